@@ -1,0 +1,23 @@
+import type { Core } from '@strapi/strapi';
+import { serveWellKnown } from './controllers/well-known';
+import { preparePublications } from './publishing/apply-settings';
+import { runtimeOf } from './runtime';
+import { checkFilters } from './settings/compile-targets';
+import { keepTables } from './storage/keep-tables';
+
+export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<void> {
+  const runtime = runtimeOf(strapi);
+  await keepTables(strapi);
+
+  // Each throws on a mistake, which stops the boot.
+  runtime.targets();
+  await checkFilters(strapi, runtime.settings.publications);
+
+  for (const { name } of runtime.settings.accountSetups) await runtime.accounts.ensure(name);
+  await preparePublications(runtime);
+
+  // A plugin's routes always get a prefix, and this path cannot have one.
+  strapi.server.use(serveWellKnown(runtime));
+  // `strapi export`, `import` and scripts bootstrap too, and must not send anything.
+  strapi.server.httpServer.once('listening', () => runtime.writers.start());
+}

@@ -1,0 +1,82 @@
+// The columns are described with their row types, and in docs/architecture.md.
+
+import { TABLES } from '../storage/tables';
+import { hiddenType, shortString } from './hidden-type';
+
+const string = { type: 'string' };
+const text = { type: 'text' };
+const integer = { type: 'integer' };
+const boolean = { type: 'boolean' };
+const unixMilliseconds = { type: 'biginteger' };
+
+export const contentTypes = {
+  'publication-config': hiddenType({
+    singularName: 'publication-config',
+    tableName: TABLES.publicationConfigs,
+    attributes: { key: shortString, settings: text },
+    unique: { key: ['key'] },
+  }),
+
+  'sync-state': hiddenType({
+    singularName: 'sync-state',
+    tableName: TABLES.syncStates,
+    attributes: {
+      source: shortString,
+      publication: shortString,
+      subject: string,
+      slot: shortString,
+      collection: string,
+      rkey: string,
+      firstLiveAt: string,
+      path: text,
+      pathHash: shortString,
+      status: shortString,
+      lastError: text,
+      uri: text,
+      cid: string,
+      digest: string,
+      ownedFields: text,
+      sentCid: string,
+      inFlight: boolean,
+      settledAt: unixMilliseconds,
+    },
+    unique: {
+      slot: ['publication', 'source', 'subject', 'slot'],
+      rkey: ['publication', 'collection', 'rkey'],
+    },
+    indexes: { path: ['path_hash'], status: ['source', 'status', 'publication'] },
+  }),
+
+  mark: hiddenType({
+    singularName: 'mark',
+    tableName: TABLES.marks,
+    attributes: {
+      source: shortString,
+      publication: shortString,
+      subject: string,
+      priority: integer,
+      force: boolean,
+      dueAt: unixMilliseconds,
+      attempts: integer,
+      maxBatch: integer,
+    },
+    indexes: { subject: ['publication', 'source', 'subject'], order: ['priority', 'id'] },
+  }),
+
+  account: hiddenType({
+    singularName: 'account',
+    tableName: TABLES.accounts,
+    attributes: {
+      name: shortString,
+      did: text,
+      handle: string,
+      pds: text,
+      session: { ...text, private: true },
+      state: shortString,
+      reason: text,
+      leaseHolder: shortString,
+      leaseUntil: unixMilliseconds,
+    },
+    unique: { name: ['name'] },
+  }),
+};

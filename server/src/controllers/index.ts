@@ -1,0 +1,4 @@
+import { lookup } from './lookup';
+import { status } from './status';
+
+export const controllers = { lookup, status };

@@ -1,0 +1,33 @@
+import type { Core } from '@strapi/strapi';
+import type { Context } from 'koa';
+import { z } from 'zod';
+import { findDocumentsAt, findDocumentsOfEntry, listPublications } from '../publishing/lookup';
+import { runtimeOf } from '../runtime';
+import { identifyingText } from '../services/arguments';
+
+const byEntry = z.object({
+  contentType: identifyingText,
+  documentId: identifyingText,
+  locale: z.literal('').or(identifyingText).optional(),
+});
+const byUrl = z.object({ url: z.url({ protocol: /^https?$/ }) });
+
+export const lookup = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => ({
+  async publications(ctx: Context) {
+    ctx.body = asList(await listPublications(runtimeOf(strapi)));
+  },
+
+  async documents(ctx: Context) {
+    const url = byUrl.safeParse(ctx.query).data?.url;
+    const entry = byEntry.safeParse(ctx.query).data;
+
+    if (url) ctx.body = asList(await findDocumentsAt(runtimeOf(strapi), new URL(url)));
+    else if (entry) ctx.body = asList(await findDocumentsOfEntry(runtimeOf(strapi), entry));
+    else ctx.badRequest('Give contentType and documentId, or give url as a full web address.');
+  },
+});
+
+function asList(data: unknown[]) {
+  const total = data.length;
+  return { data, meta: { pagination: { page: 1, pageSize: total, pageCount: 1, total } } };
+}

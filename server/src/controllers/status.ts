@@ -1,0 +1,10 @@
+import type { Core } from '@strapi/strapi';
+import type { Context } from 'koa';
+import { overview } from '../publishing/overview';
+import { runtimeOf } from '../runtime';
+
+export const status = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => ({
+  async find(ctx: Context) {
+    ctx.body = await overview(runtimeOf(strapi));
+  },
+});

@@ -1,0 +1,65 @@
+// Whatever goes wrong on the network arrives as one of these, which says what to do next.
+
+/** Nobody is at fault, so try again later. */
+export class RetryError extends Error {
+  override name = 'RetryError';
+}
+
+/** The PDS did nothing, and takes no more until `resetAt` (Unix milliseconds). */
+export class RateLimitError extends RetryError {
+  override name = 'RateLimitError';
+
+  constructor(
+    message: string,
+    readonly resetAt: number,
+  ) {
+    super(message);
+  }
+}
+
+/** The PDS did nothing, because someone else wrote to the repo first. Read again. */
+export class RepoChangedError extends RetryError {
+  override name = 'RepoChangedError';
+}
+
+/** The PDS did nothing, because of what the request held. Sending it again will not help. */
+export class RefusedError extends Error {
+  override name = 'RefusedError';
+
+  constructor(
+    message: string,
+    readonly code: string,
+  ) {
+    super(message);
+  }
+}
+
+export class TooLargeError extends RefusedError {
+  override name = 'TooLargeError';
+
+  constructor() {
+    super('it is larger than the PDS accepts', 'PayloadTooLarge');
+  }
+}
+
+/** Nothing can be written until a person acts, so pause the account. */
+export class AccountError extends Error {
+  override name = 'AccountError';
+}
+
+/** The token, or the password, was not accepted. */
+export class UnauthorizedError extends AccountError {
+  override name = 'UnauthorizedError';
+}
+
+/** Signing in again with the same credentials would only use up the PDS's login limit. */
+export class CredentialsError extends AccountError {
+  override name = 'CredentialsError';
+}
+
+/** The innermost message, since `fetch` only says "fetch failed". */
+export function causeOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const cause: unknown = error instanceof AggregateError ? error.errors[0] : error.cause;
+  return cause ? causeOf(cause) : error.message;
+}

@@ -1,0 +1,68 @@
+import { isUnicastIp, safeFetchWrap } from '@atproto-labs/fetch-node';
+
+export type Fetch = (url: URL, init?: RequestInit) => Promise<Response>;
+
+export interface FetchPolicy {
+  allowPrivateNetwork: boolean;
+  /** Servers that the operator named in the settings. They may be on a private network. */
+  trustedUrls: string[];
+  /** Ends every request, at shutdown. */
+  signal: AbortSignal;
+}
+
+export interface FetchLimits {
+  timeoutMs: number;
+  maxBytes: number;
+}
+
+const MAX_REDIRECTS = 5;
+const REDIRECTS = [301, 302, 303, 307, 308];
+
+/** A fetch for https on public addresses only, bounded in time and size. */
+export function createGuardedFetch(policy: FetchPolicy, limits: FetchLimits): Fetch {
+  const wrap = (ssrfProtection: boolean) =>
+    safeFetchWrap({
+      ssrfProtection,
+      allowCustomPort: true,
+      forbiddenDomainNames: [],
+      timeout: limits.timeoutMs,
+      responseMaxSize: limits.maxBytes,
+    });
+  const guarded = wrap(!policy.allowPrivateNetwork);
+  const open = wrap(false);
+  const trusted = new Set(policy.trustedUrls.map((url) => new URL(url).origin));
+
+  return async (firstUrl, init = {}) => {
+    let url = firstUrl;
+    // Followed here, because fetch would connect to a redirect's IP address unchecked.
+    for (let hop = 0; hop <= MAX_REDIRECTS; hop += 1) {
+      policy.signal.throwIfAborted();
+      const send = hop === 0 && trusted.has(url.origin) ? open : guarded;
+      const response = await send.call(undefined, url, {
+        ...init,
+        redirect: 'manual',
+        signal: policy.signal,
+      });
+
+      const location = response.headers.get('location');
+      if (init.redirect !== 'follow' || !REDIRECTS.includes(response.status) || !location) {
+        return response;
+      }
+      await response.body?.cancel();
+      url = new URL(location, url);
+    }
+    throw new Error(`more than ${MAX_REDIRECTS} redirects`);
+  };
+}
+
+/** Whether a URL looks public. Only connecting shows where its name really leads. */
+export function isPublicUrl(href: string): boolean {
+  const { protocol, hostname } = new URL(href);
+  return protocol === 'https:' && !isLocalHost(hostname);
+}
+
+function isLocalHost(hostname: string): boolean {
+  const isPublicAddress = isUnicastIp(hostname);
+  if (isPublicAddress !== undefined) return !isPublicAddress;
+  return !hostname.includes('.') || /\.(localhost|local|test)$/.test(hostname);
+}

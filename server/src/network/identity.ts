@@ -1,0 +1,66 @@
+import { didDocument, getPdsEndpoint } from '@atproto/common-web';
+import { HandleResolver } from '@atproto/identity';
+import { isValidDid } from '@atproto/syntax';
+import { AccountError, RetryError, causeOf } from './errors';
+import type { Fetch } from './guarded-fetch';
+
+/** Handles to DIDs, and DIDs to PDSes. `@atproto/identity` cannot be given a guarded fetch. */
+export class Identity {
+  private readonly dns = new HandleResolver();
+
+  constructor(
+    private readonly fetch: Fetch,
+    private readonly plcUrl: string,
+  ) {}
+
+  /** Undefined when neither DNS nor HTTPS answers with a DID, for whatever reason. */
+  async resolveHandle(handle: string): Promise<string | undefined> {
+    const did = (await this.dns.resolveDns(handle)) ?? (await this.askWebsite(handle));
+    return did && isValidDid(did) ? did : undefined;
+  }
+
+  async findPds(did: string): Promise<string> {
+    const pds = pdsOf(did, await this.fetchDidDocument(did));
+    if (!pds) throw new AccountError(`No PDS is registered for ${did}. Check the identifier.`);
+    return pds;
+  }
+
+  private async askWebsite(handle: string): Promise<string | undefined> {
+    try {
+      const url = new URL(`https://${handle}/.well-known/atproto-did`);
+      const response = await this.fetch(url, { redirect: 'follow' });
+      return (await response.text()).trim();
+    } catch {
+      return undefined;
+    }
+  }
+
+  private async fetchDidDocument(did: string): Promise<unknown> {
+    const url = this.didDocumentUrl(did);
+    if (!url) return undefined;
+    try {
+      const response = await this.fetch(url);
+      const body = await response.text();
+      if ([404, 410].includes(response.status)) return undefined;
+      if (!response.ok) throw new Error(`it answered ${response.status}`);
+      return JSON.parse(body);
+    } catch (error) {
+      throw new RetryError(`${did} could not be looked up at ${url.origin}: ${causeOf(error)}.`);
+    }
+  }
+
+  private didDocumentUrl(did: string): URL | undefined {
+    if (did.startsWith('did:plc:')) return new URL(`${this.plcUrl}/${encodeURIComponent(did)}`);
+
+    const host = /^did:web:([a-z\d.-]+(%3a\d{1,5})?)$/i.exec(did)?.[1]?.replace(/%3a/i, ':');
+    const href = `${/^localhost(:|$)/.test(host ?? '') ? 'http' : 'https'}://${host}`;
+    return host && URL.canParse(href) ? new URL('/.well-known/did.json', href) : undefined;
+  }
+}
+
+/** The origin of the PDS that a DID document names, if it is a document for `did`. */
+export function pdsOf(did: string, document: unknown): string | undefined {
+  const { data } = didDocument.safeParse(document);
+  const endpoint = data?.id === did ? getPdsEndpoint(data) : undefined;
+  return endpoint && new URL(endpoint).origin;
+}

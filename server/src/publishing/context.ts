@@ -1,0 +1,23 @@
+import type { LoadedSettings } from '../settings/read-settings';
+import type { AccountTable } from '../storage/accounts';
+import type { PublicationConfigTable } from '../storage/publication-configs';
+import type { Outbox } from '../sync/outbox';
+import type { States } from '../sync/states';
+import type { Directory } from './directory';
+import type { DocumentSource } from './document-source';
+import type { Entries } from './entries';
+import type { Target } from './targets';
+
+/** What the operations in this folder work with. */
+export interface PublishingContext {
+  settings: LoadedSettings;
+  /** A function, because schemas are only complete once every plugin has registered. */
+  targets: () => Target[];
+  entries: Entries;
+  documents: DocumentSource;
+  directory: Directory;
+  outbox: Outbox;
+  states: States;
+  accounts: AccountTable;
+  configs: PublicationConfigTable;
+}

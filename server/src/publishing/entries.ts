@@ -1,0 +1,77 @@
+import type { Core } from '@strapi/strapi';
+import uniqBy from 'lodash/uniqBy';
+import type { MappingSettings } from '../../../shared/settings/schema';
+import type { Mapping } from '../mapping/mapping';
+import type { Entry } from '../mapping/model';
+import { PUBLISHED, type Selection } from '../mapping/selection';
+
+const PAGE_SIZE = 200;
+
+interface QueryParams {
+  transform(uid: string, params: object): { where?: object };
+}
+
+export function toWhere(strapi: Core.Strapi, { contentType, filters }: MappingSettings): object {
+  if (!filters) return {};
+  return (
+    (strapi.get('query-params') as QueryParams).transform(contentType, { filters }).where ?? {}
+  );
+}
+
+/**
+ * Reads entries through the query engine. The document service would run the app's own
+ * middlewares, which must not run inside an editor's transaction, nor decide what is published.
+ */
+export class Entries {
+  constructor(private readonly strapi: Core.Strapi) {}
+
+  /** Each published locale of `documentIds` that the mapping lets through. */
+  live(mapping: Mapping, documentIds: string[], selection = mapping.selection): Promise<Entry[]> {
+    return this.find(mapping, selection, [{ documentId: documentIds }, ...this.liveIn(mapping)]);
+  }
+
+  /** Each locale of an entry, whatever the mapping lets through: published if it is, else its draft. */
+  async latest(mapping: Mapping, documentId: string): Promise<Entry[]> {
+    const published = await this.find(mapping, mapping.selection, [{ documentId }, PUBLISHED]);
+    const any = await this.find(mapping, mapping.selection, [{ documentId }]);
+    return uniqBy([...published, ...any], 'locale');
+  }
+
+  async exists({ model }: Mapping, documentId: string): Promise<boolean> {
+    return (await this.strapi.db.query(model.uid).count({ where: { documentId } })) > 0;
+  }
+
+  /** The ids of every live entry, a page at a time. */
+  async *liveIds(mapping: Mapping): AsyncGenerator<string[]> {
+    let after: object = {};
+    for (;;) {
+      const rows = (await this.strapi.db.query(mapping.model.uid).findMany({
+        select: ['documentId'],
+        where: { $and: [after, ...this.liveIn(mapping)] },
+        orderBy: 'documentId',
+        limit: PAGE_SIZE,
+      })) as Pick<Entry, 'documentId'>[];
+      const last = rows.at(-1);
+      if (!last) return;
+      yield [...new Set(rows.map((row) => row.documentId))];
+      after = { documentId: { $gt: last.documentId } };
+    }
+  }
+
+  private liveIn({ model, settings }: Mapping): object[] {
+    const locales = model.localized ? settings.locales : undefined;
+    return [
+      model.draftAndPublish ? PUBLISHED : {},
+      locales ? { $or: locales.map((locale) => ({ locale: { $eqi: locale } })) } : {},
+      toWhere(this.strapi, settings),
+    ];
+  }
+
+  private async find({ model }: Mapping, selection: Selection, all: object[]): Promise<Entry[]> {
+    const query = { ...selection, where: { $and: all }, orderBy: { id: 'desc' } };
+    const rows = (await this.strapi.db.query(model.uid).findMany(query)) as Entry[];
+    // Rows keep their locale when localization is turned off, and racing publishes can leave two.
+    const entries = model.localized ? rows : rows.map((row) => ({ ...row, locale: null }));
+    return uniqBy(entries, ({ documentId, locale }) => `${documentId} ${locale}`);
+  }
+}

@@ -1,0 +1,54 @@
+import keyBy from 'lodash/keyBy';
+import type { Entry } from '../mapping/model';
+import { Priority } from '../sync/outbox';
+import { slotKey } from '../sync/states';
+import type { PublishingContext } from './context';
+import { subjectIn, type Target } from './targets';
+import { reservationFor, slotOf } from './wanted-document';
+
+/** An entry's live locales at one moment, for each target. */
+export type Snapshot = Map<Target, Entry[]>;
+
+export async function takeSnapshot(
+  { entries }: PublishingContext,
+  targets: Target[],
+  documentId: string,
+) {
+  const snapshot: Snapshot = new Map();
+  for (const target of targets) {
+    const { mapping } = target;
+    snapshot.set(target, await entries.live(mapping, [documentId], mapping.addressSelection));
+  }
+  return snapshot;
+}
+
+/**
+ * Marks an entry, and stores what could not be worked out later: when it first went live, which
+ * Strapi forgets at the next publish, and its key, which a site's build may ask for at once.
+ */
+export async function noteChange(
+  context: PublishingContext,
+  documentId: string,
+  { before, after }: { before?: Snapshot; after: Snapshot },
+): Promise<void> {
+  const subjects = [...after.keys()].map((target) => subjectIn(target, documentId));
+  const known = await context.states.of(subjects);
+  const slots = keyBy(known, slotKey);
+
+  const reservations = [...after].flatMap(([target, live]) => {
+    const earlier = (before?.get(target) ?? []).map((entry) => reservationFor(entry, target));
+    const later = live.map((entry) => {
+      const slot = slotKey({ ...subjectIn(target, documentId), slot: slotOf(entry) });
+      const first = slots[slot] ?? earlier.find((item) => slotKey(item) === slot);
+      return reservationFor(entry, target, first?.firstLiveAt);
+    });
+    const departed = earlier.filter(
+      (item) => !slots[slotKey(item)] && !later.some(({ slot }) => slot === item.slot),
+    );
+    return [...later, ...departed];
+  });
+
+  await context.states.reserve(reservations, known);
+  if (context.settings.enableAutoSync)
+    await context.outbox.mark(subjects, { priority: Priority.live });
+}

@@ -1,0 +1,64 @@
+import type { PublicationSettings } from '../../../shared/settings/schema';
+import { normalizeSiteUrl } from '../../../shared/site-url';
+import { toPublicationRecord } from '../mapping/publication';
+import { PUBLICATION } from '../mapping/record';
+import type { RemoteRecord, Repo } from '../network/repo';
+import type { Answer, Source, Wanted } from '../sync/source';
+import type { SyncState } from '../sync/states';
+import type { Subject } from '../sync/subject';
+import { PUBLICATION_SOURCE, publicationSubject } from './targets';
+
+/** A publication's own record. */
+export class PublicationSource implements Source {
+  readonly name = PUBLICATION_SOURCE;
+
+  constructor(private readonly publications: PublicationSettings[]) {}
+
+  readyFor(publications: string[]): Promise<string[]> {
+    return Promise.resolve(publications);
+  }
+
+  resolve(subjects: Subject[]): Promise<Answer[]> {
+    const answers = subjects.flatMap((subject) => {
+      const publication = this.find(subject);
+      return publication ? { subject, wanted: [wantedPublication(publication)] } : [];
+    });
+    return Promise.resolve(answers);
+  }
+
+  /** Documents point at this key, so once the record was ours no edit makes it another's. */
+  recognizes(remote: RemoteRecord, state: SyncState): Promise<boolean> {
+    return Promise.resolve(state.cid !== null || this.hasUrlOf(remote, state));
+  }
+
+  /** Of several records with the publication's URL the oldest, which others most likely link to. */
+  async findExisting(wanted: Wanted, repo: Repo): Promise<string | undefined> {
+    const rkeys: string[] = [];
+    for await (const record of repo.list(PUBLICATION)) {
+      if (this.hasUrlOf(record, wanted)) rkeys.push(record.rkey);
+    }
+    return rkeys.sort()[0];
+  }
+
+  private hasUrlOf({ value }: RemoteRecord, subject: Subject): boolean {
+    return typeof value.url === 'string' && normalizeSiteUrl(value.url) === this.find(subject)?.url;
+  }
+
+  private find(subject: Subject): PublicationSettings | undefined {
+    return this.publications.find(({ key }) => key === subject.publication);
+  }
+}
+
+export function wantedPublication(publication: PublicationSettings): Wanted {
+  const now = new Date().toISOString();
+  return {
+    ...publicationSubject(publication.key),
+    slot: '',
+    collection: PUBLICATION,
+    path: null,
+    firstLiveAt: now,
+    keyTime: now,
+    label: `The publication "${publication.name}"`,
+    record: toPublicationRecord(publication),
+  };
+}

@@ -1,0 +1,22 @@
+import type { Core } from '@strapi/strapi';
+import { PLUGIN_ID } from '../../shared/plugin-id';
+import { captureDocumentActions } from './capture/document-middleware';
+import { contentTypes } from './content-types';
+import { runtimeOf } from './runtime';
+
+interface GraphqlExtension {
+  shadowCRUD(uid: string): { disable(): void };
+}
+
+export function register({ strapi }: { strapi: Core.Strapi }): void {
+  const runtime = runtimeOf(strapi);
+  captureDocumentActions(strapi, runtime, () => runtime.writers.wake());
+
+  const graphql = strapi.plugin('graphql') as Core.Plugin | undefined;
+  for (const name of Object.keys(contentTypes)) {
+    graphql
+      ?.service<GraphqlExtension>('extension')
+      .shadowCRUD(`plugin::${PLUGIN_ID}.${name}`)
+      .disable();
+  }
+}

@@ -1,0 +1,75 @@
+import type { Core } from '@strapi/strapi';
+import once from 'lodash/once';
+import { PLUGIN_ID } from '../../shared/plugin-id';
+import type { PublishingContext } from './publishing/context';
+import { Directory } from './publishing/directory';
+import { DocumentSource } from './publishing/document-source';
+import { Entries } from './publishing/entries';
+import { Writers, type Log } from './publishing/writers';
+import { compileTargets } from './settings/compile-targets';
+import { readSettings } from './settings/read-settings';
+import { AccountTable } from './storage/accounts';
+import { Database } from './storage/database';
+import { PublicationConfigTable } from './storage/publication-configs';
+import { Outbox } from './sync/outbox';
+import { States } from './sync/states';
+
+export interface Runtime extends PublishingContext {
+  writers: Writers;
+}
+
+const runtimes = new WeakMap<Core.Strapi, Runtime>();
+
+/** The plugin's parts, put together once for each Strapi. Throws if the settings have a mistake. */
+export function runtimeOf(strapi: Core.Strapi): Runtime {
+  const runtime = runtimes.get(strapi) ?? createRuntime(strapi);
+  runtimes.set(strapi, runtime);
+  return runtime;
+}
+
+/** Undefined when the boot stopped at the settings. */
+export function existingRuntimeOf(strapi: Core.Strapi): Runtime | undefined {
+  return runtimes.get(strapi);
+}
+
+function createRuntime(strapi: Core.Strapi): Runtime {
+  const settings = readSettings(strapi.config.get(`plugin::${PLUGIN_ID}`, {}), process.env);
+  const { publications } = settings;
+  const targets = once(() => compileTargets(strapi, publications));
+
+  const db = new Database(strapi.db);
+  const states = new States(db);
+  const accounts = new AccountTable(db);
+  const entries = new Entries(strapi);
+  const directory = new Directory({
+    settings,
+    states,
+    accounts,
+    introduced: (account) => writers.introduced(account),
+  });
+
+  const context: PublishingContext = {
+    settings,
+    targets,
+    entries,
+    directory,
+    states,
+    accounts,
+    outbox: new Outbox(db),
+    configs: new PublicationConfigTable(db),
+    documents: new DocumentSource({ publications, targets, entries, states, directory }),
+  };
+  const writers: Writers = new Writers(context, { log: logOf(strapi), secrets: secretsOf(strapi) });
+  return { ...context, writers };
+}
+
+function logOf({ log }: Core.Strapi): Log {
+  const at = (level: keyof Log) => (message: string) => void log[level](`[atproto] ${message}`);
+  return { info: at('info'), warn: at('warn'), error: at('error') };
+}
+
+function secretsOf({ config }: Core.Strapi): unknown[] {
+  return ['server.app.keys', 'admin.auth.secret', 'admin.secrets.encryptionKey'].map((key) =>
+    config.get(key),
+  );
+}

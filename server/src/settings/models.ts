@@ -1,0 +1,46 @@
+import type { Core, UID } from '@strapi/strapi';
+import { contentTypes } from '@strapi/utils';
+import memoize from 'lodash/memoize';
+import partition from 'lodash/partition';
+import type { GetModel, Model } from '../mapping/model';
+
+type Schema = Parameters<typeof contentTypes.isPrivateAttribute>[0] & {
+  info?: { displayName?: string };
+  pluginOptions?: { i18n?: { localized?: boolean } };
+};
+
+/** Strapi's schemas in the shape that mapping reads. Ask only once every plugin has registered. */
+export function modelsOf(strapi: Core.Strapi): GetModel {
+  return memoize((uid: string) => {
+    const schema = strapi.getModel(uid as UID.Schema) as Schema | undefined;
+    return schema && toModel(schema);
+  });
+}
+
+/** The content types that editors can see, and so could be mapped. */
+export function mappableTypes(strapi: Core.Strapi): string[] {
+  return Object.values(strapi.contentTypes)
+    .filter(({ uid, pluginOptions }) => {
+      const options = pluginOptions?.['content-manager'] as { visible?: boolean } | undefined;
+      return !uid.startsWith('admin::') && options?.visible !== false;
+    })
+    .map(({ uid }) => uid);
+}
+
+function toModel(schema: Schema): Model {
+  const [hidden, visible] = partition(
+    Object.entries(schema.attributes),
+    ([name, { type }]) => type === 'password' || contentTypes.isPrivateAttribute(schema, name),
+  );
+  return {
+    uid: schema.uid,
+    displayName: schema.info?.displayName ?? schema.uid,
+    draftAndPublish: contentTypes.hasDraftAndPublish(schema),
+    localized: schema.pluginOptions?.i18n?.localized === true,
+    attributes: {
+      ...Object.fromEntries(visible.filter(([name]) => name !== 'localizations')),
+      ...(schema.modelType === 'contentType' && { documentId: { type: 'string' } }),
+    },
+    privateAttributes: hidden.map(([name]) => name),
+  };
+}

@@ -1,0 +1,98 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Core } from '@strapi/strapi';
+import camelCase from 'lodash/camelCase';
+import chunk from 'lodash/chunk';
+import mapKeys from 'lodash/mapKeys';
+import memoize from 'lodash/memoize';
+import snakeCase from 'lodash/snakeCase';
+import type { TableName } from './tables';
+
+export type Query = ReturnType<Core.Strapi['db']['connection']['queryBuilder']>;
+type Build = (query: Query) => PromiseLike<unknown>;
+
+export const ROWS_PER_STATEMENT = 200;
+const LOCK_CONFLICTS = ['55P03', '40P01', 'ER_LOCK_DEADLOCK', 'ER_LOCK_WAIT_TIMEOUT'];
+
+export const toColumn = memoize((property: string) => snakeCase(property));
+const toProperty = memoize((column: string) => camelCase(column));
+
+export function toColumns(row: object): Record<string, unknown> {
+  return mapKeys(row, (_, property) => toColumn(property));
+}
+
+/**
+ * The plugin's tables through Knex, since Strapi's query engine has no upsert and no bulk update.
+ * Like Strapi's own queries, these join the transaction that the caller is in.
+ */
+export class Database {
+  constructor(private readonly db: Core.Strapi['db']) {}
+
+  async select<Row>(table: TableName, build: Build): Promise<Row[]> {
+    const rows = (await this.run(table, build)) as object[];
+    return rows.map((row) => mapKeys(row, (_, column) => toProperty(column)) as Row);
+  }
+
+  /** Resolves to what Knex does: for an update or a delete, the number of rows. */
+  async run(table: TableName, build: Build): Promise<unknown> {
+    const query = this.db.getConnection(table);
+    if (!this.db.inTransaction()) return build(query);
+
+    // A timer inherits the transaction that it was started in, even after that has ended.
+    const transaction = (await this.db.transaction()).get();
+    return build(transaction.isCompleted() ? query : query.transacting(transaction));
+  }
+
+  /**
+   * Writes many rows that an editor's transaction may lock too. Holding some while waiting for
+   * others could deadlock, and the database might then fail the editor's save. So we give way.
+   */
+  async writeGivingWay<Row>(
+    table: TableName,
+    rows: Row[],
+    build: (query: Query, some: Row[]) => PromiseLike<unknown>,
+  ): Promise<void> {
+    const { client } = this.db.dialect;
+    const isInBackground = !this.db.inTransaction();
+    // MySQL has no lock timeout under a second, and fails the smaller of two transactions.
+    const size = client === 'mysql' && isInBackground ? 1 : ROWS_PER_STATEMENT;
+
+    for (const some of chunk(rows, size)) {
+      const write = () => this.run(table, (query) => build(query, some));
+      if (!isInBackground) await write();
+      else if (client === 'postgres') await untilUnlocked(() => this.impatiently(write));
+      else await untilUnlocked(write);
+    }
+  }
+
+  /** SQL for the time in Unix milliseconds, by the one clock that all instances share. */
+  now(offsetMs = 0) {
+    const knex = this.db.connection;
+    switch (this.db.dialect.client) {
+      case 'postgres':
+        return knex.raw('(extract(epoch from clock_timestamp()) * 1000)::bigint + ?', [offsetMs]);
+      case 'mysql':
+        return knex.raw('round(unix_timestamp(now(3)) * 1000) + ?', [offsetMs]);
+      default:
+        return knex.raw('?', [Date.now() + offsetMs]);
+    }
+  }
+
+  /** Gives up on a lock long before PostgreSQL looks for a deadlock, which is after a second. */
+  private impatiently(write: () => Promise<unknown>): Promise<unknown> {
+    return this.db.transaction(async ({ trx }) => {
+      await trx.raw("set local lock_timeout = '100ms'");
+      return write();
+    });
+  }
+}
+
+async function untilUnlocked(write: () => Promise<unknown>): Promise<unknown> {
+  for (;;) {
+    try {
+      return await write();
+    } catch (error) {
+      if (!LOCK_CONFLICTS.includes(String((error as { code?: unknown }).code))) throw error;
+      await sleep(50);
+    }
+  }
+}

@@ -1,0 +1,8 @@
+export const TABLES = {
+  accounts: 'atproto_accounts',
+  marks: 'atproto_marks',
+  publicationConfigs: 'atproto_publication_configs',
+  syncStates: 'atproto_sync_states',
+} as const;
+
+export type TableName = (typeof TABLES)[keyof typeof TABLES];

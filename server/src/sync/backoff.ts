@@ -1,0 +1,35 @@
+const SHORTEST_MS = 1_000;
+const LONGEST_MS = 5 * 60_000;
+
+/** The wait after `failures` in a row: from a second to five minutes, doubling, with jitter. */
+export function retryDelay(failures: number, random = Math.random()): number {
+  const doubled = SHORTEST_MS * 2 ** (failures - 1);
+  return Math.round(Math.max(SHORTEST_MS, Math.min(doubled, LONGEST_MS) * (1 - random / 2)));
+}
+
+/** Counts failures in a row, and says how long they leave to wait. */
+export class Backoff {
+  private failures = 0;
+  private readyAt = 0;
+  private imposedUntil = 0;
+
+  get remainingMs(): number {
+    return Math.max(0, this.readyAt - Date.now(), this.imposedUntil - Date.now());
+  }
+
+  get isFailing(): boolean {
+    return this.failures > 0;
+  }
+
+  /** `notBefore` is a wait that the other side asks for, which `reset` does not lift. */
+  fail(notBefore = 0): void {
+    this.failures += 1;
+    this.readyAt = Date.now() + retryDelay(this.failures);
+    this.imposedUntil = notBefore;
+  }
+
+  reset(): void {
+    this.failures = 0;
+    this.readyAt = 0;
+  }
+}

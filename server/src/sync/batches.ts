@@ -1,0 +1,32 @@
+export const MAX_OPERATIONS = 200;
+
+/** What current PDSes take. Older ones take 150 KB, and say so with a 413. */
+const FIRST_MAX_BYTES = 1_000_000;
+/** For the request's own fields. */
+const ENVELOPE_BYTES = 1_000;
+
+interface Sized {
+  bytes: number;
+}
+
+/** Fills batches up to the PDS's request limit, which it learns from refusals. */
+export class BatchSizer {
+  private maxBytes = FIRST_MAX_BYTES;
+
+  /** The longest start of `queue` that fits. A write over the limit still gets its try, alone. */
+  take<Item extends Sized>(queue: Item[], maxOperations: number): Item[] {
+    const batch: Item[] = [];
+    let bytes = ENVELOPE_BYTES;
+    for (const item of queue.slice(0, Math.min(maxOperations, MAX_OPERATIONS))) {
+      bytes += item.bytes;
+      if (bytes > this.maxBytes && batch.length > 0) break;
+      batch.push(item);
+    }
+    return batch;
+  }
+
+  shrinkBelow(refused: Sized[]): void {
+    const bytes = refused.reduce((sum, item) => sum + item.bytes, ENVELOPE_BYTES);
+    this.maxBytes = Math.min(this.maxBytes, Math.floor(bytes / 2));
+  }
+}

@@ -1,0 +1,50 @@
+import { randomUUID } from 'node:crypto';
+import type { AccountTable } from '../storage/accounts';
+
+const DURATION_MS = 15_000;
+const HEARTBEAT_MS = 4_000;
+
+export class LeaseLostError extends Error {
+  override name = 'LeaseLostError';
+}
+
+/** Elects the one instance that writes for an account. */
+export class Lease {
+  private readonly holder = randomUUID();
+  private heartbeat?: NodeJS.Timeout;
+
+  constructor(
+    private readonly account: string,
+    private readonly table: AccountTable,
+  ) {}
+
+  get isHeld(): boolean {
+    return this.heartbeat !== undefined;
+  }
+
+  async acquire(): Promise<boolean> {
+    if (!(await this.table.claimLease(this.account, this.holder, DURATION_MS))) return false;
+    // A missed beat does no harm: `confirm` comes before everything that needs the lease.
+    this.heartbeat ??= setInterval(() => void this.confirm().catch(() => {}), HEARTBEAT_MS).unref();
+    return true;
+  }
+
+  /** Extends the lease, or rejects if another instance has had it. */
+  async confirm(): Promise<void> {
+    if (this.isHeld && (await this.table.extendLease(this.account, this.holder, DURATION_MS)))
+      return;
+    this.forget();
+    throw new LeaseLostError('Another instance has taken over.');
+  }
+
+  async release(): Promise<void> {
+    if (!this.isHeld) return;
+    this.forget();
+    await this.table.releaseLease(this.account, this.holder);
+  }
+
+  private forget(): void {
+    clearInterval(this.heartbeat);
+    this.heartbeat = undefined;
+  }
+}

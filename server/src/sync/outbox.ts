@@ -1,0 +1,148 @@
+import chunk from 'lodash/chunk';
+import groupBy from 'lodash/groupBy';
+import pick from 'lodash/pick';
+import uniqBy from 'lodash/uniqBy';
+import { ROWS_PER_STATEMENT, toColumns, type Database, type Query } from '../storage/database';
+import { TABLES } from '../storage/tables';
+import { retryDelay } from './backoff';
+import { MAX_OPERATIONS } from './batches';
+import { subjectKey, subjectOf, whereSubjects, type Subject } from './subject';
+
+/** Lower goes first. */
+export const Priority = { publication: 0, live: 10, backfill: 20 } as const;
+
+interface Terms {
+  priority: number;
+  /** Ask the PDS what it holds instead of trusting the sync state. */
+  force: boolean;
+  /** Unix milliseconds. Zero means at once, whatever the instances' clocks say. */
+  dueAt: number;
+  /** How often sending has failed. */
+  attempts: number;
+  /** How many subjects, itself included, it may be sent with. */
+  maxBatch: number;
+}
+
+interface Mark extends Subject, Terms {
+  id: number;
+}
+
+/** A subject to look at, and the marks that looking at it settles. */
+export interface Task extends Subject, Omit<Terms, 'dueAt'> {
+  markIds: number[];
+}
+
+export interface Scope {
+  source: string;
+  publications: string[];
+}
+
+const FIRST_TRY = { force: false, dueAt: 0, attempts: 0, maxBatch: MAX_OPERATIONS };
+const SPLIT_WAYS = 4;
+
+/**
+ * The marks, each of which says "look at this again". A mark is only ever inserted and deleted,
+ * and its id is its version: one that arrives during a send is not cleared with it, and an
+ * editor's transaction never waits for a lock on one.
+ */
+export class Outbox {
+  constructor(private readonly db: Database) {}
+
+  async mark(subjects: Subject[], terms: Partial<Terms> & Pick<Terms, 'priority'>): Promise<void> {
+    await this.insert(subjects.map((item) => ({ ...subjectOf(item), ...FIRST_TRY, ...terms })));
+  }
+
+  /** The tasks to do next, all of one priority. Retries are never mixed with first tries. */
+  async next(scopes: Scope[], { withRetries }: { withRetries: boolean }): Promise<Task[]> {
+    const now = Date.now();
+    const due = await this.find((query) =>
+      whereScopes(withRetries ? query : query.where({ attempts: 0 }), scopes)
+        .where('due_at', '<=', now)
+        .orderBy(['priority', 'id'])
+        .limit(MAX_OPERATIONS),
+    );
+    const [first] = due;
+    if (!first) return [];
+
+    const alike = due
+      .filter(
+        ({ priority, attempts }) => priority === first.priority && attempts === first.attempts,
+      )
+      .slice(0, first.maxBatch);
+    const marks = await this.find((query) => whereUnsent(whereSubjects(query, alike), now));
+
+    const bySubject = groupBy(marks, subjectKey);
+    return uniqBy(marks, subjectKey).map((mark) => {
+      const same = bySubject[subjectKey(mark)] ?? [];
+      return {
+        ...subjectOf(mark),
+        ...pick(first, 'priority', 'attempts', 'maxBatch'),
+        force: same.some(({ force }) => force),
+        markIds: same.map(({ id }) => id),
+      };
+    });
+  }
+
+  async clear(tasks: Task[]): Promise<void> {
+    const ids = tasks.flatMap((task) => task.markIds);
+    for (const some of chunk(ids, ROWS_PER_STATEMENT)) {
+      await this.db.run(TABLES.marks, (query) => query.whereIn('id', some).delete());
+    }
+  }
+
+  /** Puts failed tasks back for later, in smaller batches, so that one holds up no other. */
+  async defer(tasks: Task[], batchSize = tasks.length): Promise<void> {
+    const attempts = Math.max(0, ...tasks.map((task) => task.attempts)) + 1;
+    const dueAt = Date.now() + retryDelay(attempts);
+    const maxBatch = Math.ceil(batchSize / SPLIT_WAYS);
+    await this.insert(
+      tasks.map(({ priority, force, ...task }) => ({
+        ...subjectOf(task),
+        priority,
+        force,
+        attempts,
+        dueAt,
+        maxBatch,
+      })),
+    );
+    await this.clear(tasks);
+  }
+
+  async isMarked(subject: Subject): Promise<boolean> {
+    const marks = await this.find((query) => whereUnsent(whereSubjects(query, [subject])).limit(1));
+    return marks.length > 0;
+  }
+
+  /** How many of a publication's subjects wait to be sent. */
+  async count(publication: string): Promise<number> {
+    const rows = await this.db.select<{ total: unknown }>(TABLES.marks, (query) =>
+      whereUnsent(query.where({ publication }))
+        .groupBy('source')
+        .countDistinct({ total: 'subject' }),
+    );
+    return rows.reduce((sum, row) => sum + Number(row.total), 0);
+  }
+
+  private async insert(marks: Omit<Mark, 'id'>[]): Promise<void> {
+    for (const some of chunk(marks, ROWS_PER_STATEMENT)) {
+      await this.db.run(TABLES.marks, (query) => query.insert(some.map(toColumns)));
+    }
+  }
+
+  private find(narrow: (query: Query) => Query): Promise<Mark[]> {
+    return this.db.select<Mark>(TABLES.marks, narrow);
+  }
+}
+
+/** Due marks, and those that are only waiting for their next try. */
+function whereUnsent(query: Query, now = Date.now()): Query {
+  return query.where((any) => any.where('due_at', '<=', now).orWhere('attempts', '>', 0));
+}
+
+function whereScopes(query: Query, scopes: Scope[]): Query {
+  return query.where((any) => {
+    for (const { source, publications } of scopes) {
+      void any.orWhere((all) => all.where({ source }).whereIn('publication', publications));
+    }
+  });
+}

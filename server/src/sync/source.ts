@@ -1,0 +1,34 @@
+import type { MappedRecord } from '../mapping/record';
+import type { RemoteRecord, Repo } from '../network/repo';
+import type { Reservation, SyncState } from './states';
+import type { Subject } from './subject';
+
+/** A record that should exist, or the reason why it cannot be made. */
+export type Wanted = Reservation &
+  ({ record: MappedRecord; problem?: undefined } | { record?: undefined; problem: string }) & {
+    /** How messages name it: `"Spring tide" (fr)`. */
+    label: string;
+  };
+
+export interface Answer {
+  subject: Subject;
+  /** The subject's other records should not exist. */
+  wanted: Wanted[];
+}
+
+/** One kind of record. The worker knows nothing about any kind but this. */
+export interface Source {
+  readonly name: string;
+
+  /** Those of `publications` that it can answer for yet. The marks of the others wait. */
+  readyFor(publications: string[]): Promise<string[]>;
+
+  /** Which records should exist now? A subject without an answer keeps the records it has. */
+  resolve(subjects: Subject[], states: SyncState[]): Promise<Answer[]>;
+
+  /** Whether `remote`, which is at our key but is not what we sent, is our record all the same. */
+  recognizes(remote: RemoteRecord, state: SyncState): Promise<boolean>;
+
+  /** The key of a record that should be adopted instead of creating `wanted`. */
+  findExisting?(wanted: Wanted, repo: Repo): Promise<string | undefined>;
+}

@@ -1,0 +1,193 @@
+import { createHash } from 'node:crypto';
+import keyBy from 'lodash/keyBy';
+import pick from 'lodash/pick';
+import { canonicalPath } from '../../../shared/site-url';
+import {
+  ROWS_PER_STATEMENT,
+  toColumn,
+  toColumns,
+  type Database,
+  type Query,
+} from '../storage/database';
+import { TABLES } from '../storage/tables';
+import { recordKeyAt } from './record-key';
+import { subjectKey, subjectOf, whereSubjects, type Subject } from './subject';
+
+/** One of a subject's records, for as long as the subject lives. */
+interface Slot extends Subject {
+  /** Which of them: for an entry, the locale. */
+  slot: string;
+  collection: string;
+  firstLiveAt: string;
+  /** Where the site shows it. */
+  path: string | null;
+}
+
+export interface Reservation extends Slot {
+  /** The time to make its key from. */
+  keyTime: string;
+}
+
+export interface SyncState extends Slot {
+  id: number;
+  rkey: string;
+  status: 'absent' | 'pending' | 'synced' | 'failed';
+  lastError: string | null;
+  /** Null until the key has been used on the network. */
+  uri: string | null;
+  /** Of the whole record, as the PDS was last known to hold it. */
+  cid: string | null;
+  /** The CID of just our fields in that record, to tell without asking whether they changed. */
+  digest: string | null;
+  ownedFields: string[];
+  sentCid: string | null;
+  /** Set before sending. While it is, only the PDS knows what the key holds. */
+  inFlight: boolean;
+  settledAt: number | null;
+}
+
+type Row = Omit<SyncState, 'ownedFields'> & { ownedFields: string | null };
+
+const OUTCOME = [
+  'rkey',
+  'status',
+  'lastError',
+  'uri',
+  'cid',
+  'digest',
+  'ownedFields',
+  'sentCid',
+  'inFlight',
+  'settledAt',
+] as const;
+
+const KEY_ATTEMPTS = 8;
+
+export function slotKey(slot: Subject & { slot: string }): string {
+  return `${subjectKey(slot)} ${slot.slot}`;
+}
+
+/** What we know of each record: its key, and what the PDS holds there. */
+export class States {
+  constructor(private readonly db: Database) {}
+
+  async of(subjects: Subject[]): Promise<SyncState[]> {
+    return subjects.length > 0 ? this.find((query) => whereSubjects(query, subjects)) : [];
+  }
+
+  atPath(publication: string, path: string): Promise<SyncState[]> {
+    return this.find((query) => query.where({ publication, path_hash: hashPath(path) }));
+  }
+
+  /** The subjects that have states and start with `prefix`, a page at a time. */
+  async *subjectPages(source: string, publication: string, prefix: string) {
+    let after = '';
+    for (;;) {
+      const page = await this.db.select<Subject>(TABLES.syncStates, (query) =>
+        query
+          .distinct('publication', 'source', 'subject')
+          .where({ source, publication })
+          .where('subject', 'like', `${prefix}%`)
+          .where('subject', '>', after)
+          .orderBy('subject')
+          .limit(ROWS_PER_STATEMENT),
+      );
+      const last = page.at(-1);
+      if (!last) return;
+      yield page;
+      after = last.subject;
+    }
+  }
+
+  /** Gives each slot a key, unless it has one, and keeps its path current. */
+  async reserve(slots: Reservation[], known: SyncState[]): Promise<SyncState[]> {
+    let states = keyBy(known, slotKey);
+
+    // An insert is ignored when another process was faster, or when the new key is taken.
+    for (let attempt = 0; attempt < KEY_ATTEMPTS; attempt += 1) {
+      const missing = slots.filter((slot) => !states[slotKey(slot)]);
+      if (missing.length === 0) break;
+      await this.db.writeGivingWay(TABLES.syncStates, missing.map(toNewRow), (query, rows) =>
+        query.insert(rows).onConflict().ignore(),
+      );
+      states = { ...states, ...keyBy(await this.of(missing), slotKey) };
+    }
+
+    for (const slot of slots) {
+      const state = states[slotKey(slot)];
+      if (state && slot.path !== null && slot.path !== state.path)
+        await this.move(state, slot.path);
+    }
+    return Object.values(states);
+  }
+
+  /** Stores the outcome of syncing. What an editor's transaction stores is left as it is. */
+  async save(states: SyncState[]): Promise<void> {
+    const rows = states.map((state) =>
+      toColumns({
+        ...pick(state, 'id', 'source', 'publication', 'subject', 'slot', 'collection', ...OUTCOME),
+        ownedFields: state.ownedFields.join(' '),
+      }),
+    );
+    await this.db.writeGivingWay(TABLES.syncStates, rows, (query, some) =>
+      query
+        .insert(some)
+        .onConflict('id')
+        .merge(OUTCOME.map((property) => toColumn(property))),
+    );
+  }
+
+  async count(source: string, publication: string, status: SyncState['status']): Promise<number> {
+    const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
+      query.where({ source, status, publication }).count({ total: '*' }),
+    );
+    return Number(row?.total);
+  }
+
+  latestFailures(source: string, publications: string[], limit: number): Promise<SyncState[]> {
+    return this.find((query) =>
+      query
+        .where({ source, status: 'failed' })
+        .whereIn('publication', publications)
+        .orderBy('settled_at', 'desc')
+        .limit(limit),
+    );
+  }
+
+  /** Only from the path that was read, so that a slow worker cannot undo an editor's change. */
+  private async move(state: SyncState, path: string): Promise<void> {
+    await this.db.run(TABLES.syncStates, (query) =>
+      query
+        .where({ id: state.id, path_hash: hashPath(state.path) })
+        .update({ path, path_hash: hashPath(path) }),
+    );
+  }
+
+  private async find(narrow: (query: Query) => Query): Promise<SyncState[]> {
+    const rows = await this.db.select<Row>(TABLES.syncStates, (query) =>
+      narrow(query).orderBy('id'),
+    );
+    // Each database has its own idea of booleans and large integers.
+    return rows.map((row) => ({
+      ...row,
+      ownedFields: row.ownedFields ? row.ownedFields.split(' ') : [],
+      inFlight: Boolean(row.inFlight),
+      settledAt: row.settledAt === null ? null : Number(row.settledAt),
+    }));
+  }
+}
+
+function toNewRow(slot: Reservation) {
+  return toColumns({
+    ...subjectOf(slot),
+    ...pick(slot, 'slot', 'collection', 'firstLiveAt', 'path'),
+    pathHash: hashPath(slot.path),
+    rkey: recordKeyAt(slot.keyTime),
+    status: 'absent',
+  });
+}
+
+/** A path can be longer than a database will index. */
+function hashPath(path: string | null): string | null {
+  return path === null ? null : createHash('sha256').update(canonicalPath(path)).digest('hex');
+}

@@ -1,0 +1,32 @@
+// `GET /atproto/status`
+
+import type { SyncCounts, SyncStatus } from './sync';
+
+export interface AccountStatus {
+  name: string;
+  state: 'unconfigured' | 'connecting' | 'connected' | 'retrying' | 'paused';
+  reason: string | null;
+  handle: string | null;
+  did: string | null;
+  pds: string | null;
+}
+
+export interface PublicationStatus extends SyncCounts {
+  key: string;
+  name: string;
+  url: string;
+  account: string;
+  uri: string | null;
+  /** How the publication's own record stands. */
+  state: 'pending' | 'synced' | 'failed';
+  reason: string | null;
+  contentTypes: { uid: string; displayName: string }[];
+}
+
+export interface Overview extends SyncStatus {
+  enableAutoSync: boolean;
+  accounts: AccountStatus[];
+  publications: PublicationStatus[];
+  /** Why the latest few failed documents failed. */
+  failures: string[];
+}

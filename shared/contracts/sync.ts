@@ -1,0 +1,69 @@
+// Arguments and results of the `sync` service.
+
+export interface SyncCounts {
+  /** Entries and publications that wait to be sent. */
+  pending: number;
+  /** Documents that the PDS holds as they should be. */
+  synced: number;
+  /** Documents that wait for a person. */
+  failed: number;
+}
+
+export interface SyncStatus extends SyncCounts {
+  paused: boolean;
+  /** Why an account is paused, or why it is being retried. */
+  reason?: string;
+}
+
+export interface ResyncOptions {
+  /** A publication's key. */
+  publication?: string;
+  contentType?: string;
+  documentId?: string;
+  /** Compare with what the PDS holds, not with what was last sent. */
+  force?: boolean;
+  dryRun?: boolean;
+}
+
+export interface ResyncQueued {
+  queued: number;
+}
+
+export interface Problem {
+  publication: string;
+  contentType: string;
+  documentId: string;
+  locale: string | null;
+  reason: string;
+}
+
+export interface ResyncPlan {
+  creates: number;
+  updates: number;
+  removals: number;
+  unchanged: number;
+  problems: number;
+  /** The first hundred problems. */
+  reasons: Problem[];
+}
+
+export interface PreviewOptions {
+  contentType: string;
+  documentId: string;
+  locale?: string;
+}
+
+export interface PreviewedRecord {
+  publication: string;
+  locale: string | null;
+  /** Null until the entry has been published and the account's DID is known. */
+  uri: string | null;
+  url: string | null;
+  record: Record<string, unknown>;
+}
+
+export interface Preview {
+  records: PreviewedRecord[];
+  /** Sentences for an editor, among them why a record is missing from `records`. */
+  warnings: string[];
+}

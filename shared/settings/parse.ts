@@ -1,0 +1,73 @@
+import type { z } from 'zod';
+import { MAIN_ACCOUNT, settingsSchema, type Settings } from './schema';
+
+export interface Mistake {
+  path: PropertyKey[];
+  /** Reads on from the key's name: "must be true or false." */
+  message: string;
+}
+
+export class SettingsError extends Error {
+  override name = 'SettingsError';
+
+  constructor(readonly mistakes: Mistake[]) {
+    const lines = mistakes.map(({ path, message }) => `  - ${keyName(path)} ${message}`);
+    super(['The settings of strapi-plugin-atproto need a change:', ...lines].join('\n'));
+  }
+}
+
+/** Throws a `SettingsError` that lists every mistake. It never repeats a value it was given. */
+export function parseSettings(input: unknown): Settings {
+  const result = settingsSchema.safeParse(input);
+  if (!result.success) throw new SettingsError(result.error.issues.flatMap(toMistakes));
+
+  const clashes = [...findClashes(result.data)];
+  if (clashes.length > 0) throw new SettingsError(clashes);
+  return result.data;
+}
+
+function toMistakes(issue: z.core.$ZodIssue): Mistake[] {
+  if (issue.code !== 'unrecognized_keys') return [{ path: issue.path, message: issue.message }];
+  return issue.keys.map((key) => ({ path: [...issue.path, key], message: issue.message }));
+}
+
+function* findClashes({ accounts, publications }: Settings): Generator<Mistake> {
+  const accountNames = [MAIN_ACCOUNT, ...Object.keys(accounts)];
+  // MySQL compares names without regard to case.
+  for (const index of repeats(accountNames, (account) => account.toLowerCase())) {
+    const message = `is taken ("${MAIN_ACCOUNT}" is the account of atprotoIdentifier). Rename it.`;
+    yield { path: ['accounts', accountNames[index] ?? ''], message };
+  }
+  for (const index of repeats(publications, ({ key }) => key.toLowerCase())) {
+    yield { path: ['publications', index, 'key'], message: 'is used twice. Give each its own.' };
+  }
+  for (const index of repeats(publications, ({ account, url }) => `${account} ${url}`)) {
+    const message = 'is used twice on one account. List the mappings under one publication.';
+    yield { path: ['publications', index, 'url'], message };
+  }
+
+  for (const [index, { account, mappings }] of publications.entries()) {
+    const path = ['publications', index];
+    if (!accountNames.includes(account)) {
+      const message = `names no account. The accounts are: ${accountNames.join(', ')}.`;
+      yield { path: [...path, 'account'], message };
+    }
+    for (const repeat of repeats(mappings, ({ contentType }) => contentType)) {
+      const message = 'is mapped twice in one publication. Keep one of the mappings.';
+      yield { path: [...path, 'mappings', repeat, 'contentType'], message };
+    }
+  }
+}
+
+/** The indexes of the items that an earlier item has the identity of. */
+function repeats<Item>(items: Item[], identify: (item: Item) => string): number[] {
+  const identities = items.map(identify);
+  return identities.flatMap((identity, index) =>
+    identities.indexOf(identity) < index ? index : [],
+  );
+}
+
+function keyName(path: PropertyKey[]): string {
+  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
+  return steps.join('').slice(1) || 'config';
+}

@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import { DESCRIPTION_LIMIT, TITLE_LIMIT } from '../text-limit';
+import {
+  colour,
+  flag,
+  identifier,
+  limitedText,
+  list,
+  name,
+  optional,
+  options,
+  text,
+  webAddress,
+} from './values';
+
+export const MAIN_ACCOUNT = 'main';
+
+const field = text('the name of a field, or a dotted path such as "topics.name"');
+const fieldList = z.custom<string | string[]>().transform(toList).pipe(list(field));
+
+function toList(input: string | string[]): string[] {
+  return Array.isArray(input) ? input : [input];
+}
+
+const mappingSchema = options({
+  contentType: text('the uid of a content type, such as "api::article.article"'),
+  enabled: optional(flag).transform((value) => value ?? true),
+  locales: optional(list(text('a locale code, such as "en"'))),
+  filters: optional(z.record(z.string(), z.unknown(), 'must be an object of Strapi filters.')),
+  pathPrefix: optional(text('a path, such as "/blog"')),
+  pathTemplate: optional(text('a path with placeholders, such as "/{locale}/{slug}"')),
+  fields: options({
+    title: field,
+    path: optional(field),
+    description: optional(field),
+    textContent: optional(field),
+    publishedAt: optional(field),
+    updatedAt: optional(field),
+    tags: optional(fieldList),
+  }),
+});
+
+const publicationSchema = options({
+  key: name,
+  name: limitedText(TITLE_LIMIT),
+  url: webAddress,
+  description: optional(limitedText(DESCRIPTION_LIMIT)),
+  theme: optional(
+    options({ background: colour, foreground: colour, accent: colour, accentForeground: colour }),
+  ),
+  showInDiscover: optional(flag),
+  account: optional(name).transform((value) => value ?? MAIN_ACCOUNT),
+  mappings: optional(list(mappingSchema)).transform((value) => value ?? []),
+});
+
+const appPassword = text('text');
+
+const accountSchema = options({
+  service: optional(webAddress),
+  identifier: optional(identifier),
+  appPassword: optional(appPassword),
+});
+
+export const settingsSchema = options({
+  atprotoService: optional(webAddress),
+  atprotoIdentifier: optional(identifier),
+  atprotoAppPassword: optional(appPassword),
+  enableAutoSync: optional(flag).transform((value) => value ?? true),
+  accounts: optional(
+    z.record(name, accountSchema, 'must be an object of accounts, each under a short name.'),
+  ).transform((value) => value ?? {}),
+  plcUrl: optional(webAddress).transform((value) => value ?? 'https://plc.directory'),
+  appViewUrl: optional(webAddress).transform((value) => value ?? 'https://public.api.bsky.app'),
+  allowPrivateNetwork: optional(flag).transform((value) => value ?? false),
+  publications: optional(list(publicationSchema)).transform((value) => value ?? []),
+});
+
+/** What `config/plugins` may hold under `config`. */
+export type AtprotoConfig = z.input<typeof settingsSchema>;
+
+export type Settings = z.output<typeof settingsSchema>;
+export type AccountSettings = z.output<typeof accountSchema>;
+export type PublicationSettings = z.output<typeof publicationSchema>;
+export type MappingSettings = z.output<typeof mappingSchema>;

@@ -1,0 +1,101 @@
+// Schemas of single settings. Each takes a value as people type it and gives its one spelling.
+
+import { z } from 'zod';
+import { normalizeSiteUrl } from '../site-url';
+import { cutToFit, type TextLimit } from '../text-limit';
+
+/** A schema from a function that answers undefined for what it cannot read. */
+function readable<In, Out>(expected: string, read: (input: unknown) => Out | undefined) {
+  return z.custom<In>().transform((input, context) => {
+    const value = read(input);
+    if (value !== undefined) return value;
+    const message = input === undefined ? `is missing. Give ${expected}.` : `must be ${expected}.`;
+    context.addIssue({ code: 'custom', message });
+    return z.NEVER;
+  });
+}
+
+function readableText<Out>(expected: string, read: (text: string) => Out | undefined) {
+  return readable<string, Out>(expected, (input) =>
+    typeof input === 'string' && input.trim() ? read(input.trim().toWellFormed()) : undefined,
+  );
+}
+
+/** Blank counts as unset, since that is what `env()` gives for `NAME=`. */
+export function optional<Schema extends z.ZodType>(schema: Schema) {
+  return z
+    .custom<z.input<Schema> | null>()
+    .transform((input): unknown =>
+      input === null || (typeof input === 'string' && !input.trim()) ? undefined : input,
+    )
+    .pipe(schema.optional())
+    .optional();
+}
+
+/** An object that refuses unknown keys, and says which it knows. */
+export function options<Shape extends z.ZodRawShape>(shape: Shape) {
+  const known = Object.keys(shape).join(', ');
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys'
+        ? `is not an option. The options here are: ${known}.`
+        : `must be an object. Its options are: ${known}.`,
+  });
+}
+
+export function list<Schema extends z.ZodType>(item: Schema) {
+  return z.array(item, 'must be a list, in square brackets.');
+}
+
+export function text(expected: string) {
+  return readableText(expected, (value) => value);
+}
+
+export function limitedText(limit: TextLimit) {
+  return readableText(`text of 1 to ${limit.graphemes} characters`, (value) =>
+    cutToFit(value, limit) === value ? value : undefined,
+  );
+}
+
+export const name = readableText(
+  'a name of up to 64 letters, digits, dots, dashes and underscores, such as "blog"',
+  (value) => (/^[\w.-]{1,64}$/.test(value) ? value : undefined),
+);
+
+export const webAddress = readableText(
+  'a web address without a query, such as "https://example.com"',
+  normalizeSiteUrl,
+);
+
+export const identifier = readableText('a handle, a DID or an email address', (value) => {
+  // Bluesky's app wraps a copied handle in invisible direction marks.
+  const bare = value.replace(/\p{Cf}/gu, '').replace(/^(at:\/\/|@)/i, '');
+  return bare.trim().toLowerCase();
+});
+
+export const flag = readable<boolean | string, boolean>('true or false', (input) => {
+  if (typeof input === 'boolean') return input;
+  if (typeof input !== 'string') return undefined;
+  if (/^(true|yes|on|1)$/i.test(input.trim())) return true;
+  return /^(false|no|off|0)$/i.test(input.trim()) ? false : undefined;
+});
+
+const channel = z.int().min(0).max(255);
+const rgb = z.object({ r: channel, g: channel, b: channel });
+export type Rgb = z.output<typeof rgb>;
+
+export const colour = readable<string | Rgb, Rgb>(
+  'a colour such as "#0a7ea4" or { r: 10, g: 126, b: 164 }',
+  (input) => rgb.safeParse(typeof input === 'string' ? readCssColour(input) : input).data,
+);
+
+function readCssColour(typed: string) {
+  const value = typed.replace(/\s/g, '');
+  const hex = /^#?([\da-f]{3}|[\da-f]{6})$/i.exec(value)?.[1];
+  const pairs = (hex?.length === 3 ? hex.replace(/./g, '$&$&') : hex)?.match(/../g);
+  const [r, g, b] =
+    pairs?.map((pair) => parseInt(pair, 16)) ??
+    /^rgb\((\d+),(\d+),(\d+)\)$/i.exec(value)?.slice(1).map(Number) ??
+    [];
+  return { r, g, b };
+}

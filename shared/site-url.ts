@@ -1,0 +1,47 @@
+/**
+ * The one spelling of a site's address: scheme and host in lower case, no trailing slash.
+ * Undefined when `typed` is not the address of a site.
+ */
+export function normalizeSiteUrl(typed: string): string | undefined {
+  const text = typed.trim();
+  const hasScheme = /^[a-z][a-z\d+.-]*:\/\//i.test(text);
+  const href = hasScheme ? text : `https://${text}`;
+  if (/\s/.test(text) || !URL.canParse(href)) return undefined;
+
+  const url = new URL(href);
+  if (!['http:', 'https:'].includes(url.protocol)) return undefined;
+  if (url.username || url.password || url.search || url.hash) return undefined;
+  // Any word would pass for a host once it has a scheme.
+  if (!hasScheme && !/^[^/.]+(\.[^/.]+)+/.test(text)) return undefined;
+
+  return url.origin + canonicalPath(url.pathname);
+}
+
+/** A path's segments, each percent-encoded once, whether or not it was already. */
+export function pathSegments(path: string): string[] {
+  return path
+    .split('/')
+    .map((segment) => segment.trim())
+    .filter(Boolean)
+    .map(encodeSegment);
+}
+
+/** The spelling by which paths are compared: `/a/b`, or `''` for the root. */
+export function canonicalPath(path: string): string {
+  return pathSegments(path)
+    .map((segment) => `/${segment}`)
+    .join('');
+}
+
+function encodeSegment(segment: string): string {
+  return encodeURI(decode(segment).toWellFormed()).replace(/[?#/]/g, encodeURIComponent);
+}
+
+function decode(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    // As in "100%": the text was not encoded.
+    return segment;
+  }
+}

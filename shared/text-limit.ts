@@ -1,0 +1,30 @@
+/** Lexicons limit a string by graphemes and by UTF-8 bytes at once. */
+export interface TextLimit {
+  graphemes: number;
+  bytes: number;
+}
+
+export const TITLE_LIMIT: TextLimit = { graphemes: 500, bytes: 5_000 };
+export const DESCRIPTION_LIMIT: TextLimit = { graphemes: 3_000, bytes: 30_000 };
+export const TAG_LIMIT: TextLimit = { graphemes: 128, bytes: 1_280 };
+
+const segmenter = new Intl.Segmenter();
+const encoder = new TextEncoder();
+
+/** The longest start of `text` that fits `limit` and ends at a grapheme boundary. */
+export function cutToFit(text: string, limit: TextLimit): string {
+  // A UTF-16 code unit is at most one grapheme and three bytes.
+  if (text.length <= limit.graphemes && text.length * 3 <= limit.bytes) return text;
+
+  let end = 0;
+  let graphemes = 0;
+  let bytes = 0;
+  // Two units past the limit show whether the last grapheme goes on.
+  for (const { segment } of segmenter.segment(text.slice(0, limit.bytes + 2))) {
+    graphemes += 1;
+    bytes += encoder.encode(segment).length;
+    if (graphemes > limit.graphemes || bytes > limit.bytes) break;
+    end += segment.length;
+  }
+  return text.slice(0, end);
+}
