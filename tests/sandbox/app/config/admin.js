@@ -1,0 +1,12 @@
+'use strict';
+
+const { secret } = require('../sandbox.json');
+
+module.exports = {
+  auth: { secret },
+  apiToken: { salt: secret },
+  transfer: { token: { salt: secret } },
+  secrets: { encryptionKey: secret },
+  flags: { nps: false, promoteEE: false },
+  ai: { enabled: false },
+};

@@ -1,0 +1,3 @@
+'use strict';
+
+module.exports = { connection: require('../sandbox.json').database };

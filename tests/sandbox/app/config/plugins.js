@@ -1,0 +1,3 @@
+'use strict';
+
+module.exports = { 'strapi-plugin-atproto': require('../sandbox.json').plugin };

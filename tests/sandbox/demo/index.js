@@ -1,0 +1,99 @@
+'use strict';
+
+const { once } = require('node:events');
+const net = require('node:net');
+const { parseArgs } = require('node:util');
+const { provideAdmin } = require('../admin-build');
+const { startNetwork } = require('../network');
+const { ADMIN, StrapiApp } = require('../strapi-app');
+const { settled } = require('../wait-for');
+const { draft, publication, writeBlog } = require('./blog');
+
+const cleanUps = [];
+
+async function main() {
+  const { values: flags } = parseArgs({ options: { once: { type: 'boolean' } } });
+
+  console.log('Starting a PLC directory and a PDS on this machine…');
+  const network = await startNetwork();
+  cleanUps.push(() => network.stop());
+  const account = await network.createAccount('tides');
+
+  const app = await StrapiApp.create(network);
+  cleanUps.push(() => app.destroy());
+  app.configure({
+    port: (await isFree(1337)) ? 1337 : 0,
+    config: { allowPrivateNetwork: true, publications: [publication] },
+    env: {
+      ATPROTO_SERVICE: network.url,
+      ATPROTO_IDENTIFIER: account.handle,
+      ATPROTO_APP_PASSWORD: account.appPassword,
+    },
+  });
+  if (!flags.once) {
+    provideAdmin(app.folder, () => console.log('Building the admin panel, which takes a minute…'));
+  }
+
+  console.log('Starting Strapi, and publishing…');
+  await app.start();
+  await app.registerAdmin();
+  const published = await writeBlog(app);
+  await settled(app);
+  await readBack(app, account, published);
+  if (flags.once) return;
+
+  const records = `${network.url}/xrpc/com.atproto.repo.listRecords?repo=${account.handle}&collection=site.standard.document`;
+  console.log(`
+Admin     ${app.url}/admin
+Email     ${ADMIN.email}
+Password  ${ADMIN.password}
+Records   ${records}
+
+Publish the draft "${draft.title}", and it joins the records.
+Ctrl-C stops everything and removes the demo's data.`);
+  await app.closed;
+  if (cleanUps.length > 0) throw new Error(`Strapi has stopped:\n${app.output.slice(-2000)}`);
+}
+
+async function readBack(app, account, expected) {
+  const publications = await account.publications();
+  const documents = await account.documents();
+  console.log(`\nRead back from the PDS of @${account.handle}:`);
+  for (const { uri, value } of [...publications, ...documents]) {
+    console.log(`\n${uri}\n${JSON.stringify(value, null, 2)}`);
+  }
+
+  const proof = await app.request('/.well-known/site.standard.publication');
+  console.log(`\nGET /.well-known/site.standard.publication\n${proof.body}`);
+
+  const own = documents.filter(({ value }) => value.site === proof.body);
+  if (publications.length !== 1 || publications[0].uri !== proof.body || own.length !== expected) {
+    throw new Error(`Expected one verified publication with ${expected} documents.`);
+  }
+  console.log(`\nThe publication and its ${own.length} documents are on the PDS.`);
+}
+
+async function isFree(port) {
+  const server = net.createServer().listen(port, '127.0.0.1');
+  return once(server, 'listening').then(
+    () => once(server.close(), 'close'),
+    () => false,
+  );
+}
+
+let exiting;
+function exit(code) {
+  exiting ??= (async () => {
+    for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
+    process.exit(code);
+  })();
+}
+
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => exit(0));
+main().then(
+  () => exit(0),
+  (error) => {
+    if (!exiting) console.error(error);
+    exit(1);
+  },
+);

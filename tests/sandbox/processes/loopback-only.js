@@ -1,0 +1,21 @@
+'use strict';
+
+// Preloaded into every sandbox process, so that no name can lead off this machine.
+
+const dns = require('node:dns');
+const net = require('node:net');
+
+dns.setServers([process.env.SANDBOX_DNS]);
+dns.promises.setServers([process.env.SANDBOX_DNS]);
+
+const { lookup } = dns;
+dns.lookup = (hostname, ...rest) => {
+  if (hostname === 'localhost' || (net.isIP(hostname) && /^(127\.|::1$)/.test(hostname))) {
+    return lookup(hostname, ...rest);
+  }
+  const error = new Error(`getaddrinfo ENOTFOUND ${hostname}`);
+  process.nextTick(rest.at(-1), Object.assign(error, { code: 'ENOTFOUND' }));
+};
+
+// A process must not outlive the test or the demo that started it.
+process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));

@@ -1,0 +1,163 @@
+'use strict';
+
+const { randomBytes } = require('node:crypto');
+const fs = require('node:fs');
+const path = require('node:path');
+const { ROOT, makeFolder, startChild } = require('./child');
+const { createDatabase } = require('./database');
+
+const ADMIN = { email: 'admin@example.com', password: 'Spring-Tide-2026' };
+
+/** A copy of `app/` with a database of its own, run as a child process that a test may kill. */
+class StrapiApp {
+  /** Everything it has printed, over all its runs. */
+  output = '';
+  #process;
+  #lastCall = 0;
+
+  /** `database` is another app's, for a second instance. */
+  static async create(network, { folder = makeFolder('app'), database, databaseUrl } = {}) {
+    fs.cpSync(path.join(__dirname, 'app'), folder, { recursive: true });
+    const app = new StrapiApp();
+    app.network = network;
+    app.folder = folder;
+    app.database = database
+      ? { ...database, drop: () => {} }
+      : { ...(await createDatabase(folder, databaseUrl)), secret: randomBytes(16).toString('hex') };
+    return app;
+  }
+
+  /**
+   * Sets what the next start uses. `config` is the plugin's and `plugin` the rest of its entry.
+   * `lifecycles` is the source of `src/index.js`. Whatever is not given stays as it was.
+   */
+  configure(changes) {
+    this.setup = { plugin: { resolve: ROOT }, port: 0, ...this.setup, ...changes };
+    const { config, plugin, port, lifecycles, secret = this.database.secret } = this.setup;
+    const { plcUrl, url } = this.network;
+    const sandbox = {
+      port,
+      secret,
+      database: this.database.config,
+      plugin: { enabled: true, ...plugin, config: { plcUrl, appViewUrl: url, ...config } },
+    };
+    fs.writeFileSync(path.join(this.folder, 'sandbox.json'), JSON.stringify(sandbox, null, 2));
+    fs.writeFileSync(path.join(this.folder, 'src/index.js'), lifecycles ?? 'module.exports = {};');
+    return this;
+  }
+
+  async start({ listen = true, ...changes } = {}) {
+    this.configure(changes);
+    const serveAdminPanel = fs.existsSync(path.join(this.folder, 'build'));
+    this.#process = await startChild(
+      'strapi.js',
+      { listen, serveAdminPanel },
+      {
+        cwd: this.folder,
+        env: this.setup.env,
+        dns: this.network.dns.address,
+        onOutput: (text) => (this.output += text),
+      },
+    );
+    this.#process.child.setMaxListeners(0);
+    this.url = `http://localhost:${this.#process.greeting.port}`;
+    return this;
+  }
+
+  /** Resolves to the exit code. */
+  async stop(signal = 'SIGTERM') {
+    return this.#process?.stop(signal);
+  }
+
+  async restart(changes) {
+    await this.stop();
+    return this.start(changes);
+  }
+
+  signal(name) {
+    this.#process.child.kill(name);
+  }
+
+  get closed() {
+    return this.#process.closed;
+  }
+
+  async destroy() {
+    await this.stop('SIGKILL');
+    await this.database.drop();
+    fs.rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  /** Runs `fn(strapi, ...args)` inside the app. It is sent as source, so it can close over nothing. */
+  run(fn, ...args) {
+    const { child } = this.#process;
+    const id = (this.#lastCall += 1);
+    return new Promise((resolve, reject) => {
+      const onClose = () => reject(new Error(`Strapi has stopped:\n${this.output.slice(-2000)}`));
+      const onMessage = (message) => {
+        if (message.id !== id) return;
+        child.off('message', onMessage).off('close', onClose);
+        // Through JSON, so that Jest sees objects of its own realm.
+        const { result, error } = JSON.parse(JSON.stringify(message));
+        if (error) reject(Object.assign(new Error(), error));
+        else resolve(result);
+      };
+      child.on('message', onMessage).on('close', onClose);
+      child.send({ id, source: String(fn), args });
+    });
+  }
+
+  /** `strapi.documents(uid)`, from outside. */
+  documents(uid) {
+    const call = (strapi, uid, method, ...args) => strapi.documents(uid)[method](...args);
+    return this.#remote(call, uid);
+  }
+
+  /** The plugin's `sync` service, from outside. */
+  get sync() {
+    const call = (strapi, name, method, ...args) =>
+      strapi
+        .plugin('strapi-plugin-atproto')
+        .service(name)
+        [method](...args);
+    return this.#remote(call, 'sync');
+  }
+
+  addLocale(code) {
+    return this.run(
+      (strapi, code) => strapi.plugin('i18n').service('locales').create({ code, name: code }),
+      code,
+    );
+  }
+
+  async request(route, { json, token, ...init } = {}) {
+    const response = await fetch(this.url + route, {
+      ...init,
+      ...(json && { method: init.method ?? 'POST', body: JSON.stringify(json) }),
+      headers: {
+        'content-type': 'application/json',
+        ...(token && { authorization: `Bearer ${token}` }),
+      },
+    });
+    const text = await response.text();
+    const type = response.headers.get('content-type') ?? '';
+    return { status: response.status, type, body: type.includes('json') ? JSON.parse(text) : text };
+  }
+
+  /** Creates the first admin, and resolves to their token. */
+  async registerAdmin() {
+    const json = { ...ADMIN, firstname: 'Admin' };
+    const { body } = await this.request('/admin/register-admin', { json });
+    return body.data.token;
+  }
+
+  #remote(call, name) {
+    const method =
+      (_, key) =>
+      (...args) =>
+        this.run(call, name, key, ...args);
+    return new Proxy({}, { get: method });
+  }
+}
+
+module.exports = { ADMIN, StrapiApp };
