@@ -18,7 +18,7 @@ export function normalizeSiteUrl(typed: string): string | undefined {
 }
 
 /** A path's segments, each percent-encoded once, whether or not it was already. */
-export function pathSegments(path: string): string[] {
+function pathSegments(path: string): string[] {
   return path
     .split('/')
     .map((segment) => segment.trim())

@@ -11,4 +11,15 @@ export type * from '../../shared/contracts/sync';
 export type { AtprotoConfig } from '../../shared/settings/schema';
 export type { SyncService } from './services/sync';
 
-export default { register, bootstrap, destroy, contentTypes, controllers, routes, services };
+// Only Strapi reads this, so its shape is kept out of the published types.
+const plugin: object = {
+  register,
+  bootstrap,
+  destroy,
+  contentTypes,
+  controllers,
+  routes,
+  services,
+};
+
+export default plugin;

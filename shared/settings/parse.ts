@@ -27,6 +27,8 @@ export function parseSettings(input: unknown): Settings {
 }
 
 function toMistakes(issue: z.core.$ZodIssue): Mistake[] {
+  if (issue.code === 'invalid_key')
+    return issue.issues.map(({ message }) => ({ path: issue.path, message }));
   if (issue.code !== 'unrecognized_keys') return [{ path: issue.path, message: issue.message }];
   return issue.keys.map((key) => ({ path: [...issue.path, key], message: issue.message }));
 }

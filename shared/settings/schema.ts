@@ -25,7 +25,9 @@ function toList(input: string | string[]): string[] {
 const mappingSchema = options({
   contentType: text('the uid of a content type, such as "api::article.article"'),
   enabled: optional(flag).transform((value) => value ?? true),
-  locales: optional(list(text('a locale code, such as "en"'))),
+  locales: optional(
+    list(text('a locale code, such as "en"')).min(1, 'must name a locale. Leave it out for all.'),
+  ),
   filters: optional(z.record(z.string(), z.unknown(), 'must be an object of Strapi filters.')),
   pathPrefix: optional(text('a path, such as "/blog"')),
   pathTemplate: optional(text('a path with placeholders, such as "/{locale}/{slug}"')),

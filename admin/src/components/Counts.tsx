@@ -8,7 +8,7 @@ export const COUNTS = ['synced', 'pending', 'failed'] as const;
 
 export function Counts({ counts }: { counts: SyncCounts }) {
   const t = useTranslate();
-  const { formatNumber } = useIntl();
+  const intl = useIntl();
 
   return (
     <Grid.Root gap={4}>
@@ -24,7 +24,7 @@ export function Counts({ counts }: { counts: SyncCounts }) {
                 variant="alpha"
                 textColor={name === 'failed' && counts.failed > 0 ? 'danger600' : 'neutral800'}
               >
-                {formatNumber(counts[name])}
+                {intl.formatNumber(counts[name])}
               </Typography>
             </Flex>
           </Panel>

@@ -56,7 +56,7 @@ export function PublicationTable({ publications }: { publications: PublicationSt
 
 function Row({ publication }: { publication: PublicationStatus }) {
   const t = useTranslate();
-  const { formatList, formatNumber } = useIntl();
+  const intl = useIntl();
   const { name, url, uri, state, reason, contentTypes } = publication;
 
   return (
@@ -83,12 +83,12 @@ function Row({ publication }: { publication: PublicationStatus }) {
       </Td>
       <Td>
         <Typography style={{ whiteSpace: 'normal' }}>
-          {formatList(contentTypes.map(({ displayName }) => displayName))}
+          {intl.formatList(contentTypes.map(({ displayName }) => displayName))}
         </Typography>
       </Td>
       {COUNTS.map((count) => (
         <Td key={count}>
-          <Typography>{formatNumber(publication[count])}</Typography>
+          <Typography>{intl.formatNumber(publication[count])}</Typography>
         </Td>
       ))}
     </Tr>

@@ -9,7 +9,7 @@ export function message(key: MessageKey) {
 }
 
 export function useTranslate() {
-  const { formatMessage } = useIntl();
+  const intl = useIntl();
   return (key: MessageKey, values?: Record<string, string | number>) =>
-    formatMessage(message(key), values);
+    intl.formatMessage(message(key), values);
 }

@@ -5,6 +5,7 @@ import type { Target } from '../publishing/targets';
 import { keepInnermost, type Middleware } from './keep-innermost';
 
 type Action = Parameters<Middleware>[0];
+type Transaction = { onCommit: (callback: () => void) => void };
 type Localized = { locale?: string | null };
 
 /** Turns editors' actions into marks, each in the transaction of the action itself. */
@@ -31,7 +32,7 @@ export function captureDocumentActions(
     const targets = context.targets().filter(({ mapping }) => mapping.model.uid === action.uid);
     if (targets.length === 0) return next();
 
-    return strapi.db.transaction(async ({ onCommit }) => {
+    return strapi.db.transaction(async ({ onCommit }: Transaction) => {
       const isNew = action.action === 'create' || action.action === 'clone';
       const existingId = isNew ? undefined : documentIdIn(action.params);
       const before = existingId ? await takeSnapshot(context, targets, existingId) : undefined;
@@ -53,7 +54,7 @@ export function captureDocumentActions(
 
   async function markAgain(targets: Target[], documentId: string): Promise<void> {
     try {
-      await strapi.db.transaction(async ({ onCommit }) => {
+      await strapi.db.transaction(async ({ onCommit }: Transaction) => {
         await noteChange(context, documentId, {
           after: await takeSnapshot(context, targets, documentId),
         });

@@ -23,7 +23,7 @@ export const lookup = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => 
 
     if (url) ctx.body = asList(await findDocumentsAt(runtimeOf(strapi), new URL(url)));
     else if (entry) ctx.body = asList(await findDocumentsOfEntry(runtimeOf(strapi), entry));
-    else ctx.badRequest('Give contentType and documentId, or give url as a full web address.');
+    else ctx.throw(400, 'Give contentType and documentId, or give url as a full web address.');
   },
 });
 

@@ -13,9 +13,7 @@ interface QueryParams {
 
 export function toWhere(strapi: Core.Strapi, { contentType, filters }: MappingSettings): object {
   if (!filters) return {};
-  return (
-    (strapi.get('query-params') as QueryParams).transform(contentType, { filters }).where ?? {}
-  );
+  return strapi.get<QueryParams>('query-params').transform(contentType, { filters }).where ?? {};
 }
 
 /**

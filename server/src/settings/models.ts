@@ -6,7 +6,7 @@ import type { GetModel, Model } from '../mapping/model';
 
 type Schema = Parameters<typeof contentTypes.isPrivateAttribute>[0] & {
   info?: { displayName?: string };
-  pluginOptions?: { i18n?: { localized?: boolean } };
+  pluginOptions?: { i18n?: { localized?: boolean }; 'content-manager'?: { visible?: boolean } };
 };
 
 /** Strapi's schemas in the shape that mapping reads. Ask only once every plugin has registered. */
@@ -19,12 +19,10 @@ export function modelsOf(strapi: Core.Strapi): GetModel {
 
 /** The content types that editors can see, and so could be mapped. */
 export function mappableTypes(strapi: Core.Strapi): string[] {
-  return Object.values(strapi.contentTypes)
-    .filter(({ uid, pluginOptions }) => {
-      const options = pluginOptions?.['content-manager'] as { visible?: boolean } | undefined;
-      return !uid.startsWith('admin::') && options?.visible !== false;
-    })
-    .map(({ uid }) => uid);
+  return (Object.values(strapi.contentTypes) as Schema[])
+    .filter(({ pluginOptions }) => pluginOptions?.['content-manager']?.visible !== false)
+    .map(({ uid }) => uid)
+    .filter((uid) => !uid.startsWith('admin::'));
 }
 
 function toModel(schema: Schema): Model {

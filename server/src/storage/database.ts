@@ -7,7 +7,8 @@ import memoize from 'lodash/memoize';
 import snakeCase from 'lodash/snakeCase';
 import type { TableName } from './tables';
 
-export type Query = ReturnType<Core.Strapi['db']['connection']['queryBuilder']>;
+type Knex = Core.Strapi['db']['connection'];
+export type Query = ReturnType<Knex['queryBuilder']>;
 type Build = (query: Query) => PromiseLike<unknown>;
 
 export const ROWS_PER_STATEMENT = 200;
@@ -34,7 +35,7 @@ export class Database {
 
   /** Resolves to what Knex does: for an update or a delete, the number of rows. */
   async run(table: TableName, build: Build): Promise<unknown> {
-    const query = this.db.getConnection(table);
+    const query = this.db.getConnection(table) as Query;
     if (!this.db.inTransaction()) return build(query);
 
     // A timer inherits the transaction that it was started in, even after that has ended.
@@ -79,7 +80,7 @@ export class Database {
 
   /** Gives up on a lock long before PostgreSQL looks for a deadlock, which is after a second. */
   private impatiently(write: () => Promise<unknown>): Promise<unknown> {
-    return this.db.transaction(async ({ trx }) => {
+    return this.db.transaction(async ({ trx }: { trx: Knex }) => {
       await trx.raw("set local lock_timeout = '100ms'");
       return write();
     });

@@ -142,7 +142,7 @@ function whereUnsent(query: Query, now = Date.now()): Query {
 function whereScopes(query: Query, scopes: Scope[]): Query {
   return query.where((any) => {
     for (const { source, publications } of scopes) {
-      void any.orWhere((all) => all.where({ source }).whereIn('publication', publications));
+      any.orWhere((all) => all.where({ source }).whereIn('publication', publications));
     }
   });
 }

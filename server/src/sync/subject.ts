@@ -26,7 +26,7 @@ export function whereSubjects(query: Query, subjects: Subject[]): Query {
   return query.where((any) => {
     for (const group of Object.values(groups)) {
       const scope = pick(group[0], 'source', 'publication');
-      void any.orWhere((all) => all.where(scope).whereIn('subject', map(group, 'subject')));
+      any.orWhere((all) => all.where(scope).whereIn('subject', map(group, 'subject')));
     }
   });
 }

@@ -1,0 +1,56 @@
+'use strict';
+
+// From the top down. A folder may import from its own layer and from those below it.
+const LAYERS = [
+  ['controllers', 'routes', 'services', 'content-types'],
+  ['capture'],
+  ['settings', 'publishing'],
+  ['sync'],
+  ['network'],
+  ['storage'],
+  ['mapping'],
+  ['content'],
+];
+
+const folders = (names) => `^server/src/(${names.join('|')})/`;
+const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
+
+module.exports = {
+  forbidden: [
+    forbid('no-cycles', {}, { circular: true }),
+    ...LAYERS.slice(1).map((layer, index) =>
+      forbid(
+        `${layer[0]}-imports-downwards`,
+        { path: folders(layer) },
+        { path: [folders(LAYERS.slice(0, index + 1).flat()), '^server/src/[^/]+$'] },
+      ),
+    ),
+    forbid(
+      'pure-code-knows-no-strapi',
+      { path: ['^shared/', folders(['mapping', 'content'])] },
+      { path: 'node_modules/@strapi/' },
+    ),
+    forbid('shared-runs-anywhere', { path: '^shared/' }, { dependencyTypes: ['core'] }),
+    forbid('shared-is-at-the-bottom', { path: '^shared/' }, { path: '^(admin|server)/' }),
+    forbid('admin-imports-no-server', { path: '^admin/' }, { path: '^server/' }),
+    forbid('server-imports-no-admin', { path: '^server/' }, { path: '^admin/' }),
+    forbid(
+      'only-network-leaves-the-process',
+      { pathNot: folders(['network']) },
+      {
+        path: [
+          'node_modules/@atproto(/api|/identity|-labs/fetch-node)/',
+          '^(node:)?(https?|net|dns)$',
+        ],
+      },
+    ),
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    tsPreCompilationDeps: true,
+    enhancedResolveOptions: {
+      exportsFields: ['exports'],
+      conditionNames: ['import', 'require', 'default'],
+    },
+  },
+};
