@@ -115,11 +115,10 @@ class StrapiApp {
 
   /** The plugin's `sync` service, from outside. */
   get sync() {
-    const call = (strapi, name, method, ...args) =>
-      strapi
-        .plugin('strapi-plugin-atproto')
-        .service(name)
-        [method](...args);
+    const call = (strapi, name, method, ...args) => {
+      const service = strapi.plugin('strapi-plugin-atproto').service(name);
+      return service[method](...args);
+    };
     return this.#remote(call, 'sync');
   }
 

@@ -1,0 +1,30 @@
+'use strict';
+
+const common = {
+  testEnvironment: 'node',
+  transform: { '\\.(ts|m?js)$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
+  modulePathIgnorePatterns: ['<rootDir>/.sandbox/'],
+};
+
+const project = (name, options) => ({
+  ...common,
+  displayName: name,
+  roots: [`<rootDir>/tests/${name}`],
+  testMatch: ['**/*.test.ts'],
+  ...options,
+});
+
+module.exports = {
+  // Most of a test's time is spent waiting for other processes.
+  maxWorkers: 2,
+  testTimeout: 120_000,
+  projects: [
+    // The source imports packages that are ESM only, which Jest must have transformed.
+    project('unit', {
+      transformIgnorePatterns: ['/node_modules/(@atproto|@strapi|lodash|zod|fast-check)/'],
+    }),
+    project('integration'),
+    project('browser'),
+    project('install'),
+  ],
+};

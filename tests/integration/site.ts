@@ -1,0 +1,216 @@
+import { publishedLexicons } from '../sandbox/lexicons';
+import { startNetwork } from '../sandbox/network';
+import { StrapiApp } from '../sandbox/strapi-app';
+import { settled, waitFor } from '../sandbox/wait-for';
+
+export { waitFor };
+
+export const ARTICLE = 'api::article.article';
+export const NOTE = 'api::note.note';
+export const ABOUT = 'api::about.about';
+export const TOPIC = 'api::topic.topic';
+export const DOCUMENT = 'site.standard.document';
+export const PUBLICATION = 'site.standard.publication';
+
+export const articleMapping = {
+  contentType: ARTICLE,
+  pathPrefix: '/articles',
+  fields: {
+    title: 'title',
+    path: 'slug',
+    description: 'summary',
+    textContent: 'body',
+    publishedAt: 'date',
+    tags: ['topics', 'keywords'],
+  },
+};
+
+export const tides = {
+  key: 'tides',
+  name: 'Tide Tables',
+  url: 'https://tides.example.com',
+  mappings: [
+    articleMapping,
+    { contentType: NOTE, fields: { title: 'title', path: 'slug', textContent: 'text' } },
+    { contentType: ABOUT, pathPrefix: 'about', fields: { title: 'title', textContent: 'body' } },
+  ],
+};
+
+let count = 0;
+
+/** A Strapi app with an account of its own, and the steps that most tests take with them. */
+class Site {
+  constructor(network, account, app) {
+    Object.assign(this, { network, proxy: network.proxy, account, app });
+    this.articles = app.documents(ARTICLE);
+  }
+
+  get env() {
+    return {
+      ATPROTO_SERVICE: this.network.url,
+      ATPROTO_IDENTIFIER: this.account.handle,
+      ATPROTO_APP_PASSWORD: this.account.appPassword,
+    };
+  }
+
+  async start({ config, ...setup } = {}) {
+    await this.app.start({
+      env: this.env,
+      config: { allowPrivateNetwork: true, publications: [tides], ...config },
+      ...setup,
+    });
+    return this;
+  }
+
+  async restart(setup) {
+    await this.app.stop();
+    return this.start(setup);
+  }
+
+  settled() {
+    return settled(this.app);
+  }
+
+  /** Resolves to the status once it passes `check`. */
+  statusWhen(check) {
+    const explain = async () => JSON.stringify(await this.app.sync.status());
+    return waitFor(async () => [await this.app.sync.status()].find(check), { explain });
+  }
+
+  draft(data = {}) {
+    count += 1;
+    return this.articles.create({
+      data: { title: `Article ${count}`, slug: `article-${count}`, ...data },
+    });
+  }
+
+  async publish(data) {
+    const { documentId } = await this.draft(data);
+    return (await this.articles.publish({ documentId })).entries[0];
+  }
+
+  /** Publishes in one transaction, so that the entries go out together. */
+  publishTogether(list, uid = ARTICLE) {
+    return this.app.run(
+      (strapi, uid, list) =>
+        strapi.db.transaction(async () => {
+          const entries = [];
+          for (const data of list)
+            entries.push(await strapi.documents(uid).create({ data, status: 'published' }));
+          return entries;
+        }),
+      uid,
+      list,
+    );
+  }
+
+  republish({ documentId }, data = {}) {
+    return this.articles.update({ documentId, data, status: 'published' });
+  }
+
+  unpublish({ documentId }) {
+    return this.articles.unpublish({ documentId });
+  }
+
+  /** What the PDS holds for an entry, once everything has been sent. */
+  async recordsOf({ slug }) {
+    await this.settled();
+    return (await this.account.documents()).filter(({ value }) => value.path?.endsWith(`/${slug}`));
+  }
+
+  async recordOf(entry) {
+    const records = await this.recordsOf(entry);
+    expect(records).toHaveLength(1);
+    return records[0];
+  }
+
+  /** The writes that the PDS applies because of `action`. */
+  async writesDuring(action) {
+    await this.settled();
+    const before = this.proxy.writes.length;
+    await action();
+    await this.settled();
+    return this.proxy.writes.slice(before);
+  }
+
+  async lookUp(query) {
+    const { body } = await this.app.request(`/api/atproto/documents?${new URLSearchParams(query)}`);
+    return body.data;
+  }
+
+  lookUpEntry({ documentId }) {
+    return this.lookUp({ contentType: ARTICLE, documentId });
+  }
+
+  async stateOf({ documentId }) {
+    const [state] = await this.app.run(
+      (strapi, documentId) =>
+        strapi.db
+          .query('plugin::strapi-plugin-atproto.sync-state')
+          .findMany({ where: { subject: { $endsWith: documentId } } }),
+      documentId,
+    );
+    return state;
+  }
+}
+
+/**
+ * One network for the test file. `newSite` gives an app that is not started yet, which is removed
+ * after the test that asked for it, or after the file if `beforeAll` did.
+ */
+export function useSandbox() {
+  const sandbox = {};
+  let apps = [];
+  let shared;
+
+  beforeAll(async () => {
+    sandbox.network = await startNetwork();
+  });
+  beforeEach(() => {
+    shared ??= apps.splice(0);
+  });
+  afterEach(async () => {
+    sandbox.network.proxy.heal();
+    for (const app of apps.splice(0).reverse()) await app.destroy();
+  });
+  afterAll(async () => {
+    apps = [...(shared ?? []), ...apps];
+    for (const app of apps.reverse()) await app.destroy();
+    await sandbox.network.stop();
+
+    const lexicons = publishedLexicons();
+    for (const { value } of sandbox.network.proxy.writes) if (value) lexicons?.assertValid(value);
+  });
+
+  /** With `sameAs`, a second instance on that site's database and account. */
+  sandbox.newSite = async ({ sameAs } = {}) => {
+    const { network } = sandbox;
+    const app = await StrapiApp.create(network, {
+      database: sameAs?.app.database,
+      databaseUrl: process.env.SANDBOX_DATABASE_URL,
+    });
+    apps.push(app);
+    count += 1;
+    return new Site(network, sameAs?.account ?? (await network.createAccount(`site${count}`)), app);
+  };
+  return sandbox;
+}
+
+/** A fault that holds a call back until `release()`. With `after`, the PDS has applied it by then. */
+export function gate({ after = false } = {}) {
+  const gate = {};
+  const released = new Promise((resolve) => (gate.release = resolve));
+  gate.reached = new Promise((resolve) => {
+    gate.fault = async (call, forward) => {
+      const reply = after ? await forward() : undefined;
+      resolve(call);
+      await released;
+      return reply ?? forward();
+    };
+  });
+  return gate;
+}
+
+export function xrpcError(status, error, message = error) {
+  return () => ({ status, json: { error, message } });
+}

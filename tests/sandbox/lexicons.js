@@ -1,0 +1,27 @@
+'use strict';
+
+const fs = require('node:fs');
+const path = require('node:path');
+const { Lexicons, jsonToLex } = require('@atproto/lexicon');
+
+/**
+ * Checks records against the lexicon files under the folder that LEXICONS_DIR names, with another
+ * library than the plugin's own. Undefined when the variable is not set.
+ */
+function publishedLexicons() {
+  const folder = process.env.LEXICONS_DIR;
+  if (!folder) return undefined;
+
+  const documents = fs
+    .readdirSync(folder, { recursive: true })
+    .filter((file) => file.endsWith('.json'))
+    .map((file) => JSON.parse(fs.readFileSync(path.join(folder, file), 'utf8')));
+  // The theme is a record that other records embed, which this library only allows of objects.
+  const theme = documents.find(({ id }) => id === 'site.standard.theme.basic');
+  theme.defs.main = theme.defs.main.record;
+
+  const lexicons = new Lexicons(documents);
+  return { assertValid: (record) => lexicons.assertValidRecord(record.$type, jsonToLex(record)) };
+}
+
+module.exports = { publishedLexicons };
