@@ -7,7 +7,7 @@ const globals = require('globals');
 const typescript = require('typescript-eslint');
 
 module.exports = defineConfig(
-  globalIgnores(['dist', '.sandbox']),
+  globalIgnores(['dist']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -3,7 +3,6 @@
 const common = {
   testEnvironment: 'node',
   transform: { '\\.(ts|m?js)$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
-  modulePathIgnorePatterns: ['<rootDir>/.sandbox/'],
 };
 
 const project = (name, options) => ({

@@ -1,6 +1,5 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import manifest from '../../package.json';
@@ -34,9 +33,8 @@ describe.each(Object.keys(SOURCES))('installed from %s into a separate app', (so
 
   beforeAll(async () => {
     network = await startNetwork();
-    // Outside the project, so that nothing can be found in our own `node_modules`.
-    const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'strapi-atproto-'));
-    app = await StrapiApp.create(network, { folder });
+    app = await StrapiApp.create(network, { separate: true });
+    const { folder } = app;
 
     const versionOf = (name) => `${name}@${manifest.devDependencies[name]}`;
     const graphql = versionOf('@strapi/strapi').replace('/strapi@', '/plugin-graphql@');

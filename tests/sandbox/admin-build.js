@@ -4,7 +4,7 @@ const { execFileSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
-const { ROOT, SANDBOX, cleanEnvironment } = require('./child');
+const { ROOT, cleanEnvironment } = require('./child');
 
 /** Runs `strapi build` in an app, with the Strapi that the app has installed. */
 function buildAdmin(folder) {
@@ -23,17 +23,17 @@ function provideAdmin(folder, onBuild) {
   const hash = createHash('sha256').update(fs.readFileSync(path.join(ROOT, 'package-lock.json')));
   for (const file of inputs) hash.update(fs.readFileSync(file));
 
-  const cache = path.join(SANDBOX, 'admin');
+  const cache = path.join(ROOT, 'node_modules/.cache/sandbox-admin');
   const cached = path.join(cache, hash.digest('hex').slice(0, 16));
   const build = path.join(folder, 'build');
-  if (!fs.existsSync(cached)) {
-    onBuild?.();
-    buildAdmin(folder);
-    fs.rmSync(cache, { recursive: true, force: true });
-    fs.mkdirSync(cache);
-    fs.renameSync(build, cached);
-  }
-  fs.cpSync(cached, build, { recursive: true });
+  if (fs.existsSync(cached)) return fs.cpSync(cached, build, { recursive: true });
+
+  onBuild?.();
+  buildAdmin(folder);
+  fs.rmSync(cache, { recursive: true, force: true });
+  // Renamed into place, so that an interrupted copy is never taken for a build.
+  fs.cpSync(build, `${cached}.partial`, { recursive: true });
+  fs.renameSync(`${cached}.partial`, cached);
 }
 
 module.exports = { buildAdmin, provideAdmin };

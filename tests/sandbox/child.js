@@ -3,15 +3,14 @@
 const { fork } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
+const os = require('node:os');
 const path = require('node:path');
 
 const ROOT = path.resolve(__dirname, '../..');
-/** Inside the project, so that apps there find its `node_modules`. */
-const SANDBOX = path.join(ROOT, '.sandbox');
 
-function makeFolder(prefix) {
-  fs.mkdirSync(SANDBOX, { recursive: true });
-  return fs.mkdtempSync(path.join(SANDBOX, `${prefix}-`));
+/** Outside the project, where Strapi would find our `tsconfig.json` and take it for the app's. */
+function makeFolder(name) {
+  return fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), `strapi-atproto-${name}-`)));
 }
 
 /** Only what a process needs to run. Credentials in the caller's environment never get in. */
@@ -57,4 +56,4 @@ async function startChild(name, options, { cwd, env, dns, onOutput }) {
   return { child, greeting, closed, stop };
 }
 
-module.exports = { ROOT, SANDBOX, cleanEnvironment, makeFolder, startChild };
+module.exports = { ROOT, cleanEnvironment, makeFolder, startChild };

@@ -15,9 +15,13 @@ class StrapiApp {
   #process;
   #lastCall = 0;
 
-  /** `database` is another app's, for a second instance. */
-  static async create(network, { folder = makeFolder('app'), database, databaseUrl } = {}) {
+  /** `database` is another app's, for a second instance. A `separate` app installs its own packages. */
+  static async create(network, { database, databaseUrl, separate = false } = {}) {
+    const folder = makeFolder('app');
     fs.cpSync(path.join(__dirname, 'app'), folder, { recursive: true });
+    const packages = (parent) => path.join(parent, 'node_modules');
+    if (!separate) fs.symlinkSync(packages(ROOT), packages(folder), 'junction');
+
     const app = new StrapiApp();
     app.network = network;
     app.folder = folder;
