@@ -40,7 +40,7 @@ module.exports = {
       {
         path: [
           'node_modules/@atproto(/api|/identity|-labs/fetch-node)/',
-          '^(node:)?(https?|net|dns)$',
+          '^(node:)?(https?|net|dns)(/|$)',
         ],
       },
     ),

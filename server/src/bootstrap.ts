@@ -1,8 +1,9 @@
 import type { Core } from '@strapi/strapi';
 import { serveWellKnown } from './controllers/well-known';
-import { preparePublications } from './publishing/apply-settings';
+import { followLocalization, preparePublications } from './publishing/apply-settings';
 import { runtimeOf } from './runtime';
 import { checkFilters } from './settings/compile-targets';
+import { findUnknownLocales, localesOf } from './settings/locales';
 import { keepTables } from './storage/keep-tables';
 
 export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<void> {
@@ -12,9 +13,12 @@ export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<vo
   // Each throws on a mistake, which stops the boot.
   runtime.targets();
   await checkFilters(strapi, runtime.settings.publications);
+  for (const warning of await findUnknownLocales(strapi, runtime.targets()))
+    runtime.log.warn(warning);
 
   for (const { name } of runtime.settings.accountSetups) await runtime.accounts.ensure(name);
   await preparePublications(runtime);
+  await followLocalization(runtime, await localesOf(strapi).getDefaultLocale());
 
   // A plugin's routes always get a prefix, and this path cannot have one.
   strapi.server.use(serveWellKnown(runtime));

@@ -1,11 +1,11 @@
 import type { Core } from '@strapi/strapi';
 import once from 'lodash/once';
 import { PLUGIN_ID } from '../../shared/plugin-id';
-import type { PublishingContext } from './publishing/context';
+import type { Log, PublishingContext } from './publishing/context';
 import { Directory } from './publishing/directory';
 import { DocumentSource } from './publishing/document-source';
 import { Entries } from './publishing/entries';
-import { Writers, type Log } from './publishing/writers';
+import { Writers } from './publishing/writers';
 import { compileTargets } from './settings/compile-targets';
 import { readSettings } from './settings/read-settings';
 import { AccountTable } from './storage/accounts';
@@ -51,6 +51,7 @@ function createRuntime(strapi: Core.Strapi): Runtime {
   const context: PublishingContext = {
     settings,
     targets,
+    log: logOf(strapi),
     entries,
     directory,
     states,
@@ -59,7 +60,7 @@ function createRuntime(strapi: Core.Strapi): Runtime {
     configs: new PublicationConfigTable(db),
     documents: new DocumentSource({ publications, targets, entries, states, directory }),
   };
-  const writers: Writers = new Writers(context, { log: logOf(strapi), secrets: secretsOf(strapi) });
+  const writers: Writers = new Writers(context, secretsOf(strapi));
   return { ...context, writers };
 }
 

@@ -84,8 +84,29 @@ describe('a failure that is nobody’s fault', () => {
     expect(await site.statusWhen(({ pending }) => pending === 1)).toMatchObject({ failed: 0 });
     expect(await site.stateOf(poison)).toMatchObject({ status: 'pending' });
 
+    // Nothing is left that would later put it among the first tries again.
+    const isOnlyRetried = (strapi, documentId) =>
+      strapi.db
+        .query('plugin::strapi-plugin-atproto.mark')
+        .findMany({ where: { subject: { $endsWith: documentId } } })
+        .then((marks) => marks.every(({ attempts }) => attempts > 0));
+    await waitFor(() => site.app.run(isOnlyRetried, poison.documentId));
+
     site.proxy.heal();
     await site.recordOf(poison);
+  });
+
+  it('lets other entries past a record that cannot be read', async () => {
+    const stuck = await site.publish();
+    await site.settled();
+    site.proxy.inject('getRecord', xrpcError(500, 'InternalServerError'));
+    await site.republish(stuck, { title: 'Unreadable' });
+    await site.statusWhen(({ reason }) => reason);
+
+    await site.publishTogether(several('past', 1));
+    await waitFor(async () => (await titled('past')).length === 1);
+    site.proxy.heal();
+    expect((await site.recordOf(stuck)).value.title).toBe('Unreadable');
   });
 
   it("lets an entry's other locale past one that keeps failing", async () => {

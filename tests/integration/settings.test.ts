@@ -1,4 +1,6 @@
-import { ARTICLE, PUBLICATION, articleMapping, tides, useSandbox } from './site';
+import fs from 'node:fs';
+import path from 'node:path';
+import { ARTICLE, NOTE, PUBLICATION, articleMapping, tides, useSandbox } from './site';
 
 const sandbox = useSandbox();
 const withMapping = (changes) => ({
@@ -154,6 +156,44 @@ describe('changed settings', () => {
     await site.republish(entry, { title: 'Renamed' });
     expect(await site.recordOf(entry)).toMatchObject({ uri, value: { title: 'Renamed' } });
     expect(await site.account.publications()).toHaveLength(1);
+  });
+
+  it('do not let a new publication adopt the record of one that leaves its URL', async () => {
+    const site = await (await sandbox.newSite()).start();
+    await site.settled();
+    const [{ uri }] = await site.account.publications();
+
+    const moved = { ...tides, url: `${tides.url}/blog` };
+    await site.restart({
+      config: { publications: [{ key: 'home', name: 'Home', url: tides.url }, moved] },
+    });
+    await site.settled();
+    expect(await site.account.publications()).toMatchObject([
+      { uri, value: { url: moved.url } },
+      { value: { name: 'Home' } },
+    ]);
+  });
+
+  it('keep a record when its type is localized, and when it no longer is', async () => {
+    const site = await (await sandbox.newSite()).start();
+    const notes = site.app.documents(NOTE);
+    const note = await notes.create({ data: { title: 'Note', slug: 'note' } });
+    const { uri } = await site.recordOf(note);
+
+    const file = path.join(site.app.folder, 'src/api/note/content-types/note/schema.json');
+    for (const localized of [true, false]) {
+      const schema = JSON.parse(fs.readFileSync(file, 'utf8'));
+      fs.writeFileSync(file, JSON.stringify({ ...schema, pluginOptions: { i18n: { localized } } }));
+      await site.restart();
+      await notes.update({
+        documentId: note.documentId,
+        data: { title: `Localized: ${localized}` },
+      });
+      expect(await site.recordOf(note)).toMatchObject({
+        uri,
+        value: { title: `Localized: ${localized}` },
+      });
+    }
   });
 
   it('leave the records of a disabled mapping, and catch up when it is enabled again', async () => {

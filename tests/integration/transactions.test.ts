@@ -84,6 +84,26 @@ describe("the editor's transaction", () => {
     ]);
   });
 
+  it('lets a lifecycle hook query after the action has ended', async () => {
+    const count = await site.app.run(async (strapi, uid) => {
+      const action = {};
+      const ended = new Promise((resolve) => (action.end = resolve));
+      const stop = strapi.db.lifecycles.subscribe({
+        models: [uid],
+        afterCreate: () => {
+          action.query = ended.then(() =>
+            strapi.db.query(uid).count({ where: { slug: 'hooked' } }),
+          );
+        },
+      });
+      await strapi.documents(uid).create({ data: { title: 'Hooked', slug: 'hooked' } });
+      stop();
+      action.end();
+      return action.query;
+    }, NOTE);
+    expect(count).toBe(1);
+  });
+
   it("still emits Strapi's own event, once", async () => {
     const { documentId } = await site.draft();
     const events = await site.app.run(

@@ -13,7 +13,7 @@ export function Counts({ counts }: { counts: SyncCounts }) {
   return (
     <Grid.Root gap={4}>
       {COUNTS.map((name) => (
-        <Grid.Item key={name} col={4} xs={12}>
+        <Grid.Item key={name} col={4} s={4} xs={12}>
           <Panel>
             <Flex tag="dl" direction="column" alignItems="flex-start" gap={2}>
               <Typography tag="dt" variant="sigma" textColor="neutral600">

@@ -1,11 +1,11 @@
 import type { Core } from '@strapi/strapi';
 import type { PublishingContext } from '../publishing/context';
-import { noteChange, takeSnapshot } from '../publishing/note-change';
+import { noteChange, takeSnapshot, type Snapshot } from '../publishing/note-change';
 import type { Target } from '../publishing/targets';
+import { runIn, type Transaction } from './in-transaction';
 import { keepInnermost, type Middleware } from './keep-innermost';
 
 type Action = Parameters<Middleware>[0];
-type Transaction = { onCommit: (callback: () => void) => void };
 type Localized = { locale?: string | null };
 
 /** Turns editors' actions into marks, each in the transaction of the action itself. */
@@ -32,20 +32,20 @@ export function captureDocumentActions(
     const targets = context.targets().filter(({ mapping }) => mapping.model.uid === action.uid);
     if (targets.length === 0) return next();
 
-    return strapi.db.transaction(async ({ onCommit }: Transaction) => {
+    return strapi.db.transaction(async (transaction: Transaction) => {
       const isNew = action.action === 'create' || action.action === 'clone';
       const existingId = isNew ? undefined : documentIdIn(action.params);
       const before = existingId ? await takeSnapshot(context, targets, existingId) : undefined;
 
-      const result = await next();
+      const result = await runIn(strapi.db, transaction, next);
 
       const documentId = documentIdIn(result) ?? existingId;
       if (!documentId) return result;
       const after = await takeSnapshot(context, targets, documentId);
       await noteChange(context, documentId, { before, after });
-      onCommit(wake);
+      transaction.onCommit(wake);
 
-      if (hasOtherLocales(result, [...after.values()].flat())) {
+      if (mayAffectOtherLocales(result, after)) {
         sharesFields.set(action, { targets, documentId });
       }
       return result;
@@ -62,9 +62,7 @@ export function captureDocumentActions(
       });
     } catch (error) {
       // The editor's change is saved by now, and must not be reported as failed.
-      strapi.log.error(
-        `[atproto] The other locales of ${documentId} need a resync: ${String(error)}`,
-      );
+      context.log.error(`The other locales of ${documentId} need a resync: ${String(error)}`);
     }
   }
 }
@@ -88,11 +86,15 @@ function changesWhatIsLive({ action, params, contentType }: Action): boolean {
   }
 }
 
-/** Whether a locale is live that the action itself did not write. */
-function hasOtherLocales(result: unknown, live: Localized[]): boolean {
+/** Whether a locale that the action did not write is live, or may be about to pass a filter. */
+function mayAffectOtherLocales(result: unknown, snapshot: Snapshot): boolean {
   const written = result as (Localized & { entries?: Localized[] }) | null;
   const source = written?.entries?.[0] ?? written;
-  return live.some(({ locale }) => locale && locale !== source?.locale);
+  return [...snapshot].some(
+    ([{ mapping }, live]) =>
+      mapping.model.localized &&
+      (mapping.settings.filters ?? live.some(({ locale }) => locale !== source?.locale)),
+  );
 }
 
 function documentIdIn(value: unknown): string | undefined {

@@ -60,7 +60,10 @@ export const contentTypes = {
       attempts: integer,
       maxBatch: integer,
     },
-    indexes: { subject: ['publication', 'source', 'subject'], order: ['priority', 'id'] },
+    indexes: {
+      subject: ['publication', 'source', 'subject'],
+      order: ['attempts', 'priority', 'id'],
+    },
   }),
 
   account: hiddenType({

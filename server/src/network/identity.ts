@@ -1,3 +1,4 @@
+import dns from 'node:dns/promises';
 import { didDocument, getPdsEndpoint } from '@atproto/common-web';
 import { HandleResolver } from '@atproto/identity';
 import { isValidDid } from '@atproto/syntax';
@@ -6,17 +7,25 @@ import type { Fetch } from './guarded-fetch';
 
 /** Handles to DIDs, and DIDs to PDSes. `@atproto/identity` cannot be given a guarded fetch. */
 export class Identity {
-  private readonly dns = new HandleResolver();
-
   constructor(
     private readonly fetch: Fetch,
     private readonly plcUrl: string,
   ) {}
 
-  /** Undefined when neither DNS nor HTTPS answers with a DID, for whatever reason. */
+  /** Undefined when neither DNS nor HTTPS names a DID. Rejects when DNS could not be asked. */
   async resolveHandle(handle: string): Promise<string | undefined> {
-    const did = (await this.dns.resolveDns(handle)) ?? (await this.askWebsite(handle));
-    return did && isValidDid(did) ? did : undefined;
+    let outage: unknown;
+    const records = await dns
+      .resolveTxt(`_atproto.${handle}`)
+      .catch((error: NodeJS.ErrnoException) => {
+        if (error.code !== dns.NOTFOUND && error.code !== dns.NODATA) outage = error;
+        return [];
+      });
+
+    const did = new HandleResolver().parseDnsResult(records) ?? (await this.askWebsite(handle));
+    if (did && isValidDid(did)) return did;
+    if (outage) throw new RetryError(`${handle} could not be looked up: ${causeOf(outage)}.`);
+    return undefined;
   }
 
   async findPds(did: string): Promise<string> {

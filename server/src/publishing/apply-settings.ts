@@ -3,7 +3,7 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import { Priority } from '../sync/outbox';
 import type { PublishingContext } from './context';
 import { wantedPublication } from './publication-source';
-import { DOCUMENT_SOURCE, publicationSubject } from './targets';
+import { DOCUMENT_SOURCE, entrySubject, publicationSubject } from './targets';
 
 /** At every boot: gives each publication its key, so that it can be looked up before it is written. */
 export async function preparePublications(context: PublishingContext): Promise<void> {
@@ -47,6 +47,20 @@ export async function applySettings(context: PublishingContext, account: string)
       }
     }
     await configs.save(after);
+  }
+}
+
+/** Strapi moves entries to and from its default locale when a type's localization is switched. */
+export async function followLocalization(context: PublishingContext, defaultLocale: string) {
+  for (const { publication, mapping } of context.targets()) {
+    const { uid, localized } = mapping.model;
+    const [slot, to] = localized ? ['', defaultLocale] : [defaultLocale, ''];
+    const hasMoved = await context.states.renameSlot(
+      { ...entrySubject(publication.key, uid, ''), slot },
+      to,
+    );
+    if (hasMoved && context.settings.enableAutoSync)
+      await markKnownEntries(context, publication.key, uid);
   }
 }
 

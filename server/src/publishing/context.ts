@@ -8,11 +8,14 @@ import type { DocumentSource } from './document-source';
 import type { Entries } from './entries';
 import type { Target } from './targets';
 
+export type Log = Record<'info' | 'warn' | 'error', (message: string) => void>;
+
 /** What the operations in this folder work with. */
 export interface PublishingContext {
   settings: LoadedSettings;
   /** A function, because schemas are only complete once every plugin has registered. */
   targets: () => Target[];
+  log: Log;
   entries: Entries;
   documents: DocumentSource;
   directory: Directory;

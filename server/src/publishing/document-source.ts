@@ -76,7 +76,7 @@ export class DocumentSource implements Source {
       subject,
       wanted: (live[entryOf(subject).documentId] ?? []).map((entry) => {
         const state = known[subjectKey(subject)]?.find(({ slot }) => slot === slotOf(entry));
-        return wantedDocument(entry, target, { site, firstLiveAt: state?.firstLiveAt });
+        return wantedDocument(entry, target, { site, known: state });
       }),
     }));
   }

@@ -40,7 +40,7 @@ export async function noteChange(
     const later = live.map((entry) => {
       const slot = slotKey({ ...subjectIn(target, documentId), slot: slotOf(entry) });
       const first = slots[slot] ?? earlier.find((item) => slotKey(item) === slot);
-      return reservationFor(entry, target, first?.firstLiveAt);
+      return reservationFor(entry, target, first);
     });
     const departed = earlier.filter(
       (item) => !slots[slotKey(item)] && !later.some(({ slot }) => slot === item.slot),

@@ -33,7 +33,7 @@ export async function preview(
 
     for (const entry of entries) {
       const state = states.find(({ slot }) => slot === slotOf(entry));
-      const wanted = wantedDocument(entry, target, { site, firstLiveAt: state?.firstLiveAt });
+      const wanted = wantedDocument(entry, target, { site, known: state });
       const { label, path, record, problem, warnings } = wanted;
 
       if (!live.includes(slotOf(entry))) {

@@ -4,7 +4,7 @@ import { toPublicationRecord } from '../mapping/publication';
 import { PUBLICATION } from '../mapping/record';
 import type { RemoteRecord, Repo } from '../network/repo';
 import type { Answer, Source, Wanted } from '../sync/source';
-import type { SyncState } from '../sync/states';
+import type { States, SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
 import { PUBLICATION_SOURCE, publicationSubject } from './targets';
 
@@ -12,7 +12,10 @@ import { PUBLICATION_SOURCE, publicationSubject } from './targets';
 export class PublicationSource implements Source {
   readonly name = PUBLICATION_SOURCE;
 
-  constructor(private readonly publications: PublicationSettings[]) {}
+  constructor(
+    private readonly publications: PublicationSettings[],
+    private readonly states: States,
+  ) {}
 
   readyFor(publications: string[]): Promise<string[]> {
     return Promise.resolve(publications);
@@ -33,11 +36,13 @@ export class PublicationSource implements Source {
 
   /** Of several records with the publication's URL the oldest, which others most likely link to. */
   async findExisting(wanted: Wanted, repo: Repo): Promise<string | undefined> {
+    // Another of our publications may be just about to move away from that URL.
+    const ours = await this.states.of(this.publications.map(({ key }) => publicationSubject(key)));
     const rkeys: string[] = [];
     for await (const record of repo.list(PUBLICATION)) {
       if (this.hasUrlOf(record, wanted)) rkeys.push(record.rkey);
     }
-    return rkeys.sort()[0];
+    return rkeys.sort().find((rkey) => !ours.some((state) => state.rkey === rkey));
   }
 
   private hasUrlOf({ value }: RemoteRecord, subject: Subject): boolean {

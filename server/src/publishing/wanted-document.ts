@@ -18,12 +18,15 @@ export function slotOf(entry: Entry): string {
   return entry.locale ?? '';
 }
 
-/** `firstLiveAt` is the stored one. Without it, this is the first we see of the entry. */
+/** What is stored of a locale. Without it, this is the first we see of the entry. */
+type Known = Pick<Reservation, 'firstLiveAt' | 'path'>;
+
 export function reservationFor(
   entry: Entry,
   target: Target,
-  firstLiveAt = earliestLiveTime(entry, target.mapping.model),
+  known?: Known,
 ): Reservation & { address: Address } {
+  const firstLiveAt = known?.firstLiveAt ?? earliestLiveTime(entry, target.mapping.model);
   const publicationUrl = target.publication.url;
   const address = addressOf(entry, target.mapping, { firstLiveAt, publicationUrl });
   return {
@@ -32,7 +35,7 @@ export function reservationFor(
     collection: DOCUMENT,
     firstLiveAt,
     keyTime: address.publishedAt,
-    path: address.path ?? null,
+    path: (address.problem ? known?.path : address.path) ?? null,
     address,
   };
 }
@@ -41,9 +44,9 @@ export function reservationFor(
 export function wantedDocument(
   entry: Entry,
   target: Target,
-  { site, firstLiveAt }: { site: string; firstLiveAt?: string },
+  { site, known }: { site: string; known?: Known },
 ): WantedDocument {
-  const { address, ...reservation } = reservationFor(entry, target, firstLiveAt);
+  const { address, ...reservation } = reservationFor(entry, target, known);
   const label = labelOf(entry, target);
   try {
     const { record, warnings } = toDocument(entry, target.mapping, { site, address });

@@ -14,8 +14,6 @@ import { applySettings } from './apply-settings';
 import type { PublishingContext } from './context';
 import { PublicationSource } from './publication-source';
 
-export type Log = Record<'info' | 'warn' | 'error', (message: string) => void>;
-
 /** A page of a hundred records can be a hundred megabytes. */
 const PDS_LIMITS = { timeoutMs: 30_000, maxBytes: 128_000_000 };
 const IDENTITY_LIMITS = { timeoutMs: 5_000, maxBytes: 100_000 };
@@ -30,14 +28,14 @@ export class Writers {
 
   constructor(
     private readonly context: PublishingContext,
-    private readonly host: { log: Log; secrets: unknown[] },
+    private readonly appSecrets: unknown[],
   ) {}
 
   start(): void {
     this.patience = sleep(INTRODUCTION_MS, undefined, { ref: false });
     for (const { name, credentials, fault } of this.context.settings.accountSetups) {
       if (credentials) this.workers.set(name, this.createWorker(name, credentials));
-      else this.host.log.warn(`Nothing is sent for the account "${name}". ${fault}`);
+      else this.context.log.warn(`Nothing is sent for the account "${name}". ${fault}`);
     }
     for (const worker of this.workers.values()) worker.start();
   }
@@ -62,13 +60,13 @@ export class Writers {
   }
 
   private createWorker(name: string, credentials: Credentials): Worker {
-    const { context, host } = this;
+    const { context } = this;
     const publications = context.settings.publications.filter(({ account }) => account === name);
     const report = this.reporter(name);
 
     return new Worker({
       publications: publications.map(({ key }) => key),
-      sources: [new PublicationSource(publications), context.documents],
+      sources: [new PublicationSource(publications, context.states), context.documents],
       outbox: context.outbox,
       states: context.states,
       lease: new Lease(name, context.accounts),
@@ -88,8 +86,8 @@ export class Writers {
         return repo;
       },
       report,
-      onFailed: host.log.warn,
-      onUnexpected: (error) => host.log.error((error as Error).stack ?? String(error)),
+      onFailed: context.log.warn,
+      onUnexpected: (error) => context.log.error((error as Error).stack ?? String(error)),
     });
   }
 
@@ -100,7 +98,7 @@ export class Writers {
     const fetch = createGuardedFetch(policy, PDS_LIMITS);
     const identity = new Identity(createGuardedFetch(policy, IDENTITY_LIMITS), plcUrl);
     // With the credentials in the key, changing them retires the session without our storing them.
-    const box = new SecretBox([...this.host.secrets, credentials]);
+    const box = new SecretBox([...this.appSecrets, credentials]);
 
     return Account.connect({
       fetch,
@@ -111,7 +109,7 @@ export class Writers {
 
   /** Stores and logs an account's state when it changes. */
   private reporter(name: string) {
-    const { log } = this.host;
+    const { log } = this.context;
     let last = '';
     return async (state: AccountRow['state'], reason?: string) => {
       const news = `The account "${name}" is ${state}. ${reason ?? ''}`.trim();

@@ -52,15 +52,39 @@ export class Outbox {
     await this.insert(subjects.map((item) => ({ ...subjectOf(item), ...FIRST_TRY, ...terms })));
   }
 
-  /** The tasks to do next, all of one priority. Retries are never mixed with first tries. */
+  /** Has the PDS read for `subjects` after a while. Until then they do not count as pending. */
+  lookAgain(subjects: Subject[], afterMs: number): Promise<void> {
+    return this.mark(subjects, {
+      priority: Priority.live,
+      force: true,
+      dueAt: Date.now() + afterMs,
+    });
+  }
+
+  async cancelSecondLooks(subjects: Subject[]): Promise<void> {
+    const marks = await this.find((query) =>
+      whereSubjects(query, subjects).where({ force: true, attempts: 0 }).where('due_at', '>', 0),
+    );
+    await this.delete(marks.map(({ id }) => id));
+  }
+
+  /** The tasks to do next: new urgent work, or else retries in turn, or else backfill. Never a mix. */
   async next(scopes: Scope[], { withRetries }: { withRetries: boolean }): Promise<Task[]> {
     const now = Date.now();
-    const due = await this.find((query) =>
-      whereScopes(withRetries ? query : query.where({ attempts: 0 }), scopes)
-        .where('due_at', '<=', now)
-        .orderBy(['priority', 'id'])
-        .limit(MAX_OPERATIONS),
+    const findDue = (narrow: (query: Query) => Query) =>
+      this.find((query) =>
+        whereScopes(narrow(query), scopes).where('due_at', '<=', now).limit(MAX_OPERATIONS),
+      );
+
+    const fresh = await findDue((query) =>
+      query.where({ attempts: 0 }).orderBy(['priority', 'id']),
     );
+    const isUrgent = fresh.some(({ priority }) => priority < Priority.backfill);
+    const retries =
+      withRetries && !isUrgent
+        ? await findDue((query) => query.where('attempts', '>', 0).orderBy('id'))
+        : [];
+    const due = retries.length > 0 ? retries : fresh;
     const [first] = due;
     if (!first) return [];
 
@@ -83,11 +107,8 @@ export class Outbox {
     });
   }
 
-  async clear(tasks: Task[]): Promise<void> {
-    const ids = tasks.flatMap((task) => task.markIds);
-    for (const some of chunk(ids, ROWS_PER_STATEMENT)) {
-      await this.db.run(TABLES.marks, (query) => query.whereIn('id', some).delete());
-    }
+  clear(tasks: Task[]): Promise<void> {
+    return this.delete(tasks.flatMap((task) => task.markIds));
   }
 
   /** Puts failed tasks back for later, in smaller batches, so that one holds up no other. */
@@ -126,6 +147,12 @@ export class Outbox {
   private async insert(marks: Omit<Mark, 'id'>[]): Promise<void> {
     for (const some of chunk(marks, ROWS_PER_STATEMENT)) {
       await this.db.run(TABLES.marks, (query) => query.insert(some.map(toColumns)));
+    }
+  }
+
+  private async delete(ids: number[]): Promise<void> {
+    for (const some of chunk(ids, ROWS_PER_STATEMENT)) {
+      await this.db.run(TABLES.marks, (query) => query.whereIn('id', some).delete());
     }
   }
 

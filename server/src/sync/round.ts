@@ -13,7 +13,7 @@ import type { Repo, Write } from '../network/repo';
 import type { BatchSizer } from './batches';
 import { LeaseLostError, type Lease } from './lease';
 import { observe, uriOf, type Observation } from './observe';
-import { Priority, type Outbox, type Task } from './outbox';
+import type { Outbox, Task } from './outbox';
 import { plan } from './plan';
 import { Sender, type PlannedWrite } from './sender';
 import type { Source } from './source';
@@ -47,8 +47,9 @@ export async function runRound(tasks: Task[], deps: RoundDependencies): Promise<
   const maxBatch = Math.min(...tasks.map((task) => task.maxBatch));
 
   const sender = await prepare(tasks, deps).catch(async (error: unknown) => {
-    if (error instanceof RetryError || !mayBeOwnFault(error)) throw error;
+    if (!mayBeOwnFault(error)) throw error;
     await outbox.defer(tasks);
+    if (error instanceof RetryError) throw new BatchError(error.message);
     throw new BatchError(`Entries could not be prepared: ${causeOf(error)}`, { cause: error });
   });
 
@@ -62,7 +63,10 @@ export async function runRound(tasks: Task[], deps: RoundDependencies): Promise<
 
     const reason = (error as Error).message;
     await sender.explain(reason);
-    await outbox.defer(tasksOf(interrupted, tasks), interrupted.length);
+    const failed = tasksOf(interrupted, tasks);
+    // They are in flight again, and a second look would count as a first try.
+    await outbox.cancelSecondLooks(failed);
+    await outbox.defer(failed, interrupted.length);
     throw new BatchError(reason);
   }
   await outbox.clear(tasks);
@@ -124,11 +128,7 @@ async function watchForStragglers({ items }: Observation, outbox: Outbox): Promi
   const missing = items
     .map(({ state }) => state)
     .filter((state) => state.inFlight && state.cid !== state.sentCid);
-  await outbox.mark(uniqBy(missing, subjectKey), {
-    priority: Priority.live,
-    force: true,
-    dueAt: Date.now() + STRAGGLER_MS,
-  });
+  await outbox.lookAgain(uniqBy(missing, subjectKey), STRAGGLER_MS);
 }
 
 function mayBeOwnFault(error: unknown): boolean {

@@ -115,8 +115,7 @@ export class States {
 
     for (const slot of slots) {
       const state = states[slotKey(slot)];
-      if (state && slot.path !== null && slot.path !== state.path)
-        await this.move(state, slot.path);
+      if (state && slot.path !== state.path) await this.move(state, slot.path);
     }
     return Object.values(states);
   }
@@ -137,6 +136,20 @@ export class States {
     );
   }
 
+  /** Renames a slot of the subjects that start with `prefix`. Resolves to whether any had it. */
+  async renameSlot({ subject: prefix, slot, ...scope }: Subject & { slot: string }, to: string) {
+    const inSlot = (query: Query, name: string) =>
+      query.where({ ...scope, slot: name }).where('subject', 'like', `${prefix}%`);
+    const changed = await this.db.run(TABLES.syncStates, (query) => {
+      // MySQL lets an update read its own table only through a derived one.
+      const taken = inSlot(query.clone(), to).distinct('subject').as('taken');
+      return inSlot(query, slot)
+        .whereNotIn('subject', (outer) => outer.select('subject').from(taken))
+        .update({ slot: to });
+    });
+    return Number(changed) > 0;
+  }
+
   async count(source: string, publication: string, status: SyncState['status']): Promise<number> {
     const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
       query.where({ source, status, publication }).count({ total: '*' }),
@@ -155,7 +168,7 @@ export class States {
   }
 
   /** Only from the path that was read, so that a slow worker cannot undo an editor's change. */
-  private async move(state: SyncState, path: string): Promise<void> {
+  private async move(state: SyncState, path: string | null): Promise<void> {
     await this.db.run(TABLES.syncStates, (query) =>
       query
         .where({ id: state.id, path_hash: hashPath(state.path) })

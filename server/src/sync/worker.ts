@@ -102,6 +102,8 @@ export class Worker {
       if (!(error instanceof BatchError) || this.isStopping) throw error;
       this.retries.fail();
       if (tasks.some((task) => task.attempts === 0)) throw error;
+      // Connecting again tells an outage, which holds everything back, from a bad record.
+      this.repo = undefined;
       await this.deps.report('retrying', error.message);
       return 'busy';
     }
