@@ -5,6 +5,7 @@ const LAYERS = [
   ['controllers', 'routes', 'services', 'content-types'],
   ['capture'],
   ['settings', 'publishing'],
+  ['resources'],
   ['sync'],
   ['network'],
   ['storage'],

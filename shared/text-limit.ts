@@ -28,3 +28,10 @@ export function cutToFit(text: string, limit: TextLimit): string {
   }
   return text.slice(0, end);
 }
+
+/** Like `cutToFit`, for a long text whose graphemes need not be counted. */
+export function cutToBytes(text: string, bytes: number): string {
+  const { read } = encoder.encodeInto(text, new Uint8Array(Math.max(0, bytes)));
+  const straddling = segmenter.segment(text.slice(0, read + 2)).containing(read);
+  return text.slice(0, straddling?.index ?? read);
+}

@@ -1,4 +1,5 @@
 import type { Core } from '@strapi/strapi';
+import { captureRowEvents } from './capture/row-events';
 import { serveWellKnown } from './controllers/well-known';
 import { followLocalization, preparePublications } from './publishing/apply-settings';
 import { runtimeOf } from './runtime';
@@ -20,6 +21,7 @@ export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<vo
   await preparePublications(runtime);
   await followLocalization(runtime, await localesOf(strapi).getDefaultLocale());
 
+  captureRowEvents(strapi, runtime, () => runtime.writers.wake());
   // A plugin's routes always get a prefix, and this path cannot have one.
   strapi.server.use(serveWellKnown(runtime));
   // `strapi export`, `import` and scripts bootstrap too, and must not send anything.

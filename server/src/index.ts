@@ -6,6 +6,7 @@ import { register } from './register';
 import { routes } from './routes';
 import { services } from './services';
 
+export type * from '../../shared/contracts/hooks';
 export type * from '../../shared/contracts/lookup';
 export type * from '../../shared/contracts/sync';
 export type { AtprotoConfig } from '../../shared/settings/schema';

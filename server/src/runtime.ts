@@ -5,12 +5,16 @@ import type { Log, PublishingContext } from './publishing/context';
 import { Directory } from './publishing/directory';
 import { DocumentSource } from './publishing/document-source';
 import { Entries } from './publishing/entries';
+import { References } from './publishing/references';
 import { Writers } from './publishing/writers';
+import { MediaLibrary } from './resources/media-library';
+import { Resources } from './resources/resources';
 import { compileTargets } from './settings/compile-targets';
 import { readSettings } from './settings/read-settings';
 import { AccountTable } from './storage/accounts';
 import { Database } from './storage/database';
 import { PublicationConfigTable } from './storage/publication-configs';
+import { ResourceTable } from './storage/resources';
 import { Outbox } from './sync/outbox';
 import { States } from './sync/states';
 
@@ -35,12 +39,21 @@ export function existingRuntimeOf(strapi: Core.Strapi): Runtime | undefined {
 function createRuntime(strapi: Core.Strapi): Runtime {
   const settings = readSettings(strapi.config.get(`plugin::${PLUGIN_ID}`, {}), process.env);
   const { publications } = settings;
-  const targets = once(() => compileTargets(strapi, publications));
+  const targets = once(() => compileTargets(strapi, settings));
 
   const db = new Database(strapi.db);
   const states = new States(db);
   const accounts = new AccountTable(db);
   const entries = new Entries(strapi);
+  const library = new MediaLibrary(strapi);
+  const shutdown = new AbortController();
+  const resources = new Resources({
+    settings,
+    library,
+    accounts,
+    table: new ResourceTable(db),
+    shutdown: shutdown.signal,
+  });
   const directory = new Directory({
     settings,
     states,
@@ -53,14 +66,25 @@ function createRuntime(strapi: Core.Strapi): Runtime {
     targets,
     log: logOf(strapi),
     entries,
+    references: new References(strapi.db),
+    library,
+    resources,
     directory,
     states,
     accounts,
     outbox: new Outbox(db),
     configs: new PublicationConfigTable(db),
-    documents: new DocumentSource({ publications, targets, entries, states, directory }),
+    documents: new DocumentSource({
+      publications,
+      targets,
+      entries,
+      states,
+      directory,
+      resources,
+      library,
+    }),
   };
-  const writers: Writers = new Writers(context, secretsOf(strapi));
+  const writers: Writers = new Writers(context, secretsOf(strapi), shutdown);
   return { ...context, writers };
 }
 

@@ -16,6 +16,10 @@ export interface DocumentListing {
   url: string | null;
   publicationUri: string;
   locale: string | null;
+  /** Null when the mapping names no content and no text. */
+  wordCount: number | null;
+  /** In whole minutes. */
+  readingTime: number | null;
   /** Present until the repo has been searched for records to adopt, which may change the URIs. */
   provisional?: true;
 }

@@ -29,4 +29,6 @@ export interface Overview extends SyncStatus {
   publications: PublicationStatus[];
   /** Why the latest few failed documents failed. */
   failures: string[];
+  /** What is amiss with the latest few records that were sent all the same. */
+  warnings: string[];
 }

@@ -59,6 +59,10 @@ export interface PreviewedRecord {
   /** Null until the entry has been published and the account's DID is known. */
   uri: string | null;
   url: string | null;
+  /** Null when the mapping names no content and no text. */
+  wordCount: number | null;
+  /** In whole minutes. */
+  readingTime: number | null;
   record: Record<string, unknown>;
 }
 

@@ -1,9 +1,12 @@
 import { z } from 'zod';
+import type { ComponentRenderer, Transform } from '../contracts/hooks';
 import { DESCRIPTION_LIMIT, TITLE_LIMIT } from '../text-limit';
 import {
+  callback,
   colour,
   flag,
   identifier,
+  imageReference,
   limitedText,
   list,
   name,
@@ -38,8 +41,16 @@ const mappingSchema = options({
     textContent: optional(field),
     publishedAt: optional(field),
     updatedAt: optional(field),
+    coverImage: optional(field),
+    contributors: optional(fieldList),
+    labels: optional(fieldList),
+    content: optional(fieldList),
     tags: optional(fieldList),
   }),
+  summaryOnly: optional(flag),
+  facets: optional(flag),
+  renderingRules: optional(text('the name of a Markdown renderer, such as "markdown-it"')),
+  transform: optional(callback<Transform>('(record) => record')),
 });
 
 const publicationSchema = options({
@@ -47,6 +58,7 @@ const publicationSchema = options({
   name: limitedText(TITLE_LIMIT),
   url: webAddress,
   description: optional(limitedText(DESCRIPTION_LIMIT)),
+  icon: optional(imageReference),
   theme: optional(
     options({ background: colour, foreground: colour, accent: colour, accentForeground: colour }),
   ),
@@ -74,6 +86,13 @@ export const settingsSchema = options({
   plcUrl: optional(webAddress).transform((value) => value ?? 'https://plc.directory'),
   appViewUrl: optional(webAddress).transform((value) => value ?? 'https://public.api.bsky.app'),
   allowPrivateNetwork: optional(flag).transform((value) => value ?? false),
+  renderers: optional(
+    z.record(
+      z.string(),
+      callback<ComponentRenderer>('(component) => component.markdown'),
+      'must be an object of functions, each under the uid of a component.',
+    ),
+  ).transform((value) => value ?? {}),
   publications: optional(list(publicationSchema)).transform((value) => value ?? []),
 });
 

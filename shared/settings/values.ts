@@ -80,6 +80,18 @@ export const flag = readable<boolean | string, boolean>('true or false', (input)
   return /^(false|no|off|0)$/i.test(input.trim()) ? false : undefined;
 });
 
+export function callback<Callback>(example: string) {
+  return readable<Callback, Callback>(`a function, such as ${example}`, (input) =>
+    typeof input === 'function' ? (input as Callback) : undefined,
+  );
+}
+
+export const imageReference = readable<string | number, string>(
+  'the URL of an image, or the id, name or /uploads/ path of one in the media library',
+  (input) =>
+    typeof input === 'string' || Number.isSafeInteger(input) ? String(input).trim() : undefined,
+);
+
 const channel = z.int().min(0).max(255);
 const rgb = z.object({ r: channel, g: channel, b: channel });
 export type Rgb = z.output<typeof rgb>;

@@ -80,7 +80,9 @@ describe('publishing an entry', () => {
     expect((await site.recordOf(entry)).value.title).toBe('Direct, revised');
   });
 
-  it('stores the CID that the PDS does for text with a lone surrogate', async () => {
+  // Only SQLite will store one.
+  const onSqlite = process.env.SANDBOX_DATABASE_URL ? it.skip : it;
+  onSqlite('stores the CID that the PDS does for text with a lone surrogate', async () => {
     const about = await site.app.documents(ABOUT).create({
       data: {
         title: 'About',

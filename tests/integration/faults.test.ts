@@ -225,7 +225,11 @@ describe('a record that the PDS refuses', () => {
   it('is not taken for too large when only its batch was', async () => {
     const seen = site.proxy.callsTo('applyWrites').length;
     const text = 'Ebb and flow. '.repeat(1500);
-    const huge = { title: 'Huge', slug: 'huge', text: text.repeat(60) };
+    const huge = { title: 'Huge', slug: 'huge' };
+    site.proxy.inject(
+      ({ body }) => body?.writes?.some(({ value }) => value.title === 'Huge'),
+      () => 413,
+    );
     const [tooLarge] = await site.publishTogether([huge, ...several('bulky', 30, { text })], NOTE);
 
     expect((await site.settled()).failed).toBe(1);
@@ -238,7 +242,7 @@ describe('a record that the PDS refuses', () => {
     expect(
       calls.filter(({ status, body }) => status === 413 && body.writes.length > 1),
     ).not.toEqual([]);
-    expect(calls.length).toBeLessThan(15);
+    expect(calls.length).toBeLessThan(25);
     await site.app.documents(NOTE).delete({ documentId: tooLarge.documentId });
   });
 });

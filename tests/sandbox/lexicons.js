@@ -21,7 +21,15 @@ function publishedLexicons() {
   theme.defs.main = theme.defs.main.record;
 
   const lexicons = new Lexicons(documents);
-  return { assertValid: (record) => lexicons.assertValidRecord(record.$type, jsonToLex(record)) };
+  return {
+    assertValid(record) {
+      const value = jsonToLex(record);
+      lexicons.assertValidRecord(record.$type, value);
+      // An open union lets anything pass.
+      const result = value.content && lexicons.validate(value.content.$type, value.content);
+      if (result && !result.success) throw result.error;
+    },
+  };
 }
 
 module.exports = { publishedLexicons };

@@ -55,6 +55,8 @@ async function startNetwork() {
       agent,
       documents: () => records('site.standard.document'),
       publications: () => records('site.standard.publication'),
+      blob: async ({ ref }) =>
+        Buffer.from((await agent.com.atproto.sync.getBlob({ did, cid: ref.$link })).data),
       put: (rkey, record) => repo.putRecord({ repo: did, collection: record.$type, rkey, record }),
       delete: (collection, rkey) => repo.deleteRecord({ repo: did, collection, rkey }),
     };

@@ -8,6 +8,9 @@ const { createDatabase } = require('./database');
 
 const ADMIN = { email: 'admin@example.com', password: 'Spring-Tide-2026' };
 
+const withSources = (_, value) =>
+  typeof value === 'function' ? { $function: String(value) } : value;
+
 /** A copy of `app/` with a database of its own, run as a child process that a test may kill. */
 class StrapiApp {
   /** Everything it has printed, over all its runs. */
@@ -33,19 +36,33 @@ class StrapiApp {
 
   /**
    * Sets what the next start uses. `config` is the plugin's and `plugin` the rest of its entry.
-   * `lifecycles` is the source of `src/index.js`. Whatever is not given stays as it was.
+   * `lifecycles` is the source of `src/index.js`, `publicUrl` is `server.url`, and `upload` is the
+   * upload plugin's config. Whatever is not given stays as it was.
    */
   configure(changes) {
     this.setup = { plugin: { resolve: ROOT }, port: 0, ...this.setup, ...changes };
-    const { config, plugin, port, lifecycles, secret = this.database.secret } = this.setup;
+    const {
+      config,
+      plugin,
+      port,
+      publicUrl,
+      upload,
+      lifecycles,
+      secret = this.database.secret,
+    } = this.setup;
     const { plcUrl, url } = this.network;
     const sandbox = {
       port,
+      publicUrl,
+      upload,
       secret,
       database: this.database.config,
       plugin: { enabled: true, ...plugin, config: { plcUrl, appViewUrl: url, ...config } },
     };
-    fs.writeFileSync(path.join(this.folder, 'sandbox.json'), JSON.stringify(sandbox, null, 2));
+    fs.writeFileSync(
+      path.join(this.folder, 'sandbox.json'),
+      JSON.stringify(sandbox, withSources, 2),
+    );
     fs.writeFileSync(path.join(this.folder, 'src/index.js'), lifecycles ?? 'module.exports = {};');
     return this;
   }
@@ -126,11 +143,37 @@ class StrapiApp {
     return this.#remote(call, 'sync');
   }
 
-  addLocale(code) {
-    return this.run(
-      (strapi, code) => strapi.plugin('i18n').service('locales').create({ code, name: code }),
+  addLocale(code, name = code) {
+    return this.run((strapi, locale) => strapi.plugin('i18n').service('locales').create(locale), {
       code,
+      name,
+    });
+  }
+
+  /** Puts a file in the media library, or with `replace` in place of another. */
+  async upload(name, bytes, { replace, type = 'image/jpeg', ...fileInfo } = {}) {
+    const filepath = path.join(this.folder, `upload-${(this.#lastCall += 1)}`);
+    fs.writeFileSync(filepath, bytes);
+    const file = { filepath, originalFilename: name, mimetype: type, size: bytes.length };
+    return this.run(
+      async (strapi, file, data, replace) => {
+        const service = strapi.plugin('upload').service('upload');
+        if (replace) return service.replace(replace.id, { data, file });
+        return (await service.upload({ data, files: file }))[0];
+      },
+      file,
+      { fileInfo },
+      replace,
     );
+  }
+
+  /** Puts the content types and components under `source` in place of the app's own. */
+  useSchemas(source) {
+    for (const name of ['api', 'components']) {
+      const folder = path.join(this.folder, 'src', name);
+      fs.rmSync(folder, { recursive: true });
+      fs.cpSync(path.join(source, name), folder, { recursive: true });
+    }
   }
 
   async request(route, { json, token, ...init } = {}) {

@@ -1,6 +1,8 @@
+import { cidForRawBytes } from '@atproto/lex-data';
 import { addressOf } from '../../server/src/mapping/address';
 import { toDocument } from '../../server/src/mapping/document';
 import { compileMapping } from '../../server/src/mapping/mapping';
+import { isLocalUrl } from '../../server/src/network/guarded-fetch';
 import { parseSettings } from '../../shared/settings/parse';
 
 const typed = (types) =>
@@ -16,7 +18,29 @@ const model = (uid, types, rest) => ({
   ...rest,
 });
 
+const COMPONENTS = [
+  model('shared.seo', { metaTitle: 'string' }),
+  model('shared.text', { body: 'richtext' }, { privateAttributes: ['memo'] }),
+  model('shared.quote', { title: 'string', body: 'text' }),
+  model('shared.pull-quote', { text: 'richtext', author: 'string', role: 'string' }),
+  model('shared.gallery', { files: 'media' }),
+  model('shared.figure', { image: 'media', alt: 'string', caption: 'string', width: 'string' }),
+  model('shared.button', { text: 'string', URL: 'string', variant: 'enumeration' }),
+  model('shared.code', { code: 'text', language: 'enumeration' }),
+  model('shared.embed', { html: 'text' }),
+  model('shared.step', { title: 'string', body: 'blocks' }),
+  model('shared.guide', {
+    heading: 'string',
+    steps: { type: 'component', component: 'shared.step' },
+    seeAlso: { type: 'relation', target: 'api::author.author' },
+    owner: { type: 'relation', target: 'admin::user' },
+  }),
+];
+
 const MODELS = [
+  ...COMPONENTS,
+  model('api::author.author', { name: 'string', handle: 'string', role: 'string', bio: 'text' }),
+  model('admin::user', { name: 'string' }),
   model(
     'article',
     {
@@ -33,32 +57,69 @@ const MODELS = [
       labels: 'json',
       featured: 'boolean',
       topics: { type: 'relation', target: 'topic' },
-      seo: { type: 'component', component: 'seo' },
+      seo: { type: 'component', component: 'shared.seo' },
+      appendix: 'richtext',
+      page: { type: 'richtext', customField: 'plugin::ckeditor5.CKEditor' },
+      cover: 'media',
+      people: 'json',
+      authors: { type: 'relation', target: 'api::author.author' },
+      sections: { type: 'dynamiczone', components: COMPONENTS.map(({ uid }) => uid) },
     },
     { privateAttributes: ['notes'] },
   ),
   model('topic', { name: 'string' }, { draftAndPublish: true }),
-  model('seo', { metaTitle: 'string' }),
 ];
 
 const getModel = (uid) => MODELS.find((item) => item.uid === uid);
 
 export const FIRST_LIVE = '2024-02-03T04:05:06.000Z';
+const MEDIA = 'https://cms.example.com/strapi';
 const url = 'https://example.com/site';
 
 /** The mapping, or its mistakes. */
-export function compile({ fields, ...rest } = {}) {
+export function compile({ fields, renderers = {}, ...rest } = {}) {
   const mappings = [{ contentType: 'article', fields: { title: 'title', ...fields }, ...rest }];
   const { publications } = parseSettings({
     publications: [{ key: 'a', name: 'A', url, mappings }],
   });
-  return compileMapping(publications[0].mappings[0], getModel('article'), getModel);
+  return compileMapping(publications[0].mappings[0], getModel('article'), { getModel, renderers });
 }
 
-export function map(data, settings) {
+/** `maxRecordBytes` and `mediaUrl` stand for the surroundings. The rest are the mapping's settings. */
+export async function map(data, { maxRecordBytes = 996_000, mediaUrl = MEDIA, ...settings } = {}) {
   const mapping = compile(settings);
   const entry = { documentId: 'a1', locale: 'en', title: 'Title', updatedAt: FIRST_LIVE, ...data };
   const address = addressOf(entry, mapping, { firstLiveAt: FIRST_LIVE, publicationUrl: url });
-  const { record, warnings } = toDocument(entry, mapping, { site: url, address });
-  return { ...record, warnings };
+
+  const blobs = [];
+  const materials = {
+    maxRecordBytes,
+    async text(markdown) {
+      blobs.push(markdown);
+      const bytes = Buffer.from(markdown);
+      const ref = { $link: String(await cidForRawBytes(bytes)) };
+      return { value: { $type: 'blob', ref, mimeType: 'text/markdown', size: bytes.length } };
+    },
+    did: async (handle) => ({ value: `did:web:${handle}` }),
+  };
+
+  const publication = { key: 'a', url };
+  const surroundings = {
+    site: url,
+    publication,
+    address,
+    mediaUrl,
+    isLocal: isLocalUrl,
+    materials,
+  };
+  const { record, remarks, reading } = await toDocument(entry, mapping, surroundings);
+  return { ...record, warnings: remarks.warnings, reading, blobs };
+}
+
+/** The document at https://example.com/site/posts/one whose content is the fields of `data`. */
+export async function mapContent(data, settings) {
+  const fields = { content: Object.keys(data), ...settings?.fields };
+  const result = await map(data, { pathPrefix: '/posts/one', ...settings, fields });
+  const { content, textContent } = result.value;
+  return { ...result, content, markdown: content?.text.markdown ?? '', text: textContent ?? '' };
 }

@@ -4,7 +4,7 @@ import { useState } from 'react';
 import { useOverview } from '../api/useOverview';
 import { AccountPanel } from '../components/AccountPanel';
 import { Counts } from '../components/Counts';
-import { Failures } from '../components/Failures';
+import { Messages } from '../components/Messages';
 import { PublicationTable } from '../components/PublicationTable';
 import { Section } from '../components/Section';
 import { useTranslate } from '../translations/messages';
@@ -13,7 +13,7 @@ export function OverviewPage() {
   const t = useTranslate();
   const { overview, hasFailed } = useOverview();
   if (!overview) return hasFailed ? <Page.Error /> : <Page.Loading />;
-  const { accounts, publications, failures, failed, enableAutoSync } = overview;
+  const { accounts, publications, failures, failed, warnings, enableAutoSync } = overview;
 
   return (
     <Page.Main>
@@ -33,7 +33,12 @@ export function OverviewPage() {
           </Section>
           {failures.length > 0 && (
             <Section title={t('failures.title')}>
-              <Failures reasons={failures} total={failed} />
+              <Messages messages={failures} total={failed} />
+            </Section>
+          )}
+          {warnings.length > 0 && (
+            <Section title={t('warnings.title')}>
+              <Messages messages={warnings} />
             </Section>
           )}
           <Section title={t('publications.title')}>

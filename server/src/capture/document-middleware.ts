@@ -1,12 +1,21 @@
 import type { Core } from '@strapi/strapi';
+import once from 'lodash/once';
+import { PUBLISHED } from '../mapping/selection';
 import type { PublishingContext } from '../publishing/context';
+import { dependencyTypes, findDependents, markDependents } from '../publishing/dependents';
 import { noteChange, takeSnapshot, type Snapshot } from '../publishing/note-change';
-import type { Target } from '../publishing/targets';
+import type { Subject } from '../sync/subject';
 import { runIn, type Transaction } from './in-transaction';
 import { keepInnermost, type Middleware } from './keep-innermost';
 
 type Action = Parameters<Middleware>[0];
 type Localized = { locale?: string | null };
+
+/** An entry's own live locales, and what shows it, at one moment. */
+interface View {
+  snapshot: Snapshot;
+  dependents: Subject[];
+}
 
 /** Turns editors' actions into marks, each in the transaction of the action itself. */
 export function captureDocumentActions(
@@ -14,7 +23,10 @@ export function captureDocumentActions(
   context: PublishingContext,
   wake: () => void,
 ) {
-  const sharesFields = new WeakMap<Action, { targets: Target[]; documentId: string }>();
+  const sharesFields = new WeakMap<Action, string>();
+  const dependencies = once(() => dependencyTypes(context));
+  const targetsOf = ({ uid }: Action) =>
+    context.targets().filter(({ mapping }) => mapping.model.uid === uid);
 
   // i18n copies shared fields to the other locales in a middleware of its own, after our
   // transaction. This one is added before it, and so runs after the copy.
@@ -22,42 +34,50 @@ export function captureDocumentActions(
     try {
       return await next();
     } finally {
-      const entry = sharesFields.get(action);
-      if (entry) await markAgain(entry.targets, entry.documentId);
+      const documentId = sharesFields.get(action);
+      if (documentId) await markAgain(action, documentId);
     }
   });
 
   keepInnermost(strapi.documents, async (action, next) => {
     if (!changesWhatIsLive(action)) return next();
-    const targets = context.targets().filter(({ mapping }) => mapping.model.uid === action.uid);
-    if (targets.length === 0) return next();
+    if (targetsOf(action).length === 0 && !dependencies().has(action.uid)) return next();
 
     return strapi.db.transaction(async (transaction: Transaction) => {
       const isNew = action.action === 'create' || action.action === 'clone';
       const existingId = isNew ? undefined : documentIdIn(action.params);
-      const before = existingId ? await takeSnapshot(context, targets, existingId) : undefined;
+      const before = existingId ? await look(action, existingId) : undefined;
 
       const result = await runIn(strapi.db, transaction, next);
 
       const documentId = documentIdIn(result) ?? existingId;
       if (!documentId) return result;
-      const after = await takeSnapshot(context, targets, documentId);
-      await noteChange(context, documentId, { before, after });
+      const after = await note(action, documentId, before);
       transaction.onCommit(wake);
 
-      if (mayAffectOtherLocales(result, after)) {
-        sharesFields.set(action, { targets, documentId });
-      }
+      if (mayAffectOtherLocales(action, result, after)) sharesFields.set(action, documentId);
       return result;
     });
   });
 
-  async function markAgain(targets: Target[], documentId: string): Promise<void> {
+  async function look(action: Action, documentId: string): Promise<View> {
+    const snapshot = await takeSnapshot(context, targetsOf(action), documentId);
+    if (!dependencies().has(action.uid)) return { snapshot, dependents: [] };
+    const where = { documentId, ...(action.contentType.options?.draftAndPublish && PUBLISHED) };
+    return { snapshot, dependents: await findDependents(context, action.uid, where) };
+  }
+
+  async function note(action: Action, documentId: string, before?: View): Promise<View> {
+    const after = await look(action, documentId);
+    await noteChange(context, documentId, { before: before?.snapshot, after: after.snapshot });
+    await markDependents(context, [...(before?.dependents ?? []), ...after.dependents]);
+    return after;
+  }
+
+  async function markAgain(action: Action, documentId: string): Promise<void> {
     try {
       await strapi.db.transaction(async ({ onCommit }: Transaction) => {
-        await noteChange(context, documentId, {
-          after: await takeSnapshot(context, targets, documentId),
-        });
+        await note(action, documentId);
         onCommit(wake);
       });
     } catch (error) {
@@ -86,14 +106,15 @@ function changesWhatIsLive({ action, params, contentType }: Action): boolean {
   }
 }
 
-/** Whether a locale that the action did not write is live, or may be about to pass a filter. */
-function mayAffectOtherLocales(result: unknown, snapshot: Snapshot): boolean {
+/** Whether a locale that the action did not write is live, or may be shown by another entry. */
+function mayAffectOtherLocales({ contentType }: Action, result: unknown, view: View): boolean {
+  const { i18n } = (contentType.pluginOptions ?? {}) as { i18n?: { localized?: boolean } };
   const written = result as (Localized & { entries?: Localized[] }) | null;
   const source = written?.entries?.[0] ?? written;
-  return [...snapshot].some(
-    ([{ mapping }, live]) =>
-      mapping.model.localized &&
-      (mapping.settings.filters ?? live.some(({ locale }) => locale !== source?.locale)),
+  const live = [...view.snapshot.values()].flat();
+  return (
+    i18n?.localized === true &&
+    (view.dependents.length > 0 || live.some(({ locale }) => locale !== source?.locale))
   );
 }
 

@@ -39,6 +39,10 @@ export const contentTypes = {
       sentCid: string,
       inFlight: boolean,
       settledAt: unixMilliseconds,
+      label: text,
+      warnings: text,
+      wordCount: integer,
+      readingTime: integer,
     },
     unique: {
       slot: ['publication', 'source', 'subject', 'slot'],
@@ -66,6 +70,22 @@ export const contentTypes = {
     },
   }),
 
+  resource: hiddenType({
+    singularName: 'resource',
+    tableName: TABLES.resources,
+    attributes: {
+      account: shortString,
+      key: shortString,
+      version: shortString,
+      value: text,
+      cid: string,
+      fault: text,
+      failingSince: unixMilliseconds,
+    },
+    unique: { key: ['account', 'key'] },
+    indexes: { cid: ['cid'] },
+  }),
+
   account: hiddenType({
     singularName: 'account',
     tableName: TABLES.accounts,
@@ -77,6 +97,7 @@ export const contentTypes = {
       session: { ...text, private: true },
       state: shortString,
       reason: text,
+      maxRequestBytes: integer,
       leaseHolder: shortString,
       leaseUntil: unixMilliseconds,
     },

@@ -1,10 +1,15 @@
 import type { Core } from '@strapi/strapi';
 import type { Context } from 'koa';
-import { overview } from '../publishing/overview';
+import type { Overview } from '../../../shared/contracts/status';
+import { latestWarnings, overview } from '../publishing/overview';
 import { runtimeOf } from '../runtime';
 
 export const status = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => ({
   async find(ctx: Context) {
-    ctx.body = await overview(runtimeOf(strapi));
+    const runtime = runtimeOf(strapi);
+    ctx.body = {
+      ...(await overview(runtime)),
+      warnings: await latestWarnings(runtime),
+    } satisfies Overview;
   },
 });

@@ -1,45 +1,93 @@
-import pickBy from 'lodash/pickBy';
-import {
-  DESCRIPTION_LIMIT,
-  TAG_LIMIT,
-  TITLE_LIMIT,
-  cutToFit,
-  type TextLimit,
-} from '../../../shared/text-limit';
+import isEmpty from 'lodash/isEmpty';
+import omitBy from 'lodash/omitBy';
+import type { HookContext } from '../../../shared/contracts/hooks';
+import { DESCRIPTION_LIMIT, TAG_LIMIT, TITLE_LIMIT } from '../../../shared/text-limit';
+import { ContentError } from '../content/limits';
+import { Links } from '../content/links';
+import type { Reading } from '../content/reading';
 import type { Address } from './address';
+import { readArticle } from './article';
+import { readContributors } from './contributors';
+import { readCover } from './cover';
 import { readDate } from './dates';
+import { TOO_LONG, fitRequest } from './fit-request';
+import { readLabels } from './labels';
 import type { Mapping } from './mapping';
+import type { Materials } from './materials';
 import type { Entry } from './model';
-import { emptyField } from './problem';
-import { DOCUMENT, type MappedRecord } from './record';
+import { MappingProblem, emptyField, messageOf } from './problem';
+import { DOCUMENT, type JsonRecord, type MappedRecord } from './record';
+import { Remarks } from './remarks';
 import { readTags } from './tags';
 import { readText } from './text';
+import { applyTransform } from './transform';
 import { assertValid } from './validate';
+
+export interface Surroundings {
+  /** What the document's `site` says. */
+  site: string;
+  publication: { key: string; url: string };
+  address: Address;
+  /** Strapi's public URL. */
+  mediaUrl: string;
+  isLocal: (url: string) => boolean;
+  materials: Materials;
+}
 
 export interface MappedDocument {
   record: MappedRecord;
-  /** Each reads on from the entry's name. */
-  warnings: string[];
+  remarks: Remarks;
+  reading?: Reading;
 }
 
-/** Throws a `MappingProblem` when the entry cannot be published as it is. */
-export function toDocument(
+/** Rejects with a `MappingProblem` when the entry cannot be published as it is. */
+export async function toDocument(
   entry: Entry,
   mapping: Mapping,
-  { site, address }: { site: string; address: Address },
-): MappedDocument {
-  const warnings: string[] = [];
-  const fit = (what: string, text: string, limit: TextLimit) => {
-    const cut = cutToFit(text, limit);
-    if (cut !== text) warnings.push(`has ${what} that is too long for the network, and is cut.`);
-    return cut.trimEnd();
-  };
+  surroundings: Surroundings,
+): Promise<MappedDocument> {
+  const { publication, materials } = surroundings;
+  const { transform, facets } = mapping.settings;
+  const context = { entry, contentType: mapping.model.uid, publication: publication.key };
+  const remarks = new Remarks();
+  const tools = { materials, remarks, facets };
 
-  const title = fit('a title', readText(entry, mapping.title), TITLE_LIMIT);
+  const { fields, reading } = asProblem(() => readFields(mapping, surroundings, context, remarks));
+  const cover = mapping.coverImage && readCover(entry, mapping.coverImage, linksIn(surroundings));
+  fields.coverImage = cover && remarks.take('its cover image', await materials.image(cover));
+  fields.contributors = await readContributors(entry, mapping.contributors, tools);
+
+  const mapped = { value: omitBy(fields, isEmpty), owned: ownedBy(mapping) };
+  const { value, owned } = transform ? await applyTransform(transform, mapped, context) : mapped;
+  const fitted = await fitRequest(value, tools).catch((error: unknown) => {
+    throw error instanceof ContentError ? new MappingProblem(error.message) : error;
+  });
+  assertValid(DOCUMENT, fitted);
+  return { record: { value: fitted, owned }, remarks, reading };
+}
+
+function readFields(
+  mapping: Mapping,
+  surroundings: Surroundings,
+  context: HookContext & { entry: Entry },
+  remarks: Remarks,
+): { fields: JsonRecord; reading?: Reading } {
+  const { entry } = context;
+  const { site, address, isLocal } = surroundings;
+  const title = remarks.fit('a title', readText(entry, mapping.title), TITLE_LIMIT);
   if (!title) throw emptyField(mapping.title.name);
   if (address.problem) throw address.problem;
 
-  // Undefined for what is not mapped, and so not ours. Empty for what should be left out.
+  const links = linksIn(surroundings);
+  const { reading, isTooLong, ...article } = readArticle(mapping, links, context);
+  if (isTooLong) remarks.warn(TOO_LONG);
+  const local = article.content && [...links.mediaOrigins].find(isLocal);
+  if (local) {
+    remarks.warn(
+      `shows media from ${local}, which readers cannot reach. Strapi's public address belongs in \`url\` in config/server.`,
+    );
+  }
+
   const fields = {
     $type: DOCUMENT,
     site,
@@ -47,20 +95,48 @@ export function toDocument(
     path: address.path,
     publishedAt: address.publishedAt,
     updatedAt: readDate(entry, mapping.updatedAt) ?? lastChange(entry),
-    description:
-      mapping.description &&
-      fit('a description', readText(entry, mapping.description), DESCRIPTION_LIMIT),
-    textContent: mapping.textContent && readText(entry, mapping.textContent),
-    tags:
-      mapping.tags.length > 0
-        ? readTags(entry, mapping.tags, (tag) => fit('a tag', tag, TAG_LIMIT))
-        : undefined,
+    description: remarks.fit(
+      'a description',
+      readText(entry, mapping.description),
+      DESCRIPTION_LIMIT,
+    ),
+    tags: readTags(entry, mapping.tags, (tag) => remarks.fit('a tag', tag, TAG_LIMIT)),
+    labels: readLabels(entry, mapping.labels, remarks),
+    ...article,
   };
+  return { fields, reading };
+}
 
-  const value = pickBy(fields, (field) => field?.length);
-  assertValid(DOCUMENT, value);
-  const owned = Object.keys(pickBy(fields, (field) => field !== undefined));
-  return { record: { value, owned }, warnings: [...new Set(warnings)] };
+/** A mapped field is ours even while it is empty. Other tools may fill the rest. */
+function ownedBy(mapping: Mapping): string[] {
+  const withholds = mapping.settings.summaryOnly;
+  const optional = {
+    path: mapping.path,
+    description: mapping.description,
+    coverImage: mapping.coverImage,
+    content: withholds || mapping.content.length,
+    textContent: withholds || mapping.content.length || mapping.textContent,
+    tags: mapping.tags.length,
+    labels: mapping.labels.length,
+    contributors: mapping.contributors.length,
+  };
+  const mapped = Object.entries(optional).flatMap(([name, isMapped]) => (isMapped ? name : []));
+  return ['$type', 'site', 'title', 'publishedAt', 'updatedAt', ...mapped];
+}
+
+function linksIn({ publication, address, mediaUrl }: Surroundings): Links {
+  return new Links({ article: publication.url + (address.path ?? '/'), media: mediaUrl });
+}
+
+/** Whatever an entry's own content causes must fail that entry, and hold no other back. */
+function asProblem<Result>(read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof MappingProblem) throw error;
+    if (error instanceof ContentError) throw new MappingProblem(error.message);
+    throw new MappingProblem(`its content could not be read (${messageOf(error)}).`);
+  }
 }
 
 /** When this version went live, which can be long after its draft was saved. */

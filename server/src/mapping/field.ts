@@ -1,6 +1,6 @@
-import type { Attribute, GetModel, Model } from './model';
+import type { Attribute, Data, GetModel, Model } from './model';
 
-interface Step {
+export interface Step {
   name: string;
   attribute: Attribute;
   /** Where a relation or a component leads. */
@@ -11,6 +11,8 @@ interface Step {
 export interface Field {
   name: string;
   steps: Step[];
+  /** The last of `steps`. */
+  last: Step;
   type: string;
 }
 
@@ -20,6 +22,11 @@ export class FieldError extends Error {
 }
 
 const NAME_FIELDS = ['name', 'title', 'label', 'slug'];
+
+/** The field that stands for an entry of `model`. */
+export function nameFieldOf(model: Model, types = ['string', 'text']): string | undefined {
+  return NAME_FIELDS.find((name) => types.includes(model.attributes[name]?.type ?? ''));
+}
 
 /** Finds `path`, which must end at one of `types`. A relation stands for its target's name. */
 export function resolveField(
@@ -35,23 +42,24 @@ export function resolveField(
   for (const [index, name] of names.entries()) {
     const attribute = findAttribute(model, name, types);
     const inner = getModel(attribute.target ?? attribute.component ?? '');
-    steps.push({ name, attribute, model: inner });
+    const last = { name, attribute, model: inner };
+    steps.push(last);
     const isLast = index === names.length - 1;
 
     if (isLast && types.includes(attribute.type))
-      return { name: path, steps, type: attribute.type };
+      return { name: path, steps, last, type: attribute.type };
     if (!inner) {
       const kind = `"${name}", a field of type ${attribute.type}`;
       throw new FieldError(
         isLast
           ? `names ${kind}, but needs one of: ${types.join(', ')}. ${listFields(model, types)}`
-          : `goes on after ${kind}. Only components and relations have fields of their own.`,
+          : `goes on after ${kind}. Only components and relations have fields that a path can name.`,
       );
     }
     model = inner;
   }
 
-  const nameField = NAME_FIELDS.find((name) => types.includes(model.attributes[name]?.type ?? ''));
+  const nameField = nameFieldOf(model, types);
   if (nameField) return resolveField(root, `${path}.${nameField}`, types, getModel);
   throw new FieldError(`must go on to a field of "${path}". ${listFields(model, types)}`);
 }
@@ -59,12 +67,17 @@ export function resolveField(
 /** The field's values in `entry`: several, if the path goes through something repeatable. */
 export function valuesOf(entry: object, field: Field): unknown[] {
   let values: unknown[] = [entry];
-  for (const { name, model } of field.steps) {
-    values = values.map((value) => (value as Record<string, unknown>)[name]);
-    if (model) values = values.flat();
+  for (const { name, attribute } of field.steps) {
+    values = values.map((value) => (value as Data)[name]);
+    if (isPopulated(attribute)) values = values.flat();
     values = values.filter((value) => value !== null && value !== undefined);
   }
   return values;
+}
+
+/** Whether it leads to rows of another table. */
+export function isPopulated({ type }: Attribute): boolean {
+  return ['relation', 'component', 'dynamiczone', 'media'].includes(type);
 }
 
 function findAttribute(model: Model, name: string, types: string[]): Attribute {

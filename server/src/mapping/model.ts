@@ -5,6 +5,9 @@ export interface Attribute {
   /** A relation's content type. Polymorphic relations have none. */
   target?: string;
   component?: string;
+  /** What a dynamic zone may hold. */
+  components?: string[];
+  customField?: string;
 }
 
 export interface Model {
@@ -18,6 +21,21 @@ export interface Model {
 }
 
 export type GetModel = (uid: string) => Model | undefined;
+
+export const FILE = 'plugin::upload.file';
+
+/** An entry of the media library. */
+export interface MediaFile {
+  id: number;
+  name: string;
+  url: string;
+  mime: string;
+  alternativeText: string | null;
+  caption: string | null;
+  updatedAt: string;
+}
+
+export type Data = Record<string, unknown>;
 
 export interface Entry {
   documentId: string;

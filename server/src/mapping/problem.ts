@@ -6,3 +6,7 @@ export class MappingProblem extends Error {
 export function emptyField(name: string): MappingProblem {
   return new MappingProblem(`its field \`${name}\` is empty. Fill it in and publish again.`);
 }
+
+export function messageOf(error: unknown): string {
+  return (error instanceof Error ? error.message : String(error)).slice(0, 300);
+}

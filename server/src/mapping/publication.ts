@@ -1,21 +1,25 @@
 import mapValues from 'lodash/mapValues';
 import type { PublicationSettings } from '../../../shared/settings/schema';
-import { PUBLICATION, type JsonRecord, type MappedRecord } from './record';
+import { PUBLICATION, type BlobRef, type JsonRecord, type MappedRecord } from './record';
 import { assertValid } from './validate';
 
 /** Only what the settings name is ours, so an adopted publication keeps the rest. */
-export function toPublicationRecord(publication: PublicationSettings): MappedRecord {
+export function toPublicationRecord(
+  publication: PublicationSettings,
+  icon?: BlobRef,
+): MappedRecord {
   const { name, url, description, theme, showInDiscover } = publication;
   const value: JsonRecord = { $type: PUBLICATION, name, url };
 
   if (description) value.description = description;
+  if (icon) value.icon = icon;
   if (theme) {
     value.basicTheme = {
       $type: 'site.standard.theme.basic',
       ...mapValues(theme, (rgb) => ({ $type: 'site.standard.theme.color#rgb', ...rgb })),
     };
   }
-  const owned = Object.keys(value);
+  const owned = [...new Set([...Object.keys(value), ...(publication.icon ? ['icon'] : [])])];
 
   // Other apps keep their own preferences beside this one.
   if (showInDiscover !== undefined) {

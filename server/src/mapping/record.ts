@@ -4,6 +4,11 @@ import { jsonToLex, type JsonValue } from '@atproto/lex-json';
 /** A record as JSON, in which a link is `{ $link }` and bytes are `{ $bytes }`. */
 export type JsonRecord = Record<string, JsonValue | undefined>;
 
+export type BlobRef = { $type: 'blob'; ref: { $link: string }; mimeType: string; size: number };
+
+/** The lexicons' limit for an image and for an article's text. */
+export const MAX_BLOB_BYTES = 1_000_000;
+
 export const DOCUMENT = 'site.standard.document';
 export const PUBLICATION = 'site.standard.publication';
 
@@ -11,6 +16,17 @@ export const PUBLICATION = 'site.standard.publication';
 export interface MappedRecord {
   value: JsonRecord;
   owned: string[];
+}
+
+export function bytesOf(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value));
+}
+
+/** The CIDs of the blobs anywhere in `value`. */
+export function blobsIn(value: unknown): string[] {
+  if (typeof value !== 'object' || !value) return [];
+  const { $type, ref } = value as Partial<BlobRef>;
+  return $type === 'blob' && ref ? [ref.$link] : Object.values(value).flatMap(blobsIn);
 }
 
 export async function cidOf(record: JsonRecord): Promise<string> {

@@ -1,34 +1,94 @@
-import type { Field } from './field';
+import type { ComponentRenderer } from '../../../shared/contracts/hooks';
+import { roleOf } from './component-roles';
+import { isPopulated, nameFieldOf, type Field, type Step } from './field';
+import type { GetModel, Model } from './model';
 
 /** What to ask Strapi's query engine for. */
 export interface Selection {
-  select: string[];
-  populate: Record<string, Selection>;
+  select?: string[];
+  populate?: Record<string, Selection>;
+  /** In place of the two above, for a dynamic zone: by component. */
+  on?: Record<string, Selection>;
   where?: object;
 }
 
+/** What is known of the app's components. */
+export interface Schemas {
+  getModel: GetModel;
+  renderers: Record<string, ComponentRenderer>;
+}
+
 export const PUBLISHED = { publishedAt: { $notNull: true } };
+export const FILE_FIELDS = ['id', 'name', 'url', 'mime', 'alternativeText', 'caption', 'updatedAt'];
 
-/** Loads `fields` and no others, and follows no relation to a draft. */
-export function selectionFor(fields: Field[]): Selection {
-  const root: Selection = {
-    select: ['id', 'documentId', 'locale', 'createdAt', 'updatedAt', 'publishedAt'],
-    populate: {},
-  };
+/** The least that is loaded of any entry. */
+export function baseSelection(): Selection {
+  return { select: ['id', 'documentId', 'locale', 'createdAt', 'updatedAt', 'publishedAt'] };
+}
 
-  for (const field of fields) {
-    let selection = root;
-    for (const { name, model } of field.steps) {
-      if (model) {
-        selection = selection.populate[name] ??= {
-          select: ['id'],
-          populate: {},
-          ...(model.draftAndPublish && { where: PUBLISHED }),
-        };
-      } else if (!selection.select.includes(name)) {
-        selection.select.push(name);
-      }
-    }
+/** Adds `field`, and no draft on the way to it. Gives the selection of what it leads to. */
+export function selectField(root: Selection, field: Field): Selection {
+  return field.steps.reduce(selectStep, root);
+}
+
+/** Adds `field`, with as much of its components as will be shown. */
+export function selectContent(root: Selection, field: Field, schemas: Schemas): void {
+  selectInside(selectField(root, field), field.last, schemas, { seen: [], isCustom: false });
+}
+
+/** Adds every public field that is a column of `model`. */
+export function selectColumns(selection: Selection, model: Model, names?: string[]): void {
+  for (const [name, attribute] of Object.entries(model.attributes)) {
+    if (isPopulated(attribute) || names?.includes(name) === false) continue;
+    selectStep(selection, { name, attribute });
   }
-  return root;
+}
+
+function selectStep(selection: Selection, { name, attribute, model }: Step): Selection {
+  if (!isPopulated(attribute)) {
+    selection.select = [...new Set([...(selection.select ?? []), name])];
+    return selection;
+  }
+  const populate = (selection.populate ??= {});
+  if (attribute.type === 'dynamiczone') return (populate[name] ??= { on: {} });
+  if (attribute.type === 'media') return (populate[name] ??= { select: FILE_FIELDS });
+  return (populate[name] ??= {
+    select: ['id'],
+    ...(model?.draftAndPublish && { where: PUBLISHED }),
+  });
+}
+
+interface Place {
+  /** The components around it. */
+  seen: Model[];
+  /** One of them has a renderer, which may read anything. */
+  isCustom: boolean;
+}
+
+function selectInside(selection: Selection, step: Step, schemas: Schemas, place: Place): void {
+  const { attribute, model } = step;
+  if (attribute.type === 'component' && model) selectComponent(selection, model, schemas, place);
+  if (attribute.type === 'relation' && model) {
+    selectColumns(selection, model, place.isCustom ? undefined : [nameFieldOf(model) ?? '']);
+  }
+  for (const uid of attribute.components ?? []) {
+    const component = schemas.getModel(uid);
+    if (!component || !selection.on) continue;
+    selectComponent((selection.on[uid] ??= { select: ['id'] }), component, schemas, place);
+  }
+}
+
+function selectComponent(selection: Selection, model: Model, schemas: Schemas, outer: Place): void {
+  if (outer.seen.includes(model)) return;
+  const isCustom = outer.isCustom || Object.hasOwn(schemas.renderers, model.uid);
+  const place = { seen: [...outer.seen, model], isCustom };
+
+  for (const [name, attribute] of Object.entries(model.attributes)) {
+    // Relations to users and the like are not content.
+    if (attribute.type === 'relation' && !attribute.target?.startsWith('api::')) continue;
+    if (!isCustom && !roleOf(model, name) && attribute.type !== 'component') continue;
+    const inner = schemas.getModel(attribute.target ?? attribute.component ?? '');
+    const step = { name, attribute, model: inner };
+    selectInside(selectStep(selection, step), step, schemas, place);
+  }
 }

@@ -4,8 +4,7 @@ import type { Entry } from './model';
 
 /** The tags in `fields`, in order. Of spellings that differ only in case, the first is kept. */
 export function readTags(entry: Entry, fields: Field[], fit: (tag: string) => string): string[] {
-  const tags = fields
-    .flatMap((field) => valuesOf(entry, field).flatMap((value) => split(value, field)))
+  const tags = readList(entry, fields)
     .map((tag) =>
       fit(
         tag
@@ -17,6 +16,11 @@ export function readTags(entry: Entry, fields: Field[], fit: (tag: string) => st
     )
     .filter(Boolean);
   return uniqBy(tags, (tag) => tag.normalize().toLowerCase());
+}
+
+/** The items of comma-separated text, of JSON lists and of relations, as they were typed. */
+export function readList(entry: Entry, fields: Field[]): string[] {
+  return fields.flatMap((field) => valuesOf(entry, field).flatMap((value) => split(value, field)));
 }
 
 function split(value: unknown, field: Field): string[] {

@@ -1,5 +1,4 @@
-import { toPlainText } from '../content/plain-text';
-import { readRichText } from '../content/rich-text';
+import { richTextToPlain } from '../content/composer';
 import { valuesOf, type Field } from './field';
 import type { Entry } from './model';
 
@@ -8,7 +7,7 @@ export function readText(entry: Entry, field: Field | undefined): string {
   if (!field) return '';
   const isRich = field.type === 'richtext' || field.type === 'blocks';
   return valuesOf(entry, field)
-    .map((value) => (isRich ? toPlainText(readRichText(value)) : String(value)).trim())
+    .map((value) => (isRich ? richTextToPlain(value) : String(value)).trim())
     .filter(Boolean)
     .join('\n\n')
     .toWellFormed();

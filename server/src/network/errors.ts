@@ -17,9 +17,9 @@ export class RateLimitError extends RetryError {
   }
 }
 
-/** The PDS did nothing, because someone else wrote to the repo first. Read again. */
-export class RepoChangedError extends RetryError {
-  override name = 'RepoChangedError';
+/** The PDS did nothing, because the plan rested on something that is no longer so. Plan again. */
+export class StalePlanError extends RetryError {
+  override name = 'StalePlanError';
 }
 
 /** The PDS did nothing, because of what the request held. Sending it again will not help. */
@@ -55,6 +55,23 @@ export class UnauthorizedError extends AccountError {
 /** Signing in again with the same credentials would only use up the PDS's login limit. */
 export class CredentialsError extends AccountError {
   override name = 'CredentialsError';
+}
+
+/** Something outside the PDS that a record needs is out of reach for now. It reads on from "because". */
+export class UnavailableError extends Error {
+  override name = 'UnavailableError';
+
+  constructor(
+    message: string,
+    readonly retryInMs?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** The same, but it will be no better on another try. */
+export class UnusableError extends Error {
+  override name = 'UnusableError';
 }
 
 /** The innermost message, since `fetch` only says "fetch failed". */

@@ -4,6 +4,8 @@ export type Fetch = (url: URL, init?: RequestInit) => Promise<Response>;
 
 export interface FetchPolicy {
   allowPrivateNetwork: boolean;
+  /** For what carries no secret and proves nothing, such as an image. */
+  allowHttp?: boolean;
   /** Servers that the operator named in the settings. They may be on a private network. */
   trustedUrls: string[];
   /** Ends every request, at shutdown. */
@@ -24,6 +26,7 @@ export function createGuardedFetch(policy: FetchPolicy, limits: FetchLimits): Fe
     safeFetchWrap({
       ssrfProtection,
       allowCustomPort: true,
+      allowHttp: policy.allowHttp ?? !ssrfProtection,
       forbiddenDomainNames: [],
       timeout: limits.timeoutMs,
       responseMaxSize: limits.maxBytes,
@@ -57,12 +60,12 @@ export function createGuardedFetch(policy: FetchPolicy, limits: FetchLimits): Fe
 
 /** Whether a URL looks public. Only connecting shows where its name really leads. */
 export function isPublicUrl(href: string): boolean {
-  const { protocol, hostname } = new URL(href);
-  return protocol === 'https:' && !isLocalHost(hostname);
+  return new URL(href).protocol === 'https:' && !isLocalUrl(href);
 }
 
-function isLocalHost(hostname: string): boolean {
+export function isLocalUrl(href: string): boolean {
+  const { hostname } = new URL(href);
   const isPublicAddress = isUnicastIp(hostname);
   if (isPublicAddress !== undefined) return !isPublicAddress;
-  return !hostname.includes('.') || /\.(localhost|local|test)$/.test(hostname);
+  return !hostname.includes('.') || /\.(localhost|local|internal|test)$/.test(hostname);
 }

@@ -5,6 +5,8 @@ import { isValidDid } from '@atproto/syntax';
 import { AccountError, RetryError, causeOf } from './errors';
 import type { Fetch } from './guarded-fetch';
 
+export const IDENTITY_LIMITS = { timeoutMs: 5_000, maxBytes: 100_000 };
+
 /** Handles to DIDs, and DIDs to PDSes. `@atproto/identity` cannot be given a guarded fetch. */
 export class Identity {
   constructor(

@@ -1,6 +1,6 @@
 import { AtUri, lexToJson } from '@atproto/api';
 import chunk from 'lodash/chunk';
-import type { JsonRecord } from '../mapping/record';
+import type { BlobRef, JsonRecord } from '../mapping/record';
 import type { Account } from './account';
 import { RefusedError } from './errors';
 
@@ -36,6 +36,12 @@ export class Repo {
       api.repo.applyWrites({ repo: this.did, writes: writes.map(toOperation), swapCommit }),
     );
     return { commit: commit?.cid };
+  }
+
+  /** The PDS keeps it for a while, and from then on for as long as a record refers to it. */
+  async upload(bytes: Uint8Array, encoding: string): Promise<BlobRef> {
+    const { blob } = await this.account.call((api) => api.repo.uploadBlob(bytes, { encoding }));
+    return blob.toJSON() as BlobRef;
   }
 
   async *list(collection: string): AsyncGenerator<RemoteRecord> {

@@ -4,7 +4,7 @@ import {
   AccountError,
   RateLimitError,
   RefusedError,
-  RepoChangedError,
+  StalePlanError,
   RetryError,
   TooLargeError,
   UnauthorizedError,
@@ -79,7 +79,7 @@ function classify(url: string, { status, headers }: Response, text: string): Err
   if (Object.hasOwn(INACTIVE_CODES, code)) return inactiveAccountError(INACTIVE_CODES[code]);
   if (status === 401 || TOKEN_CODES.includes(code)) return new UnauthorizedError(said);
   if (status === 403) return new AccountError(`${said} Check what the account may write.`);
-  if (code === 'InvalidSwap') return new RepoChangedError(said);
+  if (code === 'InvalidSwap') return new StalePlanError(said);
   if (status === 400) return new RefusedError(`the PDS refused it (${detail})`, code);
   return new RetryError(said);
 }

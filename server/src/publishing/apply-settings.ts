@@ -1,8 +1,9 @@
+import { createHash } from 'node:crypto';
 import isEqual from 'lodash/isEqual';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { Priority } from '../sync/outbox';
 import type { PublishingContext } from './context';
-import { wantedPublication } from './publication-source';
+import { publicationReservation } from './publication-source';
 import { DOCUMENT_SOURCE, entrySubject, publicationSubject } from './targets';
 
 /** At every boot: gives each publication its key, so that it can be looked up before it is written. */
@@ -14,10 +15,12 @@ export async function preparePublications(context: PublishingContext): Promise<v
   for (const publication of settings.publications) {
     const subject = publicationSubject(publication.key);
     const [state] = await states.reserve(
-      [wantedPublication(publication)],
+      [publicationReservation(publication)],
       await states.of([subject]),
     );
-    const isCurrent = state?.status === 'synced' && applied.some((old) => isSame(old, publication));
+    const isCurrent =
+      state?.status === 'synced' &&
+      applied.some((old) => isSame(old, asApplied(context, publication)));
     if (!isCurrent && !(await outbox.isMarked(subject))) {
       await outbox.mark([subject], { priority: Priority.publication });
     }
@@ -35,7 +38,9 @@ export async function applySettings(context: PublishingContext, account: string)
   for (const publication of settings.publications.filter((item) => item.account === account)) {
     const before = applied.find(({ key }) => key === publication.key);
     // Without automatic sync, changed mappings stay unapplied until it is turned on again.
-    const mappings = settings.enableAutoSync ? publication.mappings : (before?.mappings ?? []);
+    const mappings = settings.enableAutoSync
+      ? asApplied(context, publication).mappings
+      : (before?.mappings ?? []);
     const after = { ...publication, mappings };
     if (isSame(before, after)) continue;
 
@@ -85,6 +90,23 @@ async function followRenames({ settings, configs }: PublishingContext): Promise<
     );
     if (old) await configs.rename(old, key);
   }
+}
+
+/** Each mapping gets a fingerprint of what shapes its documents, but cannot be stored with it. */
+function asApplied({ settings, library }: PublishingContext, publication: PublicationSettings) {
+  const mappings = publication.mappings.map((mapping) => {
+    const { content, coverImage } = mapping.fields;
+    const inputs = [
+      mapping.transform,
+      (content ?? coverImage) && library.publicUrl,
+      ...(content ? Object.entries(settings.renderers) : []),
+    ];
+    return {
+      ...mapping,
+      fingerprint: createHash('sha256').update(inputs.join('\n')).digest('hex'),
+    };
+  });
+  return { ...publication, mappings };
 }
 
 /** Compares as stored, where nothing is undefined and a date is text. */

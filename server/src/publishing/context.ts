@@ -1,3 +1,5 @@
+import type { MediaLibrary } from '../resources/media-library';
+import type { Resources } from '../resources/resources';
 import type { LoadedSettings } from '../settings/read-settings';
 import type { AccountTable } from '../storage/accounts';
 import type { PublicationConfigTable } from '../storage/publication-configs';
@@ -6,6 +8,7 @@ import type { States } from '../sync/states';
 import type { Directory } from './directory';
 import type { DocumentSource } from './document-source';
 import type { Entries } from './entries';
+import type { References } from './references';
 import type { Target } from './targets';
 
 export type Log = Record<'info' | 'warn' | 'error', (message: string) => void>;
@@ -17,6 +20,9 @@ export interface PublishingContext {
   targets: () => Target[];
   log: Log;
   entries: Entries;
+  references: References;
+  library: MediaLibrary;
+  resources: Resources;
   documents: DocumentSource;
   directory: Directory;
   outbox: Outbox;

@@ -28,6 +28,12 @@ export class Entries {
     return this.find(mapping, selection, [{ documentId: documentIds }, ...this.liveIn(mapping)]);
   }
 
+  /** Enough of each published locale for its key and path, whatever the mapping lets through. */
+  addresses(mapping: Mapping, documentId: string): Promise<Entry[]> {
+    const isLive = mapping.model.draftAndPublish ? PUBLISHED : {};
+    return this.find(mapping, mapping.addressSelection, [{ documentId }, isLive]);
+  }
+
   /** Each locale of an entry, whatever the mapping lets through: published if it is, else its draft. */
   async latest(mapping: Mapping, documentId: string): Promise<Entry[]> {
     const published = await this.find(mapping, mapping.selection, [{ documentId }, PUBLISHED]);

@@ -1,3 +1,4 @@
+import intersectionBy from 'lodash/intersectionBy';
 import uniqBy from 'lodash/uniqBy';
 import type { DocumentListing, PublicationListing } from '../../../shared/contracts/lookup';
 import type { PublicationSettings } from '../../../shared/settings/schema';
@@ -23,10 +24,14 @@ export async function findDocumentsOfEntry(
 ): Promise<DocumentListing[]> {
   const found: DocumentListing[] = [];
   for (const publication of context.settings.publications) {
-    const subject = entrySubject(publication.key, contentType, documentId);
-    const isInLocale = ({ slot }: SyncState) =>
-      !locale || !slot || slot.toLowerCase() === locale.toLowerCase();
-    found.push(...(await listDocuments(context, publication, subject, isInLocale)));
+    const states = await publicStates(
+      context,
+      entrySubject(publication.key, contentType, documentId),
+    );
+    const inLocale = states.filter(
+      ({ slot }) => !locale || !slot || slot.toLowerCase() === locale.toLowerCase(),
+    );
+    found.push(...(await toListings(context, publication, inLocale)));
   }
   return found;
 }
@@ -41,33 +46,42 @@ export async function findDocumentsAt(
 
   for (const publication of context.settings.publications) {
     if (!`${address}/`.startsWith(`${publication.url}/`)) continue;
-    const states = await context.states.atPath(
-      publication.key,
-      address.slice(publication.url.length),
-    );
-    const isThere = (state: SyncState) => states.some(({ id }) => id === state.id);
-    for (const subject of uniqBy(states, subjectKey)) {
-      found.push(...(await listDocuments(context, publication, subject, isThere)));
-    }
+    const path = address.slice(publication.url.length);
+    const states = await publicStatesAt(context, publication.key, path);
+    found.push(...(await toListings(context, publication, states)));
   }
   return found;
 }
 
-async function listDocuments(
+export async function publicStatesAt(
+  context: PublishingContext,
+  publication: string,
+  path: string,
+) {
+  const there = await context.states.atPath(publication, path);
+  const found: SyncState[] = [];
+  for (const subject of uniqBy(there, subjectKey)) {
+    found.push(...intersectionBy(await publicStates(context, subject), there, 'id'));
+  }
+  return found;
+}
+
+async function toListings(
   context: PublishingContext,
   publication: PublicationSettings,
-  subject: Subject,
-  matches: (state: SyncState) => boolean,
+  states: SyncState[],
 ): Promise<DocumentListing[]> {
-  const location = await context.directory.locate(publication);
+  const location = states.length > 0 ? await context.directory.locate(publication) : undefined;
   if (!location) return [];
 
-  return (await publicStates(context, subject)).filter(matches).map((state) => ({
+  return states.map((state) => ({
     uri: uriOf(location.did, state),
     cid: state.cid,
     url: state.path && publication.url + state.path,
     publicationUri: location.uri,
     locale: state.slot || null,
+    wordCount: state.wordCount,
+    readingTime: state.readingTime,
     ...(location.provisional && { provisional: true }),
   }));
 }
@@ -77,11 +91,13 @@ async function publicStates(context: PublishingContext, subject: Subject): Promi
   // Marks first: the worker stores its results before it clears them.
   const isMarked = await context.outbox.isMarked(subject);
   const states = await context.states.of([subject]);
-  const [answer] = isMarked ? await context.documents.resolve([subject], states) : [];
+  const [answer] = isMarked ? await context.documents.foresee([subject], states) : [];
 
-  return states.filter((state) => {
-    if (!answer) return state.cid;
+  if (!answer) return states.filter(({ cid }) => cid);
+
+  return states.flatMap((state) => {
     const wanted = answer.wanted.find(({ slot }) => slot === state.slot);
-    return wanted && (wanted.record ?? state.cid);
+    if (!wanted?.record && !(wanted && state.cid)) return [];
+    return { ...state, ...wanted.notes, label: wanted.label };
   });
 }

@@ -6,7 +6,7 @@ import type { PublishingContext } from './context';
 import { subjectIn, type Target } from './targets';
 import { reservationFor, slotOf } from './wanted-document';
 
-/** An entry's live locales at one moment, for each target. */
+/** An entry's published locales at one moment, for each target. Filters may let them in later. */
 export type Snapshot = Map<Target, Entry[]>;
 
 export async function takeSnapshot(
@@ -16,8 +16,7 @@ export async function takeSnapshot(
 ) {
   const snapshot: Snapshot = new Map();
   for (const target of targets) {
-    const { mapping } = target;
-    snapshot.set(target, await entries.live(mapping, [documentId], mapping.addressSelection));
+    snapshot.set(target, await entries.addresses(target.mapping, documentId));
   }
   return snapshot;
 }

@@ -3,12 +3,13 @@ import type { AccountStatus, Overview, PublicationStatus } from '../../../shared
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { AccountSetup } from '../settings/read-settings';
 import type { PublishingContext } from './context';
+import { sharedUrlWarnings } from './shared-urls';
 import { DOCUMENT_SOURCE, publicationSubject } from './targets';
 
-const FAILURES_SHOWN = 10;
+const SHOWN = 10;
 
 /** How everything stands. Every instance gives the same answer, since it is all in the database. */
-export async function overview(context: PublishingContext): Promise<Overview> {
+export async function overview(context: PublishingContext): Promise<Omit<Overview, 'warnings'>> {
   const { settings, states } = context;
   const publications = await Promise.all(
     settings.publications.map((item) => describePublication(context, item)),
@@ -17,7 +18,7 @@ export async function overview(context: PublishingContext): Promise<Overview> {
     settings.accountSetups.map((setup) => describeAccount(context, setup)),
   );
   const keys = publications.map(({ key }) => key);
-  const failures = await states.latestFailures(DOCUMENT_SOURCE, keys, FAILURES_SHOWN);
+  const failures = await states.latestFailures(DOCUMENT_SOURCE, keys, SHOWN);
 
   const reasons = [
     ...accounts.map(
@@ -37,6 +38,16 @@ export async function overview(context: PublishingContext): Promise<Overview> {
     publications,
     failures: failures.flatMap(({ lastError }) => lastError ?? []),
   };
+}
+
+export async function latestWarnings(context: PublishingContext): Promise<string[]> {
+  const { publications } = context.settings;
+  const keys = publications.map(({ key }) => key);
+  const warned = await context.states.latestWarned(keys, SHOWN);
+  const shared = await Promise.all(
+    publications.map((item) => sharedUrlWarnings(context, item, SHOWN)),
+  );
+  return [...shared.flat(), ...warned.flatMap(({ warnings }) => warnings)];
 }
 
 async function describeAccount(

@@ -3,6 +3,7 @@ import type { Preview, PreviewOptions } from '../../../shared/contracts/sync';
 import { uriOf } from '../sync/observe';
 import type { PublishingContext } from './context';
 import { selectTargets } from './select-targets';
+import { sharedUrlWarning } from './shared-urls';
 import { subjectIn } from './targets';
 import { slotOf, wantedDocument } from './wanted-document';
 
@@ -25,7 +26,7 @@ export async function preview(
     }
 
     const location = await context.directory.locate(publication);
-    const site = location?.uri ?? publication.url;
+    const setting = await context.documents.settingFor(publication, { mode: 'fetch' });
     const states = await context.states.of([subjectIn(target, documentId)]);
     const live = (await context.entries.live(mapping, [documentId], mapping.addressSelection)).map(
       slotOf,
@@ -33,8 +34,8 @@ export async function preview(
 
     for (const entry of entries) {
       const state = states.find(({ slot }) => slot === slotOf(entry));
-      const wanted = wantedDocument(entry, target, { site, known: state });
-      const { label, path, record, problem, warnings } = wanted;
+      const wanted = await wantedDocument(entry, target, setting, state);
+      const { label, path, record, problem, notes } = wanted;
 
       if (!live.includes(slotOf(entry))) {
         if (entry.publishedAt) {
@@ -45,13 +46,16 @@ export async function preview(
         }
         result.warnings.push(`${label} is a draft. Nothing is sent until it is published.`);
       }
-      result.warnings.push(...(problem ? [problem] : warnings));
+      result.warnings.push(...(problem ? [problem] : (notes?.warnings ?? [])));
       if (!record) continue;
+      result.warnings.push(...(await sharedUrlWarning(context, publication, wanted)));
       result.records.push({
         publication: publication.key,
         locale: entry.locale,
         uri: location && state ? uriOf(location.did, state) : null,
         url: path && publication.url + path,
+        wordCount: notes?.wordCount ?? null,
+        readingTime: notes?.readingTime ?? null,
         record: record.value,
       });
     }

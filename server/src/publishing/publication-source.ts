@@ -2,9 +2,12 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../shared/site-url';
 import { toPublicationRecord } from '../mapping/publication';
 import { PUBLICATION } from '../mapping/record';
+import { Remarks } from '../mapping/remarks';
 import type { RemoteRecord, Repo } from '../network/repo';
-import type { Answer, Source, Wanted } from '../sync/source';
-import type { States, SyncState } from '../sync/states';
+import type { Resources } from '../resources/resources';
+import { isDirect, type Task } from '../sync/outbox';
+import type { Answer, Resolution, Source, Wanted } from '../sync/source';
+import type { Reservation, States, SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
 import { PUBLICATION_SOURCE, publicationSubject } from './targets';
 
@@ -15,18 +18,35 @@ export class PublicationSource implements Source {
   constructor(
     private readonly publications: PublicationSettings[],
     private readonly states: States,
+    private readonly resources: Resources,
   ) {}
 
   readyFor(publications: string[]): Promise<string[]> {
     return Promise.resolve(publications);
   }
 
-  resolve(subjects: Subject[]): Promise<Answer[]> {
-    const answers = subjects.flatMap((subject) => {
+  async resolve(tasks: Task[], _: SyncState[], repo: Repo): Promise<Resolution> {
+    const answers: Answer[] = [];
+    for (const subject of tasks) {
       const publication = this.find(subject);
-      return publication ? { subject, wanted: [wantedPublication(publication)] } : [];
-    });
-    return Promise.resolve(answers);
+      if (!publication) continue;
+
+      const { account, icon, name } = publication;
+      const purpose = { mode: 'store', repo, refresh: isDirect(subject) } as const;
+      const materials = await this.resources.materials(account, purpose);
+      const remarks = new Remarks();
+      const blob = icon ? remarks.take('its icon', await materials.image(icon)) : undefined;
+
+      const label = `The publication "${name}"`;
+      const wanted = {
+        ...publicationReservation(publication),
+        label,
+        record: toPublicationRecord(publication, blob),
+        notes: { warnings: remarks.warnings.map((text) => `${label} ${text}`) },
+      };
+      answers.push({ subject, wanted: [wanted], recheckInMs: remarks.retryInMs });
+    }
+    return { answers };
   }
 
   /** Documents point at this key, so once the record was ours no edit makes it another's. */
@@ -54,7 +74,7 @@ export class PublicationSource implements Source {
   }
 }
 
-export function wantedPublication(publication: PublicationSettings): Wanted {
+export function publicationReservation(publication: PublicationSettings): Reservation {
   const now = new Date().toISOString();
   return {
     ...publicationSubject(publication.key),
@@ -63,7 +83,5 @@ export function wantedPublication(publication: PublicationSettings): Wanted {
     path: null,
     firstLiveAt: now,
     keyTime: now,
-    label: `The publication "${publication.name}"`,
-    record: toPublicationRecord(publication),
   };
 }

@@ -1,7 +1,7 @@
 import { errors } from '@strapi/utils';
 import difference from 'lodash/difference';
 import type { ResyncOptions, ResyncPlan, ResyncQueued } from '../../../shared/contracts/sync';
-import { selectionFor } from '../mapping/selection';
+import { baseSelection } from '../mapping/selection';
 import { Priority } from '../sync/outbox';
 import type { Subject } from '../sync/subject';
 import { expectation, survey, type Expectation } from '../sync/survey';
@@ -37,6 +37,11 @@ export async function queueResync(
     { priority: Priority.publication, force },
   );
 
+  // The PDS may have been upgraded since it refused a record.
+  for (const { account } of force ? publications : []) {
+    await context.accounts.update(account, { maxRequestBytes: null });
+  }
+
   let queued = 0;
   for await (const { subjects, priority } of pagesOf(context, targets, options.documentId)) {
     await context.outbox.mark(subjects, { priority, force });
@@ -65,7 +70,7 @@ export async function planResync(
     options.documentId,
   )) {
     const states = await context.states.of(subjects);
-    for (const finding of await survey(await context.documents.resolve(subjects, states), states)) {
+    for (const finding of await survey(await context.documents.foresee(subjects, states), states)) {
       const expected = expectation(finding);
       if (expected !== 'nothing') plan[TALLIES[expected]] += 1;
 
@@ -120,7 +125,7 @@ async function* departed(
     `${mapping.model.uid}/`,
   )) {
     const ids = page.map((subject) => entryOf(subject).documentId);
-    const live = await entries.live(mapping, ids, selectionFor([]));
+    const live = await entries.live(mapping, ids, baseSelection());
     const gone = difference(
       ids,
       live.map((entry) => entry.documentId),

@@ -1,16 +1,21 @@
 import { cutToFit } from '../../../shared/text-limit';
 import { addressOf, type Address } from '../mapping/address';
 import { earliestLiveTime } from '../mapping/dates';
-import { toDocument } from '../mapping/document';
+import { toDocument, type Surroundings } from '../mapping/document';
 import { valuesOf } from '../mapping/field';
+import { leastBytesOf } from '../mapping/fit-request';
 import type { Entry } from '../mapping/model';
 import { MappingProblem } from '../mapping/problem';
-import { DOCUMENT } from '../mapping/record';
+import { DOCUMENT, bytesOf } from '../mapping/record';
+import { isLocalUrl } from '../network/guarded-fetch';
 import type { Wanted } from '../sync/source';
 import type { Reservation } from '../sync/states';
 import { subjectIn, type Target } from './targets';
 
-export type WantedDocument = Wanted & { warnings: string[] };
+export type WantedDocument = Wanted & { retryInMs?: number };
+
+/** What the documents of one publication have in common. */
+export type Setting = Pick<Surroundings, 'site' | 'mediaUrl' | 'materials'>;
 
 const LABEL_LIMIT = { graphemes: 60, bytes: 600 };
 
@@ -40,29 +45,36 @@ export function reservationFor(
   };
 }
 
-/** Never throws because of an entry's content, so one entry holds no other back. */
-export function wantedDocument(
+/** Never rejects because of an entry's content, so one entry holds no other back. */
+export async function wantedDocument(
   entry: Entry,
   target: Target,
-  { site, known }: { site: string; known?: Known },
-): WantedDocument {
+  setting: Setting,
+  known?: Known,
+): Promise<WantedDocument> {
+  const { publication, mapping } = target;
   const { address, ...reservation } = reservationFor(entry, target, known);
   const label = labelOf(entry, target);
   try {
-    const { record, warnings } = toDocument(entry, target.mapping, { site, address });
-    return { ...reservation, label, record, warnings: warnings.map((text) => `${label} ${text}`) };
+    const surroundings = { ...setting, publication, address, isLocal: isLocalUrl };
+    const { record, remarks, reading } = await toDocument(entry, mapping, surroundings);
+    return {
+      ...reservation,
+      label,
+      record,
+      notes: { warnings: remarks.warnings.map((text) => `${label} ${text}`), ...reading },
+      elasticity: { bytes: bytesOf(record.value), leastBytes: leastBytesOf(record.value) },
+      retryInMs: remarks.retryInMs,
+    };
   } catch (error) {
-    const why =
-      error instanceof MappingProblem
-        ? error.message
-        : `its content could not be read (${String(error)}).`;
-    return { ...reservation, label, problem: `${label} was not sent: ${why}`, warnings: [] };
+    if (!(error instanceof MappingProblem)) throw error;
+    return { ...reservation, label, problem: `${label} was not sent: ${error.message}` };
   }
 }
 
 function labelOf(entry: Entry, { mapping }: Target): string {
   const [title] = valuesOf(entry, mapping.title);
-  const short = typeof title === 'string' ? cutToFit(title.trim(), LABEL_LIMIT) : '';
+  const short = typeof title === 'string' ? cutToFit(title.trim().toWellFormed(), LABEL_LIMIT) : '';
   const name = short ? `"${short}"` : `${mapping.model.displayName} ${entry.documentId}`;
   return entry.locale ? `${name} (${entry.locale})` : name;
 }

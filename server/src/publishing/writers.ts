@@ -2,13 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Account } from '../network/account';
 import { AccountError } from '../network/errors';
 import { createGuardedFetch } from '../network/guarded-fetch';
-import { Identity } from '../network/identity';
+import { IDENTITY_LIMITS, Identity } from '../network/identity';
 import { PasswordLogin, type Credentials } from '../network/password-login';
 import { Repo } from '../network/repo';
 import { SecretBox } from '../network/secret-box';
 import { SessionStore } from '../network/session-store';
 import type { AccountRow } from '../storage/accounts';
 import { Lease } from '../sync/lease';
+import { RequestLimit } from '../sync/request-limit';
 import { Worker } from '../sync/worker';
 import { applySettings } from './apply-settings';
 import type { PublishingContext } from './context';
@@ -16,19 +17,18 @@ import { PublicationSource } from './publication-source';
 
 /** A page of a hundred records can be a hundred megabytes. */
 const PDS_LIMITS = { timeoutMs: 30_000, maxBytes: 128_000_000 };
-const IDENTITY_LIMITS = { timeoutMs: 5_000, maxBytes: 100_000 };
 const INTRODUCTION_MS = 5_000;
 const SHUTDOWN_GRACE_MS = 3_000;
 
 /** One worker for each account that has credentials. */
 export class Writers {
   private readonly workers = new Map<string, Worker>();
-  private readonly shutdown = new AbortController();
   private patience?: Promise<void>;
 
   constructor(
     private readonly context: PublishingContext,
     private readonly appSecrets: unknown[],
+    private readonly shutdown: AbortController,
   ) {}
 
   start(): void {
@@ -57,6 +57,7 @@ export class Writers {
     const timer = setTimeout(() => this.shutdown.abort(), SHUTDOWN_GRACE_MS);
     await Promise.all([...this.workers.values()].map((worker) => worker.stop()));
     clearTimeout(timer);
+    this.shutdown.abort();
   }
 
   private createWorker(name: string, credentials: Credentials): Worker {
@@ -66,10 +67,15 @@ export class Writers {
 
     return new Worker({
       publications: publications.map(({ key }) => key),
-      sources: [new PublicationSource(publications, context.states), context.documents],
+      sources: [
+        new PublicationSource(publications, context.states, context.resources),
+        context.documents,
+      ],
       outbox: context.outbox,
       states: context.states,
       lease: new Lease(name, context.accounts),
+      requestLimit: new RequestLimit(name, context.accounts),
+      forgetBlobs: (cids) => context.resources.forgetBlobs(name, cids),
       takeOver: async () => {
         await report('connecting');
         await applySettings(context, name);
@@ -86,7 +92,7 @@ export class Writers {
         return repo;
       },
       report,
-      onFailed: context.log.warn,
+      onNotice: context.log.warn,
       onUnexpected: (error) => context.log.error((error as Error).stack ?? String(error)),
     });
   }

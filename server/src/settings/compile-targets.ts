@@ -1,25 +1,37 @@
 import type { Core, UID } from '@strapi/strapi';
 import { validate } from '@strapi/utils';
+import difference from 'lodash/difference';
 import { SettingsError, type Mistake } from '../../../shared/settings/parse';
-import type { MappingSettings, PublicationSettings } from '../../../shared/settings/schema';
+import type {
+  MappingSettings,
+  PublicationSettings,
+  Settings,
+} from '../../../shared/settings/schema';
 import { compileMapping } from '../mapping/mapping';
 import { toWhere } from '../publishing/entries';
 import type { Target } from '../publishing/targets';
 import { mappableTypes, modelsOf } from './models';
 
 /** Checks every mapping against the app's content types, and gives the enabled ones. */
-export function compileTargets(strapi: Core.Strapi, publications: PublicationSettings[]): Target[] {
+export function compileTargets(
+  strapi: Core.Strapi,
+  { publications, renderers }: Settings,
+): Target[] {
   const getModel = modelsOf(strapi);
   const known = mappableTypes(strapi);
   const targets: Target[] = [];
-  const mistakes: Mistake[] = [];
+  const components = Object.keys(strapi.components);
+  const mistakes: Mistake[] = difference(Object.keys(renderers), components).map((uid) => ({
+    path: ['renderers', uid],
+    message: `is not a component. The components are: ${components.join(', ')}.`,
+  }));
 
   for (const { publication, settings, at } of eachMapping(publications)) {
     const { contentType } = settings;
     const model = known.includes(contentType) ? getModel(contentType) : undefined;
     const message = `names "${contentType}", which is not a content type. The content types are: ${known.join(', ')}.`;
     const mapping = model
-      ? compileMapping(settings, model, getModel)
+      ? compileMapping(settings, model, { getModel, renderers })
       : [{ path: ['contentType'], message }];
 
     if (Array.isArray(mapping)) {

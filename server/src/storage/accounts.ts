@@ -11,6 +11,8 @@ export interface AccountRow {
   /** As the writing instance last found it, for every instance to show. */
   state: 'connecting' | 'connected' | 'retrying' | 'paused' | null;
   reason: string | null;
+  /** Null until the PDS has refused a record as too large. */
+  maxRequestBytes: number | null;
 }
 
 export class AccountTable {

@@ -2,6 +2,7 @@ export const TABLES = {
   accounts: 'atproto_accounts',
   marks: 'atproto_marks',
   publicationConfigs: 'atproto_publication_configs',
+  resources: 'atproto_resources',
   syncStates: 'atproto_sync_states',
 } as const;
 

@@ -9,7 +9,7 @@ import { MAX_OPERATIONS } from './batches';
 import { subjectKey, subjectOf, whereSubjects, type Subject } from './subject';
 
 /** Lower goes first. */
-export const Priority = { publication: 0, live: 10, backfill: 20 } as const;
+export const Priority = { publication: 0, live: 10, related: 15, backfill: 20 } as const;
 
 interface Terms {
   priority: number;
@@ -37,6 +37,11 @@ export interface Scope {
   publications: string[];
 }
 
+/** Whether a person asked for this very subject, and would expect everything to be looked at anew. */
+export function isDirect({ priority, force }: Task): boolean {
+  return force || priority <= Priority.live;
+}
+
 const FIRST_TRY = { force: false, dueAt: 0, attempts: 0, maxBatch: MAX_OPERATIONS };
 const SPLIT_WAYS = 4;
 
@@ -61,11 +66,25 @@ export class Outbox {
     });
   }
 
-  async cancelSecondLooks(subjects: Subject[]): Promise<void> {
-    const marks = await this.find((query) =>
-      whereSubjects(query, subjects).where({ force: true, attempts: 0 }).where('due_at', '>', 0),
+  cancelSecondLooks(subjects: Subject[]): Promise<void> {
+    return this.cancelTimed(subjects, { force: true });
+  }
+
+  /** Has the sources asked again after a while, in place of any earlier such request. */
+  async recheck(requests: { subject: Subject; afterMs: number }[]): Promise<void> {
+    if (requests.length === 0) return;
+    await this.cancelTimed(
+      requests.map(({ subject }) => subject),
+      { force: false },
     );
-    await this.delete(marks.map(({ id }) => id));
+    await this.insert(
+      requests.map(({ subject, afterMs }) => ({
+        ...subjectOf(subject),
+        ...FIRST_TRY,
+        priority: Priority.backfill,
+        dueAt: Date.now() + afterMs,
+      })),
+    );
   }
 
   /** The tasks to do next: new urgent work, or else retries in turn, or else backfill. Never a mix. */
@@ -142,6 +161,15 @@ export class Outbox {
         .countDistinct({ total: 'subject' }),
     );
     return rows.reduce((sum, row) => sum + Number(row.total), 0);
+  }
+
+  private async cancelTimed(subjects: Subject[], terms: Pick<Terms, 'force'>): Promise<void> {
+    const marks = await this.find((query) =>
+      whereSubjects(query, subjects)
+        .where({ ...terms, attempts: 0 })
+        .where('due_at', '>', Date.now()),
+    );
+    await this.delete(marks.map(({ id }) => id));
   }
 
   private async insert(marks: Omit<Mark, 'id'>[]): Promise<void> {

@@ -19,7 +19,8 @@ export interface Plan {
 export async function plan(observed: Observed): Promise<Plan> {
   const { state, wanted, digest = null, remote } = observed;
   const { collection, rkey } = state;
-  const settled = { ...state, inFlight: false, lastError: null };
+  const label = wanted?.label ?? null;
+  const settled = { ...state, inFlight: false, lastError: null, label, warnings: [] };
 
   // What was sent before stays: likes and comments hang on it.
   if (wanted?.problem !== undefined) {
@@ -32,7 +33,14 @@ export async function plan(observed: Observed): Promise<Plan> {
   }
 
   const { record } = wanted;
-  const synced: SyncState = { ...settled, status: 'synced', digest, ownedFields: record.owned };
+  const notes = { wordCount: null, readingTime: null, ...wanted.notes };
+  const synced: SyncState = {
+    ...settled,
+    ...notes,
+    status: 'synced',
+    digest,
+    ownedFields: record.owned,
+  };
   if (remote === undefined && expectation(observed) === 'unchanged') return { after: synced };
 
   const value = remote ? mergeInto(remote.value, record, state.ownedFields) : record.value;

@@ -1,34 +1,30 @@
+import difference from 'lodash/difference';
+import differenceBy from 'lodash/differenceBy';
 import isEqual from 'lodash/isEqual';
 import keyBy from 'lodash/keyBy';
 import sortBy from 'lodash/sortBy';
 import uniqBy from 'lodash/uniqBy';
+import { bytesOf } from '../mapping/record';
 import {
   AccountError,
   RateLimitError,
-  RepoChangedError,
+  StalePlanError,
   RetryError,
   causeOf,
 } from '../network/errors';
-import type { Repo, Write } from '../network/repo';
-import type { BatchSizer } from './batches';
-import { LeaseLostError, type Lease } from './lease';
+import { LeaseLostError } from './lease';
 import { observe, uriOf, type Observation } from './observe';
 import type { Outbox, Task } from './outbox';
 import { plan } from './plan';
-import { Sender, type PlannedWrite } from './sender';
+import { Sender, type PlannedWrite, type SenderDependencies } from './sender';
 import type { Source } from './source';
-import type { States, SyncState } from './states';
-import { subjectKey } from './subject';
+import type { SyncState } from './states';
+import { subjectKey, type Subject } from './subject';
 import { survey, type Item } from './survey';
 
-export interface RoundDependencies {
-  repo: Repo;
+export interface RoundDependencies extends SenderDependencies {
   sources: Source[];
   outbox: Outbox;
-  states: States;
-  lease: Lease;
-  sizer: BatchSizer;
-  onFailed: (reason: string) => void;
 }
 
 /** The round failed in a way that one of its own tasks may have caused. They have been deferred. */
@@ -42,13 +38,13 @@ const STRAGGLER_MS = 60_000;
 const OPERATION_BYTES = 40;
 
 /** Makes the repo match what the sources want for `tasks`, and clears their marks. */
-export async function runRound(tasks: Task[], deps: RoundDependencies): Promise<void> {
+export async function runRound(offered: Task[], deps: RoundDependencies): Promise<void> {
   const { outbox } = deps;
-  const maxBatch = Math.min(...tasks.map((task) => task.maxBatch));
+  const maxBatch = Math.min(...offered.map((task) => task.maxBatch));
 
-  const sender = await prepare(tasks, deps).catch(async (error: unknown) => {
+  const { tasks, sender } = await prepare(offered, deps).catch(async (error: unknown) => {
     if (!mayBeOwnFault(error)) throw error;
-    await outbox.defer(tasks);
+    await outbox.defer(offered);
     if (error instanceof RetryError) throw new BatchError(error.message);
     throw new BatchError(`Entries could not be prepared: ${causeOf(error)}`, { cause: error });
   });
@@ -72,8 +68,9 @@ export async function runRound(tasks: Task[], deps: RoundDependencies): Promise<
   await outbox.clear(tasks);
 }
 
-async function prepare(tasks: Task[], deps: RoundDependencies): Promise<Sender> {
-  const items = await gather(tasks, deps);
+async function prepare(offered: Task[], deps: RoundDependencies) {
+  const { items, postponed } = await gather(offered, deps);
+  const tasks = differenceBy(offered, postponed, subjectKey);
   const observation = await observe(items, deps.repo);
   await watchForStragglers(observation, deps.outbox);
 
@@ -86,29 +83,44 @@ async function prepare(tasks: Task[], deps: RoundDependencies): Promise<Sender> 
     const before = { ...item.state, inFlight: false };
     if (write) {
       const label = item.wanted?.label ?? uriOf(deps.repo.did, before);
-      writes.push({ write, bytes: sizeOf(write), label, before, after });
+      const elasticity = item.wanted?.elasticity;
+      writes.push({
+        write,
+        bytes: bytesOf(write) + OPERATION_BYTES,
+        label,
+        elasticity,
+        before,
+        after,
+      });
     }
+    for (const warning of difference(after.warnings, before.warnings)) deps.onNotice(warning);
 
     const now = write ? before : after;
     if (isEqual(now, stored[now.id]?.state)) continue;
     changed.push({ ...now, settledAt: Date.now() });
-    if (!write && now.lastError) deps.onFailed(now.lastError);
+    if (!write && now.lastError) deps.onNotice(now.lastError);
   }
 
   if (changed.length > 0) await deps.lease.confirm();
   await deps.states.save(changed);
-  return new Sender(writes, observation.commit, deps);
+  return { tasks, sender: new Sender(writes, observation.commit, deps) };
 }
 
 /** What each task's source wants, paired with the sync state, with every key reserved. */
-async function gather(tasks: Task[], { sources, states }: RoundDependencies): Promise<Item[]> {
+async function gather(tasks: Task[], { sources, states, outbox, repo }: RoundDependencies) {
   const items: Item[] = [];
+  const postponed: Subject[] = [];
   for (const source of sources) {
     const own = tasks.filter((task) => task.source === source.name);
     if (own.length === 0) continue;
 
     const known = await states.of(own);
-    const answers = await source.resolve(own, known);
+    const { answers, postponed: unreached = [] } = await source.resolve(own, known, repo);
+    postponed.push(...unreached);
+    await outbox.recheck(
+      answers.flatMap(({ subject, recheckInMs: afterMs }) => (afterMs ? { subject, afterMs } : [])),
+    );
+
     const wanted = answers.flatMap((answer) => answer.wanted);
     const forced = new Set(own.filter((task) => task.force).map(subjectKey));
 
@@ -120,7 +132,7 @@ async function gather(tasks: Task[], { sources, states }: RoundDependencies): Pr
       items.push({ ...finding, state, source, force: forced.has(subjectKey(state)) });
     }
   }
-  return items;
+  return { items, postponed };
 }
 
 /** A write that has not landed may yet, after we have planned without it. So look again later. */
@@ -132,15 +144,11 @@ async function watchForStragglers({ items }: Observation, outbox: Outbox): Promi
 }
 
 function mayBeOwnFault(error: unknown): boolean {
-  const others = [AccountError, RateLimitError, RepoChangedError, LeaseLostError];
+  const others = [AccountError, RateLimitError, StalePlanError, LeaseLostError];
   return !others.some((kind) => error instanceof kind);
 }
 
 function tasksOf(writes: PlannedWrite[], tasks: Task[]): Task[] {
   const subjects = new Set(writes.map(({ before }) => subjectKey(before)));
   return tasks.filter((task) => subjects.has(subjectKey(task)));
-}
-
-function sizeOf(write: Write): number {
-  return Buffer.byteLength(JSON.stringify(write)) + OPERATION_BYTES;
 }

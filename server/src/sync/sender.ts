@@ -1,24 +1,31 @@
-import { RefusedError, TooLargeError } from '../network/errors';
+import { blobsIn } from '../mapping/record';
+import { RefusedError, StalePlanError, TooLargeError } from '../network/errors';
 import type { Repo, Write } from '../network/repo';
 import type { BatchSizer } from './batches';
 import type { Lease } from './lease';
 import { uriOf } from './observe';
+import type { Elasticity, RequestLimit } from './request-limit';
 import type { States, SyncState } from './states';
 
 export interface PlannedWrite {
   write: Write;
   bytes: number;
   label: string;
+  elasticity?: Elasticity;
   before: SyncState;
   after: SyncState;
 }
 
-interface Dependencies {
+export interface SenderDependencies {
   repo: Repo;
   states: States;
   lease: Lease;
   sizer: BatchSizer;
-  onFailed: (reason: string) => void;
+  requestLimit: RequestLimit;
+  /** Has blobs uploaded again when next needed. Resolves to whether any was ours to upload. */
+  forgetBlobs: (cids: string[]) => Promise<boolean>;
+  /** Something that a person should see to. */
+  onNotice: (message: string) => void;
 }
 
 /** Sends one round's writes in batches, and keeps their states true at every moment. */
@@ -30,7 +37,7 @@ export class Sender {
   constructor(
     writes: PlannedWrite[],
     private commit: string | undefined,
-    private readonly deps: Dependencies,
+    private readonly deps: SenderDependencies,
   ) {
     this.unsent = new Set(writes);
     // A create cannot overwrite anything, so it need not fail when others use the account.
@@ -57,6 +64,10 @@ export class Sender {
         this.interrupted = batch;
         throw error;
       }
+      if (await this.learnFrom(error, batch)) {
+        await states.save(batch.map(({ before }) => before));
+        throw new StalePlanError(`A record is being made again, since ${error.message}.`);
+      }
       if (batch.length === 1) return this.settle(batch, (item) => this.refused(item, error));
       if (error instanceof TooLargeError) return sizer.shrinkBelow(batch);
       // The PDS applies all or nothing, and need not say which write it minded.
@@ -73,6 +84,21 @@ export class Sender {
     await this.deps.states.save(
       this.interrupted.map((item) => ({ ...this.inFlight(item), lastError: reason })),
     );
+  }
+
+  /** Resolves to whether the sources will now answer with something that the PDS may take. */
+  private async learnFrom(refusal: RefusedError, batch: PlannedWrite[]): Promise<boolean> {
+    if (refusal instanceof TooLargeError) {
+      const elasticity = batch.length === 1 ? batch[0]?.elasticity : undefined;
+      return !!elasticity && this.deps.requestLimit.lowerFor(elasticity);
+    }
+    // A blob goes with the last record that refers to it. The PDS names only the first it misses.
+    if (refusal.code !== 'BlobNotFound') return false;
+    const all = batch.flatMap(({ write }) => blobsIn(write));
+    const named = all.filter((cid) => refusal.message.includes(cid));
+    if (!(await this.deps.forgetBlobs(named.length > 0 ? named : all))) return false;
+    await this.deps.forgetBlobs(all);
+    return true;
   }
 
   private async settle(batch: PlannedWrite[], outcome: (item: PlannedWrite) => SyncState) {
@@ -100,7 +126,7 @@ export class Sender {
       write.action === 'delete'
         ? `${label} was not removed: ${error.message}. Resync it to try again.`
         : `${label} was not sent: ${error.message}. ${advice} and publish again.`;
-    this.deps.onFailed(lastError);
+    this.deps.onNotice(lastError);
     return { ...before, status: 'failed', inFlight: false, lastError };
   }
 }

@@ -1,6 +1,8 @@
 import type { MappedRecord } from '../mapping/record';
 import type { RemoteRecord, Repo } from '../network/repo';
-import type { Reservation, SyncState } from './states';
+import type { Task } from './outbox';
+import type { Elasticity } from './request-limit';
+import type { Notes, Reservation, SyncState } from './states';
 import type { Subject } from './subject';
 
 /** A record that should exist, or the reason why it cannot be made. */
@@ -8,12 +10,23 @@ export type Wanted = Reservation &
   ({ record: MappedRecord; problem?: undefined } | { record?: undefined; problem: string }) & {
     /** How messages name it: `"Spring tide" (fr)`. */
     label: string;
+    notes?: Partial<Omit<Notes, 'label'>>;
+    /** Set if the source would answer with a smaller record under a lower request limit. */
+    elasticity?: Elasticity;
   };
 
 export interface Answer {
   subject: Subject;
   /** The subject's other records should not exist. */
   wanted: Wanted[];
+  /** The records lack something that may be there later. */
+  recheckInMs?: number;
+}
+
+export interface Resolution {
+  answers: Answer[];
+  /** There was no time for these. They come again in the next round. */
+  postponed?: Subject[];
 }
 
 /** One kind of record. The worker knows nothing about any kind but this. */
@@ -24,7 +37,7 @@ export interface Source {
   readyFor(publications: string[]): Promise<string[]>;
 
   /** Which records should exist now? A subject without an answer keeps the records it has. */
-  resolve(subjects: Subject[], states: SyncState[]): Promise<Answer[]>;
+  resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution>;
 
   /** Whether `remote`, which is at our key but is not what we sent, is our record all the same. */
   recognizes(remote: RemoteRecord, state: SyncState): Promise<boolean>;

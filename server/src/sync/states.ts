@@ -28,7 +28,15 @@ export interface Reservation extends Slot {
   keyTime: string;
 }
 
-export interface SyncState extends Slot {
+/** What its source last said of a record, for people to read. */
+export interface Notes {
+  label: string | null;
+  warnings: string[];
+  wordCount: number | null;
+  readingTime: number | null;
+}
+
+export interface SyncState extends Slot, Notes {
   id: number;
   rkey: string;
   status: 'absent' | 'pending' | 'synced' | 'failed';
@@ -46,7 +54,8 @@ export interface SyncState extends Slot {
   settledAt: number | null;
 }
 
-type Row = Omit<SyncState, 'ownedFields'> & { ownedFields: string | null };
+type Row = Omit<SyncState, Lists> & Record<Lists, string | null>;
+type Lists = 'ownedFields' | 'warnings';
 
 const OUTCOME = [
   'rkey',
@@ -59,6 +68,10 @@ const OUTCOME = [
   'sentCid',
   'inFlight',
   'settledAt',
+  'label',
+  'warnings',
+  'wordCount',
+  'readingTime',
 ] as const;
 
 const KEY_ATTEMPTS = 8;
@@ -126,6 +139,7 @@ export class States {
       toColumns({
         ...pick(state, 'id', 'source', 'publication', 'subject', 'slot', 'collection', ...OUTCOME),
         ownedFields: state.ownedFields.join(' '),
+        warnings: state.warnings.length > 0 ? JSON.stringify(state.warnings) : null,
       }),
     );
     await this.db.writeGivingWay(TABLES.syncStates, rows, (query, some) =>
@@ -167,6 +181,32 @@ export class States {
     );
   }
 
+  latestWarned(publications: string[], limit: number): Promise<SyncState[]> {
+    return this.find((query) =>
+      query
+        .whereNotNull('warnings')
+        .whereIn('publication', publications)
+        .orderBy('settled_at', 'desc')
+        .limit(limit),
+    );
+  }
+
+  /** The records on the network that have one of the first few paths that are used twice. */
+  async sharingPaths(publication: string, limit: number): Promise<SyncState[]> {
+    const isLive = (query: Query) => query.where({ publication }).whereNotNull('cid');
+    const shared = await this.db.select<{ pathHash: string }>(TABLES.syncStates, (query) =>
+      isLive(query)
+        .select('path_hash')
+        .whereNotNull('path_hash')
+        .groupBy('path_hash')
+        .havingRaw('count(*) > 1')
+        .orderBy('path_hash')
+        .limit(limit),
+    );
+    const hashes = shared.map(({ pathHash }) => pathHash);
+    return this.find((query) => isLive(query).whereIn('path_hash', hashes));
+  }
+
   /** Only from the path that was read, so that a slow worker cannot undo an editor's change. */
   private async move(state: SyncState, path: string | null): Promise<void> {
     await this.db.run(TABLES.syncStates, (query) =>
@@ -184,6 +224,7 @@ export class States {
     return rows.map((row) => ({
       ...row,
       ownedFields: row.ownedFields ? row.ownedFields.split(' ') : [],
+      warnings: JSON.parse(row.warnings ?? '[]') as string[],
       inFlight: Boolean(row.inFlight),
       settledAt: row.settledAt === null ? null : Number(row.settledAt),
     }));

@@ -4,7 +4,7 @@ import {
   CredentialsError,
   RateLimitError,
   RefusedError,
-  RepoChangedError,
+  StalePlanError,
   RetryError,
 } from '../network/errors';
 import type { Repo } from '../network/repo';
@@ -144,8 +144,7 @@ export class Worker {
 
   private async recover(error: unknown): Promise<'busy' | 'idle'> {
     if (this.isStopping || error instanceof LeaseLostError) return 'idle';
-    if (error instanceof RepoChangedError && (this.rereads += 1) <= IMMEDIATE_REREADS)
-      return 'busy';
+    if (error instanceof StalePlanError && (this.rereads += 1) <= IMMEDIATE_REREADS) return 'busy';
 
     if (error instanceof RateLimitError) {
       this.outage.fail(error.resetAt);

@@ -7,7 +7,8 @@ const { provideAdmin } = require('../admin-build');
 const { startNetwork } = require('../network');
 const { ADMIN, StrapiApp } = require('../strapi-app');
 const { settled } = require('../wait-for');
-const { draft, publication, writeBlog } = require('./blog');
+const { publication, writeBlog } = require('./blog');
+const { draft } = require('./entries');
 
 const cleanUps = [];
 
@@ -69,6 +70,9 @@ async function readBack(app, account, expected) {
   const own = documents.filter(({ value }) => value.site === proof.body);
   if (publications.length !== 1 || publications[0].uri !== proof.body || own.length !== expected) {
     throw new Error(`Expected one verified publication with ${expected} documents.`);
+  }
+  for (const { value } of own.filter(({ value }) => value.coverImage)) {
+    await account.blob(value.coverImage);
   }
   console.log(`\nThe publication and its ${own.length} documents are on the PDS.`);
 }

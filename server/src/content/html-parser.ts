@@ -1,0 +1,41 @@
+import { defaultTreeAdapter, parse, type DefaultTreeAdapterTypes as Html } from 'parse5';
+import { MAX_DEPTH, tooDeep } from './limits';
+
+/** Parses as a browser does, and gives up at the depth limit, since its time is quadratic in depth. */
+export function parseHtml(source: string, { withOffsets = false } = {}): Html.Document {
+  let depth = 0;
+  return parse(source, {
+    sourceCodeLocationInfo: withOffsets,
+    // Or `<noscript>` would hold its markup as text.
+    scriptingEnabled: false,
+    treeAdapter: {
+      ...defaultTreeAdapter,
+      // Nothing reads comments, and long runs of them slow the conversion down.
+      appendChild(parent, node) {
+        if (node.nodeName !== '#comment') defaultTreeAdapter.appendChild(parent, node);
+      },
+      onItemPush() {
+        if ((depth += 1) > MAX_DEPTH) throw tooDeep();
+      },
+      onItemPop() {
+        depth -= 1;
+      },
+    },
+  });
+}
+
+/** The words of a page, for when it is not worth converting. */
+export function wordsOf(node: Html.Node): string {
+  if (node.nodeName === 'script' || node.nodeName === 'style') return '';
+  if ('childNodes' in node) return node.childNodes.map(wordsOf).filter(Boolean).join(' ');
+  return 'value' in node ? node.value.replace(/\s+/g, ' ').trim() : '';
+}
+
+export function elementsOf(parent: Html.ParentNode, found: Html.Element[] = []): Html.Element[] {
+  for (const child of parent.childNodes) {
+    if (!('tagName' in child)) continue;
+    found.push(child);
+    elementsOf(child, found);
+  }
+  return found;
+}

@@ -1,0 +1,41 @@
+export interface Bases {
+  /** The article's own URL. */
+  article: string;
+  /** Strapi's public URL, without a trailing slash. */
+  media: string;
+}
+
+const UPLOADS = '/uploads/';
+const SCHEME = /^[a-z][a-z\d+.-]*:/i;
+
+/** Makes one article's links absolute, since readers meet it far from its site. */
+export class Links {
+  /** The servers that its files from the media library are on. */
+  readonly mediaOrigins = new Set<string>();
+
+  constructor(private readonly bases: Bases) {}
+
+  /** An absolute URL stays as it is, and so does one that cannot be read. */
+  resolve(typed: string): string {
+    const { article, media } = this.bases;
+    const url = typed.trim();
+    // Joined, not resolved, because Strapi may be served under a path.
+    const full = url.startsWith(UPLOADS) ? media + url : url;
+    if (!url || !URL.canParse(full, article)) return typed;
+
+    const { href, origin, pathname, protocol } = new URL(full, article);
+    if (protocol.startsWith('http') && pathname.includes(UPLOADS)) this.mediaOrigins.add(origin);
+    return SCHEME.test(url) ? typed : href;
+  }
+
+  /** A file of the local provider, whose URL may name the address that Strapi once had. */
+  resolveUpload(url: string): string {
+    return this.resolve(url.slice(Math.max(0, url.lastIndexOf(UPLOADS))));
+  }
+}
+
+/** Whether following `url` would run code. Browsers skip spaces and controls in a scheme. */
+export function isScriptUrl(url: string): boolean {
+  const start = url.replace(/[\s\p{Cc}]/gu, '').slice(0, 20);
+  return /^(javascript:|vbscript:|data:(?!image\/))/i.test(start);
+}

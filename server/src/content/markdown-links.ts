@@ -1,0 +1,84 @@
+import type { Definition, Image, Link, Nodes } from 'mdast';
+import { decodeString } from 'micromark-util-decode-string';
+import type { Edit } from './edits';
+import { elementsOf, parseHtml } from './html-parser';
+import type { Links } from './links';
+import { spanOf } from './tree';
+
+const URL_ATTRIBUTES = ['href', 'src', 'poster', 'srcset'];
+
+/** The edits that make the URLs in `nodes` absolute. They change nothing else in `source`. */
+export function linkEdits(source: string, nodes: Nodes[], links: Links): Edit[] {
+  return nodes.flatMap((node) => {
+    if (node.type === 'html') return attributeEdits(source, node, links);
+    if (node.type !== 'link' && node.type !== 'image' && node.type !== 'definition') return [];
+
+    const url = links.resolve(node.url);
+    const span = url === node.url ? undefined : findDestination(source, node);
+    return span ? { ...span, text: escapeDestination(url) } : [];
+  });
+}
+
+/** The parser gives no offset for it. From the end, since an image in a link may have the same. */
+function findDestination(source: string, node: Link | Image | Definition) {
+  const { start, end } = spanOf(node);
+  const text = source.slice(start, end);
+  const openers = node.type === 'definition' ? /\]:/g : /\]\(/g;
+  const gap = /[ \t]*(?:\r?\n[ \t>]*|\r[ \t>]*)?/y;
+
+  for (const { index } of [...text.matchAll(openers)].reverse()) {
+    gap.lastIndex = index + 2;
+    gap.test(text);
+    const isBracketed = text[gap.lastIndex] === '<';
+    const from = gap.lastIndex + Number(isBracketed);
+    const to = endOfDestination(text, from, isBracketed);
+    if (decodeString(text.slice(from, to)) === node.url) {
+      return { start: start + from, end: start + to };
+    }
+  }
+  return undefined;
+}
+
+function endOfDestination(text: string, from: number, isBracketed: boolean): number {
+  let depth = 0;
+  for (let index = from; index < text.length; index += 1) {
+    const character = text.charAt(index);
+    if (character === '\\' && /[\\()<>]/.test(text.charAt(index + 1))) index += 1;
+    else if (isBracketed ? character === '>' : character <= ' ') return index;
+    else if (isBracketed) continue;
+    else if (character === '(') depth += 1;
+    else if (character === ')' && (depth -= 1) < 0) return index;
+  }
+  return text.length;
+}
+
+function escapeDestination(url: string): string {
+  return url.replace(/[\\()|]|&(?=#?\w+;)/g, '\\$&').replaceAll('`', '%60');
+}
+
+function attributeEdits(source: string, node: Nodes, links: Links): Edit[] {
+  const { start, end } = spanOf(node);
+  const html = source.slice(start, end);
+  if (!/\s(href|src|poster|srcset)\s*=/i.test(html)) return [];
+
+  const edits = new Map<number, Edit>();
+  for (const { attrs, sourceCodeLocation } of elementsOf(parseHtml(html, { withOffsets: true }))) {
+    for (const { name, value } of attrs.filter((item) => URL_ATTRIBUTES.includes(item.name))) {
+      const at = sourceCodeLocation?.attrs?.[name];
+      const url = name === 'srcset' ? resolveEach(value, links) : links.resolve(value);
+      // Joining its lines could turn a tag in a paragraph into a block of HTML.
+      if (!at || url === value || (name !== 'srcset' && value.includes('\n'))) continue;
+      const text = `${name}="${url.replaceAll('&', '&amp;').replaceAll('"', '&quot;')}"`;
+      // By offset, because the parser repeats an element that is left open.
+      edits.set(at.startOffset, { start: start + at.startOffset, end: start + at.endOffset, text });
+    }
+  }
+  return [...edits.values()];
+}
+
+function resolveEach(srcset: string, links: Links): string {
+  if (srcset.includes('data:')) return srcset;
+  return srcset.replace(/(^\s*|,\s+|(?<=\d[wx]),)(\S*[^\s,])/g, (_, gap: string, url: string) => {
+    return gap + links.resolve(url);
+  });
+}

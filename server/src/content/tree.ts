@@ -1,0 +1,18 @@
+import type { Nodes } from 'mdast';
+
+/** Every node of `tree`, in the order of the text. */
+export function nodesOf(tree: Nodes, found: Nodes[] = []): Nodes[] {
+  found.push(tree);
+  if ('children' in tree) for (const child of tree.children) nodesOf(child, found);
+  return found;
+}
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** Where a parsed node is in its source. */
+export function spanOf({ position }: Nodes): Span {
+  return { start: position?.start.offset ?? 0, end: position?.end.offset ?? 0 };
+}

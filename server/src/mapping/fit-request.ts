@@ -1,0 +1,77 @@
+import omit from 'lodash/omit';
+import { cutToBytes } from '../../../shared/text-limit';
+import { facetsOf } from '../content/facets';
+import { markpubOf, type Markpub } from './markpub';
+import type { Materials } from './materials';
+import { MAX_BLOB_BYTES, bytesOf, type JsonRecord } from './record';
+import type { Remarks } from './remarks';
+
+export const TOO_LONG =
+  'is longer than the 1 MB that the network allows, so only its summary is sent.';
+
+const PREVIEW_BYTES = 4_000;
+
+/** How small `fitRequest` could make `record`. */
+export function leastBytesOf(record: JsonRecord): number {
+  const content = markpubOf(record);
+  const rest = {
+    ...omit(record, 'textContent'),
+    ...(content && { content: omit(content, 'text') }),
+  };
+  return bytesOf(rest) + 2 * PREVIEW_BYTES;
+}
+
+/** Makes a document small enough to be sent, losing as little of it as can be. */
+export async function fitRequest(
+  document: JsonRecord,
+  { materials, remarks, facets }: { materials: Materials; remarks: Remarks; facets?: boolean },
+): Promise<JsonRecord> {
+  const content = markpubOf(document);
+  const bytes = Buffer.byteLength(content?.text.markdown ?? '');
+  if (bytes > MAX_BLOB_BYTES) {
+    remarks.warn(TOO_LONG);
+    return omit(document, 'content', 'textContent');
+  }
+
+  const isWithFacets = content && facets && bytes < materials.maxRecordBytes;
+  const whole = isWithFacets ? { ...document, content: withFacets(content) } : document;
+  if (bytesOf(whole) <= materials.maxRecordBytes) return whole;
+  if (!content) return cutText(document, materials.maxRecordBytes, remarks);
+
+  const { markdown } = content.text;
+  const textBlob = remarks.take('its full text', await materials.text(markdown));
+  if (!textBlob) return omit(document, 'content', 'textContent');
+  // Facets would point past the end of the preview.
+  const text = { ...omit(content.text, 'facets'), markdown: previewOf(markdown), textBlob };
+  return cutText({ ...document, content: { ...content, text } }, materials.maxRecordBytes, remarks);
+}
+
+function withFacets(content: Markpub): Markpub {
+  const facets = facetsOf(content.text.markdown);
+  return facets.length > 0 ? { ...content, text: { facets, ...content.text } } : content;
+}
+
+/** Whole paragraphs, unless the first is very long. */
+function previewOf(markdown: string): string {
+  const start = cutToBytes(markdown, PREVIEW_BYTES);
+  const end = start === markdown ? -1 : start.search(/\n[ \t\r]*\n(?![^]*\n[ \t\r]*\n)/);
+  return (end > start.length / 4 ? start.slice(0, end) : start).trimEnd();
+}
+
+function cutText(document: JsonRecord, maxBytes: number, remarks: Remarks): JsonRecord {
+  const { textContent } = document;
+  if (typeof textContent !== 'string' || bytesOf(document) <= maxBytes) return document;
+  remarks.warn(
+    markpubOf(document)
+      ? 'is too long for one record. It is attached whole as a file, and its plain text is cut.'
+      : 'has a text that is too long for the PDS, and is cut.',
+  );
+
+  const room = maxBytes - bytesOf({ ...document, textContent: '' });
+  let text = cutToBytes(textContent, room);
+  // JSON spells some characters longer than they are.
+  while (text && bytesOf(text) > room) {
+    text = cutToBytes(text, Math.floor((Buffer.byteLength(text) * room) / bytesOf(text)));
+  }
+  return text ? { ...document, textContent: text } : omit(document, 'textContent');
+}

@@ -1,0 +1,51 @@
+import { jsonToLex } from '@atproto/lex-json';
+import cloneDeep from 'lodash/cloneDeep';
+import isPlainObject from 'lodash/isPlainObject';
+import type { HookContext, Transform } from '../../../shared/contracts/hooks';
+import { MappingProblem, messageOf } from './problem';
+import type { JsonRecord, MappedRecord } from './record';
+
+const TIMEOUT_MS = 5_000;
+/** Verification and the lookups go by these, before any transform has run. */
+const FIXED = ['$type', 'site', 'path'];
+
+/** Runs a developer's transform. The fields that it adds are ours from then on. */
+export async function applyTransform(
+  transform: Transform,
+  { value: original, owned }: MappedRecord,
+  context: HookContext,
+): Promise<MappedRecord> {
+  try {
+    const draft = cloneDeep(original);
+    const value = toRecord((await inTime(transform(draft, context))) ?? draft);
+
+    const moved = FIXED.find((field) => value[field] !== original[field]);
+    if (moved) throw new Error(`it may not change ${moved}`);
+    const odd = Object.keys(value).find((field) => !/^[\w$-]+$/.test(field));
+    if (odd !== undefined) throw new Error(`"${odd}" cannot be the name of a field`);
+    return { value, owned: [...new Set([...owned, ...Object.keys(value)])] };
+  } catch (error) {
+    throw new MappingProblem(
+      `its mapping's transform failed (${messageOf(error)}). Tell a developer.`,
+    );
+  }
+}
+
+function inTime<Result>(work: Result): Promise<Awaited<Result>> {
+  let timer: NodeJS.Timeout;
+  const deadline = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Error('it took more than 5 seconds')), TIMEOUT_MS);
+  });
+  return Promise.race([work, deadline]).finally(() => clearTimeout(timer));
+}
+
+/** As the PDS will store it, so that its CID can be worked out here. */
+function toRecord(result: unknown): JsonRecord {
+  if (!isPlainObject(result)) throw new Error('it must return the record, or nothing');
+  const json = JSON.stringify(result, (_, item: unknown) =>
+    typeof item === 'string' ? item.toWellFormed() : item,
+  );
+  const record = JSON.parse(json) as JsonRecord;
+  jsonToLex(record, { strict: true });
+  return record;
+}

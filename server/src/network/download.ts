@@ -1,0 +1,42 @@
+import { UnavailableError, UnusableError, causeOf } from './errors';
+import { createGuardedFetch, type FetchPolicy } from './guarded-fetch';
+
+export type Download = (url: URL) => Promise<Uint8Array>;
+
+const TIMEOUT_MS = 60_000;
+const PASSING_STATUSES = [408, 425, 429];
+
+/** Fetches a file from a URL that a user gave. A failure says whether it is worth another try. */
+export function createDownload(policy: FetchPolicy, maxBytes: number): Download {
+  const fetch = createGuardedFetch(
+    { ...policy, allowHttp: true },
+    { timeoutMs: TIMEOUT_MS, maxBytes },
+  );
+
+  async function download(url: URL): Promise<Uint8Array> {
+    const response = await fetch(url, { redirect: 'follow' });
+    if (response.ok) return new Uint8Array(await response.arrayBuffer());
+
+    await response.body?.cancel();
+    const mayPass = response.status >= 500 || PASSING_STATUSES.includes(response.status);
+    throw new (mayPass ? UnavailableError : UnusableError)(
+      `${url.host} answered ${response.status}`,
+    );
+  }
+
+  function explain(error: unknown, { host }: URL): Error {
+    if (error instanceof UnavailableError || error instanceof UnusableError) return error;
+    // The guard's refusals differ from each other, and from an outage, only in their wording.
+    const cause = causeOf(error);
+    if (/non-unicast|not a public domain/.test(cause)) {
+      return new UnusableError(`${host} is not a public address, and allowPrivateNetwork is off`);
+    }
+    if (/too large/i.test(cause)) return new UnusableError(`it is over ${maxBytes / 1_000_000} MB`);
+    if (/protocol|redirects|credentials|invalid url|bad port/i.test(cause)) {
+      return new UnusableError(`its address cannot be followed (${cause.replace(/: http.*/, '')})`);
+    }
+    return new UnavailableError(`${host} could not be reached (${cause})`);
+  }
+
+  return (url) => download(url).catch((error: unknown) => Promise.reject(explain(error, url)));
+}

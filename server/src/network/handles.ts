@@ -1,0 +1,21 @@
+import { RefusedError, UnavailableError } from './errors';
+import type { Fetch } from './guarded-fetch';
+import type { Identity } from './identity';
+import { XrpcServer } from './xrpc';
+
+/** Someone else's DID, by DNS or HTTPS and failing that from `pds`. Undefined if there is none. */
+export async function resolveHandle(
+  handle: string,
+  { identity, fetch, pds }: { identity: Identity; fetch: Fetch; pds?: string | null },
+): Promise<string | undefined> {
+  let hasOutage = false;
+  const noteOutage = (error: unknown) => void (hasOutage ||= !(error instanceof RefusedError));
+  const askPds = async (url: string) =>
+    (await new XrpcServer(url, fetch).call((api) => api.identity.resolveHandle({ handle }))).did;
+
+  const did =
+    (await identity.resolveHandle(handle).catch(noteOutage)) ??
+    (pds ? await askPds(pds).catch(noteOutage) : undefined);
+  if (!did && hasOutage) throw new UnavailableError('the handle could not be looked up');
+  return did;
+}

@@ -1,0 +1,74 @@
+import chunk from 'lodash/chunk';
+import uniqBy from 'lodash/uniqBy';
+import { FILE } from '../mapping/model';
+import type { Route } from '../mapping/routes';
+import { PUBLISHED } from '../mapping/selection';
+import { ROWS_PER_STATEMENT } from '../storage/database';
+import { Priority } from '../sync/outbox';
+import { subjectKey, subjectOf, type Subject } from '../sync/subject';
+import type { PublishingContext } from './context';
+import { PUBLICATION_SOURCE, publicationSubject, subjectIn, type Target } from './targets';
+
+/** The types, other than by being mapped, whose rows can change a record. */
+export function dependencyTypes({ targets, settings }: PublishingContext): Set<string> {
+  const types = targets().flatMap(({ mapping }) => mapping.routes.flatMap(destinationOf));
+  return new Set(settings.publications.some(({ icon }) => icon) ? [...types, FILE] : types);
+}
+
+/** What shows the rows of `uid` that match `where`. With `andSelf`, their own documents too. */
+export async function findDependents(
+  context: PublishingContext,
+  uid: string,
+  where: object,
+  { andSelf = false } = {},
+): Promise<Subject[]> {
+  const ids = await context.references.ids(uid, where);
+  if (ids.length === 0) return [];
+
+  const found: Subject[][] = uid === FILE ? [await publicationsShowing(context, ids)] : [];
+  for (const target of context.targets()) {
+    const { routes, model } = target.mapping;
+    const leading = routes.filter((route) => destinationOf(route).includes(uid));
+    if (andSelf && model.uid === uid) leading.push([]);
+    for (const route of leading) found.push(await knownOrigins(context, target, route, ids));
+  }
+  return found.flat();
+}
+
+export async function markDependents({ outbox, settings }: PublishingContext, subjects: Subject[]) {
+  const due = subjects.filter(
+    ({ source }) => settings.enableAutoSync || source === PUBLICATION_SOURCE,
+  );
+  await outbox.mark(uniqBy(due, subjectKey), { priority: Priority.related });
+}
+
+function destinationOf(route: Route): string[] {
+  return route.slice(-1).map(({ target }) => target);
+}
+
+/** Entries that we have never seen are left for a resync. */
+async function knownOrigins(
+  { references, states }: PublishingContext,
+  target: Target,
+  route: Route,
+  ids: number[],
+): Promise<Subject[]> {
+  const { uid, draftAndPublish } = target.mapping.model;
+  const origins = await references.origins(route, ids);
+  const documentIds = await references.documentIds(uid, origins, draftAndPublish ? PUBLISHED : {});
+
+  const known: Subject[] = [];
+  for (const some of chunk(documentIds, ROWS_PER_STATEMENT)) {
+    known.push(...(await states.of(some.map((id) => subjectIn(target, id)))).map(subjectOf));
+  }
+  return known;
+}
+
+async function publicationsShowing({ settings, library }: PublishingContext, ids: number[]) {
+  const subjects: Subject[] = [];
+  for (const { key, icon } of settings.publications) {
+    const file = icon ? await library.find(icon) : undefined;
+    if (file && ids.includes(file.id)) subjects.push(publicationSubject(key));
+  }
+  return subjects;
+}

@@ -1,0 +1,48 @@
+import groupBy from 'lodash/groupBy';
+import type { PublicationSettings } from '../../../shared/settings/schema';
+import { canonicalPath } from '../../../shared/site-url';
+import { slotKey, type SyncState } from '../sync/states';
+import type { PublishingContext } from './context';
+import { publicStatesAt } from './lookup';
+import { entryOf } from './targets';
+
+// These are worked out when asked for. A stored warning would outlive a change to the other entry.
+
+const ADVICE = 'A page can prove only one document, so give each its own path.';
+const NAMED = 3;
+
+/** A warning, if another document is at the URL that `own` has or would have. */
+export async function sharedUrlWarning(
+  context: PublishingContext,
+  publication: PublicationSettings,
+  own: Parameters<typeof slotKey>[0] & { path: string | null; label: string },
+): Promise<string[]> {
+  const there = own.path ? await publicStatesAt(context, publication.key, own.path) : [];
+  const others = there.filter((state) => slotKey(state) !== slotKey(own));
+  if (others.length === 0) return [];
+  const url = publication.url + own.path;
+  return [`${own.label} has the same URL, ${url}, as ${namesOf(others)}. ${ADVICE}`];
+}
+
+/** A warning for each of the first few URLs that several records of `publication` have. */
+export async function sharedUrlWarnings(
+  { states }: PublishingContext,
+  { key, url }: PublicationSettings,
+  limit: number,
+): Promise<string[]> {
+  const byPath = groupBy(await states.sharingPaths(key, limit), ({ path }) =>
+    canonicalPath(path ?? ''),
+  );
+  return Object.entries(byPath).map(
+    ([path, group]) => `The same URL, ${url + path}, belongs to ${namesOf(group)}. ${ADVICE}`,
+  );
+}
+
+function namesOf(states: SyncState[]): string {
+  const names = states.slice(0, NAMED).map((state) => {
+    const { contentType, documentId } = entryOf(state);
+    return state.label ?? `${contentType} ${documentId}${state.slot && ` (${state.slot})`}`;
+  });
+  const more = states.length > NAMED ? [`${states.length - NAMED} more`] : [];
+  return new Intl.ListFormat('en-GB').format([...names, ...more]);
+}

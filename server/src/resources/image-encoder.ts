@@ -1,0 +1,54 @@
+import sharp, { type Sharp } from 'sharp';
+import { MAX_BLOB_BYTES } from '../mapping/record';
+import { UnusableError } from '../network/errors';
+
+export interface EncodedFile {
+  bytes: Uint8Array;
+  mimeType: string;
+}
+
+export const MAX_IMAGE_BYTES = 50_000_000;
+const MAX_PIXELS = 120_000_000;
+const TIMEOUT_SECONDS = 20;
+
+/** Tried in turn. Even noise fits at the last. */
+const STEPS = [
+  { side: 2000, quality: 82 },
+  { side: 1600, quality: 70 },
+  { side: 1000, quality: 60 },
+  { side: 500, quality: 60 },
+];
+const DRAWINGS = ['png', 'gif', 'svg'];
+
+/** Upright, without metadata, and small enough for a record. */
+export async function encodeImage(input: Uint8Array): Promise<EncodedFile> {
+  try {
+    // By default sharp also refuses flaws that every browser shows without complaint.
+    const image = sharp(input, { limitInputPixels: MAX_PIXELS, failOn: 'truncated' });
+    for (const attempt of attempts(image, await image.metadata())) {
+      const { data, info } = await attempt
+        .timeout({ seconds: TIMEOUT_SECONDS })
+        .toBuffer({ resolveWithObject: true });
+      if (data.length < MAX_BLOB_BYTES) return { bytes: data, mimeType: `image/${info.format}` };
+    }
+  } catch (error) {
+    throw new UnusableError(
+      /pixel limit/.test(String(error))
+        ? `it has more than ${MAX_PIXELS / 1_000_000} million pixels`
+        : 'the file is damaged, or is not an image in a common format',
+    );
+  }
+  throw new UnusableError('it cannot be made smaller than 1 MB');
+}
+
+function* attempts(
+  image: Sharp,
+  { format = '', hasAlpha }: { format?: string; hasAlpha?: boolean },
+) {
+  for (const [index, { side, quality }] of STEPS.entries()) {
+    const resized = () =>
+      image.clone().rotate().resize(side, side, { fit: 'inside', withoutEnlargement: true });
+    if (index === 0 && DRAWINGS.includes(format)) yield resized().png();
+    yield hasAlpha ? resized().webp({ quality }) : resized().jpeg({ quality });
+  }
+}

@@ -1,0 +1,64 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import type { Core } from '@strapi/strapi';
+import { FILE, type MediaFile } from '../mapping/model';
+import { FILE_FIELDS } from '../mapping/selection';
+import { UnavailableError, UnusableError } from '../network/errors';
+import { MAX_IMAGE_BYTES } from './image-encoder';
+
+interface FileService {
+  signFileUrls(file: object): Promise<{ url: string }>;
+}
+
+const MAX_ID = 2 ** 31 - 1;
+
+/** Strapi's uploads, whichever provider keeps them. */
+export class MediaLibrary {
+  constructor(private readonly strapi: Core.Strapi) {}
+
+  /** Where the public reaches Strapi, and with it the files of the local provider. */
+  get publicUrl(): string {
+    return this.strapi.config.get<string>('server.absoluteUrl', '').replace(/\/+$/, '');
+  }
+
+  /** `reference` is a file's URL, id, documentId or name. */
+  async find(reference: string): Promise<MediaFile | undefined> {
+    const where = this.whereNamed(reference);
+    if (!where) return undefined;
+    const query = { select: FILE_FIELDS, where, orderBy: 'id' };
+    return ((await this.strapi.db.query(FILE).findOne(query)) as MediaFile | null) ?? undefined;
+  }
+
+  /** A local file's bytes, or where another can be fetched. */
+  async open({ id, url }: MediaFile): Promise<Uint8Array | string> {
+    if (/^\/(?!\/)/.test(url)) return this.readLocal(path.basename(url));
+    const file = (await this.strapi.db.query(FILE).findOne({ where: { id } })) as object | null;
+    if (!file) throw new UnusableError('it has been deleted');
+    try {
+      const service = this.strapi.plugin('upload').service<FileService>('file');
+      return (await service.signFileUrls(file)).url.replace(/^\/\//, 'https://');
+    } catch (error) {
+      throw new UnavailableError(`the upload provider gave no address for it (${String(error)})`);
+    }
+  }
+
+  private whereNamed(reference: string): object | undefined {
+    const own = `${this.publicUrl}/`;
+    if (reference.startsWith(own)) return { url: reference.slice(own.length - 1) };
+    if (/^https?:|\p{Cc}/iu.test(reference)) return undefined;
+    if (/^\d+$/.test(reference)) return Number(reference) > MAX_ID ? undefined : { id: reference };
+    return { $or: [{ url: reference }, { documentId: reference }, { name: reference }] };
+  }
+
+  private async readLocal(name: string): Promise<Uint8Array> {
+    const file = path.join(this.strapi.dirs.static.public, 'uploads', name);
+    try {
+      if ((await fs.stat(file)).size <= MAX_IMAGE_BYTES) return await fs.readFile(file);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === 'ENOENT') throw new UnusableError('its file is missing from public/uploads');
+      throw new UnavailableError(`its file could not be read (${code})`);
+    }
+    throw new UnusableError(`it is over ${MAX_IMAGE_BYTES / 1_000_000} MB`);
+  }
+}

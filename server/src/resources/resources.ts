@@ -1,0 +1,70 @@
+import type { Settings } from '../../../shared/settings/schema';
+import type { Materials } from '../mapping/materials';
+import { createDownload, type Download } from '../network/download';
+import { createGuardedFetch, type FetchPolicy } from '../network/guarded-fetch';
+import { resolveHandle } from '../network/handles';
+import { IDENTITY_LIMITS, Identity } from '../network/identity';
+import type { Repo } from '../network/repo';
+import type { AccountTable } from '../storage/accounts';
+import type { ResourceTable } from '../storage/resources';
+import { maxRecordBytes } from '../sync/request-limit';
+import { MAX_IMAGE_BYTES } from './image-encoder';
+import type { MediaLibrary } from './media-library';
+import { Patience } from './patience';
+import { ResourceCache, type CachePolicy } from './resource-cache';
+import { Supplier } from './supplier';
+
+export type Purpose =
+  /** Fetches and uploads. */
+  | { mode: 'store'; repo: Repo; refresh: boolean }
+  /** `fetch` is for a preview. `recall` is for whoever must not wait for the network. */
+  | { mode: Exclude<CachePolicy['mode'], 'store'>; repo?: undefined };
+
+interface Dependencies {
+  settings: Settings;
+  library: MediaLibrary;
+  table: ResourceTable;
+  accounts: AccountTable;
+  shutdown: AbortSignal;
+}
+
+/** Hands out the materials for an account's records. */
+export class Resources {
+  private readonly patience = new Patience();
+  private readonly policy: FetchPolicy;
+  private readonly download: Download;
+
+  constructor(private readonly deps: Dependencies) {
+    const { allowPrivateNetwork } = deps.settings;
+    this.policy = { allowPrivateNetwork, trustedUrls: [], signal: deps.shutdown };
+    this.download = createDownload(this.policy, MAX_IMAGE_BYTES);
+  }
+
+  async materials(account: string, purpose: Purpose): Promise<Materials> {
+    const { library, table, accounts } = this.deps;
+    const row = await accounts.find(account);
+    return new Supplier(maxRecordBytes(row?.maxRequestBytes), {
+      cache: new ResourceCache(table, account, purpose),
+      library,
+      patience: this.patience,
+      download: this.download,
+      resolveHandle: (handle) => this.resolveHandle(handle, row?.pds),
+      findUploaded: (cid) => table.findBlob(account, cid),
+      repo: purpose.repo,
+    });
+  }
+
+  /** So that they are uploaded again. */
+  forgetBlobs(account: string, cids: string[]): Promise<boolean> {
+    return this.deps.table.forgetBlobs(account, cids);
+  }
+
+  private resolveHandle(handle: string, pds?: string | null) {
+    const fetch = createGuardedFetch(
+      { ...this.policy, trustedUrls: pds ? [pds] : [] },
+      IDENTITY_LIMITS,
+    );
+    const identity = new Identity(fetch, this.deps.settings.plcUrl);
+    return resolveHandle(handle, { identity, fetch, pds });
+  }
+}

@@ -1,0 +1,119 @@
+import { createHash } from 'node:crypto';
+import { cidForRawBytes } from '@atproto/lex-data';
+import type { Materials, Outcome } from '../mapping/materials';
+import type { MediaFile } from '../mapping/model';
+import { MAX_BLOB_BYTES, type BlobRef } from '../mapping/record';
+import type { Download } from '../network/download';
+import { RefusedError, UnusableError } from '../network/errors';
+import type { Repo } from '../network/repo';
+import { encodeImage, type EncodedFile } from './image-encoder';
+import type { MediaLibrary } from './media-library';
+import type { Patience } from './patience';
+import type { ResourceCache } from './resource-cache';
+
+interface Dependencies {
+  cache: ResourceCache;
+  library: MediaLibrary;
+  patience: Patience;
+  download: Download;
+  resolveHandle: (handle: string) => Promise<string | undefined>;
+  findUploaded: (cid: string) => Promise<BlobRef | undefined>;
+  /** Without one nothing is uploaded, and a blob's reference is worked out here. */
+  repo?: Repo;
+}
+
+const MARKDOWN = 'text/markdown';
+/** A PDS goes by a file's first bytes, and takes "The free…" for a film. A blank line moves them. */
+const TEXT_PREFIXES = ['', '\n', '\n\n'];
+const EMPTY_CID = 'bafkreihdwdcefgh4dqkjv67uzcmw7ojee6xedzdetojuzjevtenxquvyku';
+
+/** Gets the images, text blobs and DIDs that one account's records need. */
+export class Supplier implements Materials {
+  constructor(
+    readonly maxRecordBytes: number,
+    private readonly deps: Dependencies,
+  ) {}
+
+  async image(source: MediaFile | string): Promise<Outcome<BlobRef>> {
+    const { library } = this.deps;
+    const file = typeof source === 'string' ? await library.find(source) : source;
+    if (file && !file.mime.startsWith('image/')) return { fault: `"${file.name}" is not an image` };
+    if (file) {
+      // Replacing a file keeps its hash and its URL.
+      return this.imageFrom(`file ${file.id}`, () => library.open(file), file.updatedAt);
+    }
+
+    const url = source as string;
+    if (/^https?:/i.test(url)) return this.imageFrom(`url ${url}`, () => Promise.resolve(url));
+    return { fault: `"${url.slice(0, 80)}" is neither a web address nor in the media library` };
+  }
+
+  text(markdown: string): Promise<Outcome<BlobRef>> {
+    const hash = createHash('sha256').update(markdown).digest('hex');
+    return this.blob(`text ${hash}`, hash, MARKDOWN, async () => {
+      for (const prefix of TEXT_PREFIXES) {
+        const blob = await this.upload({
+          bytes: Buffer.from(prefix + markdown),
+          mimeType: MARKDOWN,
+        });
+        if (blob.mimeType === MARKDOWN && blob.size <= MAX_BLOB_BYTES) return blob;
+      }
+      throw new UnusableError('the PDS does not take it for text');
+    });
+  }
+
+  did(handle: string): Promise<Outcome<string>> {
+    const { cache, patience, resolveHandle } = this.deps;
+    const name = `handle ${handle}`;
+    return cache.get<string>({
+      name,
+      placeholder: `did:web:${handle}`,
+      async make(earlier) {
+        // Someone who has changed their handle since is still the one who was meant.
+        const did = (await patience.wait(handle, name, () => resolveHandle(handle))) ?? earlier;
+        if (!did) throw new UnusableError('no account has that handle');
+        return did;
+      },
+    });
+  }
+
+  private imageFrom(name: string, open: () => Promise<Uint8Array | string>, version?: string) {
+    return this.blob(name, version, 'image/jpeg', async () => {
+      const opened = await open();
+      const bytes =
+        typeof opened === 'string' ? await this.fetch(`${name} ${version}`, opened) : opened;
+      return this.upload(await encodeImage(bytes));
+    });
+  }
+
+  private blob(
+    name: string,
+    version: string | undefined,
+    mimeType: string,
+    make: () => Promise<BlobRef>,
+  ) {
+    const placeholder = blobRef(EMPTY_CID, mimeType, 1);
+    return this.deps.cache.get({ name, version, placeholder, make, cidOf: ({ ref }) => ref.$link });
+  }
+
+  private fetch(name: string, href: string): Promise<Uint8Array> {
+    if (!URL.canParse(href)) throw new UnusableError('its address cannot be read');
+    const url = new URL(href);
+    return this.deps.patience.wait(url.host, name, () => this.deps.download(url));
+  }
+
+  private async upload({ bytes, mimeType }: EncodedFile): Promise<BlobRef> {
+    const { repo, findUploaded } = this.deps;
+    const cid = (await cidForRawBytes(bytes)).toString();
+    if (!repo) return blobRef(cid, mimeType, bytes.length);
+    try {
+      return (await findUploaded(cid)) ?? (await repo.upload(bytes, mimeType));
+    } catch (error) {
+      throw error instanceof RefusedError ? new UnusableError(error.message) : error;
+    }
+  }
+}
+
+function blobRef(cid: string, mimeType: string, size: number): BlobRef {
+  return { $type: 'blob', ref: { $link: cid }, mimeType, size };
+}
