@@ -2,8 +2,8 @@
 
 // From the top down. A folder may import from its own layer and from those below it.
 const LAYERS = [
-  ['controllers', 'routes', 'services', 'content-types'],
-  ['capture'],
+  ['cli', 'controllers', 'routes', 'services', 'content-types'],
+  ['capture', 'operations'],
   ['settings', 'publishing'],
   ['resources'],
   ['sync'],

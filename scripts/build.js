@@ -31,7 +31,7 @@ fs.rmSync(path.join(root, 'dist'), { recursive: true, force: true });
 const builds = [
   esbuild.buildSync({
     ...common,
-    entryPoints: ['server/src/index.ts'],
+    entryPoints: { index: 'server/src/index.ts', cli: 'server/src/cli/index.ts' },
     outdir: 'dist/server',
     platform: 'node',
     target: 'node20',

@@ -1,7 +1,7 @@
 import type { Core } from '@strapi/strapi';
 import { captureRowEvents } from './capture/row-events';
 import { serveWellKnown } from './controllers/well-known';
-import { followLocalization, preparePublications } from './publishing/apply-settings';
+import { followLocalization, preparePublications } from './operations/apply-settings';
 import { runtimeOf } from './runtime';
 import { checkFilters } from './settings/compile-targets';
 import { findUnknownLocales, localesOf } from './settings/locales';
@@ -21,9 +21,10 @@ export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<vo
   await preparePublications(runtime);
   await followLocalization(runtime, await localesOf(strapi).getDefaultLocale());
 
+  runtime.events.allowWebhooks();
   captureRowEvents(strapi, runtime, () => runtime.writers.wake());
   // A plugin's routes always get a prefix, and this path cannot have one.
   strapi.server.use(serveWellKnown(runtime));
   // `strapi export`, `import` and scripts bootstrap too, and must not send anything.
-  strapi.server.httpServer.once('listening', () => runtime.writers.start());
+  strapi.server.httpServer.once('listening', () => runtime.writers.start({ isServer: true }));
 }

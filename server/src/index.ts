@@ -6,8 +6,12 @@ import { register } from './register';
 import { routes } from './routes';
 import { services } from './services';
 
+export type * from '../../shared/contracts/events';
+export type * from '../../shared/contracts/guards';
 export type * from '../../shared/contracts/hooks';
 export type * from '../../shared/contracts/lookup';
+export type * from '../../shared/contracts/reconcile';
+export type * from '../../shared/contracts/runs';
 export type * from '../../shared/contracts/sync';
 export type { AtprotoConfig } from '../../shared/settings/schema';
 export type { SyncService } from './services/sync';

@@ -1,21 +1,28 @@
 import type { Core } from '@strapi/strapi';
 import once from 'lodash/once';
 import { PLUGIN_ID } from '../../shared/plugin-id';
+import { Writers } from './operations/writers';
+import { Connections } from './publishing/connections';
 import type { Log, PublishingContext } from './publishing/context';
 import { Directory } from './publishing/directory';
 import { DocumentSource } from './publishing/document-source';
 import { Entries } from './publishing/entries';
+import { Events } from './publishing/events';
 import { References } from './publishing/references';
-import { Writers } from './publishing/writers';
 import { MediaLibrary } from './resources/media-library';
 import { Resources } from './resources/resources';
 import { compileTargets } from './settings/compile-targets';
+import { homeOf } from './settings/home';
 import { readSettings } from './settings/read-settings';
 import { AccountTable } from './storage/accounts';
 import { Database } from './storage/database';
+import { GuardTable } from './storage/guards';
 import { PublicationConfigTable } from './storage/publication-configs';
 import { ResourceTable } from './storage/resources';
+import { StrayTable } from './storage/strays';
 import { Outbox } from './sync/outbox';
+import { Runs } from './sync/runs';
+import { StateReports } from './sync/state-reports';
 import { States } from './sync/states';
 
 export interface Runtime extends PublishingContext {
@@ -41,50 +48,46 @@ function createRuntime(strapi: Core.Strapi): Runtime {
   const { publications } = settings;
   const targets = once(() => compileTargets(strapi, settings));
 
-  const db = new Database(strapi.db);
-  const states = new States(db);
-  const accounts = new AccountTable(db);
-  const entries = new Entries(strapi);
-  const library = new MediaLibrary(strapi);
+  const log = logOf(strapi);
   const shutdown = new AbortController();
-  const resources = new Resources({
+
+  const db = new Database(strapi.db);
+  const stored = {
+    outbox: new Outbox(db),
+    states: new States(db),
+    reports: new StateReports(db),
+    runs: new Runs(db),
+    accounts: new AccountTable(db),
+    configs: new PublicationConfigTable(db),
+    guards: new GuardTable(db),
+    strays: new StrayTable(db),
+  };
+  const base = {
+    ...stored,
     settings,
-    library,
-    accounts,
-    table: new ResourceTable(db),
-    shutdown: shutdown.signal,
-  });
+    targets,
+    entries: new Entries(strapi),
+    library: new MediaLibrary(strapi),
+  };
+  const online = { ...base, shutdown: shutdown.signal };
+  const resources = new Resources({ ...online, table: new ResourceTable(db) });
   const directory = new Directory({
-    settings,
-    states,
-    accounts,
+    ...base,
     introduced: (account) => writers.introduced(account),
   });
 
   const context: PublishingContext = {
-    settings,
-    targets,
-    log: logOf(strapi),
-    entries,
-    references: new References(strapi.db),
-    library,
+    ...base,
+    log,
     resources,
     directory,
-    states,
-    accounts,
-    outbox: new Outbox(db),
-    configs: new PublicationConfigTable(db),
-    documents: new DocumentSource({
-      publications,
-      targets,
-      entries,
-      states,
-      directory,
-      resources,
-      library,
-    }),
+    references: new References(strapi.db),
+    connections: new Connections({ ...online, appSecrets: secretsOf(strapi) }),
+    documents: new DocumentSource({ ...base, publications, directory, resources }),
+    events: new Events(strapi, log.error),
+    home: once(() => homeOf(strapi)),
   };
-  const writers: Writers = new Writers(context, secretsOf(strapi), shutdown);
+  const writers: Writers = new Writers(context, shutdown);
   return { ...context, writers };
 }
 

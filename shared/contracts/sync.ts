@@ -25,10 +25,6 @@ export interface ResyncOptions {
   dryRun?: boolean;
 }
 
-export interface ResyncQueued {
-  queued: number;
-}
-
 export interface Problem {
   publication: string;
   contentType: string;
@@ -45,6 +41,10 @@ export interface ResyncPlan {
   problems: number;
   /** The first hundred problems. */
   reasons: Problem[];
+  /** Under the PDS's quota, as far as that is known. */
+  estimatedSeconds: number;
+  /** False if the plan goes by what was last known of the repo. */
+  repoSearched: boolean;
 }
 
 export interface PreviewOptions {

@@ -9,6 +9,7 @@ import {
   imageReference,
   limitedText,
   list,
+  minutes,
   name,
   optional,
   options,
@@ -86,6 +87,7 @@ export const settingsSchema = options({
   plcUrl: optional(webAddress).transform((value) => value ?? 'https://plc.directory'),
   appViewUrl: optional(webAddress).transform((value) => value ?? 'https://public.api.bsky.app'),
   allowPrivateNetwork: optional(flag).transform((value) => value ?? false),
+  reconcileEveryMinutes: optional(minutes).transform((value) => value ?? 24 * 60),
   renderers: optional(
     z.record(
       z.string(),

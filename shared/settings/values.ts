@@ -80,6 +80,14 @@ export const flag = readable<boolean | string, boolean>('true or false', (input)
   return /^(false|no|off|0)$/i.test(input.trim()) ? false : undefined;
 });
 
+export const minutes = readable<number | string, number>(
+  'a number of minutes, or 0 for never',
+  (input) => {
+    const value = typeof input === 'string' ? Number(input) : input;
+    return typeof value === 'number' && value >= 0 && value < Infinity ? value : undefined;
+  },
+);
+
 export function callback<Callback>(example: string) {
   return readable<Callback, Callback>(`a function, such as ${example}`, (input) =>
     typeof input === 'function' ? (input as Callback) : undefined,

@@ -1,7 +1,7 @@
 import { ARTICLE, DOCUMENT, NOTE, gate, useSandbox } from './site';
 
 const sandbox = useSandbox();
-const NOTHING = { creates: 0, updates: 0, removals: 0, unchanged: 0, problems: 0, reasons: [] };
+const NOTHING = { creates: 0, updates: 0, removals: 0, unchanged: 0, problems: 0, reasons: [], repoSearched: true };
 
 describe('with automatic sync off', () => {
   let site;
@@ -22,7 +22,7 @@ describe('with automatic sync off', () => {
     expect(await site.recordsOf(same)).toEqual([]);
     expect(await site.lookUpEntry(same)).toEqual([]);
 
-    expect(await site.app.sync.resync()).toEqual({ queued: 3 });
+    expect(await site.app.sync.resync()).toEqual({ queued: 3, run: 1 });
     expect((await site.recordOf(same)).value.publishedAt).toBe(same.publishedAt);
 
     let broken;
@@ -39,6 +39,8 @@ describe('with automatic sync off', () => {
         removals: 1,
         unchanged: 1,
         problems: 1,
+        estimatedSeconds: 1,
+        repoSearched: true,
         reasons: [
           {
             publication: 'tides',
@@ -76,15 +78,14 @@ describe('with automatic sync off', () => {
     expect(await titles({ contentType: ARTICLE, documentId })).toEqual(['Chosen']);
   });
 
-  it('a forced resync repairs what was changed on the PDS', async () => {
+  it('a resync repairs what was changed on the PDS', async () => {
     const [deleted, edited] = [await site.publish(), await site.publish({ title: 'Right' })];
     await resync();
     const { rkey, value } = await site.recordOf(edited);
     await site.account.put(rkey, { ...value, title: 'Wrong' });
     await site.account.delete(DOCUMENT, (await site.recordOf(deleted)).rkey);
 
-    expect(await resync()).toEqual([]);
-    expect(await resync({ force: true })).toHaveLength(2);
+    expect(await resync()).toHaveLength(2);
     expect((await site.recordOf(edited)).value.title).toBe('Right');
     await site.recordOf(deleted);
   });
@@ -116,7 +117,7 @@ it('sends an archive in full batches, with keys in date order, behind live edits
     await strapi.db.query(uid).createMany({ data });
   }, ARTICLE);
   await site.settled();
-  expect(await site.app.sync.resync({ dryRun: true })).toEqual({ ...NOTHING, creates: 450 });
+  expect(await site.app.sync.resync({ dryRun: true })).toEqual({ ...NOTHING, creates: 450, estimatedSeconds: 3 });
 
   const hold = gate();
   const seen = site.proxy.callsTo('applyWrites').length;
@@ -161,6 +162,8 @@ it('previews the record that is sent, and writes nothing', async () => {
           locale: 'en',
           uri,
           url: `https://tides.example.com${value.path}`,
+          wordCount: 0,
+          readingTime: 0,
           record: value,
         },
       ],

@@ -8,6 +8,7 @@ const VARIANTS = {
   pending: 'secondary',
   retrying: 'warning',
   unconfigured: 'warning',
+  purged: 'neutral',
   paused: 'danger',
   failed: 'danger',
 } as const;

@@ -14,6 +14,8 @@ export function OverviewPage() {
   const { overview, hasFailed } = useOverview();
   if (!overview) return hasFailed ? <Page.Error /> : <Page.Loading />;
   const { accounts, publications, failures, failed, warnings, enableAutoSync } = overview;
+  // The other guards show with their account.
+  const held = overview.guards.filter(({ kind }) => kind === 'removals');
 
   return (
     <Page.Main>
@@ -28,6 +30,11 @@ export function OverviewPage() {
               <AccountPanel key={account.name} account={account} showName={accounts.length > 1} />
             ))}
           </Section>
+          {held.length > 0 && (
+            <Section title={t('guards.title')}>
+              <Messages messages={held.map(({ reason }) => reason)} />
+            </Section>
+          )}
           <Section title={t('counts.title')}>
             <Counts counts={overview} />
           </Section>

@@ -13,7 +13,14 @@ export const contentTypes = {
   'publication-config': hiddenType({
     singularName: 'publication-config',
     tableName: TABLES.publicationConfigs,
-    attributes: { key: shortString, settings: text },
+    attributes: {
+      key: shortString,
+      settings: text,
+      searchedUrl: text,
+      backfilled: text,
+      purged: text,
+      reconciledAt: unixMilliseconds,
+    },
     unique: { key: ['key'] },
   }),
 
@@ -30,6 +37,8 @@ export const contentTypes = {
       firstLiveAt: string,
       path: text,
       pathHash: shortString,
+      firstPath: text,
+      drift: shortString,
       status: shortString,
       lastError: text,
       uri: text,
@@ -63,11 +72,54 @@ export const contentTypes = {
       dueAt: unixMilliseconds,
       attempts: integer,
       maxBatch: integer,
+      run: integer,
     },
     indexes: {
       subject: ['publication', 'source', 'subject'],
       order: ['attempts', 'priority', 'id'],
+      run: ['run'],
     },
+  }),
+
+  run: hiddenType({
+    singularName: 'run',
+    tableName: TABLES.runs,
+    attributes: {
+      kind: shortString,
+      state: shortString,
+      scopes: text,
+      total: integer,
+      doneBefore: integer,
+      isQueued: boolean,
+      startedAt: unixMilliseconds,
+      touchedAt: unixMilliseconds,
+      endedAt: unixMilliseconds,
+    },
+  }),
+
+  stray: hiddenType({
+    singularName: 'stray',
+    tableName: TABLES.strays,
+    attributes: {
+      publication: shortString,
+      rkey: string,
+      cid: string,
+      path: text,
+      pathHash: shortString,
+      undatedHash: shortString,
+      title: text,
+      firstLiveAt: string,
+      seenAt: unixMilliseconds,
+    },
+    unique: { rkey: ['publication', 'rkey'] },
+    indexes: { path: ['path_hash'], undated: ['undated_hash'] },
+  }),
+
+  guard: hiddenType({
+    singularName: 'guard',
+    tableName: TABLES.guards,
+    attributes: { kind: shortString, name: shortString, reason: text, detail: text },
+    unique: { name: ['kind', 'name'] },
   }),
 
   resource: hiddenType({
@@ -98,6 +150,9 @@ export const contentTypes = {
       state: shortString,
       reason: text,
       maxRequestBytes: integer,
+      quota: text,
+      knownCommit: string,
+      home: text,
       leaseHolder: shortString,
       leaseUntil: unixMilliseconds,
     },

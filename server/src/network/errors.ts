@@ -47,6 +47,11 @@ export class AccountError extends Error {
   override name = 'AccountError';
 }
 
+/** Writing would probably be a mistake. Nothing is tried until a person says that it is not. */
+export class GuardError extends AccountError {
+  override name = 'GuardError';
+}
+
 /** The token, or the password, was not accepted. */
 export class UnauthorizedError extends AccountError {
   override name = 'UnauthorizedError';
@@ -72,6 +77,10 @@ export class UnavailableError extends Error {
 /** The same, but it will be no better on another try. */
 export class UnusableError extends Error {
   override name = 'UnusableError';
+}
+
+export function isNetworkError(error: unknown): error is Error {
+  return [RetryError, AccountError, RefusedError].some((kind) => error instanceof kind);
 }
 
 /** The innermost message, since `fetch` only says "fetch failed". */

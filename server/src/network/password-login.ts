@@ -58,6 +58,21 @@ export class PasswordLogin {
     return this.credentials.service ? { ...session, pds } : this.signIn();
   }
 
+  /** The account's DID and PDS, found without signing in. */
+  async locate(): Promise<{ did: string; pds: string }> {
+    const { service, identifier } = this.credentials;
+    const ask = (url: string) =>
+      new XrpcServer(url, this.deps.fetch).call((api) =>
+        api.identity.resolveHandle({ handle: identifier }),
+      );
+    const { did } =
+      service && isValidHandle(identifier) ? await ask(service) : { did: await this.findDid() };
+    return {
+      did,
+      pds: await (service ? this.findPds(did).catch(() => service) : this.findPds(did)),
+    };
+  }
+
   private async findDid(): Promise<string> {
     const { identifier } = this.credentials;
     if (isValidDid(identifier)) return identifier;

@@ -1,38 +1,15 @@
-import { AtUri, lexToJson } from '@atproto/api';
-import chunk from 'lodash/chunk';
 import type { BlobRef, JsonRecord } from '../mapping/record';
-import type { Account } from './account';
-import { RefusedError } from './errors';
-
-export interface RemoteRecord {
-  rkey: string;
-  cid: string;
-  value: JsonRecord;
-}
+import { RepoReader } from './repo-reader';
 
 export type Write =
   | { action: 'create' | 'update'; collection: string; rkey: string; value: JsonRecord }
   | { action: 'delete'; collection: string; rkey: string };
 
-const PAGE_SIZE = 100;
-/** Up to this many records are cheaper to read one by one, side by side, than by the page. */
-const FEW = 8;
-
 /** The repo of a signed-in account. */
-export class Repo {
-  constructor(private readonly account: Account) {}
-
-  get did(): string {
-    return this.account.did;
-  }
-
-  async latestCommit(): Promise<string> {
-    return (await this.account.call((api) => api.sync.getLatestCommit({ did: this.did }))).cid;
-  }
-
+export class Repo extends RepoReader {
   /** Applies all of `writes` or none, and none unless the repo is still at `swapCommit`. */
   async apply(writes: Write[], swapCommit?: string): Promise<{ commit?: string }> {
-    const { commit } = await this.account.call((api) =>
+    const { commit } = await this.server.call((api) =>
       api.repo.applyWrites({ repo: this.did, writes: writes.map(toOperation), swapCommit }),
     );
     return { commit: commit?.cid };
@@ -40,69 +17,9 @@ export class Repo {
 
   /** The PDS keeps it for a while, and from then on for as long as a record refers to it. */
   async upload(bytes: Uint8Array, encoding: string): Promise<BlobRef> {
-    const { blob } = await this.account.call((api) => api.repo.uploadBlob(bytes, { encoding }));
+    const { blob } = await this.server.call((api) => api.repo.uploadBlob(bytes, { encoding }));
     return blob.toJSON() as BlobRef;
   }
-
-  async *list(collection: string): AsyncGenerator<RemoteRecord> {
-    let cursor: string | undefined;
-    for (;;) {
-      const page = await this.page(collection, cursor);
-      yield* page.records;
-      // The last page may have a cursor too.
-      if (page.records.length === 0 || !page.cursor || page.cursor === cursor) return;
-      cursor = page.cursor;
-    }
-  }
-
-  /** The records that exist at `rkeys`, by key. */
-  async read(collection: string, rkeys: string[]): Promise<Map<string, RemoteRecord>> {
-    const found = new Map<string, RemoteRecord>();
-    let unread = rkeys.toSorted().reverse();
-
-    // Pages run from high keys to low, and a cursor is the key to start below.
-    while (unread.length > FEW) {
-      const cursor = `${unread[0]}2`;
-      const { records } = await this.page(collection, cursor);
-      const keys = [cursor, ...records.map(({ rkey }) => rkey)];
-      const isInOrder = records.every(({ rkey }, index) => rkey < (keys[index] ?? ''));
-      // Other servers may mean something else by a cursor, so an empty page proves nothing.
-      if (!isInOrder || records.length === 0) break;
-
-      const lowest = keys.at(-1) ?? '';
-      const covered = new Set(unread.filter((rkey) => rkey >= lowest));
-      for (const record of records) if (covered.has(record.rkey)) found.set(record.rkey, record);
-      unread = unread.slice(covered.size);
-      if (covered.size <= FEW) break;
-    }
-
-    for (const some of chunk(unread, FEW)) {
-      const records = await Promise.all(some.map((rkey) => this.get(collection, rkey)));
-      for (const record of records) if (record) found.set(record.rkey, record);
-    }
-    return found;
-  }
-
-  private async get(collection: string, rkey: string): Promise<RemoteRecord | undefined> {
-    try {
-      const query = { repo: this.did, collection, rkey };
-      return toRemoteRecord(await this.account.call((api) => api.repo.getRecord(query)));
-    } catch (error) {
-      if (error instanceof RefusedError && error.code === 'RecordNotFound') return undefined;
-      throw error;
-    }
-  }
-
-  private async page(collection: string, cursor?: string) {
-    const query = { repo: this.did, collection, cursor, limit: PAGE_SIZE };
-    const page = await this.account.call((api) => api.repo.listRecords(query));
-    return { cursor: page.cursor, records: page.records.map(toRemoteRecord) };
-  }
-}
-
-function toRemoteRecord(record: { uri: string; cid?: string; value: object }): RemoteRecord {
-  const value = lexToJson(record.value) as JsonRecord;
-  return { rkey: new AtUri(record.uri).rkey, cid: record.cid ?? '', value };
 }
 
 function toOperation(write: Write) {

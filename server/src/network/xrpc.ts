@@ -9,12 +9,13 @@ import {
   TooLargeError,
   UnauthorizedError,
   causeOf,
+  isNetworkError,
 } from './errors';
 import type { Fetch } from './guarded-fetch';
+import { retryTimeOf } from './rate-limit';
 
 export type Call<Data> = (api: Agent['com']['atproto']) => Promise<{ data: Data }>;
 
-const LONGEST_WAIT_MS = 24 * 60 * 60_000;
 const TOKEN_CODES = ['ExpiredToken', 'InvalidToken'];
 const INACTIVE_CODES: Record<string, string> = {
   AccountDeactivated: 'deactivated',
@@ -51,11 +52,7 @@ export class XrpcServer {
       return (await call(this.agent.com.atproto)).data;
     } catch (error) {
       const cause = error instanceof XRPCError ? error.cause : error;
-      const isClassified =
-        cause instanceof RetryError ||
-        cause instanceof RefusedError ||
-        cause instanceof AccountError;
-      if (isClassified) throw cause;
+      if (isNetworkError(cause)) throw cause;
       throw new RetryError(`The PDS at ${this.url} gave no usable answer: ${causeOf(error)}.`);
     }
   }
@@ -72,7 +69,7 @@ function classify(url: string, { status, headers }: Response, text: string): Err
   const detail = (body?.message ?? code).replace(/\p{Cc}/gu, ' ').slice(0, 300);
   const said = `The PDS at ${url} answered ${status}${detail && ` (${detail})`}.`;
 
-  if (status === 429) return new RateLimitError(said, resetTime(headers));
+  if (status === 429) return new RateLimitError(said, retryTimeOf(headers));
   if (status === 413) return new TooLargeError();
   // Without an XRPC body it was a gateway that answered, and its word says nothing of our data.
   if (status >= 500 || !body) return new RetryError(said);
@@ -90,14 +87,4 @@ function readErrorBody(text: string) {
   } catch {
     return undefined;
   }
-}
-
-function resetTime(headers: Headers): number {
-  const now = Date.now();
-  const reset = Number(headers.get('ratelimit-reset')) * 1000;
-  const retryAfter = headers.get('retry-after') ?? '';
-  const retryAt = /^\d+$/.test(retryAfter)
-    ? now + Number(retryAfter) * 1000
-    : Date.parse(retryAfter);
-  return Math.min(Math.max(now, reset || 0, retryAt || 0), now + LONGEST_WAIT_MS);
 }

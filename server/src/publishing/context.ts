@@ -1,19 +1,26 @@
 import type { MediaLibrary } from '../resources/media-library';
 import type { Resources } from '../resources/resources';
+import type { Home } from '../settings/home';
 import type { LoadedSettings } from '../settings/read-settings';
 import type { AccountTable } from '../storage/accounts';
+import type { GuardTable } from '../storage/guards';
 import type { PublicationConfigTable } from '../storage/publication-configs';
+import type { StrayTable } from '../storage/strays';
 import type { Outbox } from '../sync/outbox';
+import type { Runs } from '../sync/runs';
+import type { StateReports } from '../sync/state-reports';
 import type { States } from '../sync/states';
+import type { Connections } from './connections';
 import type { Directory } from './directory';
 import type { DocumentSource } from './document-source';
 import type { Entries } from './entries';
+import type { Events } from './events';
 import type { References } from './references';
 import type { Target } from './targets';
 
 export type Log = Record<'info' | 'warn' | 'error', (message: string) => void>;
 
-/** What the operations in this folder work with. */
+/** What publishing, and the operations on it, work with. */
 export interface PublishingContext {
   settings: LoadedSettings;
   /** A function, because schemas are only complete once every plugin has registered. */
@@ -29,4 +36,11 @@ export interface PublishingContext {
   states: States;
   accounts: AccountTable;
   configs: PublicationConfigTable;
+  reports: StateReports;
+  runs: Runs;
+  guards: GuardTable;
+  strays: StrayTable;
+  connections: Connections;
+  events: Events;
+  home: () => Home;
 }

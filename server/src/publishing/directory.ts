@@ -1,7 +1,9 @@
 import { AtUri, isValidDid } from '@atproto/syntax';
+import uniqBy from 'lodash/uniqBy';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { LoadedSettings } from '../settings/read-settings';
 import type { AccountTable } from '../storage/accounts';
+import type { PublicationConfigTable } from '../storage/publication-configs';
 import { uriOf } from '../sync/observe';
 import type { States } from '../sync/states';
 import { publicationSubject } from './targets';
@@ -21,10 +23,18 @@ export class Directory {
       settings: LoadedSettings;
       states: States;
       accounts: AccountTable;
+      configs: PublicationConfigTable;
       /** Waits, briefly, for a first sign-in that is under way. */
       introduced: (account: string) => Promise<void>;
     },
   ) {}
+
+  /** Those in the settings, and those that were, since their records are still ours. */
+  async publications(account?: string): Promise<PublicationSettings[]> {
+    const stored = (await this.deps.configs.all()).flatMap(({ settings }) => settings ?? []);
+    const all = uniqBy([...this.deps.settings.publications, ...stored], 'key');
+    return all.filter((publication) => !account || publication.account === account);
+  }
 
   /** Undefined until the account's DID is known. */
   async locate(publication: PublicationSettings): Promise<Location | undefined> {
@@ -36,10 +46,29 @@ export class Directory {
 
   async locateNow({ key, account }: PublicationSettings): Promise<Location | undefined> {
     const [state] = await this.deps.states.of([publicationSubject(key)]);
-    if (state?.uri) return { did: new AtUri(state.uri).host, uri: state.uri, provisional: false };
-
+    if (state?.uri) {
+      const provisional = !(await this.deps.configs.find(key))?.searchedUrl;
+      return { did: new AtUri(state.uri).host, uri: state.uri, provisional };
+    }
     const did = await this.didOf(account);
     return state && did ? { did, uri: uriOf(did, state), provisional: true } : undefined;
+  }
+
+  /** The DID that an account's publications were written by, if that is not `did`. */
+  async otherWriter(account: string, did: string): Promise<string | undefined> {
+    const publications = this.deps.settings.publications.filter((item) => item.account === account);
+    const states = await this.deps.states.of(
+      publications.map(({ key }) => publicationSubject(key)),
+    );
+    return states.map(({ uri }) => (uri ? new AtUri(uri).host : did)).find((host) => host !== did);
+  }
+
+  /** The keys of the account's publications, less those that were left behind in another repo. */
+  async keysIn(account: string, did: string): Promise<string[]> {
+    const keys = (await this.publications(account)).map(({ key }) => key);
+    const states = await this.deps.states.of(keys.map(publicationSubject));
+    const elsewhere = states.filter(({ uri }) => uri && new AtUri(uri).host !== did);
+    return keys.filter((key) => !elsewhere.some(({ publication }) => publication === key));
   }
 
   private async didOf(account: string): Promise<string | undefined> {

@@ -1,20 +1,33 @@
-import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import chunk from 'lodash/chunk';
 import groupBy from 'lodash/groupBy';
+import keyBy from 'lodash/keyBy';
 import min from 'lodash/min';
+import partition from 'lodash/partition';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../shared/site-url';
-import type { RemoteRecord, Repo } from '../network/repo';
+import type { Repo } from '../network/repo';
+import type { RemoteRecord } from '../network/repo-reader';
 import type { MediaLibrary } from '../resources/media-library';
 import type { Purpose, Resources } from '../resources/resources';
-import { isDirect, type Task } from '../sync/outbox';
+import type { GuardTable } from '../storage/guards';
+import { OWN_RECORD, type PublicationConfigTable } from '../storage/publication-configs';
+import type { StrayTable } from '../storage/strays';
+import { breather } from '../sync/breather';
+import { isDirect, type Outbox, type Task } from '../sync/outbox';
 import { timeOfKey } from '../sync/record-key';
 import type { Answer, Resolution, Source } from '../sync/source';
-import type { States, SyncState } from '../sync/states';
+import { slotKey, type States, type SyncState } from '../sync/states';
 import { subjectKey, type Subject } from '../sync/subject';
+import { Adopter, knownAfter } from './adoption';
 import type { Directory } from './directory';
 import type { Entries } from './entries';
-import { DOCUMENT_SOURCE, entryOf, publicationSubject, type Target } from './targets';
+import {
+  DOCUMENT_SOURCE,
+  entryOf,
+  publicationSubject,
+  searchSubject,
+  type Target,
+} from './targets';
 import { slotOf, wantedDocument, type Setting } from './wanted-document';
 
 interface Dependencies {
@@ -25,6 +38,20 @@ interface Dependencies {
   directory: Directory;
   resources: Resources;
   library: MediaLibrary;
+  outbox: Outbox;
+  configs: PublicationConfigTable;
+  guards: GuardTable;
+  strays: StrayTable;
+}
+
+interface Inquiry {
+  purpose: Purpose;
+  /** Unix milliseconds. */
+  deadline?: number;
+  /** One for a whole pass, so that no record is counted for two entries. */
+  adopter?: Adopter;
+  /** As after a resync, which ends a purge. */
+  evenIfPurged?: boolean;
 }
 
 const SIDE_BY_SIDE = 4;
@@ -37,25 +64,39 @@ export class DocumentSource implements Source {
 
   constructor(private readonly deps: Dependencies) {}
 
-  /** A document names its publication's record, so that must exist first. */
+  /** A document names its publication's record, and may already be in the repo. */
   async readyFor(publications: string[]): Promise<string[]> {
-    const states = await this.deps.states.of(publications.map(publicationSubject));
-    return states.filter(({ cid }) => cid).map(({ publication }) => publication);
+    const { states, configs, guards, outbox } = this.deps;
+    const searching = await outbox.marked(publications.map(searchSubject));
+    const stored = keyBy(await configs.all(), 'key');
+    const guarded = (await guards.all()).filter(({ kind }) => kind === 'removals');
+
+    return (await states.of(publications.map(publicationSubject)))
+      .filter(({ cid, publication }) => cid ?? stored[publication]?.purged.includes(OWN_RECORD))
+      .map(({ publication }) => publication)
+      .filter((key) => !searching.has(subjectKey(searchSubject(key))))
+      .filter((key) => !guarded.some(({ name }) => name === key) || !this.isInSettings(key));
   }
 
   /** Entries whose mapping is disabled or gone get no answer, and so keep their records. */
   resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution> {
     const purpose = { mode: 'store', repo, refresh: tasks.some(isDirect) } as const;
-    return this.answer(tasks, states, purpose, Date.now() + ROUND_MS);
+    return this.answer(tasks, states, { purpose, deadline: Date.now() + ROUND_MS });
   }
 
   /** What `resolve` would answer, as far as that is known without the network. */
-  async foresee(subjects: Subject[], states: SyncState[]): Promise<Answer[]> {
-    return (await this.answer(subjects, states, { mode: 'recall' }, Infinity)).answers;
+  async foresee(
+    subjects: Subject[],
+    states: SyncState[],
+    inquiry?: Omit<Inquiry, 'purpose'>,
+  ): Promise<Answer[]> {
+    return (await this.answer(subjects, states, { ...inquiry, purpose: { mode: 'recall' } }))
+      .answers;
   }
 
   async recognizes({ value }: RemoteRecord, state: SyncState): Promise<boolean> {
-    const publication = this.deps.publications.find(({ key }) => key === state.publication);
+    const publications = await this.deps.directory.publications();
+    const publication = publications.find(({ key }) => key === state.publication);
     if (!publication || typeof value.site !== 'string') return false;
 
     const isOurSite =
@@ -83,47 +124,71 @@ export class DocumentSource implements Source {
     return (await this.deps.directory.locateNow(publication))?.uri ?? publication.url;
   }
 
-  private async answer(
-    subjects: Subject[],
-    states: SyncState[],
-    purpose: Purpose,
-    deadline: number,
-  ) {
-    const answers: Answer[] = [];
+  private isInSettings(key: string): boolean {
+    return this.deps.publications.some((publication) => publication.key === key);
+  }
+
+  private async answer(subjects: Subject[], states: SyncState[], inquiry: Inquiry) {
+    const { deadline = Infinity, adopter = new Adopter(this.deps) } = inquiry;
+    const configs = keyBy(inquiry.evenIfPurged ? [] : await this.deps.configs.all(), 'key');
+    const [purged, others] = partition(subjects, (subject) =>
+      configs[subject.publication]?.purged.includes(entryOf(subject).contentType),
+    );
+    const answers: Answer[] = purged.map((subject) => ({ subject, wanted: [] }));
     const postponed: Subject[] = [];
+    const pause = breather();
 
     for (const target of this.deps.targets()) {
-      const own = subjects.filter(
-        (subject) =>
-          subject.publication === target.publication.key &&
-          entryOf(subject).contentType === target.mapping.model.uid,
-      );
+      const isOwn = (subject: Subject) =>
+        subject.publication === target.publication.key &&
+        entryOf(subject).contentType === target.mapping.model.uid;
+      const own = others.filter(isOwn);
       if (own.length === 0) continue;
 
-      const answerFor = await this.load(target, own, states, purpose);
+      const answerFor = await this.load(
+        target,
+        own,
+        states.filter(isOwn),
+        inquiry.purpose,
+        adopter,
+      );
       for (const some of chunk(own, SIDE_BY_SIDE)) {
+        await pause();
         if (answers.length > 0 && Date.now() > deadline) postponed.push(...some);
         else answers.push(...(await Promise.all(some.map(answerFor))));
-        await yieldToRequests();
       }
     }
     return { answers, postponed };
   }
 
-  private async load(target: Target, subjects: Subject[], states: SyncState[], purpose: Purpose) {
+  private async load(
+    target: Target,
+    subjects: Subject[],
+    states: SyncState[],
+    purpose: Purpose,
+    adopter: Adopter,
+  ) {
     const setting = await this.settingFor(target.publication, purpose);
     const ids = subjects.map((subject) => entryOf(subject).documentId);
-    const live = groupBy(await this.deps.entries.live(target.mapping, ids), 'documentId');
-    const known = groupBy(states, subjectKey);
+    const entries = await this.deps.entries.live(target.mapping, ids);
+    const adoptions = await adopter.find(target, entries, states);
+    const live = groupBy(entries, 'documentId');
+    const known = keyBy(states, slotKey);
 
     return async (subject: Subject): Promise<Answer> => {
       const wanted = await Promise.all(
         (live[entryOf(subject).documentId] ?? []).map((entry) => {
-          const state = known[subjectKey(subject)]?.find(({ slot }) => slot === slotOf(entry));
-          return wantedDocument(entry, target, setting, state);
+          const key = slotKey({ ...subject, slot: slotOf(entry) });
+          const adopted = adoptions.find((adoption) => slotKey(adoption) === key);
+          return wantedDocument(entry, target, setting, knownAfter(adopted, known[key]));
         }),
       );
-      return { subject, wanted, recheckInMs: min(wanted.map(({ retryInMs }) => retryInMs)) };
+      return {
+        subject,
+        wanted,
+        adoptions: adoptions.filter((adoption) => adoption.subject === subject.subject),
+        recheckInMs: min(wanted.map(({ retryInMs }) => retryInMs)),
+      };
     };
   }
 }

@@ -45,6 +45,10 @@ export class Entries {
     return (await this.strapi.db.query(model.uid).count({ where: { documentId } })) > 0;
   }
 
+  countLive(mapping: Mapping): Promise<number> {
+    return this.strapi.db.query(mapping.model.uid).count({ where: { $and: this.liveIn(mapping) } });
+  }
+
   /** The ids of every live entry, a page at a time. */
   async *liveIds(mapping: Mapping): AsyncGenerator<string[]> {
     let after: object = {};

@@ -96,8 +96,9 @@ async function publicStates(context: PublishingContext, subject: Subject): Promi
   if (!answer) return states.filter(({ cid }) => cid);
 
   return states.flatMap((state) => {
-    const wanted = answer.wanted.find(({ slot }) => slot === state.slot);
+    const wanted = answer.wanted?.find(({ slot }) => slot === state.slot);
     if (!wanted?.record && !(wanted && state.cid)) return [];
-    return { ...state, ...wanted.notes, label: wanted.label };
+    const { rkey } = answer.adoptions?.find(({ slot }) => slot === state.slot) ?? state;
+    return { ...state, rkey, path: wanted.path, ...wanted.notes, label: wanted.label };
   });
 }

@@ -35,11 +35,14 @@ export async function noteChange(
   const slots = keyBy(known, slotKey);
 
   const reservations = [...after].flatMap(([target, live]) => {
-    const earlier = (before?.get(target) ?? []).map((entry) => reservationFor(entry, target));
+    const earlier = (before?.get(target) ?? []).map((entry) => {
+      const reservation = reservationFor(entry, target);
+      return { ...reservation, firstPath: reservation.path };
+    });
     const later = live.map((entry) => {
       const slot = slotKey({ ...subjectIn(target, documentId), slot: slotOf(entry) });
       const first = slots[slot] ?? earlier.find((item) => slotKey(item) === slot);
-      return reservationFor(entry, target, first);
+      return { ...reservationFor(entry, target, first), firstPath: first?.firstPath };
     });
     const departed = earlier.filter(
       (item) => !slots[slotKey(item)] && !later.some(({ slot }) => slot === item.slot),

@@ -3,23 +3,23 @@ import { normalizeSiteUrl } from '../../../shared/site-url';
 import { toPublicationRecord } from '../mapping/publication';
 import { PUBLICATION } from '../mapping/record';
 import { Remarks } from '../mapping/remarks';
-import type { RemoteRecord, Repo } from '../network/repo';
-import type { Resources } from '../resources/resources';
+import type { Repo } from '../network/repo';
+import type { RemoteRecord } from '../network/repo-reader';
+import { OWN_RECORD } from '../storage/publication-configs';
 import { isDirect, type Task } from '../sync/outbox';
 import type { Answer, Resolution, Source, Wanted } from '../sync/source';
-import type { Reservation, States, SyncState } from '../sync/states';
+import type { Reservation, SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
-import { PUBLICATION_SOURCE, publicationSubject } from './targets';
+import type { PublishingContext } from './context';
+import { DOCUMENT_SOURCE, PUBLICATION_SOURCE, publicationSubject } from './targets';
+
+const PURGE_RECHECK_MS = 30_000;
 
 /** A publication's own record. */
 export class PublicationSource implements Source {
   readonly name = PUBLICATION_SOURCE;
 
-  constructor(
-    private readonly publications: PublicationSettings[],
-    private readonly states: States,
-    private readonly resources: Resources,
-  ) {}
+  constructor(private readonly context: PublishingContext) {}
 
   readyFor(publications: string[]): Promise<string[]> {
     return Promise.resolve(publications);
@@ -28,12 +28,16 @@ export class PublicationSource implements Source {
   async resolve(tasks: Task[], _: SyncState[], repo: Repo): Promise<Resolution> {
     const answers: Answer[] = [];
     for (const subject of tasks) {
+      if ((await this.context.configs.find(subject.publication))?.purged.includes(OWN_RECORD)) {
+        answers.push(await this.whenPurged(subject));
+        continue;
+      }
       const publication = this.find(subject);
       if (!publication) continue;
 
       const { account, icon, name } = publication;
       const purpose = { mode: 'store', repo, refresh: isDirect(subject) } as const;
-      const materials = await this.resources.materials(account, purpose);
+      const materials = await this.context.resources.materials(account, purpose);
       const remarks = new Remarks();
       const blob = icon ? remarks.take('its icon', await materials.image(icon)) : undefined;
 
@@ -56,13 +60,22 @@ export class PublicationSource implements Source {
 
   /** Of several records with the publication's URL the oldest, which others most likely link to. */
   async findExisting(wanted: Wanted, repo: Repo): Promise<string | undefined> {
+    const { states, settings } = this.context;
     // Another of our publications may be just about to move away from that URL.
-    const ours = await this.states.of(this.publications.map(({ key }) => publicationSubject(key)));
+    const ours = await states.of(settings.publications.map(({ key }) => publicationSubject(key)));
     const rkeys: string[] = [];
-    for await (const record of repo.list(PUBLICATION)) {
-      if (this.hasUrlOf(record, wanted)) rkeys.push(record.rkey);
+    for await (const page of repo.pages(PUBLICATION)) {
+      for (const record of page) if (this.hasUrlOf(record, wanted)) rkeys.push(record.rkey);
     }
     return rkeys.sort().find((rkey) => !ours.some((state) => state.rkey === rkey));
+  }
+
+  /** The record goes last, and not at all while another tool's documents need it. */
+  private async whenPurged(subject: Subject): Promise<Answer> {
+    const { strays, reports } = this.context;
+    if ((await strays.first(subject.publication, 1)).length > 0) return { subject };
+    const documents = await reports.onNetwork(DOCUMENT_SOURCE, subject.publication);
+    return documents > 0 ? { subject, recheckInMs: PURGE_RECHECK_MS } : { subject, wanted: [] };
   }
 
   private hasUrlOf({ value }: RemoteRecord, subject: Subject): boolean {
@@ -70,7 +83,7 @@ export class PublicationSource implements Source {
   }
 
   private find(subject: Subject): PublicationSettings | undefined {
-    return this.publications.find(({ key }) => key === subject.publication);
+    return this.context.settings.publications.find(({ key }) => key === subject.publication);
   }
 }
 

@@ -10,6 +10,11 @@ export interface Target {
 
 export const DOCUMENT_SOURCE = 'document';
 export const PUBLICATION_SOURCE = 'publication';
+export const SEARCH_SOURCE = 'search';
+
+export function searchSubject(publication: string): Subject {
+  return { source: SEARCH_SOURCE, publication, subject: '' };
+}
 
 export function publicationSubject(publication: string): Subject {
   return { source: PUBLICATION_SOURCE, publication, subject: '' };
@@ -31,4 +36,11 @@ export function subjectIn({ publication, mapping }: Target, documentId: string):
 export function entryOf({ subject }: Subject): { contentType: string; documentId: string } {
   const slash = subject.indexOf('/');
   return { contentType: subject.slice(0, slash), documentId: subject.slice(slash + 1) };
+}
+
+/** A record's owner, as the public API names it. */
+export function describeSlot(slot: Subject & { slot: string }) {
+  const entry =
+    slot.source === DOCUMENT_SOURCE ? entryOf(slot) : { contentType: null, documentId: null };
+  return { publication: slot.publication, ...entry, locale: slot.slot || null };
 }

@@ -59,6 +59,10 @@ export class Resources {
     return this.deps.table.forgetBlobs(account, cids);
   }
 
+  forgetAll(account: string): Promise<void> {
+    return this.deps.table.forgetAll(account);
+  }
+
   private resolveHandle(handle: string, pds?: string | null) {
     const fetch = createGuardedFetch(
       { ...this.policy, trustedUrls: pds ? [pds] : [] },

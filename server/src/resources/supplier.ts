@@ -25,7 +25,8 @@ interface Dependencies {
 const MARKDOWN = 'text/markdown';
 /** A PDS goes by a file's first bytes, and takes "The free…" for a film. A blank line moves them. */
 const TEXT_PREFIXES = ['', '\n', '\n\n'];
-const EMPTY_CID = 'bafkreihdwdcefgh4dqkjv67uzcmw7ojee6xedzdetojuzjevtenxquvyku';
+/** Stands for a blob that is yet to be made. It is that of no bytes. */
+export const EMPTY_CID = 'bafkreihdwdcefgh4dqkjv67uzcmw7ojee6xedzdetojuzjevtenxquvyku';
 
 /** Gets the images, text blobs and DIDs that one account's records need. */
 export class Supplier implements Materials {

@@ -1,3 +1,4 @@
+import { internal } from './internal';
 import { sync } from './sync';
 
-export const services = { sync };
+export const services = { internal, sync };

@@ -13,6 +13,12 @@ export interface AccountRow {
   reason: string | null;
   /** Null until the PDS has refused a record as too large. */
   maxRequestBytes: number | null;
+  /** JSON: the PDS's rate limits, as last reported. */
+  quota: string | null;
+  /** The repo's commit, for as long as only we have written since it was last searched. */
+  knownCommit: string | null;
+  /** JSON: the addresses of the Strapi that first signed in. */
+  home: string | null;
 }
 
 export class AccountTable {
@@ -34,6 +40,14 @@ export class AccountTable {
 
   async update(name: string, changes: Partial<AccountRow>): Promise<void> {
     await this.db.run(TABLES.accounts, (query) => query.where({ name }).update(toColumns(changes)));
+  }
+
+  /** Whether some instance is the account's writer. */
+  async isLeased(name: string): Promise<boolean> {
+    const rows = await this.db.select(TABLES.accounts, (query) =>
+      query.select('id').where({ name }).where('lease_until', '>=', this.db.now()),
+    );
+    return rows.length > 0;
   }
 
   /** Takes or extends the lease, unless another holder's is still running. */

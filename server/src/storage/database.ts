@@ -43,6 +43,19 @@ export class Database {
     return build(transaction.isCompleted() ? query : query.transacting(transaction));
   }
 
+  /** Resolves to the new row's id. */
+  async insert(table: TableName, row: object): Promise<number> {
+    const isMysql = this.db.dialect.client === 'mysql';
+    const [result] = (await this.run(table, (query) =>
+      isMysql ? query.insert(toColumns(row)) : query.insert(toColumns(row), 'id'),
+    )) as [number | { id: number }];
+    return typeof result === 'number' ? result : result.id;
+  }
+
+  subquery(table: TableName): Query {
+    return this.db.getConnection(table) as Query;
+  }
+
   /**
    * Writes many rows that an editor's transaction may lock too. Holding some while waiting for
    * others could deadlock, and the database might then fail the editor's save. So we give way.

@@ -43,6 +43,10 @@ export class ResourceTable {
     return Number(deleted) > 0;
   }
 
+  async forgetAll(account: string): Promise<void> {
+    await this.db.run(TABLES.resources, (query) => query.where({ account }).delete());
+  }
+
   private async first<Value>(where: object): Promise<ResourceRow<Value> | undefined> {
     const [row] = await this.db.select<ResourceRow<string>>(TABLES.resources, (query) =>
       query.select('version', 'value', 'cid', 'fault', 'failing_since').where(where).limit(1),

@@ -1,8 +1,11 @@
 export const TABLES = {
   accounts: 'atproto_accounts',
+  guards: 'atproto_guards',
   marks: 'atproto_marks',
   publicationConfigs: 'atproto_publication_configs',
   resources: 'atproto_resources',
+  runs: 'atproto_runs',
+  strays: 'atproto_strays',
   syncStates: 'atproto_sync_states',
 } as const;
 

@@ -23,6 +23,8 @@ export class Lease {
   }
 
   async acquire(): Promise<boolean> {
+    // Asked first, because on SQLite even a write that changes nothing locks others out.
+    if (await this.table.isLeased(this.account)) return false;
     if (!(await this.table.claimLease(this.account, this.holder, DURATION_MS))) return false;
     // A missed beat does no harm: `confirm` comes before everything that needs the lease.
     this.heartbeat ??= setInterval(() => void this.confirm().catch(() => {}), HEARTBEAT_MS).unref();

@@ -1,6 +1,7 @@
 import { AtUri } from '@atproto/syntax';
 import groupBy from 'lodash/groupBy';
-import type { RemoteRecord, Repo } from '../network/repo';
+import type { Repo } from '../network/repo';
+import type { RemoteRecord } from '../network/repo-reader';
 import type { Observed } from './plan';
 import { recordKeyAt } from './record-key';
 import type { SyncState } from './states';
@@ -14,7 +15,10 @@ export interface Observation {
 
 const NOTHING_KNOWN = { cid: null, digest: null };
 
-export function uriOf(did: string, { collection, rkey }: SyncState): string {
+export function uriOf(
+  did: string,
+  { collection, rkey }: Pick<SyncState, 'collection' | 'rkey'>,
+): string {
   return AtUri.make(did, collection, rkey).toString();
 }
 
@@ -33,13 +37,28 @@ export async function observe(found: Item[], repo: Repo): Promise<Observation> {
       collection,
       some.map(({ state }) => state.rkey),
     );
-    for (const item of some) observed.set(item, await learn(item, records.get(item.state.rkey)));
+    for (const item of some) {
+      const seen = { ...item, state: { ...item.state, drift: null } };
+      observed.set(item, await learn(seen, records.get(item.state.rkey), repo.did));
+    }
   }
   return { commit, items: items.map((item) => observed.get(item) ?? item) };
 }
 
 async function adopt(item: Item, repo: Repo): Promise<Item> {
-  const { source, state, wanted } = item;
+  const { source, state, wanted, adoption } = item;
+  if (adoption) {
+    const { rkey, cid, firstLiveAt } = adoption;
+    const adopted = {
+      ...state,
+      rkey,
+      cid,
+      digest: null,
+      firstLiveAt: firstLiveAt ?? state.firstLiveAt,
+    };
+    return { ...item, force: true, state: { ...adopted, uri: uriOf(repo.did, adopted) } };
+  }
+
   const rkey = wanted && !state.uri ? await source.findExisting?.(wanted, repo) : undefined;
   if (!rkey) return item;
   const adopted = { ...state, rkey };
@@ -50,17 +69,28 @@ async function adopt(item: Item, repo: Repo): Promise<Item> {
 function needsReading(item: Item): boolean {
   const { state, force } = item;
   return (
-    state.inFlight || (force && !!state.uri) || ['update', 'remove'].includes(expectation(item))
+    state.inFlight ||
+    !!state.drift ||
+    (force && !!state.uri) ||
+    ['update', 'remove'].includes(expectation(item))
   );
 }
 
-async function learn(item: Item, remote: RemoteRecord | undefined): Promise<Item & Observed> {
+async function learn(
+  item: Item,
+  remote: RemoteRecord | undefined,
+  did: string,
+): Promise<Item & Observed> {
   const { source, state, wanted } = item;
   if (!remote) return { ...item, remote: null, state: { ...state, ...NOTHING_KNOWN } };
   if (remote.cid === state.cid) return { ...item, remote };
 
   if (remote.cid === state.sentCid || (await source.recognizes(remote, state))) {
-    return { ...item, remote, state: { ...state, cid: remote.cid, digest: null } };
+    return {
+      ...item,
+      remote,
+      state: { ...state, uri: uriOf(did, state), cid: remote.cid, digest: null },
+    };
   }
 
   // Someone else's record is at our key. It stays, and ours moves.

@@ -6,10 +6,18 @@ import { ROWS_PER_STATEMENT, toColumns, type Database, type Query } from '../sto
 import { TABLES } from '../storage/tables';
 import { retryDelay } from './backoff';
 import { MAX_OPERATIONS } from './batches';
+import { PARKED, RunMarks } from './run-marks';
 import { subjectKey, subjectOf, whereSubjects, type Subject } from './subject';
 
 /** Lower goes first. */
-export const Priority = { publication: 0, live: 10, related: 15, backfill: 20 } as const;
+export const Priority = {
+  search: 0,
+  publication: 1,
+  live: 10,
+  related: 15,
+  backfill: 20,
+  last: 30,
+} as const;
 
 interface Terms {
   priority: number;
@@ -21,6 +29,8 @@ interface Terms {
   attempts: number;
   /** How many subjects, itself included, it may be sent with. */
   maxBatch: number;
+  /** The run that it is a part of. */
+  run: number | null;
 }
 
 interface Mark extends Subject, Terms {
@@ -42,7 +52,20 @@ export function isDirect({ priority, force }: Task): boolean {
   return force || priority <= Priority.live;
 }
 
-const FIRST_TRY = { force: false, dueAt: 0, attempts: 0, maxBatch: MAX_OPERATIONS };
+/** Whether it may use only the share of the quota that is not kept for editors. */
+export function isBulk({ priority }: Pick<Task, 'priority'>): boolean {
+  return priority > Priority.live;
+}
+
+export interface Appetite {
+  withRetries: boolean;
+  /** How many bulk tasks there is quota for. */
+  maxBulk: number;
+  /** Tasks under way, whose subjects are passed over. */
+  besides?: Task[];
+}
+
+const FIRST_TRY = { force: false, dueAt: 0, attempts: 0, maxBatch: MAX_OPERATIONS, run: null };
 const SPLIT_WAYS = 4;
 
 /**
@@ -51,7 +74,11 @@ const SPLIT_WAYS = 4;
  * editor's transaction never waits for a lock on one.
  */
 export class Outbox {
-  constructor(private readonly db: Database) {}
+  readonly runMarks: RunMarks;
+
+  constructor(private readonly db: Database) {
+    this.runMarks = new RunMarks(db);
+  }
 
   async mark(subjects: Subject[], terms: Partial<Terms> & Pick<Terms, 'priority'>): Promise<void> {
     await this.insert(subjects.map((item) => ({ ...subjectOf(item), ...FIRST_TRY, ...terms })));
@@ -88,11 +115,18 @@ export class Outbox {
   }
 
   /** The tasks to do next: new urgent work, or else retries in turn, or else backfill. Never a mix. */
-  async next(scopes: Scope[], { withRetries }: { withRetries: boolean }): Promise<Task[]> {
+  async next(scopes: Scope[], { withRetries, maxBulk, besides = [] }: Appetite): Promise<Task[]> {
     const now = Date.now();
     const findDue = (narrow: (query: Query) => Query) =>
       this.find((query) =>
-        whereScopes(narrow(query), scopes).where('due_at', '<=', now).limit(MAX_OPERATIONS),
+        whereScopes(narrow(query), scopes)
+          .where('priority', '<=', maxBulk > 0 ? PARKED - 1 : Priority.live)
+          .where('due_at', '<=', now)
+          .whereNotIn(
+            'id',
+            besides.flatMap(({ markIds }) => markIds),
+          )
+          .limit(MAX_OPERATIONS),
       );
 
     const fresh = await findDue((query) =>
@@ -111,7 +145,7 @@ export class Outbox {
       .filter(
         ({ priority, attempts }) => priority === first.priority && attempts === first.attempts,
       )
-      .slice(0, first.maxBatch);
+      .slice(0, Math.min(first.maxBatch, isBulk(first) ? maxBulk : Infinity));
     const marks = await this.find((query) => whereUnsent(whereSubjects(query, alike), now));
 
     const bySubject = groupBy(marks, subjectKey);
@@ -119,7 +153,10 @@ export class Outbox {
       const same = bySubject[subjectKey(mark)] ?? [];
       return {
         ...subjectOf(mark),
-        ...pick(first, 'priority', 'attempts', 'maxBatch'),
+        ...pick(first, 'attempts', 'maxBatch'),
+        priority: Math.min(...same.map(({ priority }) => priority)),
+        // Cancelling a run must not take an editor's change along.
+        run: same.every(({ run }) => run) ? mark.run : null,
         force: same.some(({ force }) => force),
         markIds: same.map(({ id }) => id),
       };
@@ -136,9 +173,10 @@ export class Outbox {
     const dueAt = Date.now() + retryDelay(attempts);
     const maxBatch = Math.ceil(batchSize / SPLIT_WAYS);
     await this.insert(
-      tasks.map(({ priority, force, ...task }) => ({
+      tasks.map(({ priority, force, run, ...task }) => ({
         ...subjectOf(task),
         priority,
+        run,
         force,
         attempts,
         dueAt,
@@ -146,21 +184,36 @@ export class Outbox {
       })),
     );
     await this.clear(tasks);
+    if (tasks.some(({ run }) => run)) await this.runMarks.park();
+  }
+
+  /** The keys of those of `subjects` that wait to be sent, with no less urgency than `priority`. */
+  async marked(subjects: Subject[], priority?: number): Promise<Set<string>> {
+    if (subjects.length === 0) return new Set();
+    const marks = await this.find((query) => {
+      if (priority !== undefined) query.where('priority', '<=', priority);
+      return whereUnsent(whereSubjects(query, subjects)).distinct(
+        'source',
+        'publication',
+        'subject',
+      );
+    });
+    return new Set(marks.map(subjectKey));
   }
 
   async isMarked(subject: Subject): Promise<boolean> {
-    const marks = await this.find((query) => whereUnsent(whereSubjects(query, [subject])).limit(1));
-    return marks.length > 0;
+    return (await this.marked([subject])).size > 0;
   }
 
-  /** How many of a publication's subjects wait to be sent. */
-  async count(publication: string): Promise<number> {
-    const rows = await this.db.select<{ total: unknown }>(TABLES.marks, (query) =>
+  /** How many of a publication's subjects wait to be sent, by source. */
+  async count(publication: string): Promise<Record<string, number>> {
+    const rows = await this.db.select<{ source: string; total: unknown }>(TABLES.marks, (query) =>
       whereUnsent(query.where({ publication }))
+        .select('source')
         .groupBy('source')
         .countDistinct({ total: 'subject' }),
     );
-    return rows.reduce((sum, row) => sum + Number(row.total), 0);
+    return Object.fromEntries(rows.map(({ source, total }) => [source, Number(total)]));
   }
 
   private async cancelTimed(subjects: Subject[], terms: Pick<Terms, 'force'>): Promise<void> {

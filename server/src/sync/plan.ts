@@ -1,5 +1,6 @@
 import { cidOf } from '../mapping/record';
-import type { RemoteRecord, Write } from '../network/repo';
+import type { Write } from '../network/repo';
+import type { RemoteRecord } from '../network/repo-reader';
 import { mergeInto } from './owned-fields';
 import type { SyncState } from './states';
 import { expectation, type Finding } from './survey';

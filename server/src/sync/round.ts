@@ -1,5 +1,4 @@
 import difference from 'lodash/difference';
-import differenceBy from 'lodash/differenceBy';
 import isEqual from 'lodash/isEqual';
 import keyBy from 'lodash/keyBy';
 import sortBy from 'lodash/sortBy';
@@ -8,24 +7,22 @@ import { bytesOf } from '../mapping/record';
 import {
   AccountError,
   RateLimitError,
-  StalePlanError,
   RetryError,
+  StalePlanError,
   causeOf,
 } from '../network/errors';
+import { breather } from './breather';
+import { gather, type GatherDependencies, type Gathering } from './gather';
 import { LeaseLostError } from './lease';
 import { observe, uriOf, type Observation } from './observe';
-import type { Outbox, Task } from './outbox';
+import { isBulk, type Outbox, type Task } from './outbox';
 import { plan } from './plan';
 import { Sender, type PlannedWrite, type SenderDependencies } from './sender';
-import type { Source } from './source';
 import type { SyncState } from './states';
-import { subjectKey, type Subject } from './subject';
-import { survey, type Item } from './survey';
+import { subjectKey } from './subject';
+import type { Item } from './survey';
 
-export interface RoundDependencies extends SenderDependencies {
-  sources: Source[];
-  outbox: Outbox;
-}
+export type RoundDependencies = SenderDependencies & GatherDependencies;
 
 /** The round failed in a way that one of its own tasks may have caused. They have been deferred. */
 export class BatchError extends RetryError {
@@ -37,24 +34,41 @@ const STRAGGLER_MS = 60_000;
 /** For an operation's `$type`, beyond the write's own JSON. */
 const OPERATION_BYTES = 40;
 
-/** Makes the repo match what the sources want for `tasks`, and clears their marks. */
-export async function runRound(offered: Task[], deps: RoundDependencies): Promise<void> {
-  const { outbox } = deps;
-  const maxBatch = Math.min(...offered.map((task) => task.maxBatch));
+interface Hooks {
+  /** The work of `gather`, if it has been done ahead. */
+  gathered?: Gathering;
+  /** Called as the first request leaves, with the tasks that this round will finish. */
+  onSending?: (tasks: Task[]) => void;
+}
 
-  const { tasks, sender } = await prepare(offered, deps).catch(async (error: unknown) => {
+/** Makes the repo match what the sources want for `offered`, and clears the marks of those done. */
+export async function runRound(
+  offered: Task[],
+  deps: RoundDependencies,
+  hooks: Hooks = {},
+): Promise<void> {
+  const { outbox } = deps;
+  const start = async () => {
+    const { tasks, items } = hooks.gathered ?? (await gather(offered, deps));
+    return { tasks, sender: await prepare(items, deps) };
+  };
+  const { tasks, sender } = await start().catch(async (error: unknown) => {
     if (!mayBeOwnFault(error)) throw error;
     await outbox.defer(offered);
     if (error instanceof RetryError) throw new BatchError(error.message);
     throw new BatchError(`Entries could not be prepared: ${causeOf(error)}`, { cause: error });
   });
 
+  const clearFinished = () => outbox.clear(difference(tasks, tasksOf([...sender.unsent], tasks)));
   try {
-    await sender.send(maxBatch);
+    await sender.send({
+      maxOperations: Math.min(...offered.map((task) => task.maxBatch)),
+      isPaced: offered.every(isBulk),
+      onSending: () => hooks.onSending?.(tasks),
+    });
   } catch (error) {
-    const { unsent, interrupted } = sender;
-    const unfinished = new Set(tasksOf([...unsent], tasks));
-    await outbox.clear(tasks.filter((task) => !unfinished.has(task)));
+    await clearFinished();
+    const { interrupted } = sender;
     if (interrupted.length === 0 || !mayBeOwnFault(error)) throw error;
 
     const reason = (error as Error).message;
@@ -65,74 +79,45 @@ export async function runRound(offered: Task[], deps: RoundDependencies): Promis
     await outbox.defer(failed, interrupted.length);
     throw new BatchError(reason);
   }
-  await outbox.clear(tasks);
+  await clearFinished();
 }
 
-async function prepare(offered: Task[], deps: RoundDependencies) {
-  const { items, postponed } = await gather(offered, deps);
-  const tasks = differenceBy(offered, postponed, subjectKey);
+async function prepare(items: Item[], deps: RoundDependencies): Promise<Sender> {
   const observation = await observe(items, deps.repo);
   await watchForStragglers(observation, deps.outbox);
 
   const writes: PlannedWrite[] = [];
   const changed: SyncState[] = [];
-  // Writes that failed before go last, so that they cannot keep their siblings from ever going.
+  const outcomes: SyncState[] = [];
   const stored = keyBy(items, 'state.id');
+  const pause = breather();
+  // Writes that failed before go last, so that they cannot keep their siblings from ever going.
   for (const item of sortBy(observation.items, 'state.inFlight')) {
+    await pause();
     const { after, write } = await plan(item);
     const before = { ...item.state, inFlight: false };
     if (write) {
-      const label = item.wanted?.label ?? uriOf(deps.repo.did, before);
-      const elasticity = item.wanted?.elasticity;
-      writes.push({
-        write,
-        bytes: bytesOf(write) + OPERATION_BYTES,
-        label,
-        elasticity,
-        before,
-        after,
-      });
+      const { label = uriOf(deps.repo.did, before), elasticity } = item.wanted ?? {};
+      const bytes = bytesOf(write) + OPERATION_BYTES;
+      writes.push({ write, bytes, label, elasticity, before, after });
     }
-    for (const warning of difference(after.warnings, before.warnings)) deps.onNotice(warning);
 
     const now = write ? before : after;
-    if (isEqual(now, stored[now.id]?.state)) continue;
+    const was = stored[now.id]?.state;
+    if (isEqual(now, was)) continue;
     changed.push({ ...now, settledAt: Date.now() });
-    if (!write && now.lastError) deps.onNotice(now.lastError);
+    if (write) continue;
+    for (const warning of difference(after.warnings, before.warnings)) deps.onWarning(warning);
+    // An adoption, a write that has turned out to have landed, or a new reason to fail.
+    const isNews =
+      after.status === 'failed' ? after.lastError !== was?.lastError : after.status !== was?.status;
+    if (isNews && (after.uri || after.status === 'failed')) outcomes.push(after);
   }
 
   if (changed.length > 0) await deps.lease.confirm();
   await deps.states.save(changed);
-  return { tasks, sender: new Sender(writes, observation.commit, deps) };
-}
-
-/** What each task's source wants, paired with the sync state, with every key reserved. */
-async function gather(tasks: Task[], { sources, states, outbox, repo }: RoundDependencies) {
-  const items: Item[] = [];
-  const postponed: Subject[] = [];
-  for (const source of sources) {
-    const own = tasks.filter((task) => task.source === source.name);
-    if (own.length === 0) continue;
-
-    const known = await states.of(own);
-    const { answers, postponed: unreached = [] } = await source.resolve(own, known, repo);
-    postponed.push(...unreached);
-    await outbox.recheck(
-      answers.flatMap(({ subject, recheckInMs: afterMs }) => (afterMs ? { subject, afterMs } : [])),
-    );
-
-    const wanted = answers.flatMap((answer) => answer.wanted);
-    const forced = new Set(own.filter((task) => task.force).map(subjectKey));
-
-    for (const { state, ...finding } of await survey(
-      answers,
-      await states.reserve(wanted, known),
-    )) {
-      if (!state) throw new Error(`No key could be reserved for ${finding.wanted?.label}.`);
-      items.push({ ...finding, state, source, force: forced.has(subjectKey(state)) });
-    }
-  }
-  return { items, postponed };
+  for (const state of outcomes) deps.onOutcome(state);
+  return new Sender(writes, observation.commit, deps);
 }
 
 /** A write that has not landed may yet, after we have planned without it. So look again later. */

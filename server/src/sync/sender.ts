@@ -1,9 +1,13 @@
+import difference from 'lodash/difference';
+import sumBy from 'lodash/sumBy';
 import { blobsIn } from '../mapping/record';
-import { RefusedError, StalePlanError, TooLargeError } from '../network/errors';
+import { RateLimitError, RefusedError, StalePlanError, TooLargeError } from '../network/errors';
 import type { Repo, Write } from '../network/repo';
 import type { BatchSizer } from './batches';
 import type { Lease } from './lease';
+import type { Ledger } from './ledger';
 import { uriOf } from './observe';
+import { POINTS } from './quota';
 import type { Elasticity, RequestLimit } from './request-limit';
 import type { States, SyncState } from './states';
 
@@ -24,8 +28,16 @@ export interface SenderDependencies {
   requestLimit: RequestLimit;
   /** Has blobs uploaded again when next needed. Resolves to whether any was ours to upload. */
   forgetBlobs: (cids: string[]) => Promise<boolean>;
-  /** Something that a person should see to. */
-  onNotice: (message: string) => void;
+  ledger: Ledger;
+  /** A record has been written or removed, or has failed. */
+  onOutcome: (state: SyncState) => void;
+  onWarning: (message: string) => void;
+}
+
+interface SendOptions {
+  maxOperations: number;
+  isPaced: boolean;
+  onSending: () => void;
 }
 
 /** Sends one round's writes in batches, and keeps their states true at every moment. */
@@ -34,48 +46,97 @@ export class Sender {
   readonly unsent: Set<PlannedWrite>;
   interrupted: PlannedWrite[] = [];
 
+  /** The commit that the next batch must follow, if it must follow any. */
+  private commit?: string;
+  /** Whether every commit since the repo was last searched has been ours. */
+  private isUnbroken = false;
+  private onSending?: () => void;
+
   constructor(
     writes: PlannedWrite[],
-    private commit: string | undefined,
+    private readonly readAt: string | undefined,
     private readonly deps: SenderDependencies,
   ) {
     this.unsent = new Set(writes);
-    // A create cannot overwrite anything, so it need not fail when others use the account.
-    if (writes.every(({ write }) => write.action === 'create')) this.commit = undefined;
   }
 
-  async send(maxOperations: number): Promise<void> {
-    while (this.unsent.size > 0) {
-      await this.sendBatch(this.deps.sizer.take([...this.unsent], maxOperations));
+  /** A paced send leaves unsent what there is no quota for. */
+  async send({ maxOperations, isPaced, onSending }: SendOptions): Promise<void> {
+    const { sizer, ledger } = this.deps;
+    if (this.unsent.size > 0) await this.chooseCommit();
+    this.onSending = onSending;
+
+    for (;;) {
+      let points = isPaced ? ledger.quota.spare('write') : Infinity;
+      const batch = sizer
+        .take([...this.unsent], maxOperations)
+        .filter(({ write }) => (points -= POINTS[write.action]) >= 0);
+      if (batch.length === 0) return;
+      await this.sendBatch(batch);
     }
   }
 
+  private async chooseCommit(): Promise<void> {
+    const known = await this.deps.ledger.knownCommit();
+    this.isUnbroken = known !== undefined && (this.readAt ?? known) === known;
+    // A create cannot overwrite anything. It is made conditional only to notice other writers.
+    const overwrites = [...this.unsent].some(({ write }) => write.action !== 'create');
+    this.commit = this.isUnbroken ? known : overwrites ? this.readAt : undefined;
+  }
+
   private async sendBatch(batch: PlannedWrite[]): Promise<void> {
-    const { repo, states, lease, sizer } = this.deps;
+    const { states, lease, sizer } = this.deps;
 
     await lease.confirm();
     await states.save(batch.map((item) => this.inFlight(item)));
     try {
-      const writes = batch.map(({ write }) => write);
-      const { commit } = await repo.apply(writes, this.commit);
-      this.commit &&= commit;
+      await this.apply(batch.map(({ write }) => write));
     } catch (error) {
+      if (error instanceof RateLimitError || error instanceof StalePlanError) {
+        await this.withdraw(batch);
+        throw error;
+      }
       if (!(error instanceof RefusedError)) {
         this.interrupted = batch;
         throw error;
       }
       if (await this.learnFrom(error, batch)) {
-        await states.save(batch.map(({ before }) => before));
+        await this.withdraw(batch);
         throw new StalePlanError(`A record is being made again, since ${error.message}.`);
       }
       if (batch.length === 1) return this.settle(batch, (item) => this.refused(item, error));
-      if (error instanceof TooLargeError) return sizer.shrinkBelow(batch);
+      if (error instanceof TooLargeError) {
+        sizer.shrinkBelow(batch);
+        return this.withdraw(batch);
+      }
       // The PDS applies all or nothing, and need not say which write it minded.
       const half = Math.ceil(batch.length / 2);
       await this.sendBatch(batch.slice(0, half));
       return this.sendBatch(batch.slice(half));
     }
-    await this.settle(batch, ({ after }) => ({ ...after, uri: uriOf(repo.did, after) }));
+    await this.settle(batch, ({ after }) => ({ ...after, uri: uriOf(this.deps.repo.did, after) }));
+  }
+
+  private async apply(writes: Write[]): Promise<void> {
+    const { repo, ledger } = this.deps;
+    ledger.quota.spend(
+      'write',
+      sumBy(writes, ({ action }) => POINTS[action]),
+    );
+    const reply = repo.apply(writes, this.commit);
+    this.onSending?.();
+    const { commit } = await reply.catch(async (error: unknown) => {
+      if (error instanceof StalePlanError) await ledger.save(null);
+      throw error;
+    });
+    this.commit &&= commit;
+    await ledger.save((this.isUnbroken && commit) || null);
+  }
+
+  /** The PDS did nothing, so there is nothing to read back. */
+  private async withdraw(batch: PlannedWrite[]): Promise<void> {
+    await this.deps.lease.confirm();
+    await this.deps.states.save(batch.map(({ before }) => before));
   }
 
   /** Notes on the interrupted writes why they are still pending. */
@@ -104,8 +165,17 @@ export class Sender {
   private async settle(batch: PlannedWrite[], outcome: (item: PlannedWrite) => SyncState) {
     // If another instance took over while we waited for the reply, it knows better by now.
     await this.deps.lease.confirm();
-    await this.deps.states.save(batch.map((item) => ({ ...outcome(item), settledAt: Date.now() })));
-    for (const item of batch) this.unsent.delete(item);
+    const settled = batch.map((item) => ({
+      item,
+      state: { ...outcome(item), settledAt: Date.now() },
+    }));
+    await this.deps.states.save(settled.map(({ state }) => state));
+    for (const { item, state } of settled) {
+      this.unsent.delete(item);
+      for (const warning of difference(state.warnings, item.before.warnings))
+        this.deps.onWarning(warning);
+      this.deps.onOutcome(state);
+    }
   }
 
   private inFlight({ before, after }: PlannedWrite): SyncState {
@@ -126,7 +196,6 @@ export class Sender {
       write.action === 'delete'
         ? `${label} was not removed: ${error.message}. Resync it to try again.`
         : `${label} was not sent: ${error.message}. ${advice} and publish again.`;
-    this.deps.onNotice(lastError);
-    return { ...before, status: 'failed', inFlight: false, lastError };
+    return { ...before, label, status: 'failed', inFlight: false, lastError };
   }
 }

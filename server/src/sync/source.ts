@@ -1,5 +1,6 @@
 import type { MappedRecord } from '../mapping/record';
-import type { RemoteRecord, Repo } from '../network/repo';
+import type { Repo } from '../network/repo';
+import type { RemoteRecord } from '../network/repo-reader';
 import type { Task } from './outbox';
 import type { Elasticity } from './request-limit';
 import type { Notes, Reservation, SyncState } from './states';
@@ -15,10 +16,19 @@ export type Wanted = Reservation &
     elasticity?: Elasticity;
   };
 
+/** A record that is already in the repo, and becomes that of a slot which has none. */
+export interface Adoption extends Subject {
+  slot: string;
+  rkey: string;
+  cid: string;
+  firstLiveAt: string | null;
+}
+
 export interface Answer {
   subject: Subject;
-  /** The subject's other records should not exist. */
-  wanted: Wanted[];
+  /** The subject's other records should not exist. Without it, all stay as they are. */
+  wanted?: Wanted[];
+  adoptions?: Adoption[];
   /** The records lack something that may be there later. */
   recheckInMs?: number;
 }

@@ -1,7 +1,5 @@
-import { createHash } from 'node:crypto';
 import keyBy from 'lodash/keyBy';
 import pick from 'lodash/pick';
-import { canonicalPath } from '../../../shared/site-url';
 import {
   ROWS_PER_STATEMENT,
   toColumn,
@@ -9,6 +7,7 @@ import {
   type Database,
   type Query,
 } from '../storage/database';
+import { hashPath } from '../storage/path-hash';
 import { TABLES } from '../storage/tables';
 import { recordKeyAt } from './record-key';
 import { subjectKey, subjectOf, whereSubjects, type Subject } from './subject';
@@ -21,6 +20,8 @@ interface Slot extends Subject {
   firstLiveAt: string;
   /** Where the site shows it. */
   path: string | null;
+  /** Where it showed it before the first change that we saw. Another tool's record would be there. */
+  firstPath?: string | null;
 }
 
 export interface Reservation extends Slot {
@@ -51,6 +52,8 @@ export interface SyncState extends Slot, Notes {
   sentCid: string | null;
   /** Set before sending. While it is, only the PDS knows what the key holds. */
   inFlight: boolean;
+  /** A search of the repo found that the key does not hold what is known here. */
+  drift: 'changed' | 'missing' | null;
   settledAt: number | null;
 }
 
@@ -67,6 +70,8 @@ const OUTCOME = [
   'ownedFields',
   'sentCid',
   'inFlight',
+  'drift',
+  'firstLiveAt',
   'settledAt',
   'label',
   'warnings',
@@ -90,6 +95,34 @@ export class States {
 
   atPath(publication: string, path: string): Promise<SyncState[]> {
     return this.find((query) => query.where({ publication, path_hash: hashPath(path) }));
+  }
+
+  atKeys(publications: string[], collection: string, rkeys: string[]): Promise<SyncState[]> {
+    return this.find((query) =>
+      query.whereIn('publication', publications).where({ collection }).whereIn('rkey', rkeys),
+    );
+  }
+
+  inFlight(): Promise<SyncState[]> {
+    return this.find((query) => query.where({ in_flight: true }));
+  }
+
+  /** The states of a publication's records on the network, a page at a time. */
+  async *pages(publication: string): AsyncGenerator<SyncState[]> {
+    let after = 0;
+    for (;;) {
+      const page = await this.find((query) =>
+        query
+          .where('id', '>', after)
+          .where({ publication })
+          .whereNotNull('cid')
+          .limit(ROWS_PER_STATEMENT),
+      );
+      const last = page.at(-1);
+      if (!last) return;
+      yield page;
+      after = last.id;
+    }
   }
 
   /** The subjects that have states and start with `prefix`, a page at a time. */
@@ -150,6 +183,29 @@ export class States {
     );
   }
 
+  /** Stores what a search saw, unless the record has been written since `state` was read. */
+  async correct(state: SyncState, changes: Partial<Pick<SyncState, 'cid' | 'drift'>>) {
+    await this.db.run(TABLES.syncStates, (query) =>
+      query.where({ id: state.id, cid: state.cid, settled_at: state.settledAt }).update(changes),
+    );
+  }
+
+  /** For a move to another account. The keys stay. */
+  async forgetNetwork(publication: string): Promise<void> {
+    const nothing = {
+      uri: null,
+      cid: null,
+      digest: null,
+      sentCid: null,
+      drift: null,
+      ownedFields: null,
+    };
+    const row = { ...nothing, status: 'absent', inFlight: false, lastError: null, warnings: null };
+    await this.db.run(TABLES.syncStates, (query) =>
+      query.where({ publication }).update(toColumns(row)),
+    );
+  }
+
   /** Renames a slot of the subjects that start with `prefix`. Resolves to whether any had it. */
   async renameSlot({ subject: prefix, slot, ...scope }: Subject & { slot: string }, to: string) {
     const inSlot = (query: Query, name: string) =>
@@ -164,49 +220,6 @@ export class States {
     return Number(changed) > 0;
   }
 
-  async count(source: string, publication: string, status: SyncState['status']): Promise<number> {
-    const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
-      query.where({ source, status, publication }).count({ total: '*' }),
-    );
-    return Number(row?.total);
-  }
-
-  latestFailures(source: string, publications: string[], limit: number): Promise<SyncState[]> {
-    return this.find((query) =>
-      query
-        .where({ source, status: 'failed' })
-        .whereIn('publication', publications)
-        .orderBy('settled_at', 'desc')
-        .limit(limit),
-    );
-  }
-
-  latestWarned(publications: string[], limit: number): Promise<SyncState[]> {
-    return this.find((query) =>
-      query
-        .whereNotNull('warnings')
-        .whereIn('publication', publications)
-        .orderBy('settled_at', 'desc')
-        .limit(limit),
-    );
-  }
-
-  /** The records on the network that have one of the first few paths that are used twice. */
-  async sharingPaths(publication: string, limit: number): Promise<SyncState[]> {
-    const isLive = (query: Query) => query.where({ publication }).whereNotNull('cid');
-    const shared = await this.db.select<{ pathHash: string }>(TABLES.syncStates, (query) =>
-      isLive(query)
-        .select('path_hash')
-        .whereNotNull('path_hash')
-        .groupBy('path_hash')
-        .havingRaw('count(*) > 1')
-        .orderBy('path_hash')
-        .limit(limit),
-    );
-    const hashes = shared.map(({ pathHash }) => pathHash);
-    return this.find((query) => isLive(query).whereIn('path_hash', hashes));
-  }
-
   /** Only from the path that was read, so that a slow worker cannot undo an editor's change. */
   private async move(state: SyncState, path: string | null): Promise<void> {
     await this.db.run(TABLES.syncStates, (query) =>
@@ -216,32 +229,33 @@ export class States {
     );
   }
 
-  private async find(narrow: (query: Query) => Query): Promise<SyncState[]> {
-    const rows = await this.db.select<Row>(TABLES.syncStates, (query) =>
-      narrow(query).orderBy('id'),
-    );
-    // Each database has its own idea of booleans and large integers.
-    return rows.map((row) => ({
-      ...row,
-      ownedFields: row.ownedFields ? row.ownedFields.split(' ') : [],
-      warnings: JSON.parse(row.warnings ?? '[]') as string[],
-      inFlight: Boolean(row.inFlight),
-      settledAt: row.settledAt === null ? null : Number(row.settledAt),
-    }));
+  private find(narrow: (query: Query) => Query): Promise<SyncState[]> {
+    return findStates(this.db, narrow);
   }
+}
+
+export async function findStates(
+  db: Database,
+  narrow: (query: Query) => Query,
+): Promise<SyncState[]> {
+  const rows = await db.select<Row>(TABLES.syncStates, (query) => narrow(query).orderBy('id'));
+  // Each database has its own idea of booleans and large integers.
+  return rows.map((row) => ({
+    ...row,
+    ownedFields: row.ownedFields ? row.ownedFields.split(' ') : [],
+    warnings: JSON.parse(row.warnings ?? '[]') as string[],
+    inFlight: Boolean(row.inFlight),
+    settledAt: row.settledAt === null ? null : Number(row.settledAt),
+  }));
 }
 
 function toNewRow(slot: Reservation) {
   return toColumns({
     ...subjectOf(slot),
     ...pick(slot, 'slot', 'collection', 'firstLiveAt', 'path'),
+    firstPath: slot.firstPath ?? null,
     pathHash: hashPath(slot.path),
     rkey: recordKeyAt(slot.keyTime),
     status: 'absent',
   });
-}
-
-/** A path can be longer than a database will index. */
-function hashPath(path: string | null): string | null {
-  return path === null ? null : createHash('sha256').update(canonicalPath(path)).digest('hex');
 }

@@ -1,6 +1,7 @@
 import keyBy from 'lodash/keyBy';
+import { breather } from './breather';
 import { digestOf } from './owned-fields';
-import type { Answer, Source, Wanted } from './source';
+import type { Adoption, Answer, Source, Wanted } from './source';
 import { slotKey, type SyncState } from './states';
 import { subjectKey } from './subject';
 
@@ -9,6 +10,8 @@ export interface Finding<State = SyncState | undefined> {
   state: State;
   wanted?: Wanted;
   digest?: string;
+  /** The record that is to be adopted for it. */
+  adoption?: Adoption;
 }
 
 export type Expectation = 'create' | 'update' | 'remove' | 'unchanged' | 'problem' | 'nothing';
@@ -23,24 +26,35 @@ export async function survey(answers: Answer[], states: SyncState[]): Promise<Fi
   const statesBySlot = keyBy(states, slotKey);
   const findings: Finding[] = [];
 
-  const wanted = answers.flatMap((answer) => answer.wanted);
+  const adoptions = keyBy(
+    answers.flatMap((answer) => answer.adoptions ?? []),
+    slotKey,
+  );
+  const wanted = answers.flatMap((answer) => answer.wanted ?? []);
+  const pause = breather();
   for (const item of wanted) {
     const digest = item.record && (await digestOf(item.record));
-    findings.push({ state: statesBySlot[slotKey(item)], wanted: item, digest });
+    const key = slotKey(item);
+    findings.push({ state: statesBySlot[key], wanted: item, digest, adoption: adoptions[key] });
+    await pause();
   }
 
-  const answered = new Set(answers.map((answer) => subjectKey(answer.subject)));
+  const answered = new Set(
+    answers.flatMap((answer) => (answer.wanted ? subjectKey(answer.subject) : [])),
+  );
   const kept = new Set(wanted.map(slotKey));
   for (const state of states) {
-    if (answered.has(subjectKey(state)) && !kept.has(slotKey(state))) findings.push({ state });
+    if (!answered.has(subjectKey(state)) || kept.has(slotKey(state))) continue;
+    findings.push({ state, adoption: adoptions[slotKey(state)] });
   }
   return findings;
 }
 
 /** What there is to do, going by the sync state alone. */
-export function expectation({ state, wanted, digest }: Finding): Expectation {
+export function expectation({ state, wanted, digest, adoption }: Finding): Expectation {
   if (wanted?.problem) return 'problem';
-  if (!state?.cid) return wanted ? 'create' : 'nothing';
+  if (adoption || state?.drift === 'changed') return wanted ? 'update' : 'remove';
+  if (!state?.cid || state.drift) return wanted ? 'create' : 'nothing';
   if (!wanted) return 'remove';
   return digest === state.digest ? 'unchanged' : 'update';
 }

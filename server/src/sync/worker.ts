@@ -1,27 +1,40 @@
-import { setImmediate as yieldToRequests } from 'node:timers/promises';
+import { setImmediate as yieldToRequests, setTimeout as sleep } from 'node:timers/promises';
+import intersectionBy from 'lodash/intersectionBy';
 import {
   AccountError,
   CredentialsError,
+  GuardError,
   RateLimitError,
-  RefusedError,
   StalePlanError,
-  RetryError,
+  isNetworkError,
 } from '../network/errors';
 import type { Repo } from '../network/repo';
 import type { AccountRow } from '../storage/accounts';
 import { Alarm } from './alarm';
 import { Backoff } from './backoff';
 import { BatchSizer } from './batches';
+import { gather } from './gather';
 import { LeaseLostError } from './lease';
-import type { Task } from './outbox';
+import { Lookahead } from './lookahead';
+import { Priority, isBulk, type Task } from './outbox';
+import { POINTS } from './quota';
 import { BatchError, runRound, type RoundDependencies } from './round';
+import { subjectKey } from './subject';
+
+interface Connection {
+  repo: Repo;
+  /** The keys of the publications that are in it. */
+  publications: string[];
+}
 
 interface Dependencies extends Omit<RoundDependencies, 'repo' | 'sizer'> {
-  /** The keys of the account's publications. */
-  publications: string[];
   /** Runs when this instance becomes the account's writer, before anything is sent. */
   takeOver: () => Promise<void>;
-  connect: () => Promise<Repo>;
+  connect: () => Promise<Connection>;
+  /** Whether the guard that `connect` rejected with still stands. */
+  isGuarded: () => Promise<boolean>;
+  /** Runs about once a second while the account is connected. */
+  tend: () => Promise<void>;
   report: (state: AccountRow['state'], reason?: string) => Promise<void>;
   onUnexpected: (error: unknown) => void;
 }
@@ -31,6 +44,10 @@ const POLL_MS = 1_000;
 /** Bluesky allows 300 logins a day. */
 const REFUSED_LOGIN_MS = 15 * 60_000;
 const IMMEDIATE_REREADS = 3;
+/** While edits keep coming they are sent this often, together, which leaves the time to editors. */
+const LIVE_INTERVAL_MS = 100;
+/** Unchanged entries cost no quota, so a round is worth this many even when little is left. */
+const FEWEST_BULK_TASKS = 50;
 
 /** Sends one account's marks, for as long as this instance holds the account's lease. */
 export class Worker {
@@ -41,12 +58,18 @@ export class Worker {
   /** Holds back only what has failed before, so that a bad record does not delay new edits. */
   private readonly retries = new Backoff();
 
-  private repo?: Repo;
+  private readonly lookahead = new Lookahead();
+
+  private connection?: Connection;
   private hasTakenOver = false;
+  private isGuarded = false;
+  private tendedAt = 0;
+  private lastLiveRoundAt = 0;
   private rereads = 0;
   private isStopping = false;
   private running?: Promise<void>;
-  private firstStep?: Promise<unknown>;
+  private endIntroduction?: () => void;
+  private readonly introduction = new Promise<void>((resolve) => (this.endIntroduction = resolve));
 
   constructor(private readonly deps: Dependencies) {}
 
@@ -65,9 +88,9 @@ export class Worker {
     this.wake();
   }
 
-  /** Resolves once the first try to sign in and find the publications is over, if there is one. */
-  async introduced(): Promise<void> {
-    await this.firstStep;
+  /** Resolves once the first try to sign in and search the repo is over. */
+  introduced(): Promise<void> {
+    return this.introduction;
   }
 
   /** Resolves when the round under way has ended and the lease is free. */
@@ -79,61 +102,104 @@ export class Worker {
 
   private async run(): Promise<void> {
     while (!this.isStopping) {
-      const step = this.step().catch((error: unknown) => this.recover(error));
-      this.firstStep ??= step;
-      await ((await step) === 'busy' ? yieldToRequests() : this.alarm.sleep(this.idleMs()));
+      const outcome = await this.step().catch((error: unknown) => this.recover(error));
+      if (outcome === 'idle') this.endIntroduction?.();
+      await (outcome === 'busy' ? yieldToRequests() : this.alarm.sleep(this.idleMs()));
     }
+    await this.lookahead.finish();
     await this.deps.lease.release().catch(this.deps.onUnexpected);
   }
 
   private async step(): Promise<'busy' | 'idle'> {
-    if (this.outage.remainingMs > 0 || !(await this.becomeWriter())) return 'idle';
+    const gatheredFor = await this.lookahead.finish();
+    const pause = this.lastLiveRoundAt + LIVE_INTERVAL_MS - performance.now();
+    if (pause > 0) await sleep(pause);
+    if (this.outage.remainingMs > 0 || !(await this.mayWrite())) return 'idle';
 
-    const repo = (this.repo ??= await this.deps.connect());
+    const { repo } = (this.connection ??= await this.deps.connect());
     const tasks = await this.nextTasks();
+    await this.tend(tasks.length === 0);
     if (tasks.length === 0) {
       if (!this.retries.isFailing) await this.succeed();
       return 'idle';
     }
+    if (tasks.some(({ priority }) => priority >= Priority.live)) this.endIntroduction?.();
 
+    const deps = { ...this.deps, repo, sizer: this.sizer };
+    const onSending = (current: Task[]) => {
+      if (!current.every(isBulk) || this.isStopping) return;
+      this.lookahead.start(
+        () => this.nextBulk(current),
+        (next) => gather(next, deps),
+      );
+    };
     try {
-      await runRound(tasks, { ...this.deps, repo, sizer: this.sizer });
+      await runRound(tasks, deps, { gathered: gatheredFor(tasks), onSending });
     } catch (error) {
+      // What was gathered ahead may rest on what has just proved wrong.
+      await this.lookahead.finish();
       if (!(error instanceof BatchError) || this.isStopping) throw error;
       this.retries.fail();
       if (tasks.some((task) => task.attempts === 0)) throw error;
       // Connecting again tells an outage, which holds everything back, from a bad record.
-      this.repo = undefined;
+      this.connection = undefined;
       await this.deps.report('retrying', error.message);
       return 'busy';
+    }
+    if (tasks[0]?.priority === Priority.live && tasks.length < FEWEST_BULK_TASKS) {
+      this.lastLiveRoundAt = performance.now();
     }
     this.retries.reset();
     await this.succeed();
     return 'busy';
   }
 
-  private async becomeWriter(): Promise<boolean> {
-    const { lease } = this.deps;
+  private async mayWrite(): Promise<boolean> {
+    const { lease, ledger } = this.deps;
     if (!lease.isHeld) {
       this.hasTakenOver = false;
       if (!(await lease.acquire())) return false;
     }
-    if (!this.hasTakenOver) {
-      // The last writer may have renewed the session.
-      this.repo = undefined;
+    if (this.isGuarded && this.hasTakenOver && (await this.deps.isGuarded())) return false;
+    // Confirming a guard changes what is stored, as another writer may have.
+    if (!this.hasTakenOver || this.isGuarded) {
+      this.connection = undefined;
+      await ledger.load();
       await this.deps.takeOver();
       this.hasTakenOver = true;
+      this.isGuarded = false;
     }
-    return true;
+    return !ledger.quota.isBlocked;
   }
 
-  private async nextTasks(): Promise<Task[]> {
-    const { sources, publications, outbox } = this.deps;
+  private async nextTasks(besides?: Task[]): Promise<Task[]> {
+    const { sources, outbox, ledger } = this.deps;
     const scopes = [];
     for (const source of sources) {
-      scopes.push({ source: source.name, publications: await source.readyFor(publications) });
+      scopes.push({
+        source: source.name,
+        publications: await source.readyFor(this.connection?.publications ?? []),
+      });
     }
-    return outbox.next(scopes, { withRetries: this.retries.remainingMs === 0 });
+    const { quota } = ledger;
+    const affordable = Math.min(quota.spare('write') / POINTS.create, quota.spare('upload'));
+    const maxBulk = quota.hasRoom ? Math.max(FEWEST_BULK_TASKS, Math.floor(affordable)) : 0;
+    return outbox.next(scopes, { withRetries: this.retries.remainingMs === 0, maxBulk, besides });
+  }
+
+  /** None, unless all can be gathered without knowing how `current` ends. */
+  private async nextBulk(current: Task[]): Promise<Task[]> {
+    const next = await this.nextTasks(current);
+    const isIndependent =
+      next.every(({ priority }) => priority === current[0]?.priority) &&
+      intersectionBy(next, current, subjectKey).length === 0;
+    return isIndependent ? next : [];
+  }
+
+  private async tend(isIdle: boolean): Promise<void> {
+    if (!isIdle && Date.now() - this.tendedAt < POLL_MS) return;
+    this.tendedAt = Date.now();
+    await this.deps.tend();
   }
 
   private async succeed(): Promise<void> {
@@ -146,18 +212,19 @@ export class Worker {
     if (this.isStopping || error instanceof LeaseLostError) return 'idle';
     if (error instanceof StalePlanError && (this.rereads += 1) <= IMMEDIATE_REREADS) return 'busy';
 
-    if (error instanceof RateLimitError) {
+    if (error instanceof GuardError) {
+      this.isGuarded = true;
+    } else if (error instanceof RateLimitError) {
       this.outage.fail(error.resetAt);
+      this.deps.ledger.quota.block(error.resetAt);
+      await this.deps.ledger.save().catch(this.deps.onUnexpected);
     } else {
       this.outage.fail(error instanceof CredentialsError ? Date.now() + REFUSED_LOGIN_MS : 0);
       // Connecting again notices an account that has moved, or is no longer active.
-      this.repo = undefined;
+      this.connection = undefined;
     }
 
-    const isExpected = [RetryError, AccountError, RefusedError].some(
-      (kind) => error instanceof kind,
-    );
-    const unexpected = isExpected ? (error as Error).cause : error;
+    const unexpected = isNetworkError(error) ? error.cause : error;
     if (unexpected) this.deps.onUnexpected(unexpected);
 
     const reason = error instanceof Error ? error.message : String(error);

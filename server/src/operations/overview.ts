@@ -1,53 +1,59 @@
+import sum from 'lodash/sum';
 import sumBy from 'lodash/sumBy';
 import type { AccountStatus, Overview, PublicationStatus } from '../../../shared/contracts/status';
+import type { SyncStatus } from '../../../shared/contracts/sync';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { AccountSetup } from '../settings/read-settings';
-import type { PublishingContext } from './context';
-import { sharedUrlWarnings } from './shared-urls';
-import { DOCUMENT_SOURCE, publicationSubject } from './targets';
+import type { PublishingContext } from '../publishing/context';
+import { DOCUMENT_SOURCE, SEARCH_SOURCE, publicationSubject } from '../publishing/targets';
+import { OWN_RECORD } from '../storage/publication-configs';
+import { listGuards } from './guards';
 
-const SHOWN = 10;
+type Summary = SyncStatus & Pick<Overview, 'enableAutoSync' | 'accounts' | 'publications'>;
 
 /** How everything stands. Every instance gives the same answer, since it is all in the database. */
-export async function overview(context: PublishingContext): Promise<Omit<Overview, 'warnings'>> {
-  const { settings, states } = context;
+export async function overview(context: PublishingContext): Promise<Summary> {
+  const { settings, directory } = context;
+  // Marks first, so that "nothing pending" never comes with counts from before the last send.
+  const pending = new Map<string, number>();
+  for (const { key } of await directory.publications())
+    pending.set(key, await countPending(context, key));
   const publications = await Promise.all(
-    settings.publications.map((item) => describePublication(context, item)),
+    settings.publications.map((item) =>
+      describePublication(context, item, pending.get(item.key) ?? 0),
+    ),
   );
   const accounts = await Promise.all(
     settings.accountSetups.map((setup) => describeAccount(context, setup)),
   );
-  const keys = publications.map(({ key }) => key);
-  const failures = await states.latestFailures(DOCUMENT_SOURCE, keys, SHOWN);
+  const guards = (await listGuards(context)).filter(({ kind }) => kind === 'removals');
 
   const reasons = [
     ...accounts.map(
       ({ name, reason }) => reason && (accounts.length > 1 ? `${name}: ${reason}` : reason),
     ),
+    ...guards.map(({ reason }) => reason),
     ...publications.map(({ state, reason }) => state === 'failed' && reason),
   ].filter(Boolean);
 
   return {
-    pending: sumBy(publications, 'pending'),
+    pending: sum([...pending.values()]),
     synced: sumBy(publications, 'synced'),
     failed: sumBy(publications, 'failed'),
-    paused: accounts.some(({ state }) => state === 'paused' || state === 'unconfigured'),
+    paused:
+      guards.length > 0 ||
+      accounts.some(({ state }) => state === 'paused' || state === 'unconfigured'),
     ...(reasons.length > 0 && { reason: reasons.join(' ') }),
     enableAutoSync: settings.enableAutoSync,
     accounts,
     publications,
-    failures: failures.flatMap(({ lastError }) => lastError ?? []),
   };
 }
 
-export async function latestWarnings(context: PublishingContext): Promise<string[]> {
-  const { publications } = context.settings;
-  const keys = publications.map(({ key }) => key);
-  const warned = await context.states.latestWarned(keys, SHOWN);
-  const shared = await Promise.all(
-    publications.map((item) => sharedUrlWarnings(context, item, SHOWN)),
-  );
-  return [...shared.flat(), ...warned.flatMap(({ warnings }) => warnings)];
+/** A search of the repo is no entry, but while it is due the work is not done. */
+async function countPending({ outbox }: PublishingContext, key: string): Promise<number> {
+  const { [SEARCH_SOURCE]: searches = 0, ...others } = await outbox.count(key);
+  return sum(Object.values(others)) || searches;
 }
 
 async function describeAccount(
@@ -66,12 +72,12 @@ async function describeAccount(
 }
 
 async function describePublication(
-  { outbox, states, directory, targets }: PublishingContext,
+  { reports, states, configs, directory, targets }: PublishingContext,
   publication: PublicationSettings,
+  pending: number,
 ): Promise<PublicationStatus> {
   const { key, name, url, account } = publication;
-  // Marks first, so that "nothing pending" never comes with counts from before the last send.
-  const pending = await outbox.count(key);
+  const isPurged = (await configs.find(key))?.purged.includes(OWN_RECORD);
   const [own] = await states.of([publicationSubject(key)]);
 
   return {
@@ -80,11 +86,11 @@ async function describePublication(
     url,
     account,
     uri: (await directory.locateNow(publication))?.uri ?? null,
-    state: !own || own.status === 'absent' ? 'pending' : own.status,
+    state: isPurged ? 'purged' : !own || own.status === 'absent' ? 'pending' : own.status,
     reason: own?.lastError ?? null,
     pending,
-    synced: await states.count(DOCUMENT_SOURCE, key, 'synced'),
-    failed: await states.count(DOCUMENT_SOURCE, key, 'failed'),
+    synced: await reports.count(DOCUMENT_SOURCE, key, 'synced'),
+    failed: await reports.count(DOCUMENT_SOURCE, key, 'failed'),
     contentTypes: targets()
       .filter((target) => target.publication === publication)
       .map(({ mapping: { model } }) => ({ uid: model.uid, displayName: model.displayName })),

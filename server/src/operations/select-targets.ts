@@ -1,7 +1,7 @@
 import { errors } from '@strapi/utils';
 import type { PublicationSettings } from '../../../shared/settings/schema';
-import type { PublishingContext } from './context';
-import type { Target } from './targets';
+import type { PublishingContext } from '../publishing/context';
+import type { Target } from '../publishing/targets';
 
 /** All publications, or the one with `key`. */
 export function selectPublications(
@@ -32,6 +32,6 @@ export function selectTargets(
   );
 }
 
-function listed(things: string, names: string[]): string {
+export function listed(things: string, names: string[]): string {
   return names.length > 0 ? `The ${things} are: ${names.join(', ')}.` : `There are no ${things}.`;
 }

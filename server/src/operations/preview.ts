@@ -1,11 +1,12 @@
 import { errors } from '@strapi/utils';
 import type { Preview, PreviewOptions } from '../../../shared/contracts/sync';
 import { uriOf } from '../sync/observe';
-import type { PublishingContext } from './context';
+import { Adopter, knownAfter } from '../publishing/adoption';
+import type { PublishingContext } from '../publishing/context';
 import { selectTargets } from './select-targets';
 import { sharedUrlWarning } from './shared-urls';
-import { subjectIn } from './targets';
-import { slotOf, wantedDocument } from './wanted-document';
+import { subjectIn } from '../publishing/targets';
+import { slotOf, wantedDocument } from '../publishing/wanted-document';
 
 /** The records of an entry's published locales, and of the others as if they were published now. */
 export async function preview(
@@ -28,13 +29,16 @@ export async function preview(
     const location = await context.directory.locate(publication);
     const setting = await context.documents.settingFor(publication, { mode: 'fetch' });
     const states = await context.states.of([subjectIn(target, documentId)]);
+    const adoptions = await new Adopter(context).find(target, entries, states);
     const live = (await context.entries.live(mapping, [documentId], mapping.addressSelection)).map(
       slotOf,
     );
 
     for (const entry of entries) {
       const state = states.find(({ slot }) => slot === slotOf(entry));
-      const wanted = await wantedDocument(entry, target, setting, state);
+      const adoption = adoptions.find(({ slot }) => slot === slotOf(entry));
+      const wanted = await wantedDocument(entry, target, setting, knownAfter(adoption, state));
+      const rkey = (adoption ?? state)?.rkey;
       const { label, path, record, problem, notes } = wanted;
 
       if (!live.includes(slotOf(entry))) {
@@ -52,7 +56,7 @@ export async function preview(
       result.records.push({
         publication: publication.key,
         locale: entry.locale,
-        uri: location && state ? uriOf(location.did, state) : null,
+        uri: location && rkey ? uriOf(location.did, { ...wanted, rkey }) : null,
         url: path && publication.url + path,
         wordCount: notes?.wordCount ?? null,
         readingTime: notes?.readingTime ?? null,

@@ -1,26 +1,31 @@
 import { createHash } from 'node:crypto';
+import difference from 'lodash/difference';
 import isEqual from 'lodash/isEqual';
 import type { PublicationSettings } from '../../../shared/settings/schema';
+import { OWN_RECORD } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
-import type { PublishingContext } from './context';
-import { publicationReservation } from './publication-source';
-import { DOCUMENT_SOURCE, entrySubject, publicationSubject } from './targets';
+import type { PublishingContext } from '../publishing/context';
+import { publicationReservation } from '../publishing/publication-source';
+import { entrySubject, publicationSubject } from '../publishing/targets';
+import { knownSubjects } from './entry-pages';
+import { guardRemovals } from './removal-guard';
 
 /** At every boot: gives each publication its key, so that it can be looked up before it is written. */
 export async function preparePublications(context: PublishingContext): Promise<void> {
   const { settings, configs, states, outbox } = context;
   await followRenames(context);
-  const applied = await configs.all();
 
   for (const publication of settings.publications) {
+    await configs.ensure(publication.key);
+    const config = await configs.find(publication.key);
     const subject = publicationSubject(publication.key);
     const [state] = await states.reserve(
       [publicationReservation(publication)],
       await states.of([subject]),
     );
-    const isCurrent =
-      state?.status === 'synced' &&
-      applied.some((old) => isSame(old, asApplied(context, publication)));
+
+    const isSettled = state?.status === 'synced' || config?.purged.includes(OWN_RECORD);
+    const isCurrent = isSettled && isSame(config?.settings, asApplied(context, publication));
     if (!isCurrent && !(await outbox.isMarked(subject))) {
       await outbox.mark([subject], { priority: Priority.publication });
     }
@@ -32,26 +37,42 @@ export async function preparePublications(context: PublishingContext): Promise<v
  * as it boots, because during a deployment the marks would go to a writer with the old settings.
  */
 export async function applySettings(context: PublishingContext, account: string): Promise<void> {
-  const { settings, configs, outbox } = context;
-  const applied = await configs.all();
+  const { settings, configs, outbox, guards } = context;
+  await retireRemoved(context, account);
 
   for (const publication of settings.publications.filter((item) => item.account === account)) {
-    const before = applied.find(({ key }) => key === publication.key);
+    const { key } = publication;
+    const { settings: before, purged = [] } = (await configs.find(key)) ?? {};
     // Without automatic sync, changed mappings stay unapplied until it is turned on again.
     const mappings = settings.enableAutoSync
       ? asApplied(context, publication).mappings
       : (before?.mappings ?? []);
+    const oldOf = (type: string) =>
+      before?.mappings.find(({ contentType }) => contentType === type);
+    const changed = mappings
+      .filter((mapping) => mapping.enabled && !isSame(oldOf(mapping.contentType), mapping))
+      .map(({ contentType }) => contentType);
+
+    if (changed.length > 0 || (await guards.has(['removals'], key)))
+      await guardRemovals(context, publication);
     const after = { ...publication, mappings };
     if (isSame(before, after)) continue;
 
-    await outbox.mark([publicationSubject(publication.key)], { priority: Priority.publication });
-    for (const mapping of mappings) {
-      const old = before?.mappings.find(({ contentType }) => contentType === mapping.contentType);
-      if (mapping.enabled && !isSame(old, mapping)) {
-        await markKnownEntries(context, publication.key, mapping.contentType);
-      }
-    }
-    await configs.save(after);
+    // A purged mapping that is added again starts afresh, like any new one.
+    const added = changed.filter((type) => !oldOf(type)?.enabled);
+    if (added.length > 0) await configs.set(key, 'purged', [OWN_RECORD, ...added], false);
+    await outbox.mark([publicationSubject(key)], { priority: Priority.publication });
+    for (const type of difference(changed, purged)) await markKnownEntries(context, key, type);
+    await configs.update(key, { settings: after });
+  }
+}
+
+/** So that a publication that comes back catches up with what happened meanwhile. */
+async function retireRemoved({ settings, configs }: PublishingContext, account: string) {
+  for (const { key, settings: old } of await configs.all()) {
+    if (old?.account !== account || old.mappings.length === 0) continue;
+    if (settings.publications.some((publication) => publication.key === key)) continue;
+    await configs.update(key, { settings: { ...old, mappings: [] } });
   }
 }
 
@@ -70,21 +91,20 @@ export async function followLocalization(context: PublishingContext, defaultLoca
 }
 
 /** Entries that we have never seen are left for a resync. */
-async function markKnownEntries({ states, outbox }: PublishingContext, key: string, uid: string) {
-  for await (const page of states.subjectPages(DOCUMENT_SOURCE, key, `${uid}/`)) {
-    await outbox.mark(page, { priority: Priority.backfill });
+async function markKnownEntries(context: PublishingContext, key: string, uid: string) {
+  for await (const page of knownSubjects(context, key, uid)) {
+    await context.outbox.mark(page, { priority: Priority.backfill });
   }
 }
 
 /** A new key for the same site would otherwise publish each of its articles a second time. */
 async function followRenames({ settings, configs }: PublishingContext): Promise<void> {
-  const applied = await configs.all();
-  const lacks = (list: PublicationSettings[], { key }: PublicationSettings) =>
+  const stored = await configs.all();
+  const applied = stored.flatMap((config) => config.settings ?? []);
+  const lacks = (list: { key: string }[], { key }: PublicationSettings) =>
     !list.some((item) => item.key === key);
 
-  for (const { key, url, account } of settings.publications.filter((item) =>
-    lacks(applied, item),
-  )) {
+  for (const { key, url, account } of settings.publications.filter((item) => lacks(stored, item))) {
     const old = applied.find(
       (item) => item.url === url && item.account === account && lacks(settings.publications, item),
     );

@@ -2,9 +2,9 @@ import groupBy from 'lodash/groupBy';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { canonicalPath } from '../../../shared/site-url';
 import { slotKey, type SyncState } from '../sync/states';
-import type { PublishingContext } from './context';
-import { publicStatesAt } from './lookup';
-import { entryOf } from './targets';
+import type { PublishingContext } from '../publishing/context';
+import { publicStatesAt } from '../publishing/lookup';
+import { entryOf } from '../publishing/targets';
 
 // These are worked out when asked for. A stored warning would outlive a change to the other entry.
 
@@ -26,11 +26,11 @@ export async function sharedUrlWarning(
 
 /** A warning for each of the first few URLs that several records of `publication` have. */
 export async function sharedUrlWarnings(
-  { states }: PublishingContext,
+  { reports }: PublishingContext,
   { key, url }: PublicationSettings,
   limit: number,
 ): Promise<string[]> {
-  const byPath = groupBy(await states.sharingPaths(key, limit), ({ path }) =>
+  const byPath = groupBy(await reports.sharingPaths(key, limit), ({ path }) =>
     canonicalPath(path ?? ''),
   );
   return Object.entries(byPath).map(

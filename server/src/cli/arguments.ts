@@ -1,0 +1,103 @@
+import { parseArgs } from 'node:util';
+
+export const EXIT = { ok: 0, error: 1, usage: 2, attention: 3, interrupted: 130 } as const;
+
+export const USAGE = `Usage: strapi-atproto <command> [options]
+
+Run it in your Strapi app's folder, with the server's environment. The server may be running.
+
+Commands
+  status                How everything stands
+  doctor                Check the settings, the credentials and the PDS
+  backfill              Send every entry that differs from its record
+  reconcile             Compare Strapi with the PDS, and repair the differences
+  purge                 Remove the records of a mapping or a publication
+  pause [run]           Pause a run, or all of them. Also: resume, cancel
+  confirm <guard>       Go on although a guard has paused publishing
+
+Options
+  --publication <key>   backfill, reconcile, purge
+  --content-type <uid>  backfill, purge
+  --document-id <id>    backfill
+  --force               backfill: read every record from the PDS
+  --dry-run             Say what would be done, and do nothing
+  --no-wait             Queue the work, and leave it to the server
+  --yes                 purge: do not ask
+  --json                Print the result as JSON
+
+Exit codes: 0 done, 1 error, 2 wrong usage, 3 something needs a person, 130 interrupted
+`;
+
+const text = { type: 'string' } as const;
+const flag = { type: 'boolean' } as const;
+const OPTIONS = {
+  publication: text,
+  'content-type': text,
+  'document-id': text,
+  force: flag,
+  'dry-run': flag,
+  'no-wait': flag,
+  yes: { ...flag, short: 'y' },
+  json: flag,
+  help: { ...flag, short: 'h' },
+} as const;
+
+const WORK = ['publication', 'dry-run', 'no-wait'];
+/** Strict, so that an option which would have narrowed a purge is never ignored. */
+const ACCEPTS = {
+  status: ['dry-run'],
+  doctor: ['dry-run'],
+  backfill: [...WORK, 'content-type', 'document-id', 'force', 'yes'],
+  reconcile: [...WORK, 'yes'],
+  purge: [...WORK, 'content-type', 'yes'],
+  pause: ['operand'],
+  resume: ['operand', 'no-wait'],
+  cancel: ['operand'],
+  confirm: ['operand'],
+};
+
+export type CommandName = keyof typeof ACCEPTS;
+export type Invocation = NonNullable<ReturnType<typeof parseInvocation>>;
+
+export class UsageError extends Error {
+  override name = 'UsageError';
+}
+
+/** Undefined when help is asked for. */
+export function parseInvocation(args: string[]) {
+  const { values: flags, positionals } = parse(args);
+  const [typed, operand, ...rest] = positionals;
+  const command = typed?.toLowerCase();
+  if (flags.help || command === 'help') return undefined;
+  if (!command || !isCommand(command)) {
+    const fault = command ? `There is no command "${typed}".` : 'Name a command.';
+    throw new UsageError(`${fault} The commands are: ${Object.keys(ACCEPTS).join(', ')}.`);
+  }
+
+  const accepted = [...ACCEPTS[command], 'json'];
+  const stray = Object.keys(flags).find((name) => !accepted.includes(name));
+  if (stray) throw new UsageError(`${command} does not take --${stray}.`);
+  const extra = accepted.includes('operand') ? rest[0] : operand;
+  if (extra !== undefined) throw new UsageError(`${command} does not take "${extra}".`);
+
+  if (command === 'confirm' && !operand) throw new UsageError('Name the guard, as `status` shows it.');
+  if (command !== 'confirm' && operand && !/^\d+$/.test(operand)) {
+    throw new UsageError(`"${operand}" is not the number of a run.`);
+  }
+  if (command === 'purge' && !flags.publication && !flags['content-type']) {
+    throw new UsageError('Say what to purge, with --publication or --content-type.');
+  }
+  return { command, operand, flags };
+}
+
+function parse(args: string[]) {
+  try {
+    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    throw new UsageError((error as Error).message.replace(/\. To specify a positional.*/, '.'));
+  }
+}
+
+function isCommand(name: string): name is CommandName {
+  return Object.hasOwn(ACCEPTS, name);
+}

@@ -1,0 +1,105 @@
+import { createInterface } from 'node:readline/promises';
+import map from 'lodash/map';
+import type { Queued } from '../../../shared/contracts/runs';
+import type { App } from './app';
+import { UsageError, type CommandName, type Invocation } from './arguments';
+import { follow } from './follow';
+import { count, describeChecks, describeDifferences, describeOverview, describePlan, describeRun, section } from './format';
+
+export interface Result {
+  json: unknown;
+  lines: string[];
+  needsAttention?: boolean;
+}
+
+type Command = (app: App, invocation: Invocation) => Promise<Result>;
+
+const control =
+  (name: 'pause' | 'resume' | 'cancel'): Command =>
+  async (app, { operand, flags }) => {
+    const runs = await app.sync[name]({ run: operand ? Number(operand) : undefined });
+    if (runs.length === 0) return { json: { runs }, lines: ['No run is under way.'] };
+    if (name === 'resume' && !flags['no-wait']) return finish(app, map(runs, 'id'));
+    return { json: { runs }, lines: runs.map(describeRun) };
+  };
+
+export const COMMANDS: Record<CommandName, Command> = {
+  async status({ internal }) {
+    const report = await internal.report();
+    const needsAttention = report.paused || report.failed > 0 || report.publications.some(({ state }) => state === 'failed');
+    return { json: report, lines: describeOverview(report), needsAttention };
+  },
+
+  async doctor({ internal }) {
+    const checks = await internal.diagnose();
+    const needsAttention = checks.some(({ level }) => level === 'problem');
+    return { json: { checks }, lines: describeChecks(checks), needsAttention };
+  },
+
+  async backfill(app, { flags }) {
+    const options = { ...scopeOf(flags), documentId: flags['document-id'], force: flags.force };
+    if (!flags['dry-run']) return carryOut(app, flags, await app.sync.resync(options), []);
+
+    const plan = await app.sync.resync({ ...options, dryRun: true });
+    const caveat = plan.repoSearched || options.documentId ? [] : ['The repo could not be read, so this goes by what was last sent.'];
+    return { json: plan, lines: [...caveat, ...describePlan(plan)] };
+  },
+
+  async reconcile(app, { flags }) {
+    const result = await app.sync.reconcile({ publication: flags.publication, dryRun: flags['dry-run'] });
+    const lines = describeDifferences(result);
+    return result.run ? carryOut(app, flags, result, [...lines, '']) : { json: result, lines };
+  },
+
+  async purge(app, { flags }) {
+    const plan = await app.sync.purge({ ...scopeOf(flags), dryRun: true });
+    const effect = `This removes ${count(plan.removals, 'document')} from the network${flags['content-type'] ? '' : ", and the publication's record"}.`;
+    if (flags['dry-run']) return { json: plan, lines: [effect] };
+    if (!flags.yes && !(await agrees(effect))) return { json: plan, lines: ['Nothing was removed.'] };
+    return carryOut(app, flags, await app.sync.purge(scopeOf(flags)), []);
+  },
+
+  pause: control('pause'),
+  resume: control('resume'),
+  cancel: control('cancel'),
+
+  async confirm({ sync }, { operand: guard = '' }) {
+    await sync.confirm({ guard });
+    return { json: { confirmed: guard }, lines: ['Confirmed. A running Strapi goes on at once.'] };
+  },
+};
+
+function scopeOf(flags: Invocation['flags']) {
+  return { publication: flags.publication, contentType: flags['content-type'] };
+}
+
+async function carryOut(app: App, flags: Invocation['flags'], queued: Queued, lead: string[]): Promise<Result> {
+  if (flags['no-wait']) {
+    const work = count(queued.queued, 'entry', 'entries');
+    return { json: queued, lines: [...lead, `Queued ${work}${queued.run ? ` as run ${queued.run}` : ''}.`] };
+  }
+  const { json, lines, needsAttention } = await finish(app, queued.run ? [queued.run] : []);
+  return { json: { ...queued, ...json }, lines: [...lead, ...lines], needsAttention };
+}
+
+async function finish(app: App, ids: number[]) {
+  const runs = await follow(app, ids);
+  const status = await app.sync.status();
+  const { failures } = await app.internal.report();
+  const isUnfinished = ids.length > 0 ? runs.some(({ state }) => state !== 'done') : status.pending > 0;
+  const lines = [
+    ...runs.map(describeRun),
+    `${status.synced} synced, ${status.pending} pending, ${status.failed} failed.`,
+    ...(isUnfinished && status.reason ? [status.reason] : []),
+    ...section('Failed', failures, status.failed),
+  ];
+  return { json: { runs, status }, lines, needsAttention: isUnfinished || status.failed > 0 };
+}
+
+async function agrees(effect: string): Promise<boolean> {
+  if (!process.stdin.isTTY) throw new UsageError(`${effect} Add --yes to go ahead.`);
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  terminal.on('SIGINT', () => process.kill(process.pid, 'SIGINT'));
+  const answer = await terminal.question(`${effect} Go ahead? [y/N] `).finally(() => terminal.close());
+  return /^\s*y(es)?\s*$/i.test(answer);
+}

@@ -1,0 +1,57 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import sumBy from 'lodash/sumBy';
+import type { Run } from '../../../shared/contracts/runs';
+import type { App } from './app';
+import { printable, progressOf } from './format';
+
+const POLL_MS = 400;
+const BAR_WIDTH = 20;
+/** Without a terminal, progress goes to a log. */
+const LINE_EVERY_MS = 30_000;
+
+/** Sends, unless a server does, until the runs have ended or need a person. Without runs, until nothing is pending. */
+export async function follow({ sync, internal }: App, ids: number[]): Promise<Run[]> {
+  const display = progressDisplay();
+  await internal.startWriters();
+
+  for (;;) {
+    const { accounts, publications, pending, paused, reason } = await internal.overview();
+    const runs = (await sync.runs()).filter(({ id }) => ids.includes(id));
+    const running = runs.find(({ state }) => state === 'running');
+
+    const guards = await sync.guards();
+    const stuck = publications.filter(
+      ({ key, account }) =>
+        guards.some(({ id }) => id === `removals:${key}`) ||
+        accounts.some(({ name, state }) => name === account && ['paused', 'unconfigured'].includes(state)),
+    );
+    const isStuck = paused && (sumBy(stuck, 'pending') >= pending || stuck.length === publications.length);
+    const isOver = running === undefined && (ids.length > 0 || pending === 0);
+    if (isStuck || isOver) {
+      display.clear();
+      return runs;
+    }
+
+    display.show(running, reason);
+    await sleep(POLL_MS);
+  }
+}
+
+function progressDisplay() {
+  const { stderr } = process;
+  let lastLineAt = Date.now();
+  const clear = () => stderr.isTTY && stderr.write('\r\x1b[K');
+
+  function show(run: Run | undefined, reason: string | undefined) {
+    const text = printable([run ? progressOf(run) : 'Sending', reason].filter(Boolean).join('. '));
+    if (stderr.isTTY) {
+      const filled = run?.total ? Math.floor((BAR_WIDTH * run.done) / run.total) : 0;
+      const line = `${'█'.repeat(filled).padEnd(BAR_WIDTH, '░')} ${text}`;
+      stderr.write(`\r${line.slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
+    } else if (Date.now() - lastLineAt > LINE_EVERY_MS) {
+      lastLineAt = Date.now();
+      stderr.write(`${text}\n`);
+    }
+  }
+  return { show, clear };
+}

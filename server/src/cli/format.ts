@@ -1,0 +1,106 @@
+import type { Reconciliation } from '../../../shared/contracts/reconcile';
+import type { Run } from '../../../shared/contracts/runs';
+import type { Check, Overview } from '../../../shared/contracts/status';
+import type { ResyncPlan } from '../../../shared/contracts/sync';
+
+const SYMBOLS = { ok: '✓', warning: '!', problem: '✗' };
+const SHOWN = 10;
+const DIFFERENCES = {
+  missing: 'Deleted on the PDS',
+  changed: 'Edited on the PDS',
+  outdated: 'Changed in Strapi',
+  unsynced: 'Never sent',
+  removals: 'No longer live',
+  orphans: 'Of no mapped entry, and left alone',
+};
+
+export function count(amount: number, thing: string, things = `${thing}s`): string {
+  return `${amount.toLocaleString('en')} ${amount === 1 ? thing : things}`;
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 90) return count(seconds, 'second');
+  if (seconds < 90 * 60) return count(Math.round(seconds / 60), 'minute');
+  const hours = Math.round(seconds / 3600);
+  return hours < 48 ? count(hours, 'hour') : count(Math.round(hours / 24), 'day');
+}
+
+export function progressOf({ done, total, state, secondsLeft, waitingUntil }: Run): string {
+  const wait = waitingUntil && Math.ceil((Date.parse(waitingUntil) - Date.now()) / 1000);
+  const parts = [
+    `${done.toLocaleString('en')} of ${count(total, 'entry', 'entries')}`,
+    state !== 'running' && state,
+    secondsLeft && `about ${duration(secondsLeft)} left`,
+    wait && `quota renews in ${duration(Math.max(1, wait))}`,
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+export function describeRun(run: Run): string {
+  return `Run ${run.id} (${run.kind}): ${progressOf(run)}`;
+}
+
+export function describeOverview(overview: Overview): string[] {
+  const { accounts, publications, mappings, runs, guards, failures, warnings } = overview;
+  const keys = new Set([...publications.map(({ key }) => key), ...mappings.map(({ publication }) => publication)]);
+
+  const publicationLines = [...keys].flatMap((key) => {
+    const own = publications.find((publication) => publication.key === key);
+    return [
+      '',
+      own ? `${own.name} (${key}), ${own.url}: ${own.state}` : `${key}: no longer in the settings`,
+      ...(own ? [`  ${own.synced} synced, ${own.pending} pending, ${own.failed} failed`] : []),
+      ...mappings
+        .filter(({ publication }) => publication === key)
+        .map(({ contentType, state, records, unsent }) => {
+          const notes = [`${records} on the network`, unsent > 0 && `${unsent} not`, state !== 'enabled' && state];
+          return `  ${contentType}: ${notes.filter(Boolean).join(', ')}`;
+        }),
+    ];
+  });
+
+  return [
+    ...accounts.map(({ name, handle, state, reason }) =>
+      `Account ${name}${handle ? `, @${handle}` : ''}: ${state}. ${reason ?? ''}`.trim(),
+    ),
+    ...publicationLines,
+    ...section('Runs', runs.filter(({ endedAt }) => !endedAt).map(describeRun)),
+    ...section('Guards', guards.filter(({ kind }) => kind === 'removals').map(({ reason }) => reason)),
+    ...section('Failed', failures, overview.failed),
+    ...section('Warnings', warnings),
+  ];
+}
+
+export function describeChecks(checks: Check[]): string[] {
+  return checks.map(({ level, text }) => `${SYMBOLS[level]} ${text}`);
+}
+
+export function describePlan(plan: ResyncPlan): string[] {
+  const { creates, updates, removals, unchanged, problems, reasons, estimatedSeconds } = plan;
+  return [
+    `${creates} to create, ${updates} to update, ${removals} to remove, ${unchanged} unchanged.`,
+    estimatedSeconds > 0 ? `That takes about ${duration(estimatedSeconds)}.` : 'There is nothing to send.',
+    ...section('Cannot be sent', reasons.map(({ reason }) => reason), problems),
+  ];
+}
+
+export function describeDifferences(result: Reconciliation): string[] {
+  const lines = Object.entries(DIFFERENCES).flatMap(([kind, title]) => {
+    const total = result[kind as keyof typeof DIFFERENCES];
+    const found = result.differences.filter((difference) => difference.kind === kind);
+    const names = found.map(({ label, uri }) => [label, uri].filter(Boolean).join('  '));
+    return section(`${title}: ${total}`, names, total);
+  });
+  return lines.length > 0 ? lines.slice(1) : ['Strapi and the PDS agree.'];
+}
+
+export function section(title: string, lines: string[], total = lines.length): string[] {
+  const shown = lines.slice(0, SHOWN);
+  const more = total > shown.length ? [`and ${total - shown.length} more`] : [];
+  return shown.length > 0 ? ['', title, ...[...shown, ...more].map((line) => `  ${line}`)] : [];
+}
+
+/** Titles come from editors and from other tools, and must not steer the terminal. */
+export function printable(line: string): string {
+  return line.replace(/[\p{Cc}\u202A-\u202E\u2066-\u2069]/gu, ' ');
+}

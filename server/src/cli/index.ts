@@ -1,0 +1,51 @@
+import { openApp, type App } from './app';
+import { EXIT, USAGE, parseInvocation } from './arguments';
+import { COMMANDS } from './commands';
+import { printable } from './format';
+
+const MISUSES = ['UsageError', 'ValidationError', 'NotFoundError'];
+
+const args = process.argv.slice(2);
+const write = process.stdout.write.bind(process.stdout);
+const print = (text: string) => new Promise((resolve) => write(text, resolve));
+// Strapi and the app log to stdout, which is kept for the result.
+process.stdout.write = process.stderr.write.bind(process.stderr);
+
+let app: App | undefined;
+let isInterrupted = false;
+
+async function main(): Promise<number> {
+  const invocation = parseInvocation(args);
+  if (!invocation) return print(USAGE).then(() => EXIT.ok);
+
+  app = await openApp();
+  // Strapi's own handler shuts down and exits.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, noteInterruption);
+
+  const { json, lines, needsAttention } = await COMMANDS[invocation.command](app, invocation);
+  await print(`${invocation.flags.json ? JSON.stringify(json, null, 2) : lines.map(printable).join('\n')}\n`);
+  return needsAttention ? EXIT.attention : EXIT.ok;
+}
+
+function noteInterruption(): void {
+  isInterrupted = true;
+  process.exitCode = EXIT.interrupted;
+  console.error('\nWhat is queued goes on when Strapi runs. `strapi-atproto cancel` stops it.');
+}
+
+async function fail(error: unknown): Promise<number> {
+  if (isInterrupted) return EXIT.interrupted;
+  const { name, message } = error instanceof Error ? error : new Error(String(error));
+  if (args.includes('--json')) await print(`${JSON.stringify({ error: { name, message } })}\n`);
+  console.error(message);
+  if (name === 'UsageError') console.error('See strapi-atproto --help.');
+  return MISUSES.includes(name) ? EXIT.usage : EXIT.error;
+}
+
+void main()
+  .catch(fail)
+  .then(async (code) => {
+    if (isInterrupted) return;
+    await app?.close();
+    process.exit(code);
+  });

@@ -1,0 +1,91 @@
+import type { Check } from '../../../shared/contracts/status';
+import { PUBLICATION } from '../mapping/record';
+import { isNetworkError } from '../network/errors';
+import { isLocalUrl } from '../network/guarded-fetch';
+import type { PublishingContext } from '../publishing/context';
+import { publicationSubject } from '../publishing/targets';
+import { describeMove } from './guards';
+import { report } from './report';
+
+const check =
+  (level: Check['level']) =>
+  (text: string): Check => ({ level, text });
+const [ok, warning, problem] = [check('ok'), check('warning'), check('problem')];
+
+/** Tries for real what can be tried without writing. */
+export async function diagnose(context: PublishingContext): Promise<Check[]> {
+  const { settings, library, targets } = context;
+  const { guards, mappings, failed, failures, warnings, publications } = await report(context);
+  const checks = [
+    settings.publications.length > 0
+      ? ok('The settings fit the content types.')
+      : warning('There is no publication. Add one under `publications` in config/plugins.'),
+  ];
+  for (const { name } of settings.accountSetups)
+    checks.push(...(await checkAccount(context, name)));
+
+  checks.push(...guards.map(({ reason }) => problem(reason)));
+  checks.push(
+    ...publications.flatMap(({ state, reason }) =>
+      state === 'failed' && reason ? problem(reason) : [],
+    ),
+  );
+  if (failed > 0) checks.push(problem(`Failed documents: ${failed}. The latest: ${failures[0]}`));
+  checks.push(...warnings.map(warning));
+
+  if (!settings.enableAutoSync)
+    checks.push(warning('Automatic sync is off, so edits wait for a resync.'));
+  if (
+    targets().some(({ mapping }) => mapping.content.length > 0) &&
+    isLocalUrl(library.publicUrl)
+  ) {
+    checks.push(
+      warning(`Readers cannot reach images at ${library.publicUrl}. Set \`url\` in config/server.`),
+    );
+  }
+  for (const { publication, contentType, state, unsent, records, backfilled } of mappings) {
+    const name = `${contentType} in "${publication}"`;
+    if (state === 'enabled' && unsent > 0 && !backfilled) {
+      checks.push(warning(`${name} has ${unsent} not on the network. \`backfill\` sends them.`));
+    } else if (state !== 'enabled' && records > 0) {
+      checks.push(
+        warning(`${name} is ${state}, but has ${records} on the network. \`purge\` removes them.`),
+      );
+    }
+  }
+  return checks;
+}
+
+async function checkAccount(context: PublishingContext, name: string): Promise<Check[]> {
+  const { settings, accounts, connections, directory, states } = context;
+  const move = await describeMove(context, name);
+  if (move) return [problem(`${move} The account "${name}" was not tried.`)];
+
+  try {
+    const { handle, pds, repo } = await connections.tryPassword(name);
+    await repo.latestCommit();
+    const checks = [ok(`The account "${name}" signs in as @${handle}, and its repo is at ${pds}.`)];
+    if (!(await accounts.isLeased(name))) {
+      checks.push(
+        warning(`No running Strapi is sending for "${name}". Changes wait until one starts.`),
+      );
+    }
+    const writer = await directory.otherWriter(name, repo.did);
+    if (writer)
+      return [...checks, problem(`The site is published by ${writer}, not by @${handle}.`)];
+
+    for (const publication of settings.publications.filter(({ account }) => account === name)) {
+      const [state] = await states.of([publicationSubject(publication.key)]);
+      const title = `The record of "${publication.name}"`;
+      if (!state?.cid) checks.push(warning(`${title} has not been written.`));
+      else if ((await repo.read(PUBLICATION, [state.rkey])).size > 0)
+        checks.push(ok(`${title} is at ${state.uri}.`));
+      else
+        checks.push(problem(`${title} has been deleted from the PDS. \`reconcile\` restores it.`));
+    }
+    return checks;
+  } catch (error) {
+    if (!isNetworkError(error)) throw error;
+    return [problem(`The account "${name}" cannot be used. ${error.message}`)];
+  }
+}

@@ -1,0 +1,93 @@
+import { errors } from '@strapi/utils';
+import map from 'lodash/map';
+import type { Purge, PurgeOptions } from '../../../shared/contracts/reconcile';
+import type { PublicationSettings } from '../../../shared/settings/schema';
+import type { PublishingContext } from '../publishing/context';
+import { requestSearch } from '../publishing/search-source';
+import { DOCUMENT_SOURCE, publicationSubject } from '../publishing/targets';
+import { OWN_RECORD } from '../storage/publication-configs';
+import { Priority } from '../sync/outbox';
+import type { RunScope } from '../sync/runs';
+import { knownSubjects } from './entry-pages';
+import { guardRemovals } from './removal-guard';
+import { cancel, queueRun, type Page } from './runs';
+import { listed } from './select-targets';
+
+/** Removes what we wrote for a mapping or a publication, which then stays off until a resync. */
+export async function purge(context: PublishingContext, options: PurgeOptions): Promise<Purge> {
+  const { reports, configs, runs, guards, settings } = context;
+  const scopes = await scopesOf(context, options);
+  let removals = 0;
+  for (const { publication, contentType } of scopes) {
+    if (contentType)
+      removals += await reports.onNetwork(DOCUMENT_SOURCE, publication, `${contentType}/`);
+  }
+  if (options.dryRun) return { removals, queued: 0, run: null };
+
+  for (const { publication, contentType = OWN_RECORD } of scopes) {
+    await configs.set(publication, 'purged', [contentType], true);
+    await configs.set(publication, 'backfilled', [contentType], false);
+  }
+  const isPurged = (scope: RunScope) =>
+    scopes.some(
+      (item) => item.publication === scope.publication && item.contentType === scope.contentType,
+    );
+  for (const run of await runs.open()) {
+    if (run.kind === 'backfill' && run.scopes.length > 0 && run.scopes.every(isPurged))
+      await cancel(context, run);
+  }
+  for (const publication of settings.publications) {
+    if (await guards.has(['removals'], publication.key)) await guardRemovals(context, publication);
+  }
+  await requestSearch(context, [...new Set(map(scopes, 'publication'))]);
+
+  async function* pages(): AsyncGenerator<Page> {
+    for (const { publication, contentType } of scopes) {
+      if (!contentType)
+        yield { subjects: [publicationSubject(publication)], priority: Priority.last };
+      for await (const subjects of contentType
+        ? knownSubjects(context, publication, contentType)
+        : []) {
+        yield { subjects, priority: Priority.backfill };
+      }
+    }
+  }
+  return { removals, ...(await queueRun(context, 'purge', scopes, pages())) };
+}
+
+/** The content types that a publication maps, or still has states of. */
+export async function contentTypesOf(
+  { reports }: PublishingContext,
+  publication: PublicationSettings,
+) {
+  const stored = await reports.prefixes(DOCUMENT_SOURCE, publication.key);
+  return [...new Set([...map(publication.mappings, 'contentType'), ...stored])];
+}
+
+async function scopesOf(context: PublishingContext, options: PurgeOptions): Promise<RunScope[]> {
+  const { publication: key, contentType } = options;
+  if (!key && !contentType) {
+    throw new errors.ValidationError('Name the publication or the content type to purge.');
+  }
+  const all = await context.directory.publications();
+  const publications = all.filter((item) => !key || item.key === key);
+  if (key && publications.length === 0) {
+    throw new errors.NotFoundError(
+      `There is no publication "${key}". ${listed('publications', map(all, 'key'))}`,
+    );
+  }
+
+  const scopes: RunScope[] = [];
+  for (const publication of publications) {
+    const types = await contentTypesOf(context, publication);
+    scopes.push(...types.map((type) => ({ publication: publication.key, contentType: type })));
+  }
+  if (key && !contentType) return [...scopes, { publication: key }];
+
+  const chosen = scopes.filter((scope) => scope.contentType === contentType);
+  if (chosen.length > 0) return chosen;
+  const types = [...new Set(scopes.flatMap((scope) => scope.contentType ?? []))];
+  throw new errors.ValidationError(
+    `"${contentType}" has never been mapped. ${listed('content types', types)}`,
+  );
+}

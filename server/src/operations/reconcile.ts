@@ -1,0 +1,168 @@
+import { errors } from '@strapi/utils';
+import map from 'lodash/map';
+import uniqBy from 'lodash/uniqBy';
+import type {
+  Difference,
+  DifferenceKind,
+  Reconciliation,
+} from '../../../shared/contracts/reconcile';
+import type { PublicationSettings } from '../../../shared/settings/schema';
+import { DOCUMENT } from '../mapping/record';
+import { isNetworkError } from '../network/errors';
+import { Adopter } from '../publishing/adoption';
+import type { PublishingContext } from '../publishing/context';
+import { searchRepo } from '../publishing/search';
+import { DOCUMENT_SOURCE, describeSlot, entryOf, publicationSubject } from '../publishing/targets';
+import { OWN_RECORD } from '../storage/publication-configs';
+import { uriOf } from '../sync/observe';
+import { Priority } from '../sync/outbox';
+import { subjectKey, subjectOf, type Subject } from '../sync/subject';
+import { expectation, survey, type Finding } from '../sync/survey';
+import { entryPages } from './entry-pages';
+import { guardRemovals } from './removal-guard';
+import { queueRun, type Page } from './runs';
+
+const LISTED = 200;
+
+interface Options {
+  dryRun?: boolean;
+  /** Nobody asked, so entries of a mapping that has not been backfilled are only counted. */
+  isRoutine?: boolean;
+  signal?: AbortSignal;
+}
+
+/** Compares Strapi, the sync state and the PDS, and queues the repairs. */
+export async function reconcile(
+  context: PublishingContext,
+  publications: PublicationSettings[],
+  options: Options,
+): Promise<Reconciliation> {
+  const comparison = new Comparison(context, options);
+  for (const account of new Set(map(publications, 'account'))) {
+    try {
+      await searchRepo(context, account, await context.connections.reader(account));
+    } catch (error) {
+      if (!isNetworkError(error)) throw error;
+      throw new errors.ApplicationError(`The repo could not be read. ${error.message}`);
+    }
+  }
+
+  async function* repairs(): AsyncGenerator<Page> {
+    for (const publication of publications) {
+      // Before any repair is queued, since the writer starts on it at once.
+      if (!options.dryRun) await guardRemovals(context, publication, { ifUnqueued: true });
+      for await (const page of comparison.compare(publication)) if (!options.dryRun) yield page;
+      if (!options.dryRun)
+        await context.configs.update(publication.key, { reconciledAt: Date.now() });
+    }
+  }
+  const scopes = publications.map(({ key }) => ({ publication: key }));
+  const queued = await queueRun(context, 'reconcile', scopes, repairs());
+  return { ...comparison.counts, ...queued, differences: comparison.differences };
+}
+
+class Comparison {
+  readonly counts = { missing: 0, changed: 0, outdated: 0, unsynced: 0, removals: 0, orphans: 0 };
+  readonly differences: Difference[] = [];
+  private readonly adopter: Adopter;
+
+  constructor(
+    private readonly context: PublishingContext,
+    private readonly options: Options,
+  ) {
+    this.adopter = new Adopter(context);
+  }
+
+  /** Gives what needs repair. */
+  async *compare(publication: PublicationSettings): AsyncGenerator<Page> {
+    const { states, configs } = this.context;
+    const { purged = [], backfilled = [] } = (await configs.find(publication.key)) ?? {};
+    const targets = this.context.targets().filter((target) => target.publication === publication);
+
+    const [own] = await states.of([publicationSubject(publication.key)]);
+    if (own?.drift && !purged.includes(OWN_RECORD)) {
+      this.note(own.drift, { ...describeSlot(own), uri: own.uri, label: own.label });
+      yield { subjects: [subjectOf(own)], priority: Priority.publication };
+    }
+
+    for (const target of targets) {
+      const sendsNew = !this.options.isRoutine || backfilled.includes(target.mapping.model.uid);
+      for await (const { subjects } of entryPages(this.context, [target])) {
+        this.options.signal?.throwIfAborted();
+        yield {
+          subjects: await this.compareEntries(subjects, sendsNew),
+          priority: Priority.backfill,
+        };
+      }
+    }
+    await this.listOrphans(publication, map(targets, 'mapping.model.uid') as string[]);
+  }
+
+  private async compareEntries(all: Subject[], sendsNew: boolean): Promise<Subject[]> {
+    const { outbox, states, documents } = this.context;
+    // Marks first: the worker stores its results before it clears them.
+    const marked = await outbox.marked(all);
+    const known = await states.of(all);
+    const answers = await documents.foresee(all, known, { adopter: this.adopter });
+    const repairs: Subject[] = [];
+
+    for (const finding of await survey(answers, known)) {
+      const { state, wanted } = finding;
+      const slot = state ?? wanted;
+      if (!slot || marked.has(subjectKey(slot))) continue;
+
+      const kind = kindOf(finding);
+      const label = wanted?.label ?? state?.label ?? null;
+      if (kind) this.note(kind, { ...describeSlot(slot), uri: state?.uri ?? null, label });
+      // A state can be out of date even where there is nothing to write.
+      const isStale =
+        !!state?.drift ||
+        state?.inFlight ||
+        (!!state?.cid && state.lastError !== (wanted?.problem ?? null));
+      if (isStale || (kind && (kind !== 'unsynced' || sendsNew))) repairs.push(subjectOf(slot));
+    }
+    return uniqBy(repairs, subjectKey);
+  }
+
+  private async listOrphans(publication: PublicationSettings, mapped: string[]): Promise<void> {
+    const { strays, states, directory } = this.context;
+    const { key } = publication;
+    const did = (await directory.locateNow(publication))?.did;
+
+    for await (const page of strays.pages(key)) {
+      for (const { rkey, title, path } of page.filter((stray) => !this.adopter.has(stray))) {
+        const uri = did ? uriOf(did, { collection: DOCUMENT, rkey }) : null;
+        const nobody = { contentType: null, documentId: null, locale: null };
+        this.note('orphans', {
+          publication: key,
+          ...nobody,
+          uri,
+          label: title ? `"${title}"` : path,
+        });
+      }
+    }
+    for await (const page of states.pages(key)) {
+      for (const state of page) {
+        if (state.source !== DOCUMENT_SOURCE || state.drift === 'missing') continue;
+        if (mapped.includes(entryOf(state).contentType)) continue;
+        this.note('orphans', { ...describeSlot(state), uri: state.uri, label: state.label });
+      }
+    }
+  }
+
+  private note(kind: DifferenceKind, difference: Omit<Difference, 'kind'>): void {
+    if ((this.counts[kind] += 1) <= LISTED) this.differences.push({ kind, ...difference });
+  }
+}
+
+function kindOf(finding: Finding): DifferenceKind | undefined {
+  const { state, wanted, adoption } = finding;
+  const expected = expectation(finding);
+  if (expected === 'remove') return 'removals';
+  if (!wanted) return undefined;
+  if (state?.drift) return state.drift;
+  // One that has failed for the same reason before is known, and waits for its editor.
+  if (expected === 'problem' && state?.lastError === wanted.problem) return undefined;
+  if (adoption || !state?.cid) return 'unsynced';
+  return expected === 'unchanged' ? undefined : 'outdated';
+}

@@ -1,0 +1,65 @@
+import type { PublicationSettings } from '../../../shared/settings/schema';
+import { baseSelection } from '../mapping/selection';
+import type { PublishingContext } from '../publishing/context';
+import { DOCUMENT_SOURCE, entryOf, subjectIn } from '../publishing/targets';
+import { slotOf } from '../publishing/wanted-document';
+import { Priority } from '../sync/outbox';
+import { slotKey } from '../sync/states';
+import { subjectKey } from '../sync/subject';
+import { knownSubjects } from './entry-pages';
+
+const MOST_RECORDS = 50;
+const LARGEST_SHARE = 1 / 5;
+
+/**
+ * Pauses a publication that is about to lose many records, and unpauses one that no longer is.
+ * With `ifUnqueued`, removals that are queued already have been agreed to, unless a guard stands.
+ */
+export async function guardRemovals(
+  context: PublishingContext,
+  publication: PublicationSettings,
+  { ifUnqueued = false } = {},
+): Promise<void> {
+  const { guards, reports, events, log } = context;
+  const { key, name, account } = publication;
+  const stands = await guards.has(['removals'], key);
+  const total = await reports.onNetwork(DOCUMENT_SOURCE, key);
+  // What an editor or a resync has asked for is no accident.
+  const askedFor = ifUnqueued && !stands ? undefined : Priority.related;
+  const removals = total > MOST_RECORDS ? await countRemovals(context, key, askedFor) : 0;
+  if (removals <= MOST_RECORDS || removals <= total * LARGEST_SHARE)
+    return guards.lift('removals', key);
+
+  const reason = `"${name}" is paused, because ${removals} of its ${total} documents would be removed. If that is a mistake, restore the settings or the entries and restart Strapi. If not, run \`npx strapi-atproto confirm removals:${key}\`.`;
+  await guards.raise({ kind: 'removals', name: key, reason, detail: null });
+  if (stands) return;
+  log.warn(reason);
+  events.emit('atproto.paused', { account, publication: key, reason });
+}
+
+/** Less those whose entries are marked with at least the urgency of `askedFor`, or at all. */
+async function countRemovals(context: PublishingContext, key: string, askedFor?: number) {
+  const { outbox, states, entries, configs } = context;
+  const purged = (await configs.find(key))?.purged ?? [];
+  let count = 0;
+
+  for (const target of context.targets()) {
+    const { uid } = target.mapping.model;
+    if (target.publication.key !== key || purged.includes(uid)) continue;
+
+    for await (const page of knownSubjects(context, key, uid)) {
+      const ids = page.map((subject) => entryOf(subject).documentId);
+      const live = await entries.live(target.mapping, ids, baseSelection());
+      const kept = new Set(
+        live.map((entry) =>
+          slotKey({ ...subjectIn(target, entry.documentId), slot: slotOf(entry) }),
+        ),
+      );
+      const marked = await outbox.marked(page, askedFor);
+      count += (await states.of(page)).filter(
+        (state) => state.cid && !kept.has(slotKey(state)) && !marked.has(subjectKey(state)),
+      ).length;
+    }
+  }
+  return count;
+}

@@ -1,0 +1,62 @@
+import map from 'lodash/map';
+import type { MappingStatus, Overview } from '../../../shared/contracts/status';
+import type { PublicationSettings } from '../../../shared/settings/schema';
+import type { PublishingContext } from '../publishing/context';
+import { DOCUMENT_SOURCE } from '../publishing/targets';
+import { listGuards } from './guards';
+import { overview } from './overview';
+import { contentTypesOf } from './purge';
+import { listRuns } from './runs';
+import { sharedUrlWarnings } from './shared-urls';
+
+const SHOWN = 10;
+
+/** The overview, and what takes longer to work out, for a person to read. */
+export async function report(context: PublishingContext): Promise<Overview> {
+  const { settings, reports, directory } = context;
+  const keys = map(settings.publications, 'key');
+  const failures = await reports.latestFailures(DOCUMENT_SOURCE, keys, SHOWN);
+  const shared = await Promise.all(
+    settings.publications.map((item) => sharedUrlWarnings(context, item, SHOWN)),
+  );
+  const warned = await reports.latestWarned(keys, SHOWN);
+  const mappings = await Promise.all(
+    (await directory.publications()).map((item) => describeMappings(context, item)),
+  );
+
+  return {
+    ...(await overview(context)),
+    mappings: mappings.flat(),
+    runs: await listRuns(context),
+    guards: await listGuards(context),
+    failures: failures.flatMap(({ lastError }) => lastError ?? []),
+    warnings: [...shared.flat(), ...warned.flatMap(({ warnings }) => warnings)],
+  };
+}
+
+/** One that is gone from the settings stays listed for as long as it has records. */
+async function describeMappings(context: PublishingContext, publication: PublicationSettings) {
+  const { settings, reports, configs, entries } = context;
+  const { key } = publication;
+  const { purged = [], backfilled = [] } = (await configs.find(key)) ?? {};
+  const current = settings.publications.includes(publication) ? publication.mappings : [];
+  const described: MappingStatus[] = [];
+
+  for (const contentType of await contentTypesOf(context, publication)) {
+    const records = await reports.onNetwork(DOCUMENT_SOURCE, key, `${contentType}/`);
+    const mapped = current.find((mapping) => mapping.contentType === contentType);
+    if (!mapped && records === 0) continue;
+
+    const target = context.targets().find(({ mapping }) => mapping.settings === mapped);
+    const idle = mapped ? 'disabled' : 'removed';
+    described.push({
+      publication: key,
+      contentType,
+      state: purged.includes(contentType) ? 'purged' : target ? 'enabled' : idle,
+      records,
+      unsent: target ? Math.max(0, (await entries.countLive(target.mapping)) - records) : 0,
+      backfilled: backfilled.includes(contentType),
+    });
+  }
+  return described;
+}

@@ -1,0 +1,78 @@
+import { errors } from '@strapi/utils';
+import map from 'lodash/map';
+import type { Queued } from '../../../shared/contracts/runs';
+import type { ResyncOptions } from '../../../shared/contracts/sync';
+import type { PublishingContext } from '../publishing/context';
+import { requestSearch } from '../publishing/search-source';
+import { publicationSubject, subjectIn, type Target } from '../publishing/targets';
+import { OWN_RECORD } from '../storage/publication-configs';
+import { Priority } from '../sync/outbox';
+import type { Subject } from '../sync/subject';
+import { entryPages } from './entry-pages';
+import { queueRun } from './runs';
+import { selectPublications, selectTargets } from './select-targets';
+
+export async function queueResync(
+  context: PublishingContext,
+  options: ResyncOptions,
+): Promise<Queued> {
+  const { outbox, configs, accounts } = context;
+  const { force = false, documentId, contentType } = options;
+  const targets = selectTargets(context, options);
+  const publications = selectPublications(context, options.publication).filter(
+    (publication) => !contentType || targets.some((target) => target.publication === publication),
+  );
+  const subjects = documentId ? await subjectsOfEntry(context, targets, documentId) : undefined;
+
+  if (!subjects) {
+    for (const { key, account } of publications) {
+      const types = targets.flatMap(({ publication, mapping }) =>
+        publication.key === key ? mapping.model.uid : [],
+      );
+      await configs.set(key, 'purged', [OWN_RECORD, ...types], false);
+      // The PDS may have been upgraded since it refused a record.
+      if (force) await accounts.update(account, { maxRequestBytes: null });
+    }
+    await requestSearch(context, map(publications, 'key'));
+  }
+  // Were the publication's record missing, its documents would wait for ever.
+  await outbox.mark(map(publications, 'key').map(publicationSubject), {
+    priority: Priority.publication,
+    force,
+  });
+
+  if (subjects) {
+    await outbox.mark(subjects, { priority: Priority.live, force });
+    return { queued: subjects.length, run: null };
+  }
+  const scopes = targets.map(({ publication, mapping }) => ({
+    publication: publication.key,
+    contentType: mapping.model.uid,
+  }));
+  async function* pages() {
+    for await (const page of entryPages(context, targets)) yield { ...page, force };
+  }
+  return queueRun(context, 'backfill', scopes, pages());
+}
+
+export async function subjectsOfEntry(
+  context: PublishingContext,
+  targets: Target[],
+  documentId: string,
+): Promise<Subject[]> {
+  const subjects: Subject[] = [];
+  let isPurged = false;
+  for (const target of targets) {
+    const subject = subjectIn(target, documentId);
+    const states = await context.states.of([subject]);
+    if (states.length === 0 && !(await context.entries.exists(target.mapping, documentId)))
+      continue;
+    const config = await context.configs.find(subject.publication);
+    if (config?.purged.includes(target.mapping.model.uid)) isPurged = true;
+    else subjects.push(subject);
+  }
+  if (subjects.length > 0) return subjects;
+  throw isPurged
+    ? new errors.ValidationError('Its mapping has been purged. Resync the whole content type.')
+    : new errors.NotFoundError(`No mapped entry has the documentId "${documentId}".`);
+}

@@ -1,0 +1,145 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import map from 'lodash/map';
+import type { PublishingContext } from '../publishing/context';
+import { PublicationSource } from '../publishing/publication-source';
+import { SearchSource, requestSearch } from '../publishing/search-source';
+import { describeSlot } from '../publishing/targets';
+import type { AccountRow } from '../storage/accounts';
+import { Lease } from '../sync/lease';
+import { Ledger } from '../sync/ledger';
+import { RequestLimit } from '../sync/request-limit';
+import type { SyncState } from '../sync/states';
+import { Worker } from '../sync/worker';
+import { applySettings } from './apply-settings';
+import { guardAccount, guardAddress } from './guards';
+import { Routine } from './routine';
+import { settleRuns } from './runs';
+
+const INTRODUCTION_MS = 5_000;
+const SHUTDOWN_GRACE_MS = 3_000;
+
+/** One worker for each account that has credentials. */
+export class Writers {
+  private readonly workers = new Map<string, Worker>();
+  private readonly routines: Routine[] = [];
+  private readonly stopping = new AbortController();
+  private patience?: Promise<void>;
+  private starting?: Promise<void>;
+
+  constructor(
+    private readonly context: PublishingContext,
+    private readonly shutdown: AbortController,
+  ) {}
+
+  /** A server also has the repo searched, and reconciles on a timer. A command only sends. */
+  start({ isServer }: { isServer: boolean }): void {
+    const { settings, log } = this.context;
+    this.patience = sleep(INTRODUCTION_MS, undefined, { ref: false });
+    for (const { name, credentials, fault } of settings.accountSetups) {
+      if (credentials) this.workers.set(name, this.createWorker(name, isServer));
+      else log.warn(`Nothing is sent for the account "${name}". ${fault}`);
+    }
+
+    // The writer may be another instance, which cannot know that the database has been restored.
+    const served = settings.publications.filter(
+      ({ account }) => isServer && this.workers.has(account),
+    );
+    this.starting = requestSearch(this.context, map(served, 'key'))
+      .catch((error: unknown) => log.error(String(error)))
+      .then(() => this.workers.forEach((worker) => worker.start()));
+  }
+
+  wake(): void {
+    for (const worker of this.workers.values()) worker.wake();
+  }
+
+  hurry(): void {
+    for (const worker of this.workers.values()) worker.hurry();
+  }
+
+  async introduced(account: string): Promise<void> {
+    await Promise.race([this.workers.get(account)?.introduced(), this.patience]);
+  }
+
+  /** Lets requests under way finish, if they do so soon. The next writer reads the others back. */
+  async stop(): Promise<void> {
+    const timer = setTimeout(() => this.shutdown.abort(), SHUTDOWN_GRACE_MS);
+    this.stopping.abort();
+    await this.starting;
+    await Promise.all([...this.workers.values()].map((worker) => worker.stop()));
+    clearTimeout(timer);
+    this.shutdown.abort();
+    await Promise.all(this.routines.map((routine) => routine.finished()));
+  }
+
+  private createWorker(name: string, isServer: boolean): Worker {
+    const { context } = this;
+    const { accounts, guards, log } = context;
+    const keys = map(
+      context.settings.publications.filter(({ account }) => account === name),
+      'key',
+    );
+    const report = this.reporter(name);
+    const ledger = new Ledger(name, accounts);
+    const routine = new Routine(context, name, this.stopping.signal);
+    this.routines.push(routine);
+
+    return new Worker({
+      sources: [new SearchSource(context, name), new PublicationSource(context), context.documents],
+      outbox: context.outbox,
+      states: context.states,
+      ledger,
+      lease: new Lease(name, accounts),
+      requestLimit: new RequestLimit(name, accounts),
+      forgetBlobs: (cids) => context.resources.forgetBlobs(name, cids),
+      takeOver: async () => {
+        await report('connecting');
+        // Connecting raises them again if they still apply.
+        await guards.lift('address', name);
+        await guards.lift('account', name);
+        await applySettings(context, name);
+        await requestSearch(context, keys);
+      },
+      connect: async () => {
+        await guardAddress(context, name);
+        const repo = await context.connections.signIn(name, (fetch) => ledger.watch(fetch));
+        await accounts.update(name, { home: JSON.stringify(context.home()) });
+        await guardAccount(context, name, repo.did);
+        return { repo, publications: await context.directory.keysIn(name, repo.did) };
+      },
+      isGuarded: () => guards.has(['address', 'account'], name),
+      tend: async () => {
+        await settleRuns(context);
+        if (isServer && !this.stopping.signal.aborted) routine.tick();
+      },
+      report,
+      onOutcome: (state) => this.announce(state),
+      onWarning: log.warn,
+      onUnexpected: (error) => log.error((error as Error).stack ?? String(error)),
+    });
+  }
+
+  private announce(state: SyncState): void {
+    const { events, log } = this.context;
+    const { uri, cid, status, lastError } = state;
+    if (status !== 'failed')
+      return events.emit('atproto.synced', { ...describeSlot(state), uri, cid });
+    log.warn(lastError ?? '');
+    events.emit('atproto.failed', { ...describeSlot(state), uri, reason: lastError ?? '' });
+  }
+
+  /** Stores and logs an account's state when it changes. */
+  private reporter(account: string) {
+    const { log, events, accounts } = this.context;
+    let last = '';
+    return async (state: AccountRow['state'], reason?: string) => {
+      const news = `The account "${account}" is ${state}. ${reason ?? ''}`.trim();
+      if (news === last) return;
+      await accounts.update(account, { state, reason: reason ?? null });
+      last = news;
+      if (state !== 'connecting') log[reason ? 'warn' : 'info'](news);
+      if (state === 'paused')
+        events.emit('atproto.paused', { account, publication: null, reason: reason ?? '' });
+    };
+  }
+}

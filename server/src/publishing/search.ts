@@ -1,0 +1,145 @@
+// Looks at what the repo holds, and stores how that differs from the sync state.
+
+import { isValidDatetime } from '@atproto/syntax';
+import keyBy from 'lodash/keyBy';
+import pick from 'lodash/pick';
+import type { PublicationSettings } from '../../../shared/settings/schema';
+import { normalizeSiteUrl } from '../../../shared/site-url';
+import { cutToFit } from '../../../shared/text-limit';
+import { wellFormed } from '../content/nodes';
+import { DOCUMENT, PUBLICATION } from '../mapping/record';
+import { AccountError } from '../network/errors';
+import type { RemoteRecord, RepoReader } from '../network/repo-reader';
+import type { Stray } from '../storage/strays';
+import { breather } from '../sync/breather';
+import { uriOf } from '../sync/observe';
+import { digestOf } from '../sync/owned-fields';
+import type { SyncState } from '../sync/states';
+import type { PublishingContext } from './context';
+import { publicationSubject } from './targets';
+
+const TITLE_LIMIT = { graphemes: 100, bytes: 1_000 };
+const MAX_PATH_LENGTH = 8_000;
+
+/** Does nothing if only we have written since the last search. Any process may run it. */
+export async function searchRepo(context: PublishingContext, account: string, repo: RepoReader) {
+  const { settings, configs, accounts, directory } = context;
+  const writer = await directory.otherWriter(account, repo.did);
+  if (writer) throw new AccountError(`The records are those of ${writer}, not of ${repo.did}.`);
+
+  const publications = settings.publications.filter((item) => item.account === account);
+  const searched = keyBy(await configs.all(), 'key');
+  const commit = await repo.latestCommit();
+  const isCurrent =
+    (await accounts.find(account))?.knownCommit === commit &&
+    publications.every(({ key, url }) => searched[key]?.searchedUrl === url);
+  if (isCurrent) return;
+
+  await new Search(context, repo, publications, await directory.keysIn(account, repo.did)).run();
+  for (const { key, url } of publications) await configs.update(key, { searchedUrl: url });
+  const hasMoved = (await repo.latestCommit()) !== commit;
+  await accounts.update(account, { knownCommit: hasMoved ? null : commit });
+}
+
+class Search {
+  private readonly startedAt = Date.now();
+  /** Publications' keys, by each thing that a document's `site` may say. */
+  private readonly sites = new Map<string, string>();
+  private readonly seen = new Set<number>();
+  private readonly pause = breather();
+
+  constructor(
+    private readonly context: PublishingContext,
+    private readonly repo: RepoReader,
+    private readonly publications: PublicationSettings[],
+    /** With those of publications that are no longer in the settings. */
+    private readonly keys: string[],
+  ) {}
+
+  async run(): Promise<void> {
+    const { states, strays } = this.context;
+    for (const { key, url } of this.publications) this.sites.set(url, key);
+    for (const { uri, publication } of await states.of(this.keys.map(publicationSubject))) {
+      if (uri) this.sites.set(uri, publication);
+    }
+
+    // Another tool may have made a publication record of its own for the same site.
+    for await (const page of this.unknownIn(PUBLICATION)) {
+      for (const { rkey, value } of page) {
+        const key = this.publicationAt(value.url);
+        const uri = uriOf(this.repo.did, { collection: PUBLICATION, rkey });
+        if (key && !this.sites.has(uri)) this.sites.set(uri, key);
+      }
+    }
+    for await (const page of this.unknownIn(DOCUMENT)) {
+      await strays.save(
+        page.flatMap((record) => this.toStray(record) ?? []),
+        this.startedAt,
+      );
+    }
+    await strays.forget(this.keys, this.startedAt);
+
+    for (const key of this.keys) {
+      for await (const page of states.pages(key)) {
+        for (const state of page.filter(({ id }) => !this.seen.has(id))) {
+          await this.correct(state, { drift: 'missing' });
+        }
+      }
+    }
+  }
+
+  /** Checks the records that are at our keys, and gives the others, a page at a time. */
+  private async *unknownIn(collection: string): AsyncGenerator<RemoteRecord[]> {
+    for await (const page of this.repo.pages(collection)) {
+      const rkeys = page.map(({ rkey }) => rkey);
+      const known = keyBy(await this.context.states.atKeys(this.keys, collection, rkeys), 'rkey');
+      const unknown: RemoteRecord[] = [];
+      for (const record of page) {
+        const state = Object.hasOwn(known, record.rkey) ? known[record.rkey] : undefined;
+        if (state) await this.compare(state, record);
+        else unknown.push(record);
+      }
+      yield unknown;
+    }
+  }
+
+  private async compare(state: SyncState, { cid, value }: RemoteRecord): Promise<void> {
+    this.seen.add(state.id);
+    const owned = state.ownedFields;
+    // Fields that are not ours may come and go.
+    const isAsSent =
+      cid === state.cid ||
+      (state.digest !== null &&
+        state.digest === (await digestOf({ value: pick(value, owned), owned })));
+    await this.correct(state, isAsSent ? { cid, drift: null } : { drift: 'changed' });
+  }
+
+  private async correct(state: SyncState, changes: Partial<Pick<SyncState, 'cid' | 'drift'>>) {
+    await this.pause();
+    // What the writer has done since the search began, it knows better.
+    if (state.inFlight || (state.settledAt ?? 0) >= this.startedAt) return;
+    if (changes.drift === state.drift && (changes.cid ?? state.cid) === state.cid) return;
+    await this.context.states.correct(state, changes);
+  }
+
+  private toStray({ rkey, cid, value }: RemoteRecord): Stray | undefined {
+    const publication = this.publicationAt(value.site);
+    if (!publication || rkey.length > 255) return undefined;
+    const [path, title, date] = [value.path, value.title, value.publishedAt].map((text) =>
+      typeof text === 'string' ? wellFormed(text) : null,
+    );
+    return {
+      publication,
+      rkey,
+      cid,
+      path: path && path.length <= MAX_PATH_LENGTH ? path : null,
+      title: title ? cutToFit(title, TITLE_LIMIT) : null,
+      firstLiveAt: date && isValidDatetime(date) ? date : null,
+    };
+  }
+
+  private publicationAt(site: unknown): string | undefined {
+    if (typeof site !== 'string') return undefined;
+    return this.sites.get(site) ?? this.sites.get(normalizeSiteUrl(site) ?? '');
+  }
+}

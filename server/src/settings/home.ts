@@ -1,0 +1,33 @@
+import fs from 'node:fs';
+import type { Core } from '@strapi/strapi';
+
+/** What tells one deployment from a copy of it. */
+export interface Home {
+  serverUrl: string;
+  database: string;
+}
+
+interface Connection {
+  filename?: string;
+  connectionString?: string;
+  socketPath?: string;
+  host?: string;
+  database?: string;
+}
+
+export function homeOf(strapi: Core.Strapi): Home {
+  // As configured. The absolute URL holds the port, which differs between instances.
+  const serverUrl = strapi.config.get<string>('server.url', '').toLowerCase().replace(/\/+$/, '');
+  const { connectionSettings } = strapi.db.connection.client as { connectionSettings?: Connection };
+  return { serverUrl, database: addressOf(connectionSettings ?? {}) };
+}
+
+/** Without a password, and without a port, which a connection pooler changes. */
+function addressOf({ filename, connectionString = '', socketPath, host, database }: Connection) {
+  // Deployments that link each release to one file have not moved it.
+  if (filename) return fs.existsSync(filename) ? fs.realpathSync(filename) : filename;
+  const url = URL.canParse(connectionString) ? new URL(connectionString) : undefined;
+  const server =
+    url?.hostname || url?.searchParams.get('host') || socketPath || host || 'localhost';
+  return `${server.toLowerCase()}/${url?.pathname.slice(1) || (database ?? '')}`;
+}

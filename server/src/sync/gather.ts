@@ -1,0 +1,50 @@
+import differenceBy from 'lodash/differenceBy';
+import type { Repo } from '../network/repo';
+import type { Outbox, Task } from './outbox';
+import type { Source } from './source';
+import type { States } from './states';
+import { subjectKey, type Subject } from './subject';
+import { survey, type Item } from './survey';
+
+export interface GatherDependencies {
+  repo: Repo;
+  sources: Source[];
+  outbox: Outbox;
+  states: States;
+}
+
+export interface Gathering {
+  /** Those that there was time for. */
+  tasks: Task[];
+  items: Item[];
+}
+
+/** What each task's source wants, paired with the sync state, with every key reserved. */
+export async function gather(offered: Task[], deps: GatherDependencies): Promise<Gathering> {
+  const { sources, states, outbox, repo } = deps;
+  const items: Item[] = [];
+  const postponed: Subject[] = [];
+
+  for (const source of sources) {
+    const own = offered.filter((task) => task.source === source.name);
+    if (own.length === 0) continue;
+
+    const known = await states.of(own);
+    const { answers, postponed: unreached = [] } = await source.resolve(own, known, repo);
+    postponed.push(...unreached);
+    await outbox.recheck(
+      answers.flatMap(({ subject, recheckInMs: afterMs }) => (afterMs ? { subject, afterMs } : [])),
+    );
+
+    const reserved = await states.reserve(
+      answers.flatMap((answer) => answer.wanted ?? []),
+      known,
+    );
+    const forced = new Set(own.filter((task) => task.force).map(subjectKey));
+    for (const { state, ...finding } of await survey(answers, reserved)) {
+      if (!state) throw new Error(`No key could be reserved for ${finding.wanted?.label}.`);
+      items.push({ ...finding, state, source, force: forced.has(subjectKey(state)) });
+    }
+  }
+  return { tasks: differenceBy(offered, postponed, subjectKey), items };
+}

@@ -1,0 +1,81 @@
+import type { Database, Query } from '../storage/database';
+import { TABLES } from '../storage/tables';
+import { findStates, type SyncState } from './states';
+
+/** Counts and samples of the sync state, for people. */
+export class StateReports {
+  constructor(private readonly db: Database) {}
+
+  async count(source: string, publication: string, status: SyncState['status']): Promise<number> {
+    const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
+      query.where({ source, status, publication }).count({ total: '*' }),
+    );
+    return Number(row?.total);
+  }
+
+  latestFailures(source: string, publications: string[], limit: number): Promise<SyncState[]> {
+    return this.find((query) =>
+      query
+        .where({ source, status: 'failed' })
+        .whereIn('publication', publications)
+        .orderBy('settled_at', 'desc')
+        .limit(limit),
+    );
+  }
+
+  latestWarned(publications: string[], limit: number): Promise<SyncState[]> {
+    return this.find((query) =>
+      query
+        .whereNotNull('warnings')
+        .whereIn('publication', publications)
+        .orderBy('settled_at', 'desc')
+        .limit(limit),
+    );
+  }
+
+  /** The records on the network that have one of the first few paths that are used twice. */
+  async sharingPaths(publication: string, limit: number): Promise<SyncState[]> {
+    const isLive = (query: Query) => query.where({ publication }).whereNotNull('cid');
+    const shared = await this.db.select<{ pathHash: string }>(TABLES.syncStates, (query) =>
+      isLive(query)
+        .select('path_hash')
+        .whereNotNull('path_hash')
+        .groupBy('path_hash')
+        .havingRaw('count(*) > 1')
+        .orderBy('path_hash')
+        .limit(limit),
+    );
+    const hashes = shared.map(({ pathHash }) => pathHash);
+    return this.find((query) => isLive(query).whereIn('path_hash', hashes));
+  }
+
+  /** How many records of the subjects that start with `prefix` the PDS holds, or may. */
+  async onNetwork(source: string, publication: string, prefix = ''): Promise<number> {
+    const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
+      query
+        .where({ source, publication })
+        .where('subject', 'like', `${prefix}%`)
+        .where((any) => any.whereNotNull('cid').orWhere({ in_flight: true }))
+        .count({ total: '*' }),
+    );
+    return Number(row?.total);
+  }
+
+  /** The distinct starts, up to a slash, of a source's subjects. */
+  async prefixes(source: string, publication: string): Promise<string[]> {
+    const found: string[] = [];
+    for (;;) {
+      const [row] = await this.db.select<{ subject: string }>(TABLES.syncStates, (query) => {
+        query.select('subject').where({ source, publication }).limit(1);
+        for (const prefix of found) query.whereNot('subject', 'like', `${prefix}/%`);
+        return query;
+      });
+      if (!row) return found;
+      found.push(row.subject.slice(0, row.subject.indexOf('/')));
+    }
+  }
+
+  private find(narrow: (query: Query) => Query): Promise<SyncState[]> {
+    return findStates(this.db, narrow);
+  }
+}

@@ -1,0 +1,19 @@
+// What the plugin sends through Strapi's event hub, and so to webhooks.
+
+interface RecordEvent {
+  publication: string;
+  /** Null, like the next two, for a publication's own record. */
+  contentType: string | null;
+  documentId: string | null;
+  locale: string | null;
+  /** Null for a record that has never been sent. */
+  uri: string | null;
+}
+
+export interface AtprotoEvents {
+  /** `cid` is null when the record has been removed. */
+  'atproto.synced': RecordEvent & { cid: string | null };
+  'atproto.failed': RecordEvent & { reason: string };
+  /** `publication` is null when the whole account is paused. */
+  'atproto.paused': { account: string; publication: string | null; reason: string };
+}

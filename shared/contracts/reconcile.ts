@@ -1,0 +1,49 @@
+import type { Queued } from './runs';
+
+export interface ReconcileOptions {
+  /** A publication's key. */
+  publication?: string;
+  dryRun?: boolean;
+}
+
+export type DifferenceKind =
+  /** The record was deleted on the PDS. */
+  | 'missing'
+  /** The record was edited on the PDS. */
+  | 'changed'
+  /** The entry changed without our knowing. */
+  | 'outdated'
+  /** The entry has never been sent. */
+  | 'unsynced'
+  /** The entry is no longer live, but has a record. */
+  | 'removals'
+  /** The record belongs to no enabled mapping. It is never repaired. */
+  | 'orphans';
+
+export interface Difference {
+  kind: DifferenceKind;
+  publication: string;
+  /** Null, like the next two, for a publication's own record and for a record of no entry. */
+  contentType: string | null;
+  documentId: string | null;
+  locale: string | null;
+  uri: string | null;
+  label: string | null;
+}
+
+export interface Reconciliation extends Record<DifferenceKind, number>, Queued {
+  /** The first 200 of each kind. */
+  differences: Difference[];
+}
+
+export interface PurgeOptions {
+  /** At least one of these two is needed. Without `contentType`, the publication's own record goes too. */
+  publication?: string;
+  contentType?: string;
+  dryRun?: boolean;
+}
+
+export interface Purge extends Queued {
+  /** Documents. */
+  removals: number;
+}
