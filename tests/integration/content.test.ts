@@ -82,6 +82,27 @@ describe('an article', () => {
     });
   });
 
+  it('is previewed, as a draft, with the related entries that publishing would show', async () => {
+    const topic = await create(TOPIC, { name: 'Published' });
+    await site.app
+      .documents(TOPIC)
+      .update({ documentId: topic.documentId, data: { name: 'Secret' } });
+    const cited = [await site.publish({ title: 'Cited' }), await site.draft({ title: 'Secret' })];
+    const entry = await site.draft({
+      topics: [topic.documentId],
+      sections: [
+        {
+          __component: 'blog.further-reading',
+          articles: cited.map(({ documentId }) => documentId),
+        },
+      ],
+    });
+    expect((await previewOf(entry)).records[0].record).toMatchObject({
+      tags: ['Published'],
+      textContent: 'Cited',
+    });
+  });
+
   it('has its word count and reading time in the lookup, even before it is sent', async () => {
     await site.settled();
     site.proxy.inject('applyWrites', () => 503, { times: 1 });

@@ -224,26 +224,23 @@ describe('a record that the PDS refuses', () => {
 
   it('is not taken for too large when only its batch was', async () => {
     const seen = site.proxy.callsTo('applyWrites').length;
-    const text = 'Ebb and flow. '.repeat(1500);
-    const huge = { title: 'Huge', slug: 'huge' };
-    site.proxy.inject(
-      ({ body }) => body?.writes?.some(({ value }) => value.title === 'Huge'),
-      () => 413,
-    );
-    const [tooLarge] = await site.publishTogether([huge, ...several('bulky', 30, { text })], NOTE);
+    await site.publishTogether(several('bulky', 30, { text: 'Ebb and flow. '.repeat(1500) }), NOTE);
 
-    expect((await site.settled()).failed).toBe(1);
+    expect((await site.settled()).failed).toBe(0);
     expect(await titled('bulky')).toHaveLength(30);
-    expect((await site.stateOf(tooLarge)).lastError).toMatch(
+    const calls = site.proxy.callsTo('applyWrites').slice(seen);
+    expect(calls.map(({ status }) => status)).toContain(413);
+    expect(calls.length).toBeLessThan(15);
+  });
+
+  it('fails when it is too large and nothing of it can be cut', async () => {
+    site.proxy.inject('applyWrites', () => 413);
+    const entry = await site.publish();
+    expect((await site.settled()).failed).toBe(1);
+    expect((await site.stateOf(entry)).lastError).toMatch(
       /larger than the PDS accepts. Shorten it/,
     );
-
-    const calls = site.proxy.callsTo('applyWrites').slice(seen);
-    expect(
-      calls.filter(({ status, body }) => status === 413 && body.writes.length > 1),
-    ).not.toEqual([]);
-    expect(calls.length).toBeLessThan(25);
-    await site.app.documents(NOTE).delete({ documentId: tooLarge.documentId });
+    await site.unpublish(entry);
   });
 });
 

@@ -199,6 +199,14 @@ describe('a cover from a URL', () => {
     expect(await colourOfCover(note)).toBe('green');
   });
 
+  it('follows a file of the media library that it names', async () => {
+    const file = await site.app.upload('named.jpg', await picture('red'));
+    const note = await noteWith('named', file.url);
+    expect(await colourOfCover(note)).toBe('red');
+    await site.app.upload('named.jpg', await picture('blue'), { replace: file });
+    expect(await colourOfCover(note)).toBe('blue');
+  });
+
   it('follows its article once its server is back', async () => {
     web.files.set('/down.jpg', 503);
     const note = await noteWith('down', `${web.url}/down.jpg`);

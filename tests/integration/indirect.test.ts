@@ -114,6 +114,30 @@ it('lets an entry in and out when a related entry decides its filter', async () 
   expect(await written(() => update(TOPIC, topic, { name: 'Closed' }))).toEqual(['delete']);
 });
 
+it("lets no related entry's draft decide a filter", async () => {
+  const other = await sandbox.newSite();
+  const publications = [
+    { topic: { name: { $ne: 'Members' } } },
+    { $not: { topic: { name: 'Members' } } },
+  ].map((filters, index) => ({
+    key: `site${index}`,
+    name: 'Site',
+    url: `https://example.com/${index}`,
+    mappings: [{ ...mappings[1], filters }],
+  }));
+  await other.start({ config: { publications } });
+  const topics = other.app.documents(TOPIC);
+  const { documentId } = await topics.create({ data: { name: 'Members' }, status: 'published' });
+  await topics.update({ documentId, data: { name: 'Everyone' } });
+  const note = await other.app
+    .documents(NOTE)
+    .create({ data: { title: 'Paid', slug: 'paid', topic: documentId } });
+  expect(await other.recordsOf(note)).toEqual([]);
+
+  await topics.publish({ documentId });
+  expect(await other.recordsOf(note)).toHaveLength(2);
+});
+
 it('removes the records of a deleted locale, and no others', async () => {
   const locale = await site.app.addLocale('de');
   const entry = await site.publish({ slug: 'both' });

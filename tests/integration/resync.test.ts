@@ -1,7 +1,15 @@
 import { ARTICLE, DOCUMENT, NOTE, gate, useSandbox } from './site';
 
 const sandbox = useSandbox();
-const NOTHING = { creates: 0, updates: 0, removals: 0, unchanged: 0, problems: 0, reasons: [], repoSearched: true };
+const NOTHING = {
+  creates: 0,
+  updates: 0,
+  removals: 0,
+  unchanged: 0,
+  problems: 0,
+  reasons: [],
+  repoSearched: true,
+};
 
 describe('with automatic sync off', () => {
   let site;
@@ -117,7 +125,11 @@ it('sends an archive in full batches, with keys in date order, behind live edits
     await strapi.db.query(uid).createMany({ data });
   }, ARTICLE);
   await site.settled();
-  expect(await site.app.sync.resync({ dryRun: true })).toEqual({ ...NOTHING, creates: 450, estimatedSeconds: 3 });
+  expect(await site.app.sync.resync({ dryRun: true })).toEqual({
+    ...NOTHING,
+    creates: 450,
+    estimatedSeconds: 3,
+  });
 
   const hold = gate();
   const seen = site.proxy.callsTo('applyWrites').length;

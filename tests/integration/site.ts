@@ -158,13 +158,13 @@ class Site {
  * One network for the test file. `newSite` gives an app that is not started yet, which is removed
  * after the test that asked for it, or after the file if `beforeAll` did.
  */
-export function useSandbox() {
+export function useSandbox(options) {
   const sandbox = {};
   let apps = [];
   let shared;
 
   beforeAll(async () => {
-    sandbox.network = await startNetwork();
+    sandbox.network = await startNetwork(options);
   });
   beforeEach(() => {
     shared ??= apps.splice(0);

@@ -78,7 +78,17 @@ describe('with several publications', () => {
     const entry = await site.publish();
     const { uri, cid } = await site.recordOf(entry);
     const url = `${tides.url}/articles/${entry.slug}`;
-    const expected = [{ uri, cid, url, publicationUri: uris['Tide Tables'], locale: 'en' }];
+    const expected = [
+      {
+        uri,
+        cid,
+        url,
+        publicationUri: uris['Tide Tables'],
+        locale: 'en',
+        wordCount: 0,
+        readingTime: 0,
+      },
+    ];
     const byEntry = { contentType: ARTICLE, documentId: entry.documentId };
 
     expect(await site.lookUp(byEntry)).toEqual(expected);

@@ -1,12 +1,20 @@
 'use strict';
 
-const { fork } = require('node:child_process');
+const { fork, spawn } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
+const { text } = require('node:stream/consumers');
+const { currentStack } = require('./current/stack');
 
 const ROOT = path.resolve(__dirname, '../..');
+/** Whose `node_modules` the PDS and Strapi come from, and the Node that runs them. */
+const STACK =
+  process.env.SANDBOX_STACK === 'current'
+    ? currentStack()
+    : { folder: ROOT, node: process.execPath };
+const PRELOAD = ['--require', path.join(__dirname, 'processes/loopback-only.js')];
 
 /** Outside the project, where Strapi would find our `tsconfig.json` and take it for the app's. */
 function makeFolder(name) {
@@ -24,11 +32,12 @@ function cleanEnvironment() {
 }
 
 /** Starts one of `processes/`, and resolves when it sends its first message. */
-async function startChild(name, options, { cwd, env, dns, onOutput }) {
+async function startChild(name, options, { cwd, env, dns, onOutput, stack = STACK }) {
   const child = fork(path.join(__dirname, 'processes', name), [JSON.stringify(options)], {
     cwd,
     env: { ...cleanEnvironment(), SANDBOX_DNS: dns, ...env },
-    execArgv: ['--require', path.join(__dirname, 'processes/loopback-only.js')],
+    execPath: stack.node,
+    execArgv: PRELOAD,
     silent: true,
     // Ctrl-C is for the parent, which stops its children in order.
     detached: true,
@@ -56,4 +65,19 @@ async function startChild(name, options, { cwd, env, dns, onOutput }) {
   return { child, greeting, closed, stop };
 }
 
-module.exports = { ROOT, cleanEnvironment, makeFolder, startChild };
+/** Runs a Node script as a user would. `result` is its `{ code, stdout, stderr }`. */
+function runScript(args, { cwd, env, dns, node = STACK.node }) {
+  const child = spawn(node, [...PRELOAD, ...args], {
+    cwd,
+    env: { ...cleanEnvironment(), SANDBOX_DNS: dns, ...env },
+  });
+  const streams = [text(child.stdout), text(child.stderr), once(child, 'close')];
+  const result = Promise.all(streams).then(([stdout, stderr, [code]]) => ({
+    code,
+    stdout,
+    stderr,
+  }));
+  return { child, result };
+}
+
+module.exports = { ROOT, STACK, makeFolder, cleanEnvironment, runScript, startChild };

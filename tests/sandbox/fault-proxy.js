@@ -3,11 +3,16 @@
 const { once } = require('node:events');
 const http = require('node:http');
 const { buffer } = require('node:stream/consumers');
+const { setTimeout: sleep } = require('node:timers/promises');
 
 /** Stands in front of the PDS, keeps a log of the calls, and lets a test interfere with them. */
 class FaultProxy {
   /** Each is `{ method, body, bytes, time, status }`, where `method` is such as `applyWrites`. */
   calls = [];
+  /** Added to every request. */
+  delayMs = 0;
+  /** A benchmark turns this off. */
+  keepsBodies = true;
   #faults = [];
   #server = http.createServer((request, response) => {
     this.#handle(request, response).catch(() => response.destroy());
@@ -53,7 +58,8 @@ class FaultProxy {
 
   async #handle(request, response) {
     const data = await buffer(request);
-    const isJson = data.length > 0 && /json/.test(request.headers['content-type']);
+    const isJson =
+      this.keepsBodies && data.length > 0 && /json/.test(request.headers['content-type']);
     const call = {
       method: request.url.split('?')[0].split('.').at(-1),
       body: isJson ? JSON.parse(data) : undefined,
@@ -63,7 +69,9 @@ class FaultProxy {
     this.calls.push(call);
 
     const forward = async () => {
+      if (this.delayMs) await sleep(this.delayMs);
       const reply = await this.#forward(request, data);
+      call.answeredAt = Date.now();
       call.applied = reply.status === 200;
       return reply;
     };

@@ -3,20 +3,23 @@
 const { randomBytes } = require('node:crypto');
 const fs = require('node:fs');
 const { AtpAgent, lexToJson } = require('@atproto/api');
-const { makeFolder, startChild } = require('./child');
+const { STACK, makeFolder, startChild } = require('./child');
 const { startDnsServer } = require('./dns-server');
 const { FaultProxy } = require('./fault-proxy');
 
-/** A PLC directory, DNS, and a PDS whose public address is a fault proxy. All are on loopback. */
-async function startNetwork() {
+/**
+ * A PLC directory, DNS, and a PDS whose public address is a fault proxy. All are on loopback.
+ * `rateLimits: { hourSeconds }` turns the PDS's own limiter on, with an hour of that length.
+ */
+async function startNetwork({ stack = STACK, rateLimits } = {}) {
   const folder = makeFolder('pds');
   const dns = await startDnsServer();
   const proxy = await new FaultProxy().start();
   const adminPassword = randomBytes(16).toString('hex');
   const pds = await startChild(
     'pds.js',
-    { folder, publicUrl: proxy.url, adminPassword },
-    { dns: dns.address },
+    { folder, publicUrl: proxy.url, adminPassword, packages: stack.folder, rateLimits },
+    { dns: dns.address, stack },
   );
   const { plcUrl, pdsUrl } = pds.greeting;
   proxy.target = pdsUrl;

@@ -3,9 +3,11 @@
 const { randomBytes } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
-const { ROOT, makeFolder, startChild } = require('./child');
+const { ROOT, STACK, makeFolder, runScript, startChild } = require('./child');
 const { createDatabase } = require('./database');
 
+const PLUGIN =
+  STACK.folder === ROOT ? ROOT : path.join(STACK.folder, 'node_modules/strapi-plugin-atproto');
 const ADMIN = { email: 'admin@example.com', password: 'Spring-Tide-2026' };
 
 const withSources = (_, value) =>
@@ -23,7 +25,7 @@ class StrapiApp {
     const folder = makeFolder('app');
     fs.cpSync(path.join(__dirname, 'app'), folder, { recursive: true });
     const packages = (parent) => path.join(parent, 'node_modules');
-    if (!separate) fs.symlinkSync(packages(ROOT), packages(folder), 'junction');
+    if (!separate) fs.symlinkSync(packages(STACK.folder), packages(folder), 'junction');
 
     const app = new StrapiApp();
     app.network = network;
@@ -40,7 +42,7 @@ class StrapiApp {
    * upload plugin's config. Whatever is not given stays as it was.
    */
   configure(changes) {
-    this.setup = { plugin: { resolve: ROOT }, port: 0, ...this.setup, ...changes };
+    this.setup = { plugin: { resolve: PLUGIN }, port: 0, ...this.setup, ...changes };
     const {
       config,
       plugin,
@@ -141,6 +143,19 @@ class StrapiApp {
       return service[method](...args);
     };
     return this.#remote(call, 'sync');
+  }
+
+  /** Starts `strapi-atproto` in the app's folder. */
+  command(...args) {
+    const bin = path.join(
+      this.setup.plugin.resolve ?? path.join(this.folder, 'node_modules/strapi-plugin-atproto'),
+      'strapi-atproto.js',
+    );
+    return runScript([bin, ...args], {
+      cwd: this.folder,
+      env: this.setup.env,
+      dns: this.network.dns.address,
+    });
   }
 
   addLocale(code, name = code) {

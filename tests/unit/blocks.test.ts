@@ -50,6 +50,15 @@ it('writes every kind of node', async () => {
   expect(warnings).toEqual([]);
 });
 
+it("keeps an image's public address when Strapi knows only a local one", async () => {
+  const image = { url: 'https://cms.example.org/uploads/a.jpg', provider: 'local' };
+  const { markdown } = await mapContent(
+    { blocks: [{ type: 'image', image }] },
+    { mediaUrl: 'http://localhost:1337' },
+  );
+  expect(markdown).toBe(`![](${image.url})`);
+});
+
 it.each([
   [[text('a', { bold: true }), text(' '), text('b', { italic: true })], '**a** *b*'],
   [

@@ -26,6 +26,28 @@ it.each([
   ],
   ['<div><b style="font-weight:normal"><h1>a</h1><p>b</p></b></div>', '# a\n\nb'],
   ['<blockquote><p>a</p><cite>b</cite></blockquote><hr>', '> a\n>\n> b\n\n---'],
+  ['<img src="https://a.org/a.png"><p>a</p><script>no()</script>', '![](https://a.org/a.png)\n\na'],
+  ['<strong>a</strong> b<p>c\n\nd</p>', '**a** b\n\nc d'],
+  [
+    '<table><tr><th>a</th></tr><tr><td><table><tr><td><a href="https://a.org">b</a></td><td>c</td></tr></table></td></tr></table>',
+    '| a |\n| - |\n| [b](https://a.org)<br>c |',
+  ],
+  [
+    '<p>Area <math><mi>π</mi><mi>r</mi></math> <code><a href="https://a.org">fn</a></code></p>',
+    'Area πr [`fn`](https://a.org)',
+  ],
+  [
+    '<ul><li><label class="todo-list__label"><input type="checkbox" checked><span>a</span></label></li></ul>',
+    '- [x] a',
+  ],
+  [
+    '<p><span style="text-decoration: line-through">20</span> 10</p><pre class="language-js"><code>a</code></pre>',
+    '~~20~~ 10\n\n```js\na\n```',
+  ],
+  [
+    '<ol><li data-list="bullet">a</li></ol><div class="ql-code-block-container"><div>b</div><div>  c</div></div>',
+    '- a\n\n```\nb\n  c\n```',
+  ],
 ])('converts %j', async (body, expected) => {
   expect((await mapContent({ body })).markdown).toBe(expected);
 });
@@ -37,12 +59,18 @@ it('decodes entities once', async () => {
 });
 
 it('takes an editor plugin at its word', async () => {
-  expect((await mapContent({ page: '<b>a</b>\n\n*b*' })).markdown).toBe('**a** \\*b\\*');
+  expect((await mapContent({ page: 'Hi <b>a</b>\n\n*b*<script>no()</script>' })).markdown).toBe(
+    'Hi **a** \\*b\\*',
+  );
 });
 
 it.each([
   '<p align="center"><img src="https://a.org/a.png"></p>\n\n# Still *Markdown*',
   '<https://a.org> is **Markdown**',
+  '<p align="center"><br />\n\n# Left open\n\nText',
+  '<p>a</p>\n\n<b>Note:</b> run `npm i`',
+  '<div>a</div>\n\n<https://a.org> is it',
+  '<table><tr><td>\n\n```js\na\n```\n\n</td></tr></table>',
 ])('does not take %j for HTML', async (body) => {
   expect((await mapContent({ body })).markdown).toBe(body);
 });

@@ -61,6 +61,7 @@ it.each([
   '\\[a](/b) [c](mailto:a@b.org)',
   '---\n\nBetween rules\n\n---',
   '---\nA heading\n---',
+  '---\n\n## Update\n\nNote: we shipped it.\n\n---\n\nBody',
 ])('leaves %j alone', async (body) => {
   expect(await markdownOf(body)).toBe(body);
 });

@@ -14,19 +14,30 @@ const model = (uid, types, rest) => ({
   uid,
   displayName: uid,
   attributes: typed(types),
-  privateAttributes: [],
+  privateAttributes: {},
   ...rest,
 });
 
 const COMPONENTS = [
   model('shared.seo', { metaTitle: 'string' }),
-  model('shared.text', { body: 'richtext' }, { privateAttributes: ['memo'] }),
+  model('shared.text', { body: 'richtext' }, { privateAttributes: typed({ memo: 'text' }) }),
   model('shared.quote', { title: 'string', body: 'text' }),
   model('shared.pull-quote', { text: 'richtext', author: 'string', role: 'string' }),
   model('shared.gallery', { files: 'media' }),
   model('shared.figure', { image: 'media', alt: 'string', caption: 'string', width: 'string' }),
   model('shared.button', { text: 'string', URL: 'string', variant: 'enumeration' }),
   model('shared.code', { code: 'text', language: 'enumeration' }),
+  model('shared.card', {
+    title: 'string',
+    background: 'text',
+    link: 'string',
+    webhookUrl: 'string',
+  }),
+  model('shared.code-block', { language: 'string', content: 'text' }),
+  model('shared.picture', { src: 'string', alt: 'string' }),
+  model('shared.citation', { citation: 'text', auteur: 'string' }),
+  model('shared.meta-analysis', { key: 'string', value: 'string' }),
+  model('shared.heading', { text: 'string', level: 'enumeration' }),
   model('shared.embed', { html: 'text' }),
   model('shared.step', { title: 'string', body: 'blocks' }),
   model('shared.guide', {
@@ -65,7 +76,7 @@ const MODELS = [
       authors: { type: 'relation', target: 'api::author.author' },
       sections: { type: 'dynamiczone', components: COMPONENTS.map(({ uid }) => uid) },
     },
-    { privateAttributes: ['notes'] },
+    { privateAttributes: typed({ notes: 'text' }) },
   ),
   model('topic', { name: 'string' }, { draftAndPublish: true }),
 ];

@@ -35,6 +35,13 @@ describe('a long article', () => {
   });
 });
 
+it('drops a pasted image, and not the article, when both will not fit', async () => {
+  const body = `<p>Before</p><img src="data:image/png;base64,${'A'.repeat(1_100_000)}"><p>After</p>`;
+  const { markdown, warnings } = await mapContent({ body });
+  expect(markdown.split(/\s+/)).toEqual(['Before', 'After']);
+  expect(warnings).toEqual([expect.stringContaining('images that were pasted')]);
+});
+
 it('withholds the whole text from a summary-only mapping', async () => {
   const fields = { content: 'body', textContent: 'body', description: 'summary' };
   const { value, reading } = await map(

@@ -20,7 +20,9 @@ export async function openApp(): Promise<App> {
     throw new UsageError('This is not the folder of a Strapi app.');
   }
 
-  const { compileStrapi, createStrapi } = createRequire(manifest)('@strapi/strapi') as typeof Strapi;
+  const { compileStrapi, createStrapi } = createRequire(manifest)(
+    '@strapi/strapi',
+  ) as typeof Strapi;
   const strapi = createStrapi({ ...(await compileStrapi()), serveAdminPanel: false });
   strapi.log.level = 'error';
   await strapi.load();

@@ -80,7 +80,8 @@ export function parseInvocation(args: string[]) {
   const extra = accepted.includes('operand') ? rest[0] : operand;
   if (extra !== undefined) throw new UsageError(`${command} does not take "${extra}".`);
 
-  if (command === 'confirm' && !operand) throw new UsageError('Name the guard, as `status` shows it.');
+  if (command === 'confirm' && !operand)
+    throw new UsageError('Name the guard, as `status` shows it.');
   if (command !== 'confirm' && operand && !/^\d+$/.test(operand)) {
     throw new UsageError(`"${operand}" is not the number of a run.`);
   }

@@ -4,7 +4,15 @@ import type { Queued } from '../../../shared/contracts/runs';
 import type { App } from './app';
 import { UsageError, type CommandName, type Invocation } from './arguments';
 import { follow } from './follow';
-import { count, describeChecks, describeDifferences, describeOverview, describePlan, describeRun, section } from './format';
+import {
+  count,
+  describeChecks,
+  describeDifferences,
+  describeOverview,
+  describePlan,
+  describeRun,
+  section,
+} from './format';
 
 export interface Result {
   json: unknown;
@@ -26,7 +34,10 @@ const control =
 export const COMMANDS: Record<CommandName, Command> = {
   async status({ internal }) {
     const report = await internal.report();
-    const needsAttention = report.paused || report.failed > 0 || report.publications.some(({ state }) => state === 'failed');
+    const needsAttention =
+      report.paused ||
+      report.failed > 0 ||
+      report.publications.some(({ state }) => state === 'failed');
     return { json: report, lines: describeOverview(report), needsAttention };
   },
 
@@ -41,12 +52,18 @@ export const COMMANDS: Record<CommandName, Command> = {
     if (!flags['dry-run']) return carryOut(app, flags, await app.sync.resync(options), []);
 
     const plan = await app.sync.resync({ ...options, dryRun: true });
-    const caveat = plan.repoSearched || options.documentId ? [] : ['The repo could not be read, so this goes by what was last sent.'];
+    const caveat =
+      plan.repoSearched || options.documentId
+        ? []
+        : ['The repo could not be read, so this goes by what was last sent.'];
     return { json: plan, lines: [...caveat, ...describePlan(plan)] };
   },
 
   async reconcile(app, { flags }) {
-    const result = await app.sync.reconcile({ publication: flags.publication, dryRun: flags['dry-run'] });
+    const result = await app.sync.reconcile({
+      publication: flags.publication,
+      dryRun: flags['dry-run'],
+    });
     const lines = describeDifferences(result);
     return result.run ? carryOut(app, flags, result, [...lines, '']) : { json: result, lines };
   },
@@ -55,7 +72,8 @@ export const COMMANDS: Record<CommandName, Command> = {
     const plan = await app.sync.purge({ ...scopeOf(flags), dryRun: true });
     const effect = `This removes ${count(plan.removals, 'document')} from the network${flags['content-type'] ? '' : ", and the publication's record"}.`;
     if (flags['dry-run']) return { json: plan, lines: [effect] };
-    if (!flags.yes && !(await agrees(effect))) return { json: plan, lines: ['Nothing was removed.'] };
+    if (!flags.yes && !(await agrees(effect)))
+      return { json: plan, lines: ['Nothing was removed.'] };
     return carryOut(app, flags, await app.sync.purge(scopeOf(flags)), []);
   },
 
@@ -73,10 +91,18 @@ function scopeOf(flags: Invocation['flags']) {
   return { publication: flags.publication, contentType: flags['content-type'] };
 }
 
-async function carryOut(app: App, flags: Invocation['flags'], queued: Queued, lead: string[]): Promise<Result> {
+async function carryOut(
+  app: App,
+  flags: Invocation['flags'],
+  queued: Queued,
+  lead: string[],
+): Promise<Result> {
   if (flags['no-wait']) {
     const work = count(queued.queued, 'entry', 'entries');
-    return { json: queued, lines: [...lead, `Queued ${work}${queued.run ? ` as run ${queued.run}` : ''}.`] };
+    return {
+      json: queued,
+      lines: [...lead, `Queued ${work}${queued.run ? ` as run ${queued.run}` : ''}.`],
+    };
   }
   const { json, lines, needsAttention } = await finish(app, queued.run ? [queued.run] : []);
   return { json: { ...queued, ...json }, lines: [...lead, ...lines], needsAttention };
@@ -86,7 +112,8 @@ async function finish(app: App, ids: number[]) {
   const runs = await follow(app, ids);
   const status = await app.sync.status();
   const { failures } = await app.internal.report();
-  const isUnfinished = ids.length > 0 ? runs.some(({ state }) => state !== 'done') : status.pending > 0;
+  const isUnfinished =
+    ids.length > 0 ? runs.some(({ state }) => state !== 'done') : status.pending > 0;
   const lines = [
     ...runs.map(describeRun),
     `${status.synced} synced, ${status.pending} pending, ${status.failed} failed.`,
@@ -100,6 +127,8 @@ async function agrees(effect: string): Promise<boolean> {
   if (!process.stdin.isTTY) throw new UsageError(`${effect} Add --yes to go ahead.`);
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   terminal.on('SIGINT', () => process.kill(process.pid, 'SIGINT'));
-  const answer = await terminal.question(`${effect} Go ahead? [y/N] `).finally(() => terminal.close());
+  const answer = await terminal
+    .question(`${effect} Go ahead? [y/N] `)
+    .finally(() => terminal.close());
   return /^\s*y(es)?\s*$/i.test(answer);
 }

@@ -23,9 +23,12 @@ export async function follow({ sync, internal }: App, ids: number[]): Promise<Ru
     const stuck = publications.filter(
       ({ key, account }) =>
         guards.some(({ id }) => id === `removals:${key}`) ||
-        accounts.some(({ name, state }) => name === account && ['paused', 'unconfigured'].includes(state)),
+        accounts.some(
+          ({ name, state }) => name === account && ['paused', 'unconfigured'].includes(state),
+        ),
     );
-    const isStuck = paused && (sumBy(stuck, 'pending') >= pending || stuck.length === publications.length);
+    const isStuck =
+      paused && (sumBy(stuck, 'pending') >= pending || stuck.length === publications.length);
     const isOver = running === undefined && (ids.length > 0 || pending === 0);
     if (isStuck || isOver) {
       display.clear();

@@ -42,7 +42,10 @@ export function describeRun(run: Run): string {
 
 export function describeOverview(overview: Overview): string[] {
   const { accounts, publications, mappings, runs, guards, failures, warnings } = overview;
-  const keys = new Set([...publications.map(({ key }) => key), ...mappings.map(({ publication }) => publication)]);
+  const keys = new Set([
+    ...publications.map(({ key }) => key),
+    ...mappings.map(({ publication }) => publication),
+  ]);
 
   const publicationLines = [...keys].flatMap((key) => {
     const own = publications.find((publication) => publication.key === key);
@@ -53,7 +56,11 @@ export function describeOverview(overview: Overview): string[] {
       ...mappings
         .filter(({ publication }) => publication === key)
         .map(({ contentType, state, records, unsent }) => {
-          const notes = [`${records} on the network`, unsent > 0 && `${unsent} not`, state !== 'enabled' && state];
+          const notes = [
+            `${records} on the network`,
+            unsent > 0 && `${unsent} not`,
+            state !== 'enabled' && state,
+          ];
           return `  ${contentType}: ${notes.filter(Boolean).join(', ')}`;
         }),
     ];
@@ -65,7 +72,10 @@ export function describeOverview(overview: Overview): string[] {
     ),
     ...publicationLines,
     ...section('Runs', runs.filter(({ endedAt }) => !endedAt).map(describeRun)),
-    ...section('Guards', guards.filter(({ kind }) => kind === 'removals').map(({ reason }) => reason)),
+    ...section(
+      'Guards',
+      guards.filter(({ kind }) => kind === 'removals').map(({ reason }) => reason),
+    ),
     ...section('Failed', failures, overview.failed),
     ...section('Warnings', warnings),
   ];
@@ -79,8 +89,14 @@ export function describePlan(plan: ResyncPlan): string[] {
   const { creates, updates, removals, unchanged, problems, reasons, estimatedSeconds } = plan;
   return [
     `${creates} to create, ${updates} to update, ${removals} to remove, ${unchanged} unchanged.`,
-    estimatedSeconds > 0 ? `That takes about ${duration(estimatedSeconds)}.` : 'There is nothing to send.',
-    ...section('Cannot be sent', reasons.map(({ reason }) => reason), problems),
+    estimatedSeconds > 0
+      ? `That takes about ${duration(estimatedSeconds)}.`
+      : 'There is nothing to send.',
+    ...section(
+      'Cannot be sent',
+      reasons.map(({ reason }) => reason),
+      problems,
+    ),
   ];
 }
 

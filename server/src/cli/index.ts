@@ -23,7 +23,9 @@ async function main(): Promise<number> {
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, noteInterruption);
 
   const { json, lines, needsAttention } = await COMMANDS[invocation.command](app, invocation);
-  await print(`${invocation.flags.json ? JSON.stringify(json, null, 2) : lines.map(printable).join('\n')}\n`);
+  await print(
+    `${invocation.flags.json ? JSON.stringify(json, null, 2) : lines.map(printable).join('\n')}\n`,
+  );
   return needsAttention ? EXIT.attention : EXIT.ok;
 }
 

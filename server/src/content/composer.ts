@@ -1,7 +1,8 @@
 import { fromBlocks, measureBlocks } from './blocks';
 import { applyEdits } from './edits';
 import type { FrontMatter } from './front-matter';
-import { fromHtml, looksLikeHtml } from './html';
+import { fromHtml } from './html';
+import { looksLikeHtml } from './html-detection';
 import { parseHtml, wordsOf } from './html-parser';
 import { hasLatex } from './latex';
 import { assertSize } from './limits';
@@ -15,11 +16,11 @@ import { toPlainText } from './plain-text';
 import { nodesOf } from './tree';
 
 /** The text of a Blocks field, or of a `richtext` field. */
-export function richTextToPlain(value: unknown): string {
+export function richTextToPlain(value: unknown, { isHtml = false } = {}): string {
   const isText = typeof value === 'string';
   assertSize(isText ? value.length : measureBlocks([value].flat()));
   if (!isText) return toPlainText(fromBlocks([value].flat()));
-  return toPlainText(looksLikeHtml(value) ? fromHtml(value) : readMarkdown(value).tree);
+  return toPlainText(isHtml || looksLikeHtml(value) ? fromHtml(value) : readMarkdown(value).tree);
 }
 
 /** Turns the fields of one article into pieces, and keeps what they have in common. */

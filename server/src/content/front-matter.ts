@@ -9,7 +9,8 @@ export interface FrontMatter {
 }
 
 const FENCED = /^(?:[ \t]*\r?\n){0,10}(---|\+\+\+)[ \t]*\r?\n([^]*?)^(?:\1|\.\.\.)[ \t]*$/my;
-const OPENS_WITH_KEY = /^(?:(?:#.*)?\r?\n){0,20}(?:["']?[\p{L}_$][^\n:=]{0,100}[:=]\s|\[)/u;
+const OPENS_WITH_KEY =
+  /^(?:#.*\r?\n(?:\r?\n)?){0,20}(?:\r?\n)?(?:["']?[\p{L}_$][^\n:=]{0,100}[:=]\s|\[)/u;
 const MAX_CHARACTERS = 20_000;
 const MAX_DEPTH = 10;
 

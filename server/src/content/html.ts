@@ -2,22 +2,14 @@ import type { Element, Parents } from 'hast';
 import { fromParse5 } from 'hast-util-from-parse5';
 import { defaultHandlers, toMdast, type Handle, type State } from 'hast-util-to-mdast';
 import type { BlockContent, PhrasingContent, Root, RootContent } from 'mdast';
+import { hasClass, normalizeDialects } from './html-dialects';
 import { parseHtml } from './html-parser';
 import { tableGuard } from './html-tables';
 import type { Links } from './links';
 import { image, lines, link, paragraph } from './nodes';
 import { NOTE_CLASSES } from './sidenotes';
 
-const OPENS_WITH_BLOCK =
-  /^\s*<(!doctype|html|body|p|h[1-6]|div|ul|ol|dl|pre|table|figure|blockquote|section|article|hr|script|style|meta)[\s/>]/i;
 const BLOCKS = ['paragraph', 'heading', 'list', 'blockquote', 'code', 'table', 'thematicBreak'];
-
-/** Markdown can open with a tag too, but then goes on with text of its own after a blank line. */
-export function looksLikeHtml(source: string): boolean {
-  if (!OPENS_WITH_BLOCK.test(source.replace(/^(\s*<!--[^]*?-->)+/, ''))) return false;
-  const outside = source.replace(/<(pre|script|style|p|li|td)\b[^]*?(<\/\1>|$)/gi, '<>');
-  return /<\/|\/>/.test(source) && !/\n[ \t\r]*\n[ \t]*[^\s<]/.test(outside);
-}
 
 /** Scripts, styles and comments are dropped. An embed becomes a link to what it shows. */
 export function fromHtml(source: string, links?: Links): Root {
@@ -72,7 +64,8 @@ export function fromHtml(source: string, links?: Links): Root {
     },
   };
 
-  const document = fromParse5(parseHtml(`<!doctype html><body>${source}`));
+  const document = fromParse5(parseHtml(`<!doctype html><body>${source}`)) as Parents;
+  normalizeDialects(document);
   return toMdast(document, { handlers }) as Root;
 }
 
@@ -94,10 +87,6 @@ function inlineOf(state: State, node: Parents): PhrasingContent[] {
 
 function isElement(node: Element['children'][number], tagName: string): boolean {
   return node.type === 'element' && node.tagName === tagName;
-}
-
-function hasClass({ properties: { className } }: Element, names: string[]): boolean {
-  return Array.isArray(className) && className.some((name) => names.includes(String(name)));
 }
 
 function textIn(property: unknown): string {

@@ -3,6 +3,8 @@ export interface Bases {
   article: string;
   /** Strapi's public URL, without a trailing slash. */
   media: string;
+  /** Then no other address of Strapi is worse. */
+  isMediaLocal?: boolean;
 }
 
 const UPLOADS = '/uploads/';
@@ -30,6 +32,7 @@ export class Links {
 
   /** A file of the local provider, whose URL may name the address that Strapi once had. */
   resolveUpload(url: string): string {
+    if (this.bases.isMediaLocal) return this.resolve(url);
     return this.resolve(url.slice(Math.max(0, url.lastIndexOf(UPLOADS))));
   }
 }

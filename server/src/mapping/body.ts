@@ -8,11 +8,11 @@ import { valuesOf, type Field, type Step } from './field';
 import type { Data, MediaFile, Model } from './model';
 import { MappingProblem, messageOf } from './problem';
 import type { Schemas } from './selection';
+import { holdsHtml } from './text';
 
 /** The article's title is the first level. */
 const TOP: Place = { depth: 2 };
 const NOTHING: Piece = { markdown: '', text: '' };
-const HTML_EDITORS = /ckeditor|tinymce|quill|jodit|froala|html/i;
 
 /** The values of `fields`, in order, as one piece. */
 export function composeBody(
@@ -39,9 +39,7 @@ export function composeBody(
         return composer.blocks([value].flat());
     }
     const text = String(value);
-    if (HTML_EDITORS.test(attribute.customField ?? '') && /^\s*</.test(text)) {
-      return composer.html(text);
-    }
+    if (holdsHtml(text, attribute)) return composer.html(text);
     return attribute.type === 'richtext' ? composer.richText(text) : composer.text(text);
   }
 

@@ -10,34 +10,37 @@ export type Role =
   | 'level'
   | 'attribution'
   | 'url'
+  | 'image'
   | 'label'
   | 'alt'
   | 'code'
   | 'language'
   | 'html';
 
-const QUOTE = /quot(e|ation)|testimonial|citation/i;
-const METADATA = /(^|_)(seo|meta|metadata|open_graph|opengraph)(_|$)/;
+const QUOTE = /quot(e|ation)|testimonial|citation/;
+const METADATA = /(^|_)seo(_|$)|^(meta|metadata|meta_(social|tags?)|open_?graph)$/;
 
 /** By a field's name in snake case. The first that matches counts. */
 const NAMES: [RegExp, Role | undefined][] = [
+  [/(^|_)(webhook|endpoint|api|token|secret|css|script)(_|$)/, undefined],
+  [/(^|_)(image|img|photo|picture)_(url|src)$/, 'image'],
   [/(^|_)(url|href|link|src|uri)$/, 'url'],
   [/^(alt|alt_text|alternative_text|image_alt)$/, 'alt'],
   [/^(html|raw_html|embed|embed_code|embed_html|iframe)$/, 'html'],
   [/^(code|snippet|source_code)$/, 'code'],
   [/^(lang|language|syntax)$/, 'language'],
   [/^(title|heading|headline|header|question)$/, 'heading'],
-  [
-    /(^|_)(id|key|token|secret|slug|anchor|class|classes|class_name|css|style|script|colou?r|background|icon|variant|theme|size|width|height|align|alignment|position|layout|target|rel|type|placeholder)$/,
-    undefined,
-  ],
 ];
+/** Of short text only. A long one of such a name is prose. */
+const SETTING =
+  /_key$|(^|_)(id|slug|anchor|class|classes|class_name|style|colou?r|background|icon|variant|theme|size|width|height|align|alignment|position|layout|target|rel|type|placeholder)$/;
 const ATTRIBUTION =
-  /^(quote_)?(author|attribution|cite|citation|source|by|speaker|person|name|role|job|company)(_name|_title|_role)?$/;
-const LABELS = [/(^|_)(label|button_text|link_text|cta_text)$/, /^(text|name)$/, /^title$/];
+  /^(quote_)?(author|auteur|autore?|attribution|cite|source|by|speaker|person|name|role|job|company)(_name|_title|_role)?$/;
+const MAIN_TEXT = /^(text|content|body|value|quote)$/;
+const LABELS = [/(^|_)(label|button_text|link_text|cta_text)$/, /^(text|name)$/];
 
-export function isQuote({ uid }: Model): boolean {
-  return QUOTE.test(uid.slice(uid.indexOf('.') + 1));
+export function isQuote(model: Model): boolean {
+  return QUOTE.test(nameOf(model));
 }
 
 /** Undefined for a field that readers would not see on the site either. */
@@ -47,25 +50,42 @@ export function roleOf(model: Model, name: string): Role | undefined {
 
 const rolesOf = memoize((model: Model) => {
   const roles = new Map<string, Role | undefined>();
-  if (METADATA.test(snakeCase(model.uid))) return roles;
+  if (METADATA.test(nameOf(model))) return roles;
   for (const [name, attribute] of Object.entries(model.attributes)) {
     roles.set(name, ownRole(snakeCase(name), attribute, isQuote(model)));
   }
-  const withRole = (...wanted: Role[]) =>
-    [...roles].filter(([, role]) => role && wanted.includes(role)).map(([name]) => name);
 
-  // Strapi's own example keeps a quote's author in `title`.
-  if (isQuote(model) && withRole('attribution').length === 0 && withRole('body').length > 0) {
-    for (const name of withRole('heading')) roles.set(name, 'attribution');
+  const having = (role: Role, pattern = /./) =>
+    [...roles].flatMap(([name, own]) =>
+      own === role && pattern.test(snakeCase(name)) ? name : [],
+    );
+  const ofType = (names: string[], ...types: string[]) =>
+    names.filter((name) => types.includes(model.attributes[name]?.type ?? ''));
+  const recast = ([name]: string[], role: Role) => name && roles.set(name, role);
+  const mainText = ofType(having('body', MAIN_TEXT), 'string', 'text');
+
+  if (isQuote(model) && having('attribution').length === 0) {
+    if (having('body', MAIN_TEXT).length > 0) recast(having('body', /^citation$/), 'attribution');
+    // Strapi's own example keeps a quote's author in `title`.
+    if (having('attribution').length === 0 && having('body').length > 0)
+      recast(having('heading'), 'attribution');
   }
-  if (withRole('url').length > 0) {
-    const short = withRole('body', 'heading').filter(
-      (name) => model.attributes[name]?.type === 'string',
+  if (/(^|_)(code|snippet)(_|$)/.test(nameOf(model)) && having('code').length === 0)
+    recast(mainText, 'code');
+  if (/^(heading|headline|title)$/.test(nameOf(model)) && having('heading').length === 0)
+    recast(mainText, 'heading');
+  if (having('alt').length > 0)
+    recast(
+      having('url', /^(src|url)$/).filter(() => !hasMedia(model)),
+      'image',
     );
-    const [label] = LABELS.flatMap((pattern) =>
-      short.filter((name) => pattern.test(snakeCase(name))),
+  if (having('url').length > 0) {
+    const labels = ofType(
+      LABELS.flatMap((pattern) => having('body', pattern)),
+      'string',
     );
-    if (label) roles.set(label, 'label');
+    // A title over other text is a heading. Alone, it is the link.
+    recast([...labels, ...(having('body').length === 0 ? having('heading') : [])], 'label');
   }
   return roles;
 });
@@ -84,6 +104,16 @@ function ownRole(
   const match = NAMES.find(([pattern]) => pattern.test(name));
   if (type === 'enumeration') return match?.[1] === 'language' ? 'language' : undefined;
   if (type !== 'string' && type !== 'text') return undefined;
+  if (match) return match[1];
   // Custom fields of this type are colour pickers, icon pickers and the like.
-  return match ? match[1] : type === 'string' && customField ? undefined : 'body';
+  return type === 'string' && (customField || SETTING.test(name)) ? undefined : 'body';
+}
+
+function hasMedia({ attributes }: Model): boolean {
+  return Object.values(attributes).some(({ type }) => type === 'media');
+}
+
+/** Without its category. */
+function nameOf({ uid }: Model): string {
+  return snakeCase(uid.slice(uid.indexOf('.') + 1));
 }

@@ -1,6 +1,6 @@
 import clamp from 'lodash/clamp';
 import type { Heading, ListItem } from 'mdast';
-import { codeBlock, lines, link, paragraph } from '../content/nodes';
+import { codeBlock, image, lines, link, paragraph } from '../content/nodes';
 import { joined, quoted, written, type Piece } from '../content/piece';
 import type { Composer } from '../content/composer';
 import { isQuote, roleOf, type Role } from './component-roles';
@@ -53,6 +53,8 @@ export function renderComponent(data: Data, model: Model, depth: number, page: P
           return written([codeBlock(text, all('language')[0])]);
         case 'html':
           return composer.html(text);
+        case 'image':
+          return written([paragraph(image(composer.links.resolve(text), place.alt))]);
         case 'url':
           return linkTo(text, text === firstUrl ? all('label')[0] : undefined, composer);
         case 'label':

@@ -10,7 +10,8 @@ export function readDate(entry: Entry, field: Field | undefined): string | undef
   const text = String(value).trim();
   if (!field || !text) return undefined;
 
-  const [time = NaN, other] = field.type === 'timestamp' ? [Number(text)] : readingsOf(text);
+  const [time = NaN, other] =
+    field.type === 'timestamp' ? [toMilliseconds(Number(text))] : readingsOf(text);
   const instant = new Date(time).toJSON() as string | null;
   if (instant && isValidDatetime(instant) && other === undefined) return instant;
 
@@ -21,6 +22,11 @@ export function readDate(entry: Entry, field: Field | undefined): string | undef
   throw new MappingProblem(
     `its field \`${field.name}\` holds "${text.slice(0, 40)}", ${fault}. Write it as 2024-01-31 and publish again.`,
   );
+}
+
+/** Strapi counts milliseconds, but no article is from the first months of 1970. */
+function toMilliseconds(timestamp: number): number {
+  return timestamp >= 1e8 && timestamp < 1e10 ? timestamp * 1000 : timestamp;
 }
 
 /** The earliest time at which Strapi itself shows the entry to have been live. */

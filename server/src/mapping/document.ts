@@ -124,8 +124,9 @@ function ownedBy(mapping: Mapping): string[] {
   return ['$type', 'site', 'title', 'publishedAt', 'updatedAt', ...mapped];
 }
 
-function linksIn({ publication, address, mediaUrl }: Surroundings): Links {
-  return new Links({ article: publication.url + (address.path ?? '/'), media: mediaUrl });
+function linksIn({ publication, address, mediaUrl, isLocal }: Surroundings): Links {
+  const article = publication.url + (address.path ?? '/');
+  return new Links({ article, media: mediaUrl, isMediaLocal: isLocal(mediaUrl) });
 }
 
 /** Whatever an entry's own content causes must fail that entry, and hold no other back. */

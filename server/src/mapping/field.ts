@@ -83,7 +83,7 @@ export function isPopulated({ type }: Attribute): boolean {
 function findAttribute(model: Model, name: string, types: string[]): Attribute {
   const attribute = Object.hasOwn(model.attributes, name) ? model.attributes[name] : undefined;
   if (attribute) return attribute;
-  const fault = model.privateAttributes.includes(name)
+  const fault = Object.hasOwn(model.privateAttributes, name)
     ? 'is private and must not reach the network'
     : `${model.uid} does not have`;
   throw new FieldError(`names "${name}", which ${fault}. ${listFields(model, types)}`);

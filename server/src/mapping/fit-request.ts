@@ -10,6 +10,8 @@ export const TOO_LONG =
   'is longer than the 1 MB that the network allows, so only its summary is sent.';
 
 const PREVIEW_BYTES = 4_000;
+const PASTED_IMAGE =
+  /!\[[^\]]{0,999}\]\(data:image\/[^()]*\)|<img [^<>]{0,999}?src="data:image\/[^<>]*>/g;
 
 /** How small `fitRequest` could make `record`. */
 export function leastBytesOf(record: JsonRecord): number {
@@ -23,9 +25,10 @@ export function leastBytesOf(record: JsonRecord): number {
 
 /** Makes a document small enough to be sent, losing as little of it as can be. */
 export async function fitRequest(
-  document: JsonRecord,
+  original: JsonRecord,
   { materials, remarks, facets }: { materials: Materials; remarks: Remarks; facets?: boolean },
 ): Promise<JsonRecord> {
+  const document = withoutPastedImages(original, remarks);
   const content = markpubOf(document);
   const bytes = Buffer.byteLength(content?.text.markdown ?? '');
   if (bytes > MAX_BLOB_BYTES) {
@@ -44,6 +47,18 @@ export async function fitRequest(
   // Facets would point past the end of the preview.
   const text = { ...omit(content.text, 'facets'), markdown: previewOf(markdown), textBlob };
   return cutText({ ...document, content: { ...content, text } }, materials.maxRecordBytes, remarks);
+}
+
+/** Only where they would cost the article its text. */
+function withoutPastedImages(document: JsonRecord, remarks: Remarks): JsonRecord {
+  const content = markpubOf(document);
+  if (!content || Buffer.byteLength(content.text.markdown) <= MAX_BLOB_BYTES) return document;
+  const markdown = content.text.markdown.replace(PASTED_IMAGE, '');
+  if (markdown === content.text.markdown) return document;
+  remarks.warn(
+    'goes without the images that were pasted into it. Add them from the media library.',
+  );
+  return { ...document, content: { ...content, text: { ...content.text, markdown } } };
 }
 
 function withFacets(content: Markpub): Markpub {

@@ -5,9 +5,10 @@ import type { Mistake } from '../../../shared/settings/parse';
 import type { MappingSettings } from '../../../shared/settings/schema';
 import { PERSON_FIELDS } from './contributors';
 import { FieldError, resolveField, type Field } from './field';
+import { ignoringDrafts, selectionOfFilters } from './filters';
 import type { Model } from './model';
 import { parsePathTemplate, type PathPart } from './path';
-import { routesOf, selectionOfFilters, type Route } from './routes';
+import { routesOf, type Route } from './routes';
 import {
   baseSelection,
   selectColumns,
@@ -33,6 +34,7 @@ export interface Mapping {
   labels: Field[];
   contributors: Field[];
   path?: PathPart[];
+  filters?: unknown;
   /** Loads enough for the whole document. */
   selection: Selection;
   /** Loads enough for its key and path, which is all that an editor waits for. */
@@ -115,7 +117,8 @@ export function compileMapping(
 
   const filtered = selectionOfFilters(model, settings.filters, getModel);
   const routes = [selection, filtered].flatMap((item) => routesOf(model, item, getModel));
-  const loading = { selection, addressSelection, routes: uniqWith(routes, isEqual) };
+  const filters = ignoringDrafts(model, settings.filters, getModel);
+  const loading = { filters, selection, addressSelection, routes: uniqWith(routes, isEqual) };
   return { settings, model, schemas, title, publishedAt, path, ...rest, ...loading };
 }
 

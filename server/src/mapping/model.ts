@@ -17,7 +17,7 @@ export interface Model {
   localized: boolean;
   /** The public ones. */
   attributes: Record<string, Attribute>;
-  privateAttributes: string[];
+  privateAttributes: Record<string, Attribute>;
 }
 
 export type GetModel = (uid: string) => Model | undefined;

@@ -1,4 +1,3 @@
-import isPlainObject from 'lodash/isPlainObject';
 import { FILE, type GetModel, type Model } from './model';
 import type { Selection } from './selection';
 
@@ -14,7 +13,8 @@ export type Route = Hop[];
 
 export function routesOf(model: Model, selection: Selection, getModel: GetModel): Route[] {
   return Object.entries(selection.populate ?? {}).flatMap(([field, inner]) => {
-    const { type, target, component } = model.attributes[field] ?? {};
+    const { type, target, component } =
+      model.attributes[field] ?? model.privateAttributes[field] ?? {};
     const branches = inner.on ?? { [type === 'media' ? FILE : (target ?? component ?? '')]: inner };
 
     return Object.entries(branches).flatMap(([uid, branch]) => {
@@ -26,21 +26,4 @@ export function routesOf(model: Model, selection: Selection, getModel: GetModel)
       return [...own, ...onward.map((route) => [hop, ...route])];
     });
   });
-}
-
-/** The relations, components and media that `filters` look into, as a selection. */
-export function selectionOfFilters(model: Model, filters: unknown, getModel: GetModel): Selection {
-  const root: Selection = {};
-  const visit = (selection: Selection, owner: Model, condition: unknown) => {
-    if (!Array.isArray(condition) && !isPlainObject(condition)) return;
-    for (const [key, value] of Object.entries(condition as object)) {
-      const attribute = owner.attributes[key];
-      const uid = attribute?.type === 'media' ? FILE : (attribute?.target ?? attribute?.component);
-      const inner = uid ? getModel(uid) : undefined;
-      if (inner) visit(((selection.populate ??= {})[key] ??= {}), inner, value);
-      else if (!attribute) visit(selection, owner, value);
-    }
-  };
-  visit(root, model, filters);
-  return root;
 }

@@ -1,5 +1,7 @@
 import chunk from 'lodash/chunk';
+import set from 'lodash/set';
 import uniqBy from 'lodash/uniqBy';
+import type { Field } from '../mapping/field';
 import { FILE } from '../mapping/model';
 import type { Route } from '../mapping/routes';
 import { PUBLISHED } from '../mapping/selection';
@@ -12,7 +14,8 @@ import { PUBLICATION_SOURCE, publicationSubject, subjectIn, type Target } from '
 /** The types, other than by being mapped, whose rows can change a record. */
 export function dependencyTypes({ targets, settings }: PublishingContext): Set<string> {
   const types = targets().flatMap(({ mapping }) => mapping.routes.flatMap(destinationOf));
-  return new Set(settings.publications.some(({ icon }) => icon) ? [...types, FILE] : types);
+  const namesFiles = settings.publications.some(({ icon }) => icon) || targets().some(urlCoverOf);
+  return new Set(namesFiles ? [...types, FILE] : types);
 }
 
 /** What shows the rows of `uid` that match `where`. With `andSelf`, their own documents too. */
@@ -30,7 +33,11 @@ export async function findDependents(
     const { routes, model } = target.mapping;
     const leading = routes.filter((route) => destinationOf(route).includes(uid));
     if (andSelf && model.uid === uid) leading.push([]);
-    for (const route of leading) found.push(await knownOrigins(context, target, route, ids));
+    for (const route of leading) {
+      found.push(await knownAmong(context, target, await context.references.origins(route, ids)));
+    }
+    if (uid === FILE)
+      found.push(await knownAmong(context, target, await coveredByUrl(context, target, ids)));
   }
   return found.flat();
 }
@@ -46,15 +53,27 @@ function destinationOf(route: Route): string[] {
   return route.slice(-1).map(({ target }) => target);
 }
 
+function urlCoverOf({ mapping: { coverImage } }: Target): Field | undefined {
+  return coverImage?.type === 'media' ? undefined : coverImage;
+}
+
+/** The rows whose cover is one of these files, by its URL in a text field. */
+async function coveredByUrl({ references }: PublishingContext, target: Target, ids: number[]) {
+  const field = urlCoverOf(target);
+  if (!field) return [];
+  const urls = await references.column<string>(FILE, 'url', { id: ids });
+  const path = field.steps.map(({ name }) => name);
+  const $or = urls.map((url) => set({}, path, { $contains: url }));
+  return references.ids(target.mapping.model.uid, { $or });
+}
+
 /** Entries that we have never seen are left for a resync. */
-async function knownOrigins(
+async function knownAmong(
   { references, states }: PublishingContext,
   target: Target,
-  route: Route,
-  ids: number[],
+  origins: number[],
 ): Promise<Subject[]> {
   const { uid, draftAndPublish } = target.mapping.model;
-  const origins = await references.origins(route, ids);
   const documentIds = await references.documentIds(uid, origins, draftAndPublish ? PUBLISHED : {});
 
   const known: Subject[] = [];

@@ -1,9 +1,10 @@
 import type { Core } from '@strapi/strapi';
+import differenceBy from 'lodash/differenceBy';
 import uniqBy from 'lodash/uniqBy';
-import type { MappingSettings } from '../../../shared/settings/schema';
 import type { Mapping } from '../mapping/mapping';
 import type { Entry } from '../mapping/model';
 import { PUBLISHED, type Selection } from '../mapping/selection';
+import { forDraft, linkToPublished } from './draft-relations';
 
 const PAGE_SIZE = 200;
 
@@ -11,7 +12,7 @@ interface QueryParams {
   transform(uid: string, params: object): { where?: object };
 }
 
-export function toWhere(strapi: Core.Strapi, { contentType, filters }: MappingSettings): object {
+export function toWhere(strapi: Core.Strapi, contentType: string, filters: unknown): object {
   if (!filters) return {};
   return strapi.get<QueryParams>('query-params').transform(contentType, { filters }).where ?? {};
 }
@@ -37,8 +38,12 @@ export class Entries {
   /** Each locale of an entry, whatever the mapping lets through: published if it is, else its draft. */
   async latest(mapping: Mapping, documentId: string): Promise<Entry[]> {
     const published = await this.find(mapping, mapping.selection, [{ documentId }, PUBLISHED]);
-    const any = await this.find(mapping, mapping.selection, [{ documentId }]);
-    return uniqBy([...published, ...any], 'locale');
+    const any = await this.find(mapping, forDraft(mapping.selection), [{ documentId }]);
+    const drafts = differenceBy(any, published, 'locale');
+    const deps = { db: this.strapi.db, getModel: mapping.schemas.getModel };
+    for (const draft of drafts)
+      await linkToPublished(draft, mapping.model, mapping.selection, deps);
+    return [...published, ...drafts];
   }
 
   async exists({ model }: Mapping, documentId: string): Promise<boolean> {
@@ -66,12 +71,12 @@ export class Entries {
     }
   }
 
-  private liveIn({ model, settings }: Mapping): object[] {
+  private liveIn({ model, settings, filters }: Mapping): object[] {
     const locales = model.localized ? settings.locales : undefined;
     return [
       model.draftAndPublish ? PUBLISHED : {},
       locales ? { $or: locales.map((locale) => ({ locale: { $eqi: locale } })) } : {},
-      toWhere(this.strapi, settings),
+      toWhere(this.strapi, model.uid, filters),
     ];
   }
 

@@ -65,7 +65,7 @@ export class References {
   }
 
   /** Not `db.query`, which would run the app's lifecycle hooks. */
-  private async column<Value>(uid: string, name: string, where: object): Promise<Value[]> {
+  async column<Value>(uid: string, name: string, where: object): Promise<Value[]> {
     const query = this.db.queryBuilder(uid).select([name]).where(where);
     return (await query.execute<Record<string, Value>[]>()).map((row) => row[name] as Value);
   }

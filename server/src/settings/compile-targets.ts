@@ -68,7 +68,7 @@ async function tryFilters(strapi: Core.Strapi, settings: MappingSettings): Promi
     settings.filters,
     ['nonAttributesOperators', 'dynamicZones', 'morphRelations'],
   );
-  const where = toWhere(strapi, settings);
+  const where = toWhere(strapi, settings.contentType, settings.filters);
   await strapi.db.query(settings.contentType).findOne({ select: ['id'], where });
 }
 

@@ -39,6 +39,6 @@ function toModel(schema: Schema): Model {
       ...Object.fromEntries(visible.filter(([name]) => name !== 'localizations')),
       ...(schema.modelType === 'contentType' && { documentId: { type: 'string' } }),
     },
-    privateAttributes: hidden.map(([name]) => name),
+    privateAttributes: Object.fromEntries(hidden),
   };
 }

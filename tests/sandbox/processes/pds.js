@@ -5,9 +5,8 @@
 const { randomBytes } = require('node:crypto');
 const { once } = require('node:events');
 const http = require('node:http');
+const { createRequire } = require('node:module');
 const path = require('node:path');
-const { PDS, envToCfg, envToSecrets } = require('@atproto/pds');
-const { Database, PlcServer } = require('@did-plc/server');
 
 async function listen(app) {
   const server = http.createServer(app).listen(0, '127.0.0.1');
@@ -15,7 +14,25 @@ async function listen(app) {
   return server.address().port;
 }
 
-async function main({ folder, publicUrl, adminPassword }) {
+/** The limiter stays the PDS's own. Only its hour is shorter, so that a test can see one end. */
+function shortenHour(load, seconds) {
+  const { prototype } = load('rate-limiter-flexible').RateLimiterMemory;
+  Object.defineProperty(prototype, 'duration', {
+    get() {
+      return this._duration;
+    },
+    set(duration) {
+      this._duration = duration === 3600 ? seconds : duration;
+    },
+  });
+}
+
+async function main({ folder, publicUrl, adminPassword, packages, rateLimits }) {
+  const load = createRequire(path.join(packages, 'package.json'));
+  const { PDS, envToCfg, envToSecrets } = load('@atproto/pds');
+  const { Database, PlcServer } = load('@did-plc/server');
+  if (rateLimits) shortenHour(load, rateLimits.hourSeconds);
+
   const plcUrl = `http://localhost:${await listen(PlcServer.create({ db: Database.mock() }).app)}`;
 
   const env = {
@@ -28,6 +45,7 @@ async function main({ folder, publicUrl, adminPassword }) {
     disableSsrfProtection: true,
     inviteRequired: false,
     serviceHandleDomains: ['.test'],
+    rateLimitsEnabled: !!rateLimits,
     adminPassword,
     jwtSecret: randomBytes(16).toString('hex'),
     plcRotationKeyK256PrivateKeyHex: randomBytes(32).toString('hex'),

@@ -1,0 +1,34 @@
+'use strict';
+
+// Installs the packed plugin beside the newest Strapi and PDS, and runs the main job there.
+
+const { execFileSync, spawnSync } = require('node:child_process');
+const fs = require('node:fs');
+const path = require('node:path');
+const { ROOT, makeFolder } = require('../child');
+const { installCurrentStack, npm } = require('./stack');
+
+const { folder } = installCurrentStack();
+const packed = makeFolder('pack');
+execFileSync('npm', ['pack', '--pack-destination', packed], { cwd: ROOT, stdio: 'pipe' });
+fs.rmSync(path.join(folder, 'node_modules/strapi-plugin-atproto'), {
+  recursive: true,
+  force: true,
+});
+npm('install', '--no-save', '--prefer-offline', path.join(packed, fs.readdirSync(packed)[0]));
+fs.rmSync(packed, { recursive: true });
+
+const files = process.argv.length > 2 ? process.argv.slice(2) : ['documents', 'images'];
+const jest = [
+  require.resolve('jest/bin/jest'),
+  '--selectProjects',
+  'integration',
+  '--verbose',
+  '--',
+  ...files,
+];
+for (const args of [[path.join(__dirname, '../demo/index.js'), '--once'], jest]) {
+  const env = { ...process.env, SANDBOX_STACK: 'current' };
+  const { status } = spawnSync(process.execPath, args, { cwd: ROOT, env, stdio: 'inherit' });
+  if (status !== 0) process.exit(status ?? 1);
+}
