@@ -7,7 +7,7 @@ const { startNetwork } = require('../sandbox/network');
 const { backfill, readyMade, sequoia } = require('./backfill');
 const { arrivals, publishTimes } = require('./publishing');
 
-const REPEATS = 3;
+const REPEATS = 5;
 const chosen = process.argv.slice(2);
 const wants = (...parts) => chosen.length === 0 || parts.some((part) => chosen.includes(part));
 

@@ -68,9 +68,7 @@ describe('owned fields', () => {
   it('have not changed when only updatedAt has', async () => {
     const older = { ...ours.value, updatedAt: '1' };
     expect(mergeInto(older, ours, owned)).toBeUndefined();
-    expect(await digestOf({ value: older, owned })).toBe(await digestOf(ours));
-    expect(await digestOf({ value: { ...older, title: 'Old' }, owned })).not.toBe(
-      await digestOf(ours),
-    );
+    expect(digestOf({ value: older, owned })).toBe(digestOf(ours));
+    expect(digestOf({ value: { ...older, title: 'Old' }, owned })).not.toBe(digestOf(ours));
   });
 });

@@ -3,7 +3,7 @@ import once from 'lodash/once';
 import { PUBLISHED } from '../mapping/selection';
 import type { PublishingContext } from '../publishing/context';
 import { dependencyTypes, findDependents, markDependents } from '../publishing/dependents';
-import { noteChange, takeSnapshot, type Snapshot } from '../publishing/note-change';
+import { noteChange, takePrelude, type Snapshot } from '../publishing/note-change';
 import type { Subject } from '../sync/subject';
 import { runIn, type Transaction } from './in-transaction';
 import { keepInnermost, type Middleware } from './keep-innermost';
@@ -46,7 +46,7 @@ export function captureDocumentActions(
     return strapi.db.transaction(async (transaction: Transaction) => {
       const isNew = action.action === 'create' || action.action === 'clone';
       const existingId = isNew ? undefined : documentIdIn(action.params);
-      const before = existingId ? await look(action, existingId) : undefined;
+      const before = existingId ? await lookBefore(action, existingId) : undefined;
 
       const result = await runIn(strapi.db, transaction, next);
 
@@ -60,18 +60,26 @@ export function captureDocumentActions(
     });
   });
 
-  async function look(action: Action, documentId: string): Promise<View> {
-    const snapshot = await takeSnapshot(context, targetsOf(action), documentId);
-    if (!dependencies().has(action.uid)) return { snapshot, dependents: [] };
-    const where = { documentId, ...(action.contentType.options?.draftAndPublish && PUBLISHED) };
-    return { snapshot, dependents: await findDependents(context, action.uid, where) };
+  async function dependentsOf({ uid, contentType }: Action, documentId: string) {
+    if (!dependencies().has(uid)) return [];
+    const where = { documentId, ...(contentType.options?.draftAndPublish && PUBLISHED) };
+    return findDependents(context, uid, where);
   }
 
-  async function note(action: Action, documentId: string, before?: View): Promise<View> {
-    const after = await look(action, documentId);
-    await noteChange(context, documentId, { before: before?.snapshot, after: after.snapshot });
-    await markDependents(context, [...(before?.dependents ?? []), ...after.dependents]);
-    return after;
+  async function lookBefore(action: Action, documentId: string) {
+    const prelude = await takePrelude(context, targetsOf(action), documentId);
+    return { prelude, dependents: await dependentsOf(action, documentId) };
+  }
+
+  async function note(
+    action: Action,
+    documentId: string,
+    before?: Awaited<ReturnType<typeof lookBefore>>,
+  ): Promise<View> {
+    const snapshot = await noteChange(context, targetsOf(action), documentId, before?.prelude);
+    const dependents = await dependentsOf(action, documentId);
+    await markDependents(context, [...(before?.dependents ?? []), ...dependents]);
+    return { snapshot, dependents };
   }
 
   async function markAgain(action: Action, documentId: string): Promise<void> {

@@ -23,11 +23,11 @@ export class Links {
     const url = typed.trim();
     // Joined, not resolved, because Strapi may be served under a path.
     const full = url.startsWith(UPLOADS) ? media + url : url;
-    if (!url || !URL.canParse(full, article)) return typed;
-
-    const { href, origin, pathname, protocol } = new URL(full, article);
-    if (protocol.startsWith('http') && pathname.includes(UPLOADS)) this.mediaOrigins.add(origin);
-    return SCHEME.test(url) ? typed : href;
+    const isAbsolute = SCHEME.test(url);
+    const isUpload = full.includes(UPLOADS);
+    const parsed = url && (isUpload || !isAbsolute) ? URL.parse(full, article) : null;
+    if (isUpload && parsed?.protocol.startsWith('http')) this.mediaOrigins.add(parsed.origin);
+    return parsed && !isAbsolute ? parsed.href : typed;
   }
 
   /** A file of the local provider, whose URL may name the address that Strapi once had. */

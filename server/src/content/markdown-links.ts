@@ -32,7 +32,8 @@ function findDestination(source: string, node: Link | Image | Definition) {
     const isBracketed = text[gap.lastIndex] === '<';
     const from = gap.lastIndex + Number(isBracketed);
     const to = endOfDestination(text, from, isBracketed);
-    if (decodeString(text.slice(from, to)) === node.url) {
+    const written = text.slice(from, to);
+    if (written === node.url || decodeString(written) === node.url) {
       return { start: start + from, end: start + to };
     }
   }

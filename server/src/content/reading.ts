@@ -36,5 +36,7 @@ export function measureReading(text: string): Reading {
 }
 
 function count(text: string, pattern: RegExp): number {
-  return text.match(pattern)?.length ?? 0;
+  let found = 0;
+  while (pattern.test(text)) found += 1;
+  return found;
 }

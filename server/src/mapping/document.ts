@@ -52,8 +52,11 @@ export async function toDocument(
   const remarks = new Remarks();
   const tools = { materials, remarks, facets };
 
-  const { fields, reading } = asProblem(() => readFields(mapping, surroundings, context, remarks));
-  const cover = mapping.coverImage && readCover(entry, mapping.coverImage, linksIn(surroundings));
+  const links = linksIn(surroundings);
+  const { fields, reading } = asProblem(() =>
+    readFields(mapping, { ...surroundings, links }, context, remarks),
+  );
+  const cover = mapping.coverImage && readCover(entry, mapping.coverImage, links);
   fields.coverImage = cover && remarks.take('its cover image', await materials.image(cover));
   fields.contributors = await readContributors(entry, mapping.contributors, tools);
 
@@ -68,17 +71,16 @@ export async function toDocument(
 
 function readFields(
   mapping: Mapping,
-  surroundings: Surroundings,
+  surroundings: Surroundings & { links: Links },
   context: HookContext & { entry: Entry },
   remarks: Remarks,
 ): { fields: JsonRecord; reading?: Reading } {
   const { entry } = context;
-  const { site, address, isLocal } = surroundings;
+  const { site, address, isLocal, links } = surroundings;
   const title = remarks.fit('a title', readText(entry, mapping.title), TITLE_LIMIT);
   if (!title) throw emptyField(mapping.title.name);
   if (address.problem) throw address.problem;
 
-  const links = linksIn(surroundings);
   const { reading, isTooLong, ...article } = readArticle(mapping, links, context);
   if (isTooLong) remarks.warn(TOO_LONG);
   const local = article.content && [...links.mediaOrigins].find(isLocal);

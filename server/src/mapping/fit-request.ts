@@ -17,8 +17,9 @@ const PASTED_IMAGE =
 export function leastBytesOf(record: JsonRecord): number {
   const content = markpubOf(record);
   const rest = {
-    ...omit(record, 'textContent'),
-    ...(content && { content: omit(content, 'text') }),
+    ...record,
+    textContent: '',
+    ...(content && { content: { ...content, text: '' } }),
   };
   return bytesOf(rest) + 2 * PREVIEW_BYTES;
 }

@@ -18,8 +18,14 @@ export interface MappedRecord {
   owned: string[];
 }
 
-export function bytesOf(value: unknown): number {
-  return Buffer.byteLength(JSON.stringify(value));
+const sizes = new WeakMap<object, number>();
+
+/** As JSON. An object's size is remembered, so it must not change afterwards. */
+export function bytesOf(value: object | string): number {
+  const isObject = typeof value === 'object';
+  const bytes = (isObject && sizes.get(value)) || Buffer.byteLength(JSON.stringify(value));
+  if (isObject) sizes.set(value, bytes);
+  return bytes;
 }
 
 /** The CIDs of the blobs anywhere in `value`. */

@@ -106,7 +106,7 @@ class Comparison {
     const answers = await documents.foresee(all, known, { adopter: this.adopter });
     const repairs: Subject[] = [];
 
-    for (const finding of await survey(answers, known)) {
+    for (const finding of survey(answers, known)) {
       const { state, wanted } = finding;
       const slot = state ?? wanted;
       if (!slot || marked.has(subjectKey(slot))) continue;

@@ -67,7 +67,7 @@ async function tally(context: PublishingContext, pages: Pages, plan: ResyncPlan)
       evenIfPurged: true,
     });
 
-    for (const finding of await survey(answers, states)) {
+    for (const finding of survey(answers, states)) {
       const expected = expectation(finding);
       if (expected === 'nothing') continue;
       const { wanted } = finding;

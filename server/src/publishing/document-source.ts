@@ -3,6 +3,7 @@ import groupBy from 'lodash/groupBy';
 import keyBy from 'lodash/keyBy';
 import min from 'lodash/min';
 import partition from 'lodash/partition';
+import sumBy from 'lodash/sumBy';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../shared/site-url';
 import type { Repo } from '../network/repo';
@@ -12,6 +13,7 @@ import type { Purpose, Resources } from '../resources/resources';
 import type { GuardTable } from '../storage/guards';
 import { OWN_RECORD, type PublicationConfigTable } from '../storage/publication-configs';
 import type { StrayTable } from '../storage/strays';
+import { FULL_BATCH_BYTES, OPERATION_BYTES } from '../sync/batches';
 import { breather } from '../sync/breather';
 import { isDirect, type Outbox, type Task } from '../sync/outbox';
 import { timeOfKey } from '../sync/record-key';
@@ -48,6 +50,7 @@ interface Inquiry {
   purpose: Purpose;
   /** Unix milliseconds. */
   deadline?: number;
+  maxBytes?: number;
   /** One for a whole pass, so that no record is counted for two entries. */
   adopter?: Adopter;
   /** As after a resync, which ends a purge. */
@@ -81,7 +84,11 @@ export class DocumentSource implements Source {
   /** Entries whose mapping is disabled or gone get no answer, and so keep their records. */
   resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution> {
     const purpose = { mode: 'store', repo, refresh: tasks.some(isDirect) } as const;
-    return this.answer(tasks, states, { purpose, deadline: Date.now() + ROUND_MS });
+    return this.answer(tasks, states, {
+      purpose,
+      deadline: Date.now() + ROUND_MS,
+      maxBytes: FULL_BATCH_BYTES,
+    });
   }
 
   /** What `resolve` would answer, as far as that is known without the network. */
@@ -137,6 +144,7 @@ export class DocumentSource implements Source {
     const answers: Answer[] = purged.map((subject) => ({ subject, wanted: [] }));
     const postponed: Subject[] = [];
     const pause = breather();
+    let bytesLeft = inquiry.maxBytes ?? Infinity;
 
     for (const target of this.deps.targets()) {
       const isOwn = (subject: Subject) =>
@@ -154,8 +162,18 @@ export class DocumentSource implements Source {
       );
       for (const some of chunk(own, SIDE_BY_SIDE)) {
         await pause();
-        if (answers.length > 0 && Date.now() > deadline) postponed.push(...some);
-        else answers.push(...(await Promise.all(some.map(answerFor))));
+        if (postponed.length > 0 || (answers.length > 0 && Date.now() > deadline)) {
+          postponed.push(...some);
+          continue;
+        }
+        for (const answer of await Promise.all(some.map(answerFor))) {
+          bytesLeft -= sumBy(
+            answer.wanted,
+            ({ elasticity }) => (elasticity?.bytes ?? 0) + OPERATION_BYTES,
+          );
+          if (bytesLeft < 0 && answers.length > 0) postponed.push(answer.subject);
+          else answers.push(answer);
+        }
       }
     }
     return { answers, postponed };

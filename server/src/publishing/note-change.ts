@@ -1,7 +1,7 @@
 import keyBy from 'lodash/keyBy';
 import type { Entry } from '../mapping/model';
 import { Priority } from '../sync/outbox';
-import { slotKey } from '../sync/states';
+import { slotKey, type SyncState } from '../sync/states';
 import type { PublishingContext } from './context';
 import { subjectIn, type Target } from './targets';
 import { reservationFor, slotOf } from './wanted-document';
@@ -9,11 +9,26 @@ import { reservationFor, slotOf } from './wanted-document';
 /** An entry's published locales at one moment, for each target. Filters may let them in later. */
 export type Snapshot = Map<Target, Entry[]>;
 
-export async function takeSnapshot(
-  { entries }: PublishingContext,
+/** What is needed of an entry as it was before a change. */
+export interface Prelude {
+  known: SyncState[];
+  /** Only for the targets that have no state of it, since a state says as much. */
+  before: Snapshot;
+}
+
+export async function takePrelude(
+  context: PublishingContext,
   targets: Target[],
   documentId: string,
-) {
+): Promise<Prelude> {
+  const known = await context.states.of(targets.map((target) => subjectIn(target, documentId)));
+  const unknown = targets.filter(
+    ({ publication }) => !known.some((state) => state.publication === publication.key),
+  );
+  return { known, before: await takeSnapshot(context, unknown, documentId) };
+}
+
+async function takeSnapshot({ entries }: PublishingContext, targets: Target[], documentId: string) {
   const snapshot: Snapshot = new Map();
   for (const target of targets) {
     snapshot.set(target, await entries.addresses(target.mapping, documentId));
@@ -27,11 +42,13 @@ export async function takeSnapshot(
  */
 export async function noteChange(
   context: PublishingContext,
+  targets: Target[],
   documentId: string,
-  { before, after }: { before?: Snapshot; after: Snapshot },
-): Promise<void> {
-  const subjects = [...after.keys()].map((target) => subjectIn(target, documentId));
-  const known = await context.states.of(subjects);
+  prelude?: Prelude,
+): Promise<Snapshot> {
+  const subjects = targets.map((target) => subjectIn(target, documentId));
+  const { known, before } = prelude ?? { known: await context.states.of(subjects) };
+  const after = await takeSnapshot(context, targets, documentId);
   const slots = keyBy(known, slotKey);
 
   const reservations = [...after].flatMap(([target, live]) => {
@@ -53,4 +70,5 @@ export async function noteChange(
   await context.states.reserve(reservations, known);
   if (context.settings.enableAutoSync)
     await context.outbox.mark(subjects, { priority: Priority.live });
+  return after;
 }

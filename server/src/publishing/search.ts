@@ -109,8 +109,7 @@ class Search {
     // Fields that are not ours may come and go.
     const isAsSent =
       cid === state.cid ||
-      (state.digest !== null &&
-        state.digest === (await digestOf({ value: pick(value, owned), owned })));
+      (state.digest !== null && state.digest === digestOf({ value: pick(value, owned), owned }));
     await this.correct(state, isAsSent ? { cid, drift: null } : { drift: 'changed' });
   }
 

@@ -4,6 +4,10 @@ export const MAX_OPERATIONS = 200;
 const FIRST_MAX_BYTES = 1_000_000;
 /** For the request's own fields. */
 const ENVELOPE_BYTES = 1_000;
+/** For an operation's `$type`, collection and key. */
+export const OPERATION_BYTES = 120;
+/** A round of no more than this is one request, while which the next round is gathered. */
+export const FULL_BATCH_BYTES = FIRST_MAX_BYTES - ENVELOPE_BYTES;
 
 interface Sized {
   bytes: number;

@@ -1,6 +1,6 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 
-const STRETCH_MS = 8;
+const STRETCH_MS = 4;
 
 /** For a long loop to await at each turn, so that Strapi's requests are served in between. */
 export function breather(): () => Promise<void> {

@@ -1,5 +1,7 @@
 import differenceBy from 'lodash/differenceBy';
+import { cidOf } from '../mapping/record';
 import type { Repo } from '../network/repo';
+import { breather } from './breather';
 import type { Outbox, Task } from './outbox';
 import type { Source } from './source';
 import type { States } from './states';
@@ -24,6 +26,7 @@ export async function gather(offered: Task[], deps: GatherDependencies): Promise
   const { sources, states, outbox, repo } = deps;
   const items: Item[] = [];
   const postponed: Subject[] = [];
+  const pause = breather();
 
   for (const source of sources) {
     const own = offered.filter((task) => task.source === source.name);
@@ -41,9 +44,12 @@ export async function gather(offered: Task[], deps: GatherDependencies): Promise
       known,
     );
     const forced = new Set(own.filter((task) => task.force).map(subjectKey));
-    for (const { state, ...finding } of await survey(answers, reserved)) {
+    for (const { state, ...finding } of survey(answers, reserved)) {
       if (!state) throw new Error(`No key could be reserved for ${finding.wanted?.label}.`);
-      items.push({ ...finding, state, source, force: forced.has(subjectKey(state)) });
+      const record = state.cid ? undefined : finding.wanted?.record;
+      const cid = record && (await cidOf(record.value));
+      items.push({ ...finding, state, source, cid, force: forced.has(subjectKey(state)) });
+      await pause();
     }
   }
   return { tasks: differenceBy(offered, postponed, subjectKey), items };

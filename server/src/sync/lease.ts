@@ -3,6 +3,8 @@ import type { AccountTable } from '../storage/accounts';
 
 const DURATION_MS = 15_000;
 const HEARTBEAT_MS = 4_000;
+/** So soon after it was extended nobody else can have the lease, and asking would cost a commit. */
+const FRESH_MS = 1_000;
 
 export class LeaseLostError extends Error {
   override name = 'LeaseLostError';
@@ -12,6 +14,7 @@ export class LeaseLostError extends Error {
 export class Lease {
   private readonly holder = randomUUID();
   private heartbeat?: NodeJS.Timeout;
+  private extendedAt = 0;
 
   constructor(
     private readonly account: string,
@@ -33,8 +36,12 @@ export class Lease {
 
   /** Extends the lease, or rejects if another instance has had it. */
   async confirm(): Promise<void> {
-    if (this.isHeld && (await this.table.extendLease(this.account, this.holder, DURATION_MS)))
+    const now = Date.now();
+    if (this.isHeld && Math.abs(now - this.extendedAt) < FRESH_MS) return;
+    if (this.isHeld && (await this.table.extendLease(this.account, this.holder, DURATION_MS))) {
+      this.extendedAt = now;
       return;
+    }
     this.forget();
     throw new LeaseLostError('Another instance has taken over.');
   }

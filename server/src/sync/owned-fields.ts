@@ -1,17 +1,34 @@
+import { createHash, type Hash } from 'node:crypto';
 import cloneDeep from 'lodash/cloneDeep';
 import get from 'lodash/get';
 import isEqual from 'lodash/isEqual';
 import omit from 'lodash/omit';
 import set from 'lodash/set';
 import unset from 'lodash/unset';
-import { cidOf, type JsonRecord, type MappedRecord } from '../mapping/record';
+import type { JsonRecord, MappedRecord } from '../mapping/record';
 
 /** It follows the other fields, and is never a reason to write by itself. */
 const FOLLOWER = 'updatedAt';
 
 /** Equal for two versions of a record exactly when the second need not be sent. */
-export function digestOf({ value, owned }: MappedRecord): Promise<string> {
-  return cidOf({ value: omit(value, FOLLOWER), owned: owned.toSorted() });
+export function digestOf({ value, owned }: MappedRecord): string {
+  const hash = createHash('sha256');
+  feed(hash, [{ ...value, [FOLLOWER]: undefined }, owned.toSorted()]);
+  return hash.digest('base64url');
+}
+
+/** In an order that does not depend on who wrote the JSON. It is much quicker than a CID. */
+function feed(hash: Hash, value: unknown): void {
+  if (typeof value === 'string') return void hash.update(`"${value.length}:`).update(value);
+  if (typeof value !== 'object' || !value) return void hash.update(`${String(value)},`);
+
+  const fields = value as Record<string, unknown>;
+  const names = Object.keys(fields).filter((name) => fields[name] !== undefined);
+  hash.update(`${Array.isArray(value) ? '[' : '{'}${names.length}:`);
+  for (const name of Array.isArray(value) ? names : names.sort()) {
+    if (!Array.isArray(value)) feed(hash, name);
+    feed(hash, fields[name]);
+  }
 }
 
 /**

@@ -8,6 +8,7 @@ import { expectation, type Finding } from './survey';
 /** A finding with what its key holds: null for nothing, undefined if we did not need to ask. */
 export interface Observed extends Finding<SyncState> {
   remote?: RemoteRecord | null;
+  cid?: string;
 }
 
 export interface Plan {
@@ -47,7 +48,7 @@ export async function plan(observed: Observed): Promise<Plan> {
   const value = remote ? mergeInto(remote.value, record, state.ownedFields) : record.value;
   if (!value) return { after: synced };
   return {
-    after: { ...synced, cid: await cidOf(value) },
+    after: { ...synced, cid: (!remote && observed.cid) || (await cidOf(value)) },
     write: { action: remote ? 'update' : 'create', collection, rkey, value },
   };
 }

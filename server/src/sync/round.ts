@@ -11,6 +11,7 @@ import {
   StalePlanError,
   causeOf,
 } from '../network/errors';
+import { OPERATION_BYTES } from './batches';
 import { breather } from './breather';
 import { gather, type GatherDependencies, type Gathering } from './gather';
 import { LeaseLostError } from './lease';
@@ -31,8 +32,6 @@ export class BatchError extends RetryError {
 
 /** How long a request that we gave up on may still be on its way to the repo. */
 const STRAGGLER_MS = 60_000;
-/** For an operation's `$type`, beyond the write's own JSON. */
-const OPERATION_BYTES = 40;
 
 interface Hooks {
   /** The work of `gather`, if it has been done ahead. */
@@ -98,7 +97,7 @@ async function prepare(items: Item[], deps: RoundDependencies): Promise<Sender> 
     const before = { ...item.state, inFlight: false };
     if (write) {
       const { label = uriOf(deps.repo.did, before), elasticity } = item.wanted ?? {};
-      const bytes = bytesOf(write) + OPERATION_BYTES;
+      const bytes = ('value' in write ? bytesOf(write.value) : 0) + OPERATION_BYTES;
       writes.push({ write, bytes, label, elasticity, before, after });
     }
 

@@ -88,7 +88,10 @@ export class Sender {
     const { states, lease, sizer } = this.deps;
 
     await lease.confirm();
-    await states.save(batch.map((item) => this.inFlight(item)));
+    await states.save(
+      batch.map((item) => this.inFlight(item)),
+      batch.map(({ before }) => before),
+    );
     try {
       await this.apply(batch.map(({ write }) => write));
     } catch (error) {
@@ -169,7 +172,10 @@ export class Sender {
       item,
       state: { ...outcome(item), settledAt: Date.now() },
     }));
-    await this.deps.states.save(settled.map(({ state }) => state));
+    await this.deps.states.save(
+      settled.map(({ state }) => state),
+      batch.map((item) => this.inFlight(item)),
+    );
     for (const { item, state } of settled) {
       this.unsent.delete(item);
       for (const warning of difference(state.warnings, item.before.warnings))

@@ -1,3 +1,4 @@
+import isEqual from 'lodash/isEqual';
 import keyBy from 'lodash/keyBy';
 import pick from 'lodash/pick';
 import {
@@ -46,7 +47,7 @@ export interface SyncState extends Slot, Notes {
   uri: string | null;
   /** Of the whole record, as the PDS was last known to hold it. */
   cid: string | null;
-  /** The CID of just our fields in that record, to tell without asking whether they changed. */
+  /** A hash of just our fields in that record, to tell without asking whether they changed. */
   digest: string | null;
   ownedFields: string[];
   sentCid: string | null;
@@ -166,20 +167,33 @@ export class States {
     return Object.values(states);
   }
 
-  /** Stores the outcome of syncing. What an editor's transaction stores is left as it is. */
-  async save(states: SyncState[]): Promise<void> {
-    const rows = states.map((state) =>
-      toColumns({
-        ...pick(state, 'id', 'source', 'publication', 'subject', 'slot', 'collection', ...OUTCOME),
-        ownedFields: state.ownedFields.join(' '),
-        warnings: state.warnings.length > 0 ? JSON.stringify(state.warnings) : null,
-      }),
+  /**
+   * Stores the outcome of syncing. What an editor's transaction stores is left as it is. Given the
+   * states as they are `stored`, it leaves out the columns that change in none.
+   */
+  async save(states: SyncState[], stored?: SyncState[]): Promise<void> {
+    const properties = OUTCOME.filter((property) =>
+      states.some((state, index) => !isEqual(state[property], stored?.[index]?.[property])),
     );
+    if (properties.length === 0) return;
+
+    const rows = states.map((state) => {
+      const { id, ownedFields, warnings } = state;
+      const values = {
+        ...state,
+        ownedFields: ownedFields.join(' '),
+        warnings: warnings.length > 0 ? JSON.stringify(warnings) : null,
+      };
+      return {
+        id,
+        ...Object.fromEntries(properties.map((property) => [toColumn(property), values[property]])),
+      };
+    });
     await this.db.writeGivingWay(TABLES.syncStates, rows, (query, some) =>
       query
         .insert(some)
         .onConflict('id')
-        .merge(OUTCOME.map((property) => toColumn(property))),
+        .merge(properties.map((property) => toColumn(property))),
     );
   }
 

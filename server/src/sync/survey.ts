@@ -1,5 +1,4 @@
 import keyBy from 'lodash/keyBy';
-import { breather } from './breather';
 import { digestOf } from './owned-fields';
 import type { Adoption, Answer, Source, Wanted } from './source';
 import { slotKey, type SyncState } from './states';
@@ -19,10 +18,12 @@ export type Expectation = 'create' | 'update' | 'remove' | 'unchanged' | 'proble
 export interface Item extends Finding<SyncState> {
   source: Source;
   force: boolean;
+  /** Of the wanted record as it is, worked out ahead if it is going to be created. */
+  cid?: string;
 }
 
 /** Pairs the records that should exist with those we know of. */
-export async function survey(answers: Answer[], states: SyncState[]): Promise<Finding[]> {
+export function survey(answers: Answer[], states: SyncState[]): Finding[] {
   const statesBySlot = keyBy(states, slotKey);
   const findings: Finding[] = [];
 
@@ -31,12 +32,10 @@ export async function survey(answers: Answer[], states: SyncState[]): Promise<Fi
     slotKey,
   );
   const wanted = answers.flatMap((answer) => answer.wanted ?? []);
-  const pause = breather();
   for (const item of wanted) {
-    const digest = item.record && (await digestOf(item.record));
+    const digest = item.record && digestOf(item.record);
     const key = slotKey(item);
     findings.push({ state: statesBySlot[key], wanted: item, digest, adoption: adoptions[key] });
-    await pause();
   }
 
   const answered = new Set(
