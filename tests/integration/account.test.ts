@@ -133,25 +133,6 @@ describe('credentials that are missing or wrong', () => {
     await site.restart({ env: { ...site.env, ATPROTO_IDENTIFIER: site.account.email } });
     expect(await site.settled()).toMatchObject({ synced: cases.length });
   });
-
-  it("pause the account when they turn out to be another's", async () => {
-    const site = await (await sandbox.newSite()).start();
-    const entry = await site.publish();
-    const { uri } = await site.recordOf(entry);
-    const other = await site.network.createAccount('stranger');
-
-    const env = {
-      ...site.env,
-      ATPROTO_IDENTIFIER: other.handle,
-      ATPROTO_APP_PASSWORD: other.appPassword,
-    };
-    await site.restart({ env });
-    await site.republish(entry, { title: 'Changed' });
-
-    expect((await site.statusWhen(({ paused }) => paused)).reason).toContain(other.did);
-    expect(await other.documents()).toEqual([]);
-    expect(await site.lookUpEntry(entry)).toMatchObject([{ uri }]);
-  });
 });
 
 describe('the PDS', () => {

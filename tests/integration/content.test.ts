@@ -198,9 +198,7 @@ describe('routing', () => {
   it('warns of two entries at one URL for as long as they are', async () => {
     const other = await sandbox.newSite();
     await other.start({ config: configWith({ pathTemplate: '/{keywords}' }) });
-    const token = await other.app.registerAdmin();
-    const inPanel = async () =>
-      (await other.app.request('/atproto/status', { token })).body.warnings;
+    const inPanel = async () => (await other.overview()).warnings;
     const first = await other.publish({ title: 'First', keywords: 'marée' });
     const second = await other.publish({ title: 'Second', keywords: 'mar%C3%A9e/' });
     await other.settled();

@@ -267,9 +267,7 @@ describe('a cover from a URL', () => {
 it("keeps a publication's icon current", async () => {
   const other = await sandbox.newSite();
   await other.start({ config: { publications: [{ ...publication, icon: 'logo.jpg' }] } });
-  const token = await other.app.registerAdmin();
-  const warnings = async () =>
-    (await other.app.request('/atproto/status', { token })).body.warnings;
+  const warnings = async () => (await other.overview()).warnings;
   const colour = async () => {
     await other.settled();
     const [{ value }] = await other.account.publications();

@@ -1,11 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ARTICLE, NOTE, PUBLICATION, articleMapping, tides, useSandbox } from './site';
+import { ARTICLE, NOTE, PUBLICATION, articleMapping, tides, useSandbox, withMapping } from './site';
 
 const sandbox = useSandbox();
-const withMapping = (changes) => ({
-  publications: [{ ...tides, mappings: [{ ...articleMapping, ...changes }] }],
-});
 const rgb = (r, g, b) => ({ $type: 'site.standard.theme.color#rgb', r, g, b });
 
 it('stops the boot at a mistake in the file, naming the key and the fix', async () => {

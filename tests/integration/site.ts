@@ -36,7 +36,17 @@ export const tides = {
   ],
 };
 
+/** The settings, with `changes` to the articles' mapping and no other. */
+export function withMapping(changes, rest) {
+  return { publications: [{ ...tides, mappings: [{ ...articleMapping, ...changes }] }], ...rest };
+}
+
 let count = 0;
+
+function nextArticle() {
+  count += 1;
+  return { title: `Article ${count}`, slug: `article-${count}` };
+}
 
 /** A Strapi app with an account of its own, and the steps that most tests take with them. */
 class Site {
@@ -78,10 +88,7 @@ class Site {
   }
 
   draft(data = {}) {
-    count += 1;
-    return this.articles.create({
-      data: { title: `Article ${count}`, slug: `article-${count}`, ...data },
-    });
+    return this.articles.create({ data: { ...nextArticle(), ...data } });
   }
 
   async publish(data) {
@@ -102,6 +109,47 @@ class Site {
       uid,
       list,
     );
+  }
+
+  /** Writes published articles as an import does, past every middleware. */
+  async importArticles(count, data = {}) {
+    const rows = Array.from({ length: count }, () => ({ ...nextArticle(), locale: 'en', ...data }));
+    await this.app.run(
+      (strapi, uid, rows) =>
+        strapi.db.transaction(async () => {
+          for (let start = 0; start < rows.length; start += 200) {
+            const data = rows
+              .slice(start, start + 200)
+              .map((row) => ({ publishedAt: new Date(), ...row }));
+            await strapi.db.query(uid).createMany({ data });
+          }
+        }),
+      ARTICLE,
+      rows,
+    );
+    return rows;
+  }
+
+  /** `strapi.db.query(ARTICLE)[method](params)`. */
+  query(method, params) {
+    const query = (strapi, uid, method, params) => strapi.db.query(uid)[method](params);
+    return this.app.run(query, ARTICLE, method, params);
+  }
+
+  /** Resolves to the latest run once it passes `check`. */
+  runWhen(check) {
+    const explain = async () => JSON.stringify(await this.app.sync.runs());
+    return waitFor(async () => (await this.app.sync.runs()).slice(0, 1).find(check), { explain });
+  }
+
+  async documentCount() {
+    await this.settled();
+    return (await this.account.documents()).length;
+  }
+
+  async overview() {
+    this.token ??= await this.app.registerAdmin();
+    return (await this.app.request('/atproto/status', { token: this.token })).body;
   }
 
   republish({ documentId }, data = {}) {
@@ -160,38 +208,42 @@ class Site {
  */
 export function useSandbox(options) {
   const sandbox = {};
-  let apps = [];
-  let shared;
+  const apps = [];
+  const shared = [];
 
   beforeAll(async () => {
     sandbox.network = await startNetwork(options);
   });
   beforeEach(() => {
-    shared ??= apps.splice(0);
+    shared.push(...apps.splice(0));
   });
   afterEach(async () => {
     sandbox.network.proxy.heal();
     for (const app of apps.splice(0).reverse()) await app.destroy();
   });
   afterAll(async () => {
-    apps = [...(shared ?? []), ...apps];
-    for (const app of apps.reverse()) await app.destroy();
+    for (const app of [...shared, ...apps].reverse()) await app.destroy();
     await sandbox.network.stop();
 
     const lexicons = publishedLexicons();
     for (const { value } of sandbox.network.proxy.writes) if (value) lexicons?.assertValid(value);
   });
 
-  /** With `sameAs`, a second instance on that site's database and account. */
-  sandbox.newSite = async ({ sameAs } = {}) => {
+  /** With `sameAs`, a second instance on that site's database and account. With `copyOf`, on a copy. */
+  sandbox.newSite = async ({ sameAs, copyOf } = {}) => {
     const { network } = sandbox;
     const app = await StrapiApp.create(network, {
       database: sameAs?.app.database,
+      copyOf: copyOf?.app.database,
       databaseUrl: process.env.SANDBOX_DATABASE_URL,
     });
     apps.push(app);
     count += 1;
-    return new Site(network, sameAs?.account ?? (await network.createAccount(`site${count}`)), app);
+    return new Site(
+      network,
+      (sameAs ?? copyOf)?.account ?? (await network.createAccount(`site${count}`)),
+      app,
+    );
   };
   return sandbox;
 }

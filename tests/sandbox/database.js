@@ -1,12 +1,14 @@
 'use strict';
 
 const { randomBytes } = require('node:crypto');
+const fs = require('node:fs');
 const path = require('node:path');
 
-/** An empty database: SQLite, or one on the server that SANDBOX_DATABASE_URL names. */
-async function createDatabase(folder, serverUrl) {
+/** SQLite, or a database on the server at `serverUrl`. It is empty, or a copy of an idle `original`. */
+async function createDatabase(folder, serverUrl, original) {
   if (!serverUrl) {
     const connection = { filename: path.join(folder, 'data.db') };
+    if (original) fs.copyFileSync(original.connection.filename, connection.filename);
     return { config: { client: 'sqlite', connection, useNullAsDefault: true }, drop: () => {} };
   }
 
@@ -14,7 +16,17 @@ async function createDatabase(folder, serverUrl) {
   const client = url.protocol === 'mysql:' ? 'mysql' : 'postgres';
   const database = `sandbox_${randomBytes(6).toString('hex')}`;
   const run = (sql) => (client === 'mysql' ? runOnMysql : runOnPostgres)(serverUrl, sql);
-  await run(`create database ${database}`);
+  const source = original?.connection.database;
+  await run(
+    `create database ${database}${source && client === 'postgres' ? ` template ${source}` : ''}`,
+  );
+  if (source && client === 'mysql') {
+    const [tables] = await run(`show tables from ${source}`);
+    for (const table of tables.flatMap(Object.values)) {
+      await run(`create table ${database}.${table} like ${source}.${table}`);
+      await run(`insert into ${database}.${table} select * from ${source}.${table}`);
+    }
+  }
 
   const { hostname: host, port, username: user, password } = url;
   return {
@@ -31,7 +43,7 @@ async function runOnPostgres(connectionString, sql) {
 
 async function runOnMysql(url, sql) {
   const connection = await require('mysql2/promise').createConnection(url);
-  await connection.query(sql).finally(() => connection.end());
+  return connection.query(sql).finally(() => connection.end());
 }
 
 module.exports = { createDatabase };

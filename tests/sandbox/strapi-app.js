@@ -21,7 +21,7 @@ class StrapiApp {
   #lastCall = 0;
 
   /** `database` is another app's, for a second instance. A `separate` app installs its own packages. */
-  static async create(network, { database, databaseUrl, separate = false } = {}) {
+  static async create(network, { database, copyOf, databaseUrl, separate = false } = {}) {
     const folder = makeFolder('app');
     fs.cpSync(path.join(__dirname, 'app'), folder, { recursive: true });
     const packages = (parent) => path.join(parent, 'node_modules');
@@ -32,7 +32,10 @@ class StrapiApp {
     app.folder = folder;
     app.database = database
       ? { ...database, drop: () => {} }
-      : { ...(await createDatabase(folder, databaseUrl)), secret: randomBytes(16).toString('hex') };
+      : {
+          ...(await createDatabase(folder, databaseUrl, copyOf?.config)),
+          secret: copyOf?.secret ?? randomBytes(16).toString('hex'),
+        };
     return app;
   }
 

@@ -58,7 +58,7 @@ export class AccountTable {
         .where((free) =>
           free
             .where({ lease_holder: holder })
-            .orWhereNull('lease_holder')
+            .orWhereNull('lease_until')
             .orWhere('lease_until', '<', this.db.now()),
         )
         .update({ lease_holder: holder, lease_until: this.db.now(durationMs) }),
