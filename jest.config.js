@@ -15,7 +15,7 @@ const project = (name, options) => ({
 
 module.exports = {
   // Most of a test's time is spent waiting for other processes.
-  maxWorkers: 2,
+  maxWorkers: 3,
   testTimeout: 120_000,
   projects: [
     // The source imports packages that are ESM only, which Jest must have transformed.

@@ -32,6 +32,8 @@ export interface Difference {
 }
 
 export interface Reconciliation extends Record<DifferenceKind, number>, Queued {
+  /** Entries that were not compared, because they wait to be sent anyway. */
+  waiting: number;
   /** The first 200 of each kind. */
   differences: Difference[];
 }
@@ -46,4 +48,6 @@ export interface PurgeOptions {
 export interface Purge extends Queued {
   /** Documents. */
   removals: number;
+  /** Documents of the publication that stay, because no entry is known to have made them. */
+  unknown: number;
 }

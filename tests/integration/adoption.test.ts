@@ -122,7 +122,7 @@ describe('a site that another tool published', () => {
   });
 
   it("keeps other tools' documents, and the publication that they need, through a purge", async () => {
-    await site.app.sync.purge({ publication: 'tides' });
+    expect(await site.app.sync.purge({ publication: 'tides' })).toMatchObject({ unknown: 1 });
     await site.settled();
     expect((await site.account.documents()).map(({ uri }) => uri)).toEqual([
       records.orphan.uri,

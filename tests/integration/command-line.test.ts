@@ -1,5 +1,5 @@
 import { startFileServer } from '../sandbox/file-server';
-import { ARTICLE, DOCUMENT, gate, useSandbox, waitFor } from './site';
+import { ARTICLE, DOCUMENT, gate, useSandbox, waitFor, withMapping, xrpcError } from './site';
 
 const sandbox = useSandbox();
 let site;
@@ -30,13 +30,25 @@ it.each([
 });
 
 describe('without a server', () => {
+  it("stops, and says why, when the PDS refuses the publication's record", async () => {
+    const other = await (await sandbox.newSite()).start({ listen: false });
+    await other.publish();
+    await other.app.stop();
+    other.proxy.inject('applyWrites', xrpcError(400, 'InvalidRequest', 'No thanks'));
+    expect(await other.app.command('backfill').result).toMatchObject({
+      code: 3,
+      stdout: expect.stringContaining('No thanks'),
+    });
+  });
+
   it('previews a backfill without signing in, and then sends it', async () => {
+    const logins = site.proxy.callsTo('createSession').length;
     expect(await json('backfill', '--dry-run')).toMatchObject({
       code: 0,
       creates: 3,
       repoSearched: true,
     });
-    expect(site.proxy.callsTo('createSession')).toEqual([]);
+    expect(site.proxy.callsTo('createSession')).toHaveLength(logins);
 
     expect(await run('backfill')).toMatchObject({
       code: 0,
@@ -77,6 +89,17 @@ describe('beside a server', () => {
     expect(checks).toContainEqual({
       level: 'problem',
       text: expect.stringContaining('refused the identifier or the app password'),
+    });
+  });
+
+  it('queues nothing for a server that has other settings', async () => {
+    const { config } = site.app.setup;
+    site.app.configure({ config: { ...config, ...withMapping({ pathPrefix: '/new' }) } });
+    const result = await run('backfill');
+    site.app.configure({ config });
+    expect(result).toMatchObject({
+      code: 3,
+      stdout: expect.stringContaining('has other settings'),
     });
   });
 

@@ -80,6 +80,10 @@ describe('a removal of many records', () => {
   it('by changed settings pauses the publication, until the settings are put right', async () => {
     await site.restart({ config: withMapping({ filters: { keywords: 'd' } }) });
     expect(await pausedReason(site)).toContain('161 of its 261 documents would be removed');
+    await site.app.sync.resync();
+    expect(await site.app.sync.reconcile()).toMatchObject({ waiting: 261 });
+    expect(await site.app.sync.guards()).toHaveLength(1);
+
     await site.restart({ config: withMapping() });
     expect(await site.documentCount()).toBe(261);
     expect((await site.app.sync.status()).paused).toBe(false);

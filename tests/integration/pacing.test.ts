@@ -6,13 +6,13 @@ const HOUR_SECONDS = 25;
 const sandbox = useSandbox({ rateLimits: { hourSeconds: HOUR_SECONDS } });
 
 it('leaves a tenth of the quota to editors, meets no 429, and goes on when it renews', async () => {
-  const site = await (await sandbox.newSite()).start();
+  const site = await (await sandbox.newSite()).start({ listen: false });
   await site.importArticles(1700);
-  await site.settled();
   // So far the PDS has shown only its limit on requests, so the estimate takes a real hour.
   const { estimatedSeconds } = await site.app.sync.resync({ dryRun: true });
   expect(Math.round(estimatedSeconds / 60)).toBe(60);
 
+  await site.restart();
   await site.app.sync.resync();
   const run = await site.runWhen(({ waitingUntil, done }) => waitingUntil && done >= 1499);
   // The publication's record took three of the 4,500 points.

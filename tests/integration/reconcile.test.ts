@@ -97,6 +97,7 @@ describe('on demand', () => {
     );
     expect(await site.app.sync.purge({ contentType: NOTE, dryRun: true })).toEqual({
       removals: 1,
+      unknown: 0,
       queued: 0,
       run: null,
     });
@@ -111,15 +112,13 @@ describe('on demand', () => {
     ]);
     await site.app.sync.purge({ publication: 'tides' });
     expect([await site.documentCount(), await site.account.publications()]).toEqual([0, []]);
-
-    await site.restart({ config: { publications: [tides] } });
-    await site.publish();
-    expect([await site.documentCount(), (await site.account.publications()).length]).toEqual([
-      1, 1,
-    ]);
   });
 
   it('keeps a purged publication off the network until a resync, which brings back its URIs', async () => {
+    await site.restart({ config: { publications: [tides] } });
+    await site.publish();
+    expect([await site.documentCount(), await site.account.publications()]).toEqual([0, []]);
+
     await site.writesDuring(() => site.app.sync.resync());
     const records = await site.account.documents();
     await site.app.sync.purge({ publication: 'tides' });

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ARTICLE, NOTE, PUBLICATION, articleMapping, tides, useSandbox, withMapping } from './site';
+import { ARTICLE, NOTE, PUBLICATION, tides, useSandbox, withMapping } from './site';
 
 const sandbox = useSandbox();
 const rgb = (r, g, b) => ({ $type: 'site.standard.theme.color#rgb', r, g, b });

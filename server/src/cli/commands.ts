@@ -10,6 +10,7 @@ import {
   describeDifferences,
   describeOverview,
   describePlan,
+  describePurge,
   describeRun,
   section,
 } from './format';
@@ -31,6 +32,21 @@ const control =
     return { json: { runs }, lines: runs.map(describeRun) };
   };
 
+const OTHER_SETTINGS =
+  'The running Strapi has other settings than this command. Restart it, or give the command the same environment.';
+
+/** Work that is queued here is done by the server, if one is running, and by its settings. */
+const queueing =
+  (command: Command): Command =>
+  async (app, invocation) =>
+    !invocation.flags['dry-run'] && (await app.internal.hasOtherWriterSettings())
+      ? {
+          json: { error: { name: 'SettingsError', message: OTHER_SETTINGS } },
+          lines: [OTHER_SETTINGS],
+          needsAttention: true,
+        }
+      : command(app, invocation);
+
 export const COMMANDS: Record<CommandName, Command> = {
   async status({ internal }) {
     const report = await internal.report();
@@ -47,7 +63,7 @@ export const COMMANDS: Record<CommandName, Command> = {
     return { json: { checks }, lines: describeChecks(checks), needsAttention };
   },
 
-  async backfill(app, { flags }) {
+  backfill: queueing(async (app, { flags }) => {
     const options = { ...scopeOf(flags), documentId: flags['document-id'], force: flags.force };
     if (!flags['dry-run']) return carryOut(app, flags, await app.sync.resync(options), []);
 
@@ -57,24 +73,30 @@ export const COMMANDS: Record<CommandName, Command> = {
         ? []
         : ['The repo could not be read, so this goes by what was last sent.'];
     return { json: plan, lines: [...caveat, ...describePlan(plan)] };
-  },
+  }),
 
-  async reconcile(app, { flags }) {
+  reconcile: queueing(async (app, { flags }) => {
     const result = await app.sync.reconcile({
       publication: flags.publication,
       dryRun: flags['dry-run'],
     });
     const lines = describeDifferences(result);
-    return result.run ? carryOut(app, flags, result, [...lines, '']) : { json: result, lines };
-  },
+    if (result.run) return carryOut(app, flags, result, [...lines, '']);
+    const { paused, reason } = await app.sync.status();
+    return {
+      json: result,
+      lines: paused && reason ? [...lines, reason] : lines,
+      needsAttention: paused,
+    };
+  }),
 
   async purge(app, { flags }) {
     const plan = await app.sync.purge({ ...scopeOf(flags), dryRun: true });
-    const effect = `This removes ${count(plan.removals, 'document')} from the network${flags['content-type'] ? '' : ", and the publication's record"}.`;
+    const effect = describePurge(plan, { isWhole: !flags['content-type'] });
     if (flags['dry-run']) return { json: plan, lines: [effect] };
     if (!flags.yes && !(await agrees(effect)))
       return { json: plan, lines: ['Nothing was removed.'] };
-    return carryOut(app, flags, await app.sync.purge(scopeOf(flags)), []);
+    return carryOut(app, flags, await app.sync.purge(scopeOf(flags)), flags.yes ? [effect] : []);
   },
 
   pause: control('pause'),
@@ -113,7 +135,9 @@ async function finish(app: App, ids: number[]) {
   const status = await app.sync.status();
   const { failures } = await app.internal.report();
   const isUnfinished =
-    ids.length > 0 ? runs.some(({ state }) => state !== 'done') : status.pending > 0;
+    ids.length > 0
+      ? runs.some(({ state }) => state !== 'done')
+      : await app.internal.hasUrgentWork();
   const lines = [
     ...runs.map(describeRun),
     `${status.synced} synced, ${status.pending} pending, ${status.failed} failed.`,

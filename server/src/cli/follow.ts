@@ -9,7 +9,7 @@ const BAR_WIDTH = 20;
 /** Without a terminal, progress goes to a log. */
 const LINE_EVERY_MS = 30_000;
 
-/** Sends, unless a server does, until the runs have ended or need a person. Without runs, until nothing is pending. */
+/** Sends, unless a server does, until the runs have ended or need a person. Without runs, until the edits are sent. */
 export async function follow({ sync, internal }: App, ids: number[]): Promise<Run[]> {
   const display = progressDisplay();
   await internal.startWriters();
@@ -21,15 +21,18 @@ export async function follow({ sync, internal }: App, ids: number[]): Promise<Ru
 
     const guards = await sync.guards();
     const stuck = publications.filter(
-      ({ key, account }) =>
+      ({ key, account, state, synced }) =>
+        // Its documents wait for its own record.
+        (state === 'failed' && synced === 0) ||
         guards.some(({ id }) => id === `removals:${key}`) ||
         accounts.some(
           ({ name, state }) => name === account && ['paused', 'unconfigured'].includes(state),
         ),
     );
+    const isAllStuck = stuck.length === publications.length;
     const isStuck =
-      paused && (sumBy(stuck, 'pending') >= pending || stuck.length === publications.length);
-    const isOver = running === undefined && (ids.length > 0 || pending === 0);
+      stuck.length > 0 ? isAllStuck || sumBy(stuck, 'pending') >= pending : paused && isAllStuck;
+    const isOver = running === undefined && (ids.length > 0 || !(await internal.hasUrgentWork()));
     if (isStuck || isOver) {
       display.clear();
       return runs;

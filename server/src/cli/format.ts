@@ -1,4 +1,4 @@
-import type { Reconciliation } from '../../../shared/contracts/reconcile';
+import type { Purge, Reconciliation } from '../../../shared/contracts/reconcile';
 import type { Run } from '../../../shared/contracts/runs';
 import type { Check, Overview } from '../../../shared/contracts/status';
 import type { ResyncPlan } from '../../../shared/contracts/sync';
@@ -18,7 +18,7 @@ export function count(amount: number, thing: string, things = `${thing}s`): stri
   return `${amount.toLocaleString('en')} ${amount === 1 ? thing : things}`;
 }
 
-export function duration(seconds: number): string {
+function duration(seconds: number): string {
   if (seconds < 90) return count(seconds, 'second');
   if (seconds < 90 * 60) return count(Math.round(seconds / 60), 'minute');
   const hours = Math.round(seconds / 3600);
@@ -107,7 +107,18 @@ export function describeDifferences(result: Reconciliation): string[] {
     const names = found.map(({ label, uri }) => [label, uri].filter(Boolean).join('  '));
     return section(`${title}: ${total}`, names, total);
   });
+  if (result.waiting > 0)
+    lines.push('', `${count(result.waiting, 'entry waits', 'entries wait')} to be sent already.`);
   return lines.length > 0 ? lines.slice(1) : ['Strapi and the PDS agree.'];
+}
+
+export function describePurge(
+  { removals, unknown }: Purge,
+  { isWhole }: { isWhole: boolean },
+): string {
+  const effect = `This removes ${count(removals, 'document')} from the network`;
+  if (unknown === 0) return isWhole ? `${effect}, and the publication's record.` : `${effect}.`;
+  return `${effect}. The publication's record stays, with ${count(unknown, 'document')} that this Strapi has no note of writing. A backfill would adopt those that match an entry.`;
 }
 
 export function section(title: string, lines: string[], total = lines.length): string[] {

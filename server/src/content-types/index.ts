@@ -153,6 +153,7 @@ export const contentTypes = {
       quota: text,
       knownCommit: string,
       home: text,
+      settingsHash: shortString,
       leaseHolder: shortString,
       leaseUntil: unixMilliseconds,
     },

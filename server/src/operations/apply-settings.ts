@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import difference from 'lodash/difference';
 import isEqual from 'lodash/isEqual';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { OWN_RECORD } from '../storage/publication-configs';
@@ -39,10 +38,11 @@ export async function preparePublications(context: PublishingContext): Promise<v
 export async function applySettings(context: PublishingContext, account: string): Promise<void> {
   const { settings, configs, outbox, guards } = context;
   await retireRemoved(context, account);
+  await context.accounts.update(account, { settingsHash: settingsHashOf(context, account) });
 
   for (const publication of settings.publications.filter((item) => item.account === account)) {
     const { key } = publication;
-    const { settings: before, purged = [] } = (await configs.find(key)) ?? {};
+    const before = (await configs.find(key))?.settings;
     // Without automatic sync, changed mappings stay unapplied until it is turned on again.
     const mappings = settings.enableAutoSync
       ? asApplied(context, publication).mappings
@@ -58,13 +58,17 @@ export async function applySettings(context: PublishingContext, account: string)
     const after = { ...publication, mappings };
     if (isSame(before, after)) continue;
 
-    // A purged mapping that is added again starts afresh, like any new one.
-    const added = changed.filter((type) => !oldOf(type)?.enabled);
-    if (added.length > 0) await configs.set(key, 'purged', [OWN_RECORD, ...added], false);
     await outbox.mark([publicationSubject(key)], { priority: Priority.publication });
-    for (const type of difference(changed, purged)) await markKnownEntries(context, key, type);
+    for (const type of changed) await markKnownEntries(context, key, type);
     await configs.update(key, { settings: after });
   }
+}
+
+/** Equal for two processes that would write the same records for the account. */
+export function settingsHashOf(context: PublishingContext, account: string): string {
+  const own = context.settings.publications.filter((item) => item.account === account);
+  const json = JSON.stringify(own.map((publication) => asApplied(context, publication)));
+  return createHash('sha256').update(json).digest('hex');
 }
 
 /** So that a publication that comes back catches up with what happened meanwhile. */

@@ -47,6 +47,10 @@ export async function diagnose(context: PublishingContext): Promise<Check[]> {
     const name = `${contentType} in "${publication}"`;
     if (state === 'enabled' && unsent > 0 && !backfilled) {
       checks.push(warning(`${name} has ${unsent} not on the network. \`backfill\` sends them.`));
+    } else if (state === 'purged' && unsent > 0) {
+      checks.push(
+        warning(`${name} has been purged, and stays off the network until a \`backfill\`.`),
+      );
     } else if (state !== 'enabled' && records > 0) {
       checks.push(
         warning(`${name} is ${state}, but has ${records} on the network. \`purge\` removes them.`),

@@ -3,6 +3,7 @@ import map from 'lodash/map';
 import type { Purge, PurgeOptions } from '../../../shared/contracts/reconcile';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { PublishingContext } from '../publishing/context';
+import { trySearch } from '../publishing/search';
 import { requestSearch } from '../publishing/search-source';
 import { DOCUMENT_SOURCE, publicationSubject } from '../publishing/targets';
 import { OWN_RECORD } from '../storage/publication-configs';
@@ -22,7 +23,8 @@ export async function purge(context: PublishingContext, options: PurgeOptions): 
     if (contentType)
       removals += await reports.onNetwork(DOCUMENT_SOURCE, publication, `${contentType}/`);
   }
-  if (options.dryRun) return { removals, queued: 0, run: null };
+  const unknown = await countStrays(context, map(scopes, 'publication'));
+  if (options.dryRun) return { removals, unknown, queued: 0, run: null };
 
   for (const { publication, contentType = OWN_RECORD } of scopes) {
     await configs.set(publication, 'purged', [contentType], true);
@@ -52,7 +54,7 @@ export async function purge(context: PublishingContext, options: PurgeOptions): 
       }
     }
   }
-  return { removals, ...(await queueRun(context, 'purge', scopes, pages())) };
+  return { removals, unknown, ...(await queueRun(context, 'purge', scopes, pages())) };
 }
 
 /** The content types that a publication maps, or still has states of. */
@@ -62,6 +64,16 @@ export async function contentTypesOf(
 ) {
   const stored = await reports.prefixes(DOCUMENT_SOURCE, publication.key);
   return [...new Set([...map(publication.mappings, 'contentType'), ...stored])];
+}
+
+async function countStrays(context: PublishingContext, keys: string[]): Promise<number> {
+  const publications = context.settings.publications.filter(({ key }) => keys.includes(key));
+  for (const account of new Set(map(publications, 'account'))) await trySearch(context, account);
+  let count = 0;
+  for (const { key } of publications) {
+    for await (const page of context.strays.pages(key)) count += page.length;
+  }
+  return count;
 }
 
 async function scopesOf(context: PublishingContext, options: PurgeOptions): Promise<RunScope[]> {

@@ -58,12 +58,18 @@ export async function reconcile(
   }
   const scopes = publications.map(({ key }) => ({ publication: key }));
   const queued = await queueRun(context, 'reconcile', scopes, repairs());
-  return { ...comparison.counts, ...queued, differences: comparison.differences };
+  return {
+    ...comparison.counts,
+    ...queued,
+    waiting: comparison.waiting,
+    differences: comparison.differences,
+  };
 }
 
 class Comparison {
   readonly counts = { missing: 0, changed: 0, outdated: 0, unsynced: 0, removals: 0, orphans: 0 };
   readonly differences: Difference[] = [];
+  waiting = 0;
   private readonly adopter: Adopter;
 
   constructor(
@@ -102,6 +108,7 @@ class Comparison {
     const { outbox, states, documents } = this.context;
     // Marks first: the worker stores its results before it clears them.
     const marked = await outbox.marked(all);
+    this.waiting += marked.size;
     const known = await states.of(all);
     const answers = await documents.foresee(all, known, { adopter: this.adopter });
     const repairs: Subject[] = [];

@@ -3,7 +3,7 @@ import { baseSelection } from '../mapping/selection';
 import type { PublishingContext } from '../publishing/context';
 import { DOCUMENT_SOURCE, entryOf, subjectIn } from '../publishing/targets';
 import { slotOf } from '../publishing/wanted-document';
-import { Priority } from '../sync/outbox';
+import { isPurged } from '../storage/publication-configs';
 import { slotKey } from '../sync/states';
 import { subjectKey } from '../sync/subject';
 import { knownSubjects } from './entry-pages';
@@ -24,9 +24,8 @@ export async function guardRemovals(
   const { key, name, account } = publication;
   const stands = await guards.has(['removals'], key);
   const total = await reports.onNetwork(DOCUMENT_SOURCE, key);
-  // What an editor or a resync has asked for is no accident.
-  const askedFor = ifUnqueued && !stands ? undefined : Priority.related;
-  const removals = total > MOST_RECORDS ? await countRemovals(context, key, askedFor) : 0;
+  const byEditors = stands || !ifUnqueued;
+  const removals = total > MOST_RECORDS ? await countRemovals(context, key, { byEditors }) : 0;
   if (removals <= MOST_RECORDS || removals <= total * LARGEST_SHARE)
     return guards.lift('removals', key);
 
@@ -37,15 +36,19 @@ export async function guardRemovals(
   events.emit('atproto.paused', { account, publication: key, reason });
 }
 
-/** Less those whose entries are marked with at least the urgency of `askedFor`, or at all. */
-async function countRemovals(context: PublishingContext, key: string, askedFor?: number) {
+/** Less those that are queued, or queued `byEditors`, which are no accident. */
+async function countRemovals(
+  context: PublishingContext,
+  key: string,
+  queued: { byEditors: boolean },
+) {
   const { outbox, states, entries, configs } = context;
-  const purged = (await configs.find(key))?.purged ?? [];
+  const config = await configs.find(key);
   let count = 0;
 
   for (const target of context.targets()) {
     const { uid } = target.mapping.model;
-    if (target.publication.key !== key || purged.includes(uid)) continue;
+    if (target.publication.key !== key || isPurged(config, uid)) continue;
 
     for await (const page of knownSubjects(context, key, uid)) {
       const ids = page.map((subject) => entryOf(subject).documentId);
@@ -55,7 +58,7 @@ async function countRemovals(context: PublishingContext, key: string, askedFor?:
           slotKey({ ...subjectIn(target, entry.documentId), slot: slotOf(entry) }),
         ),
       );
-      const marked = await outbox.marked(page, askedFor);
+      const marked = await outbox.marked(page, queued);
       count += (await states.of(page)).filter(
         (state) => state.cid && !kept.has(slotKey(state)) && !marked.has(subjectKey(state)),
       ).length;

@@ -3,6 +3,7 @@ import type { MappingStatus, Overview } from '../../../shared/contracts/status';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { PublishingContext } from '../publishing/context';
 import { DOCUMENT_SOURCE } from '../publishing/targets';
+import { isPurged } from '../storage/publication-configs';
 import { listGuards } from './guards';
 import { overview } from './overview';
 import { contentTypesOf } from './purge';
@@ -38,7 +39,7 @@ export async function report(context: PublishingContext): Promise<Overview> {
 async function describeMappings(context: PublishingContext, publication: PublicationSettings) {
   const { settings, reports, configs, entries } = context;
   const { key } = publication;
-  const { purged = [], backfilled = [] } = (await configs.find(key)) ?? {};
+  const config = await configs.find(key);
   const current = settings.publications.includes(publication) ? publication.mappings : [];
   const described: MappingStatus[] = [];
 
@@ -52,10 +53,10 @@ async function describeMappings(context: PublishingContext, publication: Publica
     described.push({
       publication: key,
       contentType,
-      state: purged.includes(contentType) ? 'purged' : target ? 'enabled' : idle,
+      state: isPurged(config, contentType) ? 'purged' : target ? 'enabled' : idle,
       records,
       unsent: target ? Math.max(0, (await entries.countLive(target.mapping)) - records) : 0,
-      backfilled: backfilled.includes(contentType),
+      backfilled: !!config?.backfilled.includes(contentType),
     });
   }
   return described;

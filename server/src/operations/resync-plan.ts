@@ -1,9 +1,8 @@
 import type { ResyncOptions, ResyncPlan } from '../../../shared/contracts/sync';
 import { blobsIn } from '../mapping/record';
-import { isNetworkError } from '../network/errors';
 import { Adopter } from '../publishing/adoption';
 import type { PublishingContext } from '../publishing/context';
-import { searchRepo } from '../publishing/search';
+import { trySearch } from '../publishing/search';
 import { entryOf } from '../publishing/targets';
 import { EMPTY_CID } from '../resources/supplier';
 import { estimateSeconds } from '../sync/estimate';
@@ -43,9 +42,11 @@ export async function planResync(
     const own = targets.filter(({ publication }) => publication.account === account);
     const isOwn = ({ publication }: { publication: string }) =>
       own.some((target) => target.publication.key === publication);
-    const quota = new Quota((await context.accounts.find(account))?.quota);
-    if (!subjects && (quota.isBlocked || !(await trySearch(context, account))))
-      plan.repoSearched = false;
+    const stored = (await context.accounts.find(account))?.quota;
+    const quota = new Quota(stored);
+    // Before the first write, only the replies to reads can show that the PDS has limits.
+    const onReply = stored ? undefined : (reply: Response) => quota.observe('write', reply);
+    if (!subjects && !(await trySearch(context, account, onReply))) plan.repoSearched = false;
 
     const pages = subjects ? [{ subjects: subjects.filter(isOwn) }] : entryPages(context, own);
     const cost = await tally(context, pages, plan);
@@ -81,14 +82,4 @@ async function tally(context: PublishingContext, pages: Pages, plan: ResyncPlan)
     }
   }
   return cost;
-}
-
-async function trySearch(context: PublishingContext, account: string): Promise<boolean> {
-  try {
-    await searchRepo(context, account, await context.connections.reader(account));
-    return true;
-  } catch (error) {
-    if (isNetworkError(error)) return false;
-    throw error;
-  }
 }

@@ -5,7 +5,7 @@ import type { ResyncOptions } from '../../../shared/contracts/sync';
 import type { PublishingContext } from '../publishing/context';
 import { requestSearch } from '../publishing/search-source';
 import { publicationSubject, subjectIn, type Target } from '../publishing/targets';
-import { OWN_RECORD } from '../storage/publication-configs';
+import { OWN_RECORD, isPurged } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
 import type { Subject } from '../sync/subject';
 import { entryPages } from './entry-pages';
@@ -61,18 +61,18 @@ export async function subjectsOfEntry(
   documentId: string,
 ): Promise<Subject[]> {
   const subjects: Subject[] = [];
-  let isPurged = false;
+  let wasPurged = false;
   for (const target of targets) {
     const subject = subjectIn(target, documentId);
     const states = await context.states.of([subject]);
     if (states.length === 0 && !(await context.entries.exists(target.mapping, documentId)))
       continue;
     const config = await context.configs.find(subject.publication);
-    if (config?.purged.includes(target.mapping.model.uid)) isPurged = true;
+    if (isPurged(config, target.mapping.model.uid)) wasPurged = true;
     else subjects.push(subject);
   }
   if (subjects.length > 0) return subjects;
-  throw isPurged
+  throw wasPurged
     ? new errors.ValidationError('Its mapping has been purged. Resync the whole content type.')
     : new errors.NotFoundError(`No mapped entry has the documentId "${documentId}".`);
 }

@@ -51,7 +51,7 @@ export class Routine {
   private async reconcile(publication: PublicationSettings): Promise<void> {
     const { settings, log } = this.context;
     const options = { isRoutine: true, dryRun: !settings.enableAutoSync, signal: this.signal };
-    const { differences, queued, run, ...counts } = await reconcile(
+    const { differences, queued, run, waiting, ...counts } = await reconcile(
       this.context,
       [publication],
       options,
@@ -61,6 +61,8 @@ export class Routine {
       count ? `${count} ${kind}` : [],
     );
     const outcome = run ? `Run ${run} repairs ${queued}.` : 'Nothing is written.';
-    log.info(`Reconciling "${publication.name}" found ${found.join(', ')}. ${outcome}`);
+    log.info(
+      `Reconciling "${publication.name}" found ${found.join(', ')}. ${outcome}${waiting ? ` ${waiting} more are waiting.` : ''}`,
+    );
   }
 }

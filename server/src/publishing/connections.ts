@@ -37,12 +37,17 @@ export class Connections {
   }
 
   /** For any process. It uses no token. */
-  async reader(name: string): Promise<RepoReader> {
+  async reader(name: string, onReply?: (reply: Response) => void): Promise<RepoReader> {
     const { fetch, login } = this.partsOf(name);
     const row = await this.deps.accounts.find(name);
     const { did, pds } =
       row?.did && row.pds ? { did: row.did, pds: row.pds } : await login.locate();
-    return new RepoReader(did, new XrpcServer(pds, fetch));
+    const watched: Fetch = async (url, init) => {
+      const reply = await fetch(url, init);
+      onReply?.(reply);
+      return reply;
+    };
+    return new RepoReader(did, new XrpcServer(pds, watched));
   }
 
   /** Signs in afresh, and keeps nothing. */

@@ -11,7 +11,7 @@ import type { RemoteRecord } from '../network/repo-reader';
 import type { MediaLibrary } from '../resources/media-library';
 import type { Purpose, Resources } from '../resources/resources';
 import type { GuardTable } from '../storage/guards';
-import { OWN_RECORD, type PublicationConfigTable } from '../storage/publication-configs';
+import { OWN_RECORD, isPurged, type PublicationConfigTable } from '../storage/publication-configs';
 import type { StrayTable } from '../storage/strays';
 import { FULL_BATCH_BYTES, OPERATION_BYTES } from '../sync/batches';
 import { breather } from '../sync/breather';
@@ -139,7 +139,7 @@ export class DocumentSource implements Source {
     const { deadline = Infinity, adopter = new Adopter(this.deps) } = inquiry;
     const configs = keyBy(inquiry.evenIfPurged ? [] : await this.deps.configs.all(), 'key');
     const [purged, others] = partition(subjects, (subject) =>
-      configs[subject.publication]?.purged.includes(entryOf(subject).contentType),
+      isPurged(configs[subject.publication], entryOf(subject).contentType),
     );
     const answers: Answer[] = purged.map((subject) => ({ subject, wanted: [] }));
     const postponed: Subject[] = [];

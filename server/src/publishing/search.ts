@@ -8,12 +8,13 @@ import { normalizeSiteUrl } from '../../../shared/site-url';
 import { cutToFit } from '../../../shared/text-limit';
 import { wellFormed } from '../content/nodes';
 import { DOCUMENT, PUBLICATION } from '../mapping/record';
-import { AccountError } from '../network/errors';
+import { AccountError, isNetworkError } from '../network/errors';
 import type { RemoteRecord, RepoReader } from '../network/repo-reader';
 import type { Stray } from '../storage/strays';
 import { breather } from '../sync/breather';
 import { uriOf } from '../sync/observe';
 import { digestOf } from '../sync/owned-fields';
+import { Quota } from '../sync/quota';
 import type { SyncState } from '../sync/states';
 import type { PublishingContext } from './context';
 import { publicationSubject } from './targets';
@@ -39,6 +40,22 @@ export async function searchRepo(context: PublishingContext, account: string, re
   for (const { key, url } of publications) await configs.update(key, { searchedUrl: url });
   const hasMoved = (await repo.latestCommit()) !== commit;
   await accounts.update(account, { knownCommit: hasMoved ? null : commit });
+}
+
+/** For a report that is still worth having when the PDS cannot be asked. Resolves to whether it was. */
+export async function trySearch(
+  context: PublishingContext,
+  account: string,
+  onReply?: (reply: Response) => void,
+): Promise<boolean> {
+  if (new Quota((await context.accounts.find(account))?.quota).isBlocked) return false;
+  try {
+    await searchRepo(context, account, await context.connections.reader(account, onReply));
+    return true;
+  } catch (error) {
+    if (isNetworkError(error)) return false;
+    throw error;
+  }
 }
 
 class Search {

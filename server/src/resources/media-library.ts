@@ -18,7 +18,12 @@ export class MediaLibrary {
 
   /** Where the public reaches Strapi, and with it the files of the local provider. */
   get publicUrl(): string {
-    return this.strapi.config.get<string>('server.absoluteUrl', '').replace(/\/+$/, '');
+    const url = this.strapi.config.get<string>('server.absoluteUrl', '').replace(/\/+$/, '');
+    // Strapi spells its own address by NODE_ENV, and a command must not rewrite a server's records.
+    return url.replace(
+      /^http:\/\/(127\.0\.0\.1|0\.0\.0\.0|\[?::1?\]?)(?=:\d+)/,
+      'http://localhost',
+    );
   }
 
   /** `reference` is a file's URL, id, documentId or name. */

@@ -19,6 +19,8 @@ export interface AccountRow {
   knownCommit: string | null;
   /** JSON: the addresses of the Strapi that first signed in. */
   home: string | null;
+  /** Of the settings that its latest writer has. */
+  settingsHash: string | null;
 }
 
 export class AccountTable {

@@ -19,6 +19,11 @@ export interface PublicationConfig {
   reconciledAt: number | null;
 }
 
+/** With its own record gone, a publication can have no documents either. */
+export function isPurged(config: PublicationConfig | undefined, contentType: string): boolean {
+  return !!config?.purged.some((type) => type === contentType || type === OWN_RECORD);
+}
+
 type Row = Record<keyof PublicationConfig, string | null> & { key: string };
 
 export class PublicationConfigTable {

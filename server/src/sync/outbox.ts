@@ -187,11 +187,11 @@ export class Outbox {
     if (tasks.some(({ run }) => run)) await this.runMarks.park();
   }
 
-  /** The keys of those of `subjects` that wait to be sent, with no less urgency than `priority`. */
-  async marked(subjects: Subject[], priority?: number): Promise<Set<string>> {
+  /** The keys of those of `subjects` that wait to be sent. With `byEditors`, because of an edit. */
+  async marked(subjects: Subject[], { byEditors = false } = {}): Promise<Set<string>> {
     if (subjects.length === 0) return new Set();
     const marks = await this.find((query) => {
-      if (priority !== undefined) query.where('priority', '<=', priority);
+      if (byEditors) query.where('priority', '<=', Priority.related).whereNull('run');
       return whereUnsent(whereSubjects(query, subjects)).distinct(
         'source',
         'publication',
@@ -199,6 +199,14 @@ export class Outbox {
       );
     });
     return new Set(marks.map(subjectKey));
+  }
+
+  /** Whether anything but bulk work waits to be sent. */
+  async hasUrgent(): Promise<boolean> {
+    const marks = await this.find((query) =>
+      whereUnsent(query.where('priority', '<=', Priority.live)).limit(1),
+    );
+    return marks.length > 0;
   }
 
   async isMarked(subject: Subject): Promise<boolean> {

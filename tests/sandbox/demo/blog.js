@@ -1,5 +1,6 @@
 'use strict';
 
+const chunk = require('lodash/chunk');
 const { about, articles, draft, note } = require('./entries');
 const { seascape } = require('./pictures');
 
@@ -67,6 +68,28 @@ async function writeBlog(app) {
   return articles.length + articles.filter(({ fr }) => fr).length + 2;
 }
 
+/** Ten years of notes, written past the document service as an import would. Resolves to how many. */
+async function importArchive(app) {
+  const data = Array.from({ length: 520 }, (_, week) => {
+    const createdAt = new Date(Date.UTC(2016, 0, 3 + week * 7)).toISOString();
+    const day = createdAt.slice(0, 10);
+    const height = (1.1 + 0.7 * Math.cos((week * 7 * 2 * Math.PI) / 14.77)).toFixed(1);
+    const text = `Low water stood at ${height} m.`;
+    return {
+      title: `Tide log, ${day}`,
+      slug: `log-${day}`,
+      text,
+      createdAt,
+      updatedAt: createdAt,
+      publishedAt: createdAt,
+    };
+  });
+  for (const some of chunk(data, 200)) {
+    await app.run((strapi, data) => strapi.db.query('api::note.note').createMany({ data }), some);
+  }
+  return data.length;
+}
+
 /** `data` with each picture uploaded, and replaced by its id. */
 async function withUploads(app, data) {
   if (typeof data !== 'object') return data;
@@ -79,4 +102,4 @@ async function withUploads(app, data) {
   return copy;
 }
 
-module.exports = { publication, writeBlog };
+module.exports = { importArchive, publication, writeBlog };

@@ -2,12 +2,14 @@
 
 const { once } = require('node:events');
 const net = require('node:net');
+const path = require('node:path');
 const { parseArgs } = require('node:util');
 const { provideAdmin } = require('../admin-build');
+const { ROOT } = require('../child');
 const { startNetwork } = require('../network');
 const { ADMIN, StrapiApp } = require('../strapi-app');
 const { settled } = require('../wait-for');
-const { publication, writeBlog } = require('./blog');
+const { importArchive, publication, writeBlog } = require('./blog');
 const { draft } = require('./entries');
 
 const cleanUps = [];
@@ -24,11 +26,13 @@ async function main() {
   cleanUps.push(() => app.destroy());
   app.configure({
     port: (await isFree(1337)) ? 1337 : 0,
-    config: { allowPrivateNetwork: true, publications: [publication] },
-    env: {
-      ATPROTO_SERVICE: network.url,
-      ATPROTO_IDENTIFIER: account.handle,
-      ATPROTO_APP_PASSWORD: account.appPassword,
+    // In the file, which wins over whatever credentials the environment of a command holds.
+    config: {
+      atprotoService: network.url,
+      atprotoIdentifier: account.handle,
+      atprotoAppPassword: account.appPassword,
+      allowPrivateNetwork: true,
+      publications: [publication],
     },
   });
   if (!flags.once) {
@@ -42,6 +46,7 @@ async function main() {
   await settled(app);
   await readBack(app, account, published);
   if (flags.once) return;
+  const archived = await importArchive(app);
 
   const records = `${network.url}/xrpc/com.atproto.repo.listRecords?repo=${account.handle}&collection=site.standard.document`;
   console.log(`
@@ -51,6 +56,11 @@ Password  ${ADMIN.password}
 Records   ${records}
 
 Publish the draft "${draft.title}", and it joins the records.
+An archive of ${archived} notes waits for a backfill. In another terminal:
+
+  cd ${app.folder}
+  node ${path.join(ROOT, 'strapi-atproto.js')} backfill --dry-run
+
 Ctrl-C stops everything and removes the demo's data.`);
   await app.closed;
   if (cleanUps.length > 0) throw new Error(`Strapi has stopped:\n${app.output.slice(-2000)}`);
