@@ -44,7 +44,7 @@ it("can be cancelled, without losing an editor's change to one of its entries", 
   await site.query('updateMany', { data: { summary: 'Changed' } });
   const { before, release, firstBatch } = await heldBackfill(0);
   const last = await site.query('findOne', {
-    orderBy: { documentId: 'desc' },
+    orderBy: { id: 'desc' },
     where: { publishedAt: { $notNull: true } },
   });
   await site.unpublish(last);

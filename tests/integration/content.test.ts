@@ -195,6 +195,17 @@ describe('routing', () => {
     expect(await paths()).toEqual(['/fr/tide']);
   });
 
+  it('counts each locale once in a dry run, however far apart their rows are', async () => {
+    const entry = await site.publish();
+    await site.importArticles(210, { membersOnly: false });
+    await translate(entry, { title: 'Loin', slug: 'loin' });
+    const { synced } = await site.settled();
+    expect(await site.app.sync.resync({ dryRun: true })).toMatchObject({
+      creates: 210,
+      unchanged: synced,
+    });
+  });
+
   it('warns of two entries at one URL for as long as they are', async () => {
     const other = await sandbox.newSite();
     await other.start({ config: configWith({ pathTemplate: '/{keywords}' }) });

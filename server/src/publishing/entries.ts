@@ -1,5 +1,8 @@
 import type { Core } from '@strapi/strapi';
+import difference from 'lodash/difference';
 import differenceBy from 'lodash/differenceBy';
+import map from 'lodash/map';
+import uniq from 'lodash/uniq';
 import uniqBy from 'lodash/uniqBy';
 import type { Mapping } from '../mapping/mapping';
 import type { Entry } from '../mapping/model';
@@ -54,20 +57,34 @@ export class Entries {
     return this.strapi.db.query(mapping.model.uid).count({ where: { $and: this.liveIn(mapping) } });
   }
 
-  /** The ids of every live entry, a page at a time. */
+  /**
+   * The ids of every live entry, a page at a time. Rows are roughly in order of date, as keys are,
+   * and a PDS writes and lists neighbouring keys much faster than scattered ones.
+   */
   async *liveIds(mapping: Mapping): AsyncGenerator<string[]> {
-    let after: object = {};
-    for (;;) {
-      const rows = (await this.strapi.db.query(mapping.model.uid).findMany({
-        select: ['documentId'],
-        where: { $and: [after, ...this.liveIn(mapping)] },
-        orderBy: 'documentId',
-        limit: PAGE_SIZE,
-      })) as Pick<Entry, 'documentId'>[];
+    const find = (where: object, limit?: number) =>
+      this.strapi.db.query(mapping.model.uid).findMany({
+        select: ['id', 'documentId'],
+        where: { $and: [where, ...this.liveIn(mapping)] },
+        orderBy: 'id',
+        limit,
+      }) as Promise<{ id: number; documentId: string }[]>;
+
+    for (let after = 0; ;) {
+      const rows = await find({ id: { $gt: after } }, PAGE_SIZE);
       const last = rows.at(-1);
       if (!last) return;
-      yield [...new Set(rows.map((row) => row.documentId))];
-      after = { documentId: { $gt: last.documentId } };
+      const ids = uniq(map(rows, 'documentId'));
+      // Another locale of an entry may have been on an earlier page.
+      const others = mapping.model.localized ? await find({ documentId: ids }) : [];
+      yield difference(
+        ids,
+        map(
+          others.filter(({ id }) => id <= after),
+          'documentId',
+        ),
+      );
+      after = last.id;
     }
   }
 

@@ -12,7 +12,7 @@ import type { Repo } from '../network/repo';
 import type { AccountRow } from '../storage/accounts';
 import { Alarm } from './alarm';
 import { Backoff } from './backoff';
-import { BatchSizer } from './batches';
+import { BatchSizer, MAX_OPERATIONS } from './batches';
 import { gather } from './gather';
 import { LeaseLostError } from './lease';
 import { Lookahead } from './lookahead';
@@ -63,6 +63,8 @@ export class Worker {
   private connection?: Connection;
   private hasTakenOver = false;
   private isGuarded = false;
+  /** A little over what the last bulk round had room for. More would be loaded for nothing. */
+  private roundSize = MAX_OPERATIONS;
   private tendedAt = 0;
   private lastLiveRoundAt = 0;
   private rereads = 0;
@@ -128,6 +130,8 @@ export class Worker {
     const deps = { ...this.deps, repo, sizer: this.sizer };
     const onSending = (current: Task[]) => {
       if (!current.every(isBulk) || this.isStopping) return;
+      this.roundSize =
+        current.length < tasks.length ? Math.ceil(current.length * 1.1) : MAX_OPERATIONS;
       this.lookahead.start(
         () => this.nextBulk(current),
         (next) => gather(next, deps),
@@ -183,7 +187,8 @@ export class Worker {
     }
     const { quota } = ledger;
     const affordable = Math.min(quota.spare('write') / POINTS.create, quota.spare('upload'));
-    const maxBulk = quota.hasRoom ? Math.max(FEWEST_BULK_TASKS, Math.floor(affordable)) : 0;
+    const wanted = Math.max(FEWEST_BULK_TASKS, Math.floor(affordable));
+    const maxBulk = quota.hasRoom ? Math.min(wanted, this.roundSize) : 0;
     return outbox.next(scopes, { withRetries: this.retries.remainingMs === 0, maxBulk, besides });
   }
 
