@@ -68,6 +68,7 @@ it.each([
 
 it.each([
   ['YAML', '\ufeff---\r\ntitle: "A: b"\r\nscore: 1.5\r\ntags: [c]\r\n$type: x\r\n---\r\n\r\nBody'],
+  ['YAML', '---\rtitle: "A: b"\rscore: 1.5\rtags: [c]\r---\rBody'],
   ['TOML', '+++\ntitle = "A: b"\nscore = 1.5\ntags = ["c"]\n+++\nBody'],
 ])('lifts %s front matter out', async (format, body) => {
   const { content, text } = await mapContent({ body });

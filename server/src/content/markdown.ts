@@ -26,7 +26,9 @@ const RAW_BLOCKS: [RegExp, string][] = [
 ];
 
 export function readMarkdown(typed: string): ParsedMarkdown {
-  const { rest, frontMatter } = liftFrontMatter(typed.replace(/^\uFEFF+/, ''));
+  const { rest, frontMatter } = liftFrontMatter(
+    typed.replace(/^\uFEFF+/, '').replace(/\r(?!\n)/g, '\n'),
+  );
   const tree = parseMarkdown(rest);
   const edits = mayHaveSidenotes(rest) ? sidenoteEdits(rest, tree) : [];
   if (edits.length === 0) return { source: rest, tree, frontMatter };

@@ -1,5 +1,4 @@
 import { setImmediate as yieldToRequests, setTimeout as sleep } from 'node:timers/promises';
-import intersectionBy from 'lodash/intersectionBy';
 import {
   AccountError,
   CredentialsError,
@@ -10,16 +9,15 @@ import {
 } from '../network/errors';
 import type { Repo } from '../network/repo';
 import type { AccountRow } from '../storage/accounts';
+import { Agenda, type Outlook } from './agenda';
 import { Alarm } from './alarm';
 import { Backoff } from './backoff';
-import { BatchSizer, MAX_OPERATIONS } from './batches';
+import { BatchSizer } from './batches';
 import { gather } from './gather';
 import { LeaseLostError } from './lease';
 import { Lookahead } from './lookahead';
 import { Priority, isBulk, type Task } from './outbox';
-import { POINTS } from './quota';
 import { BatchError, runRound, type RoundDependencies } from './round';
-import { subjectKey } from './subject';
 
 interface Connection {
   repo: Repo;
@@ -46,8 +44,8 @@ const REFUSED_LOGIN_MS = 15 * 60_000;
 const IMMEDIATE_REREADS = 3;
 /** While edits keep coming they are sent this often, together, which leaves the time to editors. */
 const LIVE_INTERVAL_MS = 100;
-/** Unchanged entries cost no quota, so a round is worth this many even when little is left. */
-const FEWEST_BULK_TASKS = 50;
+/** A round of this many is a queue that has built up, and the next need not wait. */
+const BACKLOG = 50;
 
 /** Sends one account's marks, for as long as this instance holds the account's lease. */
 export class Worker {
@@ -57,14 +55,12 @@ export class Worker {
   private readonly outage = new Backoff();
   /** Holds back only what has failed before, so that a bad record does not delay new edits. */
   private readonly retries = new Backoff();
-
   private readonly lookahead = new Lookahead();
+  private readonly agenda: Agenda;
 
   private connection?: Connection;
   private hasTakenOver = false;
   private isGuarded = false;
-  /** A little over what the last bulk round had room for. More would be loaded for nothing. */
-  private roundSize = MAX_OPERATIONS;
   private tendedAt = 0;
   private lastLiveRoundAt = 0;
   private rereads = 0;
@@ -73,7 +69,9 @@ export class Worker {
   private endIntroduction?: () => void;
   private readonly introduction = new Promise<void>((resolve) => (this.endIntroduction = resolve));
 
-  constructor(private readonly deps: Dependencies) {}
+  constructor(private readonly deps: Dependencies) {
+    this.agenda = new Agenda(deps);
+  }
 
   start(): void {
     this.running ??= this.run();
@@ -119,7 +117,7 @@ export class Worker {
     if (this.outage.remainingMs > 0 || !(await this.mayWrite())) return 'idle';
 
     const { repo } = (this.connection ??= await this.deps.connect());
-    const tasks = await this.nextTasks();
+    const tasks = await this.agenda.next(this.outlook());
     await this.tend(tasks.length === 0);
     if (tasks.length === 0) {
       if (!this.retries.isFailing) await this.succeed();
@@ -130,10 +128,9 @@ export class Worker {
     const deps = { ...this.deps, repo, sizer: this.sizer };
     const onSending = (current: Task[]) => {
       if (!current.every(isBulk) || this.isStopping) return;
-      this.roundSize =
-        current.length < tasks.length ? Math.ceil(current.length * 1.1) : MAX_OPERATIONS;
+      this.agenda.learn({ offered: tasks.length, taken: current.length });
       this.lookahead.start(
-        () => this.nextBulk(current),
+        () => this.agenda.after(current, this.outlook()),
         (next) => gather(next, deps),
       );
     };
@@ -150,7 +147,7 @@ export class Worker {
       await this.deps.report('retrying', error.message);
       return 'busy';
     }
-    if (tasks[0]?.priority === Priority.live && tasks.length < FEWEST_BULK_TASKS) {
+    if (tasks[0]?.priority === Priority.live && tasks.length < BACKLOG) {
       this.lastLiveRoundAt = performance.now();
     }
     this.retries.reset();
@@ -176,29 +173,9 @@ export class Worker {
     return !ledger.quota.isBlocked;
   }
 
-  private async nextTasks(besides?: Task[]): Promise<Task[]> {
-    const { sources, outbox, ledger } = this.deps;
-    const scopes = [];
-    for (const source of sources) {
-      scopes.push({
-        source: source.name,
-        publications: await source.readyFor(this.connection?.publications ?? []),
-      });
-    }
-    const { quota } = ledger;
-    const affordable = Math.min(quota.spare('write') / POINTS.create, quota.spare('upload'));
-    const wanted = Math.max(FEWEST_BULK_TASKS, Math.floor(affordable));
-    const maxBulk = quota.hasRoom ? Math.min(wanted, this.roundSize) : 0;
-    return outbox.next(scopes, { withRetries: this.retries.remainingMs === 0, maxBulk, besides });
-  }
-
-  /** None, unless all can be gathered without knowing how `current` ends. */
-  private async nextBulk(current: Task[]): Promise<Task[]> {
-    const next = await this.nextTasks(current);
-    const isIndependent =
-      next.every(({ priority }) => priority === current[0]?.priority) &&
-      intersectionBy(next, current, subjectKey).length === 0;
-    return isIndependent ? next : [];
+  private outlook(): Outlook {
+    const publications = this.connection?.publications ?? [];
+    return { publications, withRetries: this.retries.remainingMs === 0 };
   }
 
   private async tend(isIdle: boolean): Promise<void> {

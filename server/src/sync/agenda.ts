@@ -1,0 +1,50 @@
+import intersectionBy from 'lodash/intersectionBy';
+import { MAX_OPERATIONS } from './batches';
+import type { Ledger } from './ledger';
+import type { Outbox, Task } from './outbox';
+import { POINTS } from './quota';
+import type { Source } from './source';
+import { subjectKey } from './subject';
+
+/** Unchanged entries cost no quota, so a round is worth this many even when little is left. */
+const FEWEST_BULK_TASKS = 50;
+
+export interface Outlook {
+  /** The keys of the publications to work for. */
+  publications: string[];
+  withRetries: boolean;
+}
+
+/** Chooses each round's tasks: what the sources are ready for, and the quota allows. */
+export class Agenda {
+  private roundSize = MAX_OPERATIONS;
+
+  constructor(private readonly deps: { sources: Source[]; outbox: Outbox; ledger: Ledger }) {}
+
+  async next({ publications, withRetries }: Outlook, besides?: Task[]): Promise<Task[]> {
+    const { sources, outbox, ledger } = this.deps;
+    const scopes = [];
+    for (const source of sources) {
+      scopes.push({ source: source.name, publications: await source.readyFor(publications) });
+    }
+    const { quota } = ledger;
+    const affordable = Math.min(quota.spare('write') / POINTS.create, quota.spare('upload'));
+    const wanted = Math.max(FEWEST_BULK_TASKS, Math.floor(affordable));
+    const maxBulk = quota.hasRoom ? Math.min(wanted, this.roundSize) : 0;
+    return outbox.next(scopes, { withRetries, maxBulk, besides });
+  }
+
+  /** The tasks after `current`. None, unless all can be gathered without knowing how those end. */
+  async after(current: Task[], outlook: Outlook): Promise<Task[]> {
+    const next = await this.next(outlook, current);
+    const isIndependent =
+      next.every(({ priority }) => priority === current[0]?.priority) &&
+      intersectionBy(next, current, subjectKey).length === 0;
+    return isIndependent ? next : [];
+  }
+
+  /** Offers a little over what the last bulk round had room for. More would be loaded for nothing. */
+  learn({ offered, taken }: { offered: number; taken: number }): void {
+    this.roundSize = taken < offered ? Math.ceil(taken * 1.1) : MAX_OPERATIONS;
+  }
+}
