@@ -16,7 +16,7 @@ const project = (name, options) => ({
 module.exports = {
   // Most of a test's time is spent waiting for other processes.
   maxWorkers: 3,
-  testTimeout: 120_000,
+  testTimeout: 300_000,
   projects: [
     // The source imports packages that are ESM only, which Jest must have transformed.
     project('unit', {

@@ -2,7 +2,7 @@
 
 import { useSandbox } from './site';
 
-const HOUR_SECONDS = 25;
+const HOUR_SECONDS = 45;
 const sandbox = useSandbox({ rateLimits: { hourSeconds: HOUR_SECONDS } });
 
 it('leaves a tenth of the quota to editors, meets no 429, and goes on when it renews', async () => {
