@@ -137,7 +137,7 @@ describe("the editor's transaction", () => {
       (strapi, uid, ids) =>
         Promise.all(
           [0, 1, 2].map(async (editor) => {
-            for (let round = 1; round <= 4; round += 1) {
+            for (let round = 1; round <= 12; round += 1) {
               await strapi.db.transaction(async () => {
                 for (const documentId of ids.filter((_, index) => index % 3 === editor).reverse()) {
                   const data = { title: `Round ${round}`, slug: `${documentId}-${round}` };
@@ -153,7 +153,7 @@ describe("the editor's transaction", () => {
 
     await site.settled();
     const titles = (await site.account.documents()).map(({ value }) => value.title);
-    expect(titles.filter((title) => title.startsWith('Round'))).toEqual(Array(24).fill('Round 4'));
+    expect(titles.filter((title) => title.startsWith('Round'))).toEqual(Array(24).fill('Round 12'));
   });
 });
 

@@ -238,7 +238,8 @@ export class States {
   private async move(state: SyncState, path: string | null): Promise<void> {
     await this.db.run(TABLES.syncStates, (query) =>
       query
-        .where({ id: state.id, path_hash: hashPath(state.path) })
+        // Not by the hash: MySQL would lock gaps in its index, and two editors would deadlock.
+        .where({ id: state.id, path: state.path })
         .update({ path, path_hash: hashPath(path) }),
     );
   }
