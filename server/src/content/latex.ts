@@ -1,5 +1,5 @@
 import type { Root } from 'mdast';
-import { nodesOf, spanOf } from './tree';
+import { isTextBlock, nodesOf, spanOf } from './tree';
 
 /** Pandoc's rule, by which "$5 or $10" is no formula. */
 export const AFTER_OPENING_DOLLAR = String.raw`(?!\s)[^$]{1,500}(?<![\s\\])\$(?!\d)`;
@@ -11,9 +11,7 @@ export function hasLatex(source: string, tree: Root): boolean {
 
   return nodesOf(tree).some((node) => {
     if (node.type === 'code') return node.lang === 'math';
-    if (node.type !== 'paragraph' && node.type !== 'heading' && node.type !== 'tableCell') {
-      return false;
-    }
+    if (!isTextBlock(node)) return false;
     const texts = nodesOf(node).filter(({ type }) => type === 'text');
     const written = texts.map(spanOf).map(({ start, end }) => source.slice(start, end));
     return FORMULA.test(written.join(''));

@@ -30,6 +30,11 @@ export class Links {
     return parsed && !isAbsolute ? parsed.href : typed;
   }
 
+  /** From a field that holds only an address, where people leave the scheme out. */
+  resolveField(typed: string): string {
+    return this.resolve(typed.trim().replace(/^www\./i, 'https://$&'));
+  }
+
   /** A file of the local provider, whose URL may name the address that Strapi once had. */
   resolveUpload(url: string): string {
     if (this.bases.isMediaLocal) return this.resolve(url);

@@ -1,11 +1,10 @@
-import type { Heading, Nodes, Paragraph, Root, TableCell } from 'mdast';
+import type { Nodes, Root } from 'mdast';
 import { gfmToMarkdown } from 'mdast-util-gfm';
 import { toMarkdown, type Options } from 'mdast-util-to-markdown';
 import { AFTER_OPENING_DOLLAR } from './latex';
 import { parseMarkdown } from './markdown-parser';
 import { DELIMITED, fromRuns, toRuns, type Run, type Tag } from './runs';
-
-type TextBlock = Paragraph | Heading | TableCell;
+import { isTextBlock, type TextBlock } from './tree';
 
 const CONTAINERS = ['root', 'blockquote', 'list', 'listItem'];
 
@@ -65,7 +64,7 @@ function serialize(tree: Nodes): string {
 }
 
 function textBlocksOf(node: Nodes, found: TextBlock[] = []): TextBlock[] {
-  if (node.type === 'paragraph' || node.type === 'heading' || node.type === 'tableCell') {
+  if (isTextBlock(node)) {
     found.push(node);
   } else if ('children' in node) {
     for (const child of node.children) textBlocksOf(child, found);

@@ -1,4 +1,10 @@
-import type { Nodes } from 'mdast';
+import type { Heading, Nodes, Paragraph, TableCell } from 'mdast';
+
+export type TextBlock = Paragraph | Heading | TableCell;
+
+export function isTextBlock(node: Nodes): node is TextBlock {
+  return node.type === 'paragraph' || node.type === 'heading' || node.type === 'tableCell';
+}
 
 /** Every node of `tree`, in the order of the text. */
 export function nodesOf(tree: Nodes, found: Nodes[] = []): Nodes[] {

@@ -86,6 +86,6 @@ function listOf(names: string[]): Piece[] {
 }
 
 function linkTo(typed: string, label: string | undefined, { links }: Composer): Piece {
-  const url = links.resolve(typed.trim().replace(/^www\./i, 'https://$&'));
+  const url = links.resolveField(typed);
   return written([paragraph(link(url, lines(label ?? url)))]);
 }

@@ -15,5 +15,5 @@ export function readCover(
   const url = valuesOf(entry, field)
     .map((value) => String(value).trim())
     .find(Boolean);
-  return url && links.resolve(url.replace(/^www\./i, 'https://$&'));
+  return url && links.resolveField(url);
 }

@@ -5,7 +5,7 @@ import { OWN_RECORD } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
 import type { PublishingContext } from '../publishing/context';
 import { publicationReservation } from '../publishing/publication-source';
-import { entrySubject, publicationSubject } from '../publishing/targets';
+import { entrySubject, publicationSubject, publicationsOf } from '../publishing/targets';
 import { knownSubjects } from './entry-pages';
 import { guardRemovals } from './removal-guard';
 
@@ -40,7 +40,7 @@ export async function applySettings(context: PublishingContext, account: string)
   await retireRemoved(context, account);
   await context.accounts.update(account, { settingsHash: settingsHashOf(context, account) });
 
-  for (const publication of settings.publications.filter((item) => item.account === account)) {
+  for (const publication of publicationsOf(settings, account)) {
     const { key } = publication;
     const before = (await configs.find(key))?.settings;
     // Without automatic sync, changed mappings stay unapplied until it is turned on again.
@@ -66,7 +66,7 @@ export async function applySettings(context: PublishingContext, account: string)
 
 /** Equal for two processes that would write the same records for the account. */
 export function settingsHashOf(context: PublishingContext, account: string): string {
-  const own = context.settings.publications.filter((item) => item.account === account);
+  const own = publicationsOf(context.settings, account);
   const json = JSON.stringify(own.map((publication) => asApplied(context, publication)));
   return createHash('sha256').update(json).digest('hex');
 }

@@ -3,7 +3,7 @@ import { PUBLICATION } from '../mapping/record';
 import { isNetworkError } from '../network/errors';
 import { isLocalUrl } from '../network/guarded-fetch';
 import type { PublishingContext } from '../publishing/context';
-import { publicationSubject } from '../publishing/targets';
+import { publicationSubject, publicationsOf } from '../publishing/targets';
 import { describeMove } from './guards';
 import { report } from './report';
 
@@ -78,7 +78,7 @@ async function checkAccount(context: PublishingContext, name: string): Promise<C
     if (writer)
       return [...checks, problem(`The site is published by ${writer}, not by @${handle}.`)];
 
-    for (const publication of settings.publications.filter(({ account }) => account === name)) {
+    for (const publication of publicationsOf(settings, name)) {
       const [state] = await states.of([publicationSubject(publication.key)]);
       const title = `The record of "${publication.name}"`;
       if (!state?.cid) checks.push(warning(`${title} has not been written.`));

@@ -1,5 +1,6 @@
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { PublishingContext } from '../publishing/context';
+import { publicationsOf } from '../publishing/targets';
 import { reconcile } from './reconcile';
 
 const RETRY_MS = 5 * 60_000;
@@ -34,9 +35,7 @@ export class Routine {
   private async reconcileDue(intervalMs: number): Promise<void> {
     const { settings, configs } = this.context;
     let soonest = Date.now() + intervalMs;
-    for (const publication of settings.publications.filter(
-      ({ account }) => account === this.account,
-    )) {
+    for (const publication of publicationsOf(settings, this.account)) {
       const last = (await configs.find(publication.key))?.reconciledAt;
       if (last && Date.now() < last + intervalMs) {
         soonest = Math.min(soonest, last + intervalMs);

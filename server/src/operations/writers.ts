@@ -3,7 +3,7 @@ import map from 'lodash/map';
 import type { PublishingContext } from '../publishing/context';
 import { PublicationSource } from '../publishing/publication-source';
 import { SearchSource, requestSearch } from '../publishing/search-source';
-import { describeSlot } from '../publishing/targets';
+import { describeSlot, publicationsOf } from '../publishing/targets';
 import type { AccountRow } from '../storage/accounts';
 import { Lease } from '../sync/lease';
 import { Ledger } from '../sync/ledger';
@@ -75,10 +75,7 @@ export class Writers {
   private createWorker(name: string, isServer: boolean): Worker {
     const { context } = this;
     const { accounts, guards, log } = context;
-    const keys = map(
-      context.settings.publications.filter(({ account }) => account === name),
-      'key',
-    );
+    const keys = map(publicationsOf(context.settings, name), 'key');
     const report = this.reporter(name);
     const ledger = new Ledger(name, accounts);
     const routine = new Routine(context, name, this.stopping.signal);

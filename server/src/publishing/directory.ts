@@ -6,7 +6,7 @@ import type { AccountTable } from '../storage/accounts';
 import type { PublicationConfigTable } from '../storage/publication-configs';
 import { uriOf } from '../sync/observe';
 import type { States } from '../sync/states';
-import { publicationSubject } from './targets';
+import { publicationSubject, publicationsOf } from './targets';
 
 /** Where a publication is on the network, or is going to be. */
 export interface Location {
@@ -56,7 +56,7 @@ export class Directory {
 
   /** The DID that an account's publications were written by, if that is not `did`. */
   async otherWriter(account: string, did: string): Promise<string | undefined> {
-    const publications = this.deps.settings.publications.filter((item) => item.account === account);
+    const publications = publicationsOf(this.deps.settings, account);
     const states = await this.deps.states.of(
       publications.map(({ key }) => publicationSubject(key)),
     );

@@ -17,7 +17,7 @@ import { digestOf } from '../sync/owned-fields';
 import { Quota } from '../sync/quota';
 import type { SyncState } from '../sync/states';
 import type { PublishingContext } from './context';
-import { publicationSubject } from './targets';
+import { publicationSubject, publicationsOf } from './targets';
 
 const TITLE_LIMIT = { graphemes: 100, bytes: 1_000 };
 const MAX_PATH_LENGTH = 8_000;
@@ -28,7 +28,7 @@ export async function searchRepo(context: PublishingContext, account: string, re
   const writer = await directory.otherWriter(account, repo.did);
   if (writer) throw new AccountError(`The records are those of ${writer}, not of ${repo.did}.`);
 
-  const publications = settings.publications.filter((item) => item.account === account);
+  const publications = publicationsOf(settings, account);
   const searched = keyBy(await configs.all(), 'key');
   const commit = await repo.latestCommit();
   const isCurrent =

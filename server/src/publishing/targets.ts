@@ -1,4 +1,4 @@
-import type { PublicationSettings } from '../../../shared/settings/schema';
+import type { PublicationSettings, Settings } from '../../../shared/settings/schema';
 import type { Mapping } from '../mapping/mapping';
 import type { Subject } from '../sync/subject';
 
@@ -6,6 +6,10 @@ import type { Subject } from '../sync/subject';
 export interface Target {
   publication: PublicationSettings;
   mapping: Mapping;
+}
+
+export function publicationsOf({ publications }: Settings, account: string): PublicationSettings[] {
+  return publications.filter((publication) => publication.account === account);
 }
 
 export const DOCUMENT_SOURCE = 'document';
