@@ -6,6 +6,7 @@ export const PERMISSIONS = {
   configure: `plugin::${PLUGIN_ID}.configure`,
   resync: `plugin::${PLUGIN_ID}.resync`,
   review: `plugin::${PLUGIN_ID}.review`,
+  schedule: `plugin::${PLUGIN_ID}.schedule`,
 } as const;
 
 export type Permission = keyof typeof PERMISSIONS;

@@ -85,7 +85,13 @@ export const publicationSchema = options({
   ),
   showInDiscover: optional(flag),
   account,
-  announce: optional(options({ enabled: optional(flag), template: optional(postTemplate) })),
+  announce: optional(
+    options({
+      enabled: optional(flag),
+      template: optional(postTemplate),
+      waitForPage: optional(flag),
+    }),
+  ),
   editorial: optional(
     options({
       authority: optional(authority),

@@ -7,6 +7,7 @@ const LABELS: Record<Permission, string> = {
   configure: 'Change settings',
   resync: 'Resync and reconcile',
   review: 'Review guest articles and invite contributors',
+  schedule: 'Schedule posts, and release what is held',
 };
 
 interface PermissionService {

@@ -9,7 +9,9 @@ export type PostState =
   | 'none'
   | 'pending'
   /** It came in a burst, and waits for an admin. */
-  | 'held'
+  | 'unconfirmed'
+  /** The article's page does not answer yet. */
+  | 'awaitingPage'
   | 'failed'
   | 'posted'
   /** Somebody made the post, and it stands for the article. */

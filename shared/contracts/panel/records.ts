@@ -1,5 +1,7 @@
 // The records table, and the state of entries where editors work.
 
+import type { EntryHold } from './schedule';
+
 export const RECORD_STATUSES = ['synced', 'pending', 'failed', 'absent'] as const;
 export type RecordStatus = (typeof RECORD_STATUSES)[number];
 
@@ -37,6 +39,10 @@ export type EntryState =
   /** Its record is about to be removed. */
   | 'removing'
   | 'draft'
+  /** It is published, and waits for its hold to be released. */
+  | 'held'
+  /** Its hold was cancelled, so it waits to be published again. */
+  | 'withheld'
   | 'excluded'
   /** It was imported from a guest, whose record it has. */
   | 'guest'
@@ -59,6 +65,8 @@ export interface EntryStatus {
   isExcluded: boolean;
   mayExclude: boolean;
   mayResync: boolean;
+  /** Whoever `mayExclude` may change it. */
+  hold: EntryHold | null;
   /** One for each of `publications`. */
   records: (RecordDetails & { publication: string; state: EntryState })[];
 }
