@@ -183,7 +183,7 @@ describe('announcing', () => {
 
     expect(await postsDuring(() => burst('dropped'))).toEqual([]);
     expect(await site.recordsOf({ slug: 'dropped-10' })).toHaveLength(1);
-    expect(await postsDuring(() => site.ask('DELETE /publications/tides/held-posts'))).toEqual([]);
+    expect(await postsDuring(() => site.ask('DELETE /publications/tides/unconfirmed-posts'))).toEqual([]);
     expect(await postsDuring(() => burst('kept'))).toEqual([]);
     expect(await site.app.sync.guards()).toMatchObject([
       { id: 'posts:tides', reason: expect.stringContaining('(11)') },

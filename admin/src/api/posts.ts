@@ -34,7 +34,7 @@ const { endpoints } = api.injectEndpoints({
       invalidatesTags: [STATUS],
     }),
     atprotoDiscardPosts: build.mutation<unknown, string>({
-      query: (key) => del(`/publications/${key}/held-posts`, {}),
+      query: (key) => del(`/publications/${key}/unconfirmed-posts`, {}),
       invalidatesTags: [STATUS],
     }),
     atprotoComments: build.query<PostComment[], ArticleQuery>({
@@ -56,7 +56,7 @@ const { endpoints } = api.injectEndpoints({
 export function usePosts(entry: EntryLocale, { isHeldUp }: { isHeldUp: boolean }) {
   const { data = [], isError } = endpoints.atprotoPosts.useQueryState(entry);
   const has = (...states: string[]) => data.some(({ state }) => states.includes(state));
-  const isWaiting = isError || has('pending', 'held', 'failed');
+  const isWaiting = isError || has('pending', 'unconfirmed', 'failed');
   const pollingInterval = has('pending') && !isHeldUp ? BUSY_MS : isWaiting ? IDLE_MS : 0;
   return endpoints.atprotoPosts.useQuery(entry, { pollingInterval });
 }

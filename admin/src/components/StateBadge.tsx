@@ -30,6 +30,8 @@ const VARIANTS = {
   draft: 'neutral',
   ended: 'neutral',
   excluded: 'neutral',
+  held: 'neutral',
+  withheld: 'neutral',
   filtered: 'neutral',
   hidden: 'neutral',
   idle: 'neutral',

@@ -2,7 +2,7 @@ import { DOCUMENT, POST } from '../../../shared/collections';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
-import { holdIfBurst } from '../operations/bursts';
+import { stopIfBurst } from '../operations/bursts';
 import type { PublishingContext } from '../publishing/context';
 import { established } from '../publishing/readiness';
 import { POST_SOURCE, postSubject, publicationSubject } from '../publishing/targets';
@@ -30,7 +30,7 @@ export class PostSource implements Source {
   async resolve(tasks: Task[], _: SyncState[], repo: Repo): Promise<Resolution> {
     const answers: Answer[] = [];
     for (const { subject } of tasks) {
-      // One at a time, since deciding on one may hold the others.
+      // One at a time, since deciding on one may stop the others.
       const row = await this.context.announcements.withKey(subject);
       if (row) answers.push({ subject: postSubject(row), wanted: await this.decide(row, repo) });
     }
@@ -67,7 +67,7 @@ export class PostSource implements Source {
     const ref = row.status === 'due' && postRefOf(document.value);
     if (ref)
       await announcements.update(row, { status: 'attached', postUri: ref.uri, postCid: ref.cid });
-    if (ref || (!own?.inFlight && (await holdIfBurst(this.context, row)))) return [];
+    if (ref || (!own?.inFlight && (await stopIfBurst(this.context, row)))) return [];
     return [await this.want(row, publication, state, document)];
   }
 

@@ -31,7 +31,7 @@ export const posts = controller({
   remove: action(article, async (visit, query) =>
     removePost(visit.context, await ownArticle(visit, query)),
   ),
-  discardHeld: action(z.strictObject({ key: name }), ({ context }, { key }) =>
+  discardUnconfirmed: action(z.strictObject({ key: name }), ({ context }, { key }) =>
     settleBurst(context, key, 'removed'),
   ),
 

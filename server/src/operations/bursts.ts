@@ -9,20 +9,20 @@ import { Priority } from '../sync/outbox';
 const MAX_POSTS = 10;
 const WINDOW_MS = 5 * 60_000;
 
-/** Resolves to whether it is held. */
-export async function holdIfBurst(context: PublishingContext, row: Announcement): Promise<boolean> {
+/** Resolves to whether it waits for an admin. */
+export async function stopIfBurst(context: PublishingContext, row: Announcement): Promise<boolean> {
   const { announcements, log } = context;
   const since = new Date(Date.now() - WINDOW_MS).toISOString();
   if (row.status !== 'due') return false;
   const isBurst = (await announcements.countRecent(row.publication, since)) > MAX_POSTS;
   if (!isBurst) return false;
-  if ((await announcements.held([row.publication])).length === 0) {
+  if ((await announcements.unconfirmed([row.publication])).length === 0) {
     log.warn(
       `Many articles of "${row.publication}" were published at once. Their posts wait for an admin.`,
     );
   }
   const inFlight = (await context.states.inFlight()).map(({ subject }) => subject);
-  await announcements.hold(row.publication, inFlight);
+  await announcements.requireConfirmation(row.publication, inFlight);
   return true;
 }
 
@@ -30,22 +30,22 @@ export async function burstGuards({
   announcements,
   settings,
 }: PublishingContext): Promise<Guard[]> {
-  const held = await announcements.held(settings.publications.map(({ key }) => key));
+  const waiting = await announcements.unconfirmed(settings.publications.map(({ key }) => key));
   return settings.publications.flatMap(({ key, name }) => {
-    const { length } = held.filter(({ publication }) => publication === key);
-    const reason = `Many articles of "${name}" were published at once. The articles have been sent, but their Bluesky posts (${length}) are held. Confirm them, or discard them in the panel.`;
+    const { length } = waiting.filter(({ publication }) => publication === key);
+    const reason = `Many articles of "${name}" were published at once. The articles have been sent, but their Bluesky posts (${length}) are waiting. Confirm them, or discard them in the panel.`;
     return length > 0 ? { id: `posts:${key}`, kind: 'posts', reason } : [];
   });
 }
 
-/** Sends a publication's held posts, or drops them. */
+/** Sends a publication's unconfirmed posts, or drops them. */
 export async function settleBurst(
   context: PublishingContext,
   publication: string,
   status: 'confirmed' | 'removed',
 ) {
   const { announcements, outbox } = context;
-  for (const row of await announcements.held([publication])) {
+  for (const row of await announcements.unconfirmed([publication])) {
     await context.transaction(async () => {
       // With its old date, a post would arrive days down its followers' feeds.
       await announcements.update(row, { status, dueAt: new Date().toISOString() });

@@ -91,6 +91,7 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
       isExcluded,
       mayExclude,
       mayResync: mayRetry || access.may('resync'),
+      hold: null,
       records,
     };
   });
@@ -119,7 +120,7 @@ function guestStatus(
     state: 'guest' as const,
     ...details,
   }));
-  return { documentId, isExcluded: true, mayExclude: false, mayResync: false, records };
+  return { documentId, isExcluded: true, mayExclude: false, mayResync: false, hold: null, records };
 }
 
 /** Without Draft & Publish, saving is publishing. */

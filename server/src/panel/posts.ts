@@ -27,7 +27,7 @@ export type ArticleQuery = EntryLocale & { publication: string };
 const STATES: Partial<Record<string, PostState>> = {
   due: 'pending',
   confirmed: 'pending',
-  held: 'held',
+  unconfirmed: 'unconfirmed',
   posted: 'posted',
   attached: 'attached',
 };

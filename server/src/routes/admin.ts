@@ -26,7 +26,7 @@ const ROUTES: Record<Guard, Record<string, string>> = {
     'POST /publications/:key/preview': 'settings.previewMapping',
     'PUT /publications/:key/mappings/:contentType': 'settings.saveMapping',
     'DELETE /publications/:key/mappings/:contentType': 'settings.deleteMapping',
-    'DELETE /publications/:key/held-posts': 'posts.discardHeld',
+    'DELETE /publications/:key/unconfirmed-posts': 'posts.discardUnconfirmed',
     'GET /thumbnail': 'settings.thumbnail',
     'POST /purge': 'operations.purge',
     'POST /confirm': 'operations.confirm',
@@ -49,6 +49,7 @@ const ROUTES: Record<Guard, Record<string, string>> = {
     'POST /contributors': 'inbox.addContributor',
     'DELETE /contributors': 'inbox.removeContributor',
   },
+  schedule: {},
   entry: {
     'GET /entries': 'records.findEntries',
     'POST /entries/resync': 'records.resyncEntries',

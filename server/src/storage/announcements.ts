@@ -14,7 +14,8 @@ type Status =
   | 'due'
   /** A person has asked for it, so no burst holds it back. */
   | 'confirmed'
-  | 'held'
+  /** It came in a burst. */
+  | 'unconfirmed'
   /** It was due, but left the network first. Going live again makes it due again. */
   | 'lapsed'
   | 'posted'
@@ -61,9 +62,9 @@ export class AnnouncementTable {
     );
   }
 
-  held(publications: string[]): Promise<Announcement[]> {
+  unconfirmed(publications: string[]): Promise<Announcement[]> {
     return this.select((query) =>
-      query.where({ status: 'held' }).whereIn('publication', publications),
+      query.where({ status: 'unconfirmed' }).whereIn('publication', publications),
     );
   }
 
@@ -73,7 +74,7 @@ export class AnnouncementTable {
       query
         .count({ total: '*' })
         .where({ publication })
-        .whereIn('status', ['due', 'held', 'posted'])
+        .whereIn('status', ['due', 'unconfirmed', 'posted'])
         .where((any) => any.where({ status: 'due' }).orWhere('due_at', '>', since)),
     );
     return Number(row?.total);
@@ -102,11 +103,11 @@ export class AnnouncementTable {
   }
 
   /** All that are due, but for those in `except`. */
-  async hold(publication: string, except: string[]): Promise<void> {
+  async requireConfirmation(publication: string, except: string[]): Promise<void> {
     const due = await this.select((query) =>
       query.where({ publication, status: 'due' }).whereNotIn('key', except),
     );
-    for (const row of due) await this.update(row, { status: 'held' });
+    for (const row of due) await this.update(row, { status: 'unconfirmed' });
   }
 
   /** For a content type whose localization has been switched. */

@@ -8,7 +8,7 @@ export function choicesOn(status: PostStatus, isGuest: boolean): Choice[] {
   const { state, isOnNetwork, mayChange } = status;
   if (!mayChange) return [];
   if (state === 'pending') return ['word', 'cancel'];
-  if (state === 'held' || state === 'failed') return ['send', 'attach', 'cancel'];
+  if (state === 'unconfirmed' || state === 'failed') return ['send', 'attach', 'cancel'];
   if (state === 'posted') return ['comments', 'delete'];
   if (state === 'attached') return ['comments', 'detach'];
   if (isGuest) return ['attach'];
