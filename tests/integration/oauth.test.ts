@@ -140,7 +140,7 @@ describe('an account that is connected with OAuth', () => {
       documentIds: entry.documentId,
       locale: 'en',
     });
-    expect((await site.ask(`GET /entries?${query}`)).publications[0].holdUp.kind).toBe('paused');
+    expect((await site.ask(`GET /entries?${query}`)).publications[0].obstacle.kind).toBe('paused');
 
     await connect(site);
     await site.recordOf(entry);

@@ -138,9 +138,10 @@ describe('an entry', () => {
     await site.restart({ env: { ...site.env, ATPROTO_APP_PASSWORD: 'revoked' } });
     await site.statusWhen(({ paused }) => paused);
 
-    const holdUpFor = async (user) => (await statusOf(site, entry, user)).publications[0].holdUp;
-    expect(await holdUpFor(editor)).toEqual({ kind: 'paused', detail: null });
-    expect((await holdUpFor()).detail).toContain('refused the identifier or the app password');
+    const obstacleFor = async (user) =>
+      (await statusOf(site, entry, user)).publications[0].obstacle;
+    expect(await obstacleFor(editor)).toEqual({ kind: 'paused', detail: null });
+    expect((await obstacleFor()).detail).toContain('refused the identifier or the app password');
   });
 });
 

@@ -261,7 +261,7 @@ describe('a mapping', () => {
 
     const { documentId } = await site.app.documents(NOTE).create({ data: { title: 'Saved' } });
     const statuses = await site.ask(`GET /entries?contentType=${NOTE}&documentIds=${documentId}`);
-    expect(statuses.publications[0].holdUp.kind).toBe('settings');
+    expect(statuses.publications[0].obstacle.kind).toBe('settings');
     const [{ fault, version }] = (await viewOf(site)).mappings;
     expect(fault).toContain('fields.content names "text"');
 

@@ -59,7 +59,7 @@ const { endpoints } = api.injectEndpoints({
 export function useEntries(query: EntryQuery, { skip = false } = {}) {
   const { data } = endpoints.atprotoEntries.useQueryState(query, { skip });
   const isBusy =
-    data?.publications.some(({ holdUp }) => !holdUp) &&
+    data?.publications.some(({ obstacle }) => !obstacle) &&
     data.entries.some(({ records }) =>
       records.some(({ state }) => state === 'pending' || state === 'removing'),
     );

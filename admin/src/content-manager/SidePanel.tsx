@@ -86,19 +86,19 @@ interface PublicationProps {
   hasName: boolean;
 }
 
-function InPublication({ publication: { name, holdUp }, record, hasName }: PublicationProps) {
+function InPublication({ publication: { name, obstacle }, record, hasName }: PublicationProps) {
   const t = useTranslate();
-  if (!record && !holdUp) return null;
+  if (!record && !obstacle) return null;
   return (
     <Stack gap={2} role="status">
       {hasName && <Text isBold>{name}</Text>}
       {record && <StateBadge state={record.state} />}
-      {holdUp && (
+      {obstacle && (
         <Notice
-          level={holdUp.kind === 'retrying' ? 'warning' : 'problem'}
-          title={t(`holdUp.${holdUp.kind}`)}
+          level={obstacle.kind === 'retrying' ? 'warning' : 'problem'}
+          title={t(`obstacle.${obstacle.kind}`)}
         >
-          {holdUp.detail}
+          {obstacle.detail}
         </Notice>
       )}
       {record && <Explanation record={record} />}

@@ -15,7 +15,7 @@ import type { SubmissionRow } from '../storage/submissions';
 import type { SyncState } from '../sync/states';
 import { subjectKey } from '../sync/subject';
 import { readingTitles } from './admin-sight';
-import { holdUpOf } from './hold-ups';
+import { obstacleOf } from './obstacles';
 import { recordDescriber } from './record-details';
 import type { Visit } from './visit';
 
@@ -99,7 +99,7 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
   const described = publications.map(async (publication) => ({
     key: publication.key,
     name: publication.name,
-    holdUp: await holdUpOf(visit, publication, contentType),
+    obstacle: await obstacleOf(visit, publication, contentType),
   }));
   return { enableAutoSync, publications: await Promise.all(described), entries };
 }

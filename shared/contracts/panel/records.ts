@@ -54,7 +54,7 @@ export type EntryState =
   | 'off';
 
 /** Why nothing of a publication is being sent. */
-export interface HoldUp {
+export interface Obstacle {
   kind: 'unconfigured' | 'paused' | 'retrying' | 'settings';
   /** For those who may see the plugin's pages. */
   detail: string | null;
@@ -74,7 +74,7 @@ export interface EntryStatus {
 export interface EntryStatuses {
   enableAutoSync: boolean;
   /** Empty if the content type is not mapped. */
-  publications: { key: string; name: string; holdUp: HoldUp | null }[];
+  publications: { key: string; name: string; obstacle: Obstacle | null }[];
   /** Less those that the user may not read. */
   entries: EntryStatus[];
 }

@@ -15,7 +15,7 @@ interface Props {
 export function Posts({ query: { contentType, locale }, entry, publications }: Props) {
   const { documentId, records } = entry;
   const subject = { contentType, documentId, locale };
-  const isHeldUp = publications.every(({ holdUp }) => holdUp);
+  const isHeldUp = publications.every(({ obstacle }) => obstacle);
   const { currentData: statuses = [], refetch } = usePosts(subject, { isHeldUp });
 
   // A post follows its document, which arrives some time after the publish.

@@ -1,16 +1,16 @@
-import type { HoldUp } from '../../../shared/contracts/panel/records';
+import type { Obstacle } from '../../../shared/contracts/panel/records';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { publicationSubject } from '../publishing/targets';
 import type { Visit } from './visit';
 
 /** Why entries of `contentType` are not reaching `publication`, if they are not. */
-export async function holdUpOf(
+export async function obstacleOf(
   { context, access }: Visit,
   { key, account }: PublicationSettings,
   contentType: string,
-): Promise<HoldUp | null> {
+): Promise<Obstacle | null> {
   const { settings, accounts, guards, states } = context;
-  const holdUp = (kind: HoldUp['kind'], detail: string | null) => ({
+  const obstacle = (kind: Obstacle['kind'], detail: string | null) => ({
     kind,
     detail: access.may('read') ? detail : null,
   });
@@ -18,15 +18,15 @@ export async function holdUpOf(
   const broken = settings.broken.find(
     (item) => item.publication === key && item.contentType === contentType,
   );
-  if (broken) return holdUp('settings', broken.reason);
+  if (broken) return obstacle('settings', broken.reason);
   const fault = settings.accountSetups.find(({ name }) => name === account)?.fault;
-  if (fault) return holdUp('unconfigured', fault);
+  if (fault) return obstacle('unconfigured', fault);
 
   const row = await accounts.find(account);
-  if (row?.state === 'paused') return holdUp('paused', row.reason);
+  if (row?.state === 'paused') return obstacle('paused', row.reason);
   const guard = (await guards.all()).find(({ kind, name }) => kind === 'removals' && name === key);
-  if (guard) return holdUp('paused', guard.reason);
+  if (guard) return obstacle('paused', guard.reason);
   const [own] = await states.of([publicationSubject(key)]);
-  if (own?.status === 'failed' && !own.cid) return holdUp('settings', own.lastError);
-  return row?.state === 'retrying' ? holdUp('retrying', row.reason) : null;
+  if (own?.status === 'failed' && !own.cid) return obstacle('settings', own.lastError);
+  return row?.state === 'retrying' ? obstacle('retrying', row.reason) : null;
 }
