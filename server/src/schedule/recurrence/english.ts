@@ -1,0 +1,53 @@
+// The words for dates and numbers. Names in capitals are sources of regular expressions.
+
+import { fieldsOf } from './wall-clock';
+
+const list = (words: string) => words.split(' ');
+
+const weekdays = list('Monday Tuesday Wednesday Thursday Friday Saturday Sunday');
+const months = list(
+  'January February March April May June July August September October November December',
+);
+const numbers = list('one two three four five six seven eight nine ten eleven twelve');
+const ordinals = list('first second third fourth fifth sixth seventh eighth ninth tenth');
+
+const spellings = (names: string[]) =>
+  names.flatMap((name) => [name.toLowerCase(), name.slice(0, 3).toLowerCase()]).join('|');
+
+export const WEEKDAY = `(?:tues|weds|thurs?|${spellings(weekdays)})`;
+export const MONTH = `(?:sept|${spellings(months)})`;
+export const NUMBER = `(?:\\d{1,5}|${numbers.join('|')})`;
+export const ORDINAL = `(?:\\d{1,2}(?:st|nd|rd|th)|${ordinals.join('|')})`;
+export const listOf = (item: string) => `${item}(?: (?:and )?(?:the |at |on )?${item})*`;
+
+const indexIn = (names: string[], word: string) =>
+  names.findIndex((name) => name.toLowerCase().startsWith(word.slice(0, 3)));
+
+export const weekdayNumber = (word: string) => indexIn(weekdays, word);
+export const monthNumber = (word: string) => indexIn(months, word) + 1;
+export const weekdayName = (weekday: number) => weekdays[weekday] ?? '';
+export const monthName = (month: number) => months[month - 1] ?? '';
+
+/** Of a number or an ordinal, in digits or in letters. */
+export function valueOf(word: string): number {
+  if (word === 'a' || word === 'an') return 1;
+  return numbers.indexOf(word) + 1 || ordinals.indexOf(word) + 1 || parseInt(word, 10);
+}
+
+/** A negative position counts from the end. */
+export function ordinalName(position: number): string {
+  if (position === -1) return 'last';
+  if (position < 0) return `${ordinalName(-position)} to last`;
+  const isTeen = Math.floor(position / 10) % 10 === 1;
+  return `${position}${(!isTeen && ['st', 'nd', 'rd'][(position % 10) - 1]) || 'th'}`;
+}
+
+export function dateName(wall: number): string {
+  const { year, month, day } = fieldsOf(wall);
+  return `${day} ${monthName(month)} ${year}`;
+}
+
+export function joined(items: string[]): string {
+  const last = items.at(-1) ?? '';
+  return items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${last}` : last;
+}

@@ -1,0 +1,69 @@
+import type { Recurrence } from '../../../../shared/contracts/schedule';
+import { NUMBER, WEEKDAY, valueOf } from './english';
+import { LENGTH, addLength, takeDay } from './phrase-day';
+import { USUAL_TIME, type Present } from './phrase-once';
+import { takePattern } from './phrase-pattern';
+import { startedAt } from './phrase-start';
+import { takeTimes } from './read-time';
+import { throughDay, type Rule } from './rule';
+import { DAY, END_OF_TIME, HOUR, dayOf, fieldsOf, wallFrom, wholeMinute } from './wall-clock';
+import type { Words } from './words';
+import { toWall } from './zone';
+
+// Neither takes a weekday from a range such as "from Monday to Friday".
+const STARTING = `(?:starting|beginning|starts|from(?! ${WEEKDAY} (?:to|through|thru) ${WEEKDAY}))(?: on| from)? `;
+const ENDING = `(?:until|till|ending|ends|(?<!${WEEKDAY} )(?:through|to))(?: on)? `;
+
+/** The rule that a phrase such as "every Monday at 9 until 30 June" names. */
+export function readRepeat(words: Words, present: Present): Required<Recurrence> {
+  const wallNow = toWall(present.now, present.timezone);
+  const today = dayOf(wallNow);
+
+  const firstDay = takeDay(words, { today, earliest: today }, STARTING);
+  const lastDay = takeDay(words, { today, earliest: firstDay ?? today }, ENDING);
+  const count = takeCount(words);
+  const length = words.take(`for ${LENGTH}`);
+  const times = takeTimes(words).map(wholeMinute);
+  const pattern = takePattern(words, { hasStart: firstDay !== undefined });
+
+  if ([lastDay, count, length].filter((end) => end !== undefined).length > 1) {
+    throw words.mistake('ends in more than one way', 'Keep one of them.');
+  }
+  const rule = { ...pattern.rule, ...severalTimes(words, times, pattern.rule), count };
+  const nextHour = Math.floor(wallNow / HOUR + 1) * HOUR;
+  const seed =
+    rule.freq === 'HOURLY' && times.length === 0 && (firstDay ?? today) === today
+      ? nextHour
+      : (firstDay ?? today) + Math.min(...(times.length > 0 ? times : [USUAL_TIME]));
+
+  const endingOn = (day: number | undefined) => {
+    if (Math.max(seed, day ?? 0) > END_OF_TIME) {
+      throw words.mistake('is too far off', 'Give an earlier date.');
+    }
+    const until = day === undefined ? undefined : throughDay(day);
+    return startedAt(seed, { ...pattern, rule: { ...rule, until } }, present);
+  };
+  const recurrence = endingOn(lastDay);
+  return length ? endingOn(addLength(dayOf(wallFrom(recurrence.start)), length) - DAY) : recurrence;
+}
+
+function takeCount(words: Words): number | undefined {
+  // "3 times a week" is no count.
+  const [count] =
+    words.take(`(?:for )?(${NUMBER}) (?:times?|occurrences?|posts?)(?! (?:an?|per) )`) ?? [];
+  if (count === undefined) return undefined;
+  if (valueOf(count) === 0) throw words.mistake('would never occur', 'Give a count of 1 or more.');
+  return valueOf(count);
+}
+
+/** A rule can only pair each of its hours with each of its minutes. */
+function severalTimes(words: Words, times: number[], { freq }: Rule): Partial<Rule> {
+  const distinct = [...new Set(times)].map(fieldsOf);
+  if (distinct.length < 2) return {};
+  const byHour = [...new Set(distinct.map(({ hour }) => hour))];
+  const byMinute = [...new Set(distinct.map(({ minute }) => minute))];
+  if (freq !== 'HOURLY' && byHour.length * byMinute.length === distinct.length) {
+    return { byHour, byMinute };
+  }
+  throw words.mistake('has times that do not fit in one rule', 'Make a recurring post for each.');
+}

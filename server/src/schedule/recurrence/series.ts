@@ -1,0 +1,66 @@
+import { expansionOf } from './expand';
+import type { Rule } from './rule';
+import { DAY, END_OF_TIME } from './wall-clock';
+
+/** A rule that gives nothing for this long has ended. 29 February on a Monday can take 40. */
+export const SILENT_YEARS = 50;
+export const SILENCE = SILENT_YEARS * 366 * DAY;
+const LONGEST_SPAN = 1024 * DAY;
+
+/** Spans that grow, so that a frequent rule is asked for little and a rare one not too often. */
+export function* spans(): Generator<number, never> {
+  for (let span = 2 * DAY; ; span = Math.min(span * 2, LONGEST_SPAN)) yield span;
+}
+
+/** The wall times that a rule itself gives, from its start to its end. */
+export class Series {
+  /** No time is later. With a count, it draws closer once the last one has been seen. */
+  end: number;
+
+  private readonly expand;
+  private readonly counted: number[] = [];
+  private readonly countingSpans = spans();
+  private countedTo: number;
+
+  constructor(
+    readonly start: number,
+    private readonly rule: Rule,
+  ) {
+    this.expand = expansionOf(start, rule);
+    this.end = Math.min(rule.until ?? Infinity, END_OF_TIME);
+    this.countedTo = start - 1;
+  }
+
+  /** Inclusive, and in order. */
+  between(from: number, to: number): number[] {
+    const [first, last] = [Math.max(from, this.start), Math.min(to, this.end)];
+    if (first > last) return [];
+    if (this.rule.count === undefined) return this.expand(first, last);
+    this.countTo(last, this.rule.count);
+    return this.counted.filter((wall) => wall >= first && wall <= last);
+  }
+
+  firstFrom(wall: number): number | undefined {
+    const lengths = spans();
+    let from = Math.max(wall, this.start);
+    const limit = from + SILENCE;
+    while (from <= Math.min(limit, this.end)) {
+      const to = from + lengths.next().value;
+      const [first] = this.between(from, to);
+      if (first !== undefined) return first;
+      from = to + 1;
+    }
+    return undefined;
+  }
+
+  // The library cannot count, since it is asked for more last days than are kept.
+  private countTo(wall: number, count: number): void {
+    while (this.countedTo < Math.min(wall, this.end)) {
+      const to = Math.min(this.countedTo + this.countingSpans.next().value, this.end);
+      const found = this.expand(this.countedTo + 1, to);
+      this.counted.push(...found.slice(0, count - this.counted.length));
+      this.countedTo = to;
+      this.end = this.counted[count - 1] ?? this.end;
+    }
+  }
+}
