@@ -7,7 +7,13 @@ const MAX_TIMES_A_DAY = 96;
 
 /** Refuses parts that do not go together, most of them by RFC 5545. */
 export function checkRule(start: number, rule: Rule): void {
-  const problem = clash(rule) ?? missingDay(withDaysOf(start, rule)) ?? excess(start, rule);
+  const outright = withDaysOf(start, rule);
+  const timesADay = timesOfDay(start, rule).length;
+  const problem =
+    clash(rule) ??
+    missingDay(outright) ??
+    missingPosition(outright, timesADay) ??
+    excess(timesADay);
   if (problem) throw new TimingMistake('rrule', problem);
 }
 
@@ -45,7 +51,15 @@ function missingDay({ byMonth, byMonthDay }: Rule): string | undefined {
   return `There is no day ${day} in ${months}. For the last day of a month, use BYMONTHDAY=-1.`;
 }
 
-function excess(start: number, rule: Rule): string | undefined {
-  if (timesOfDay(start, rule).length <= MAX_TIMES_A_DAY) return undefined;
+// The library would take seconds to find that no week has it.
+function missingPosition({ freq, byDay, bySetPos }: Rule, timesADay: number): string | undefined {
+  const size = byDay.length * timesADay;
+  const position = bySetPos.find((each) => Math.abs(each) > size);
+  if (freq !== 'WEEKLY' || !position) return undefined;
+  return `BYSETPOS cannot be ${position}, since a week has only ${size} to pick from. Lower it.`;
+}
+
+function excess(timesADay: number): string | undefined {
+  if (timesADay <= MAX_TIMES_A_DAY) return undefined;
   return `The rule has more than ${MAX_TIMES_A_DAY} times of day. Name fewer hours or minutes.`;
 }

@@ -1,6 +1,7 @@
 import { joined, monthName, ordinalName, weekdayName } from './english';
 import { fallsBackToLastDay } from './expand';
 import { BUSINESS_DAYS, WEEKEND, type Rule, type RuleDay } from './rule';
+import { fewestDaysIn } from './wall-clock';
 
 const UNITS = { HOURLY: 'hour', DAILY: 'day', WEEKLY: 'week', MONTHLY: 'month', YEARLY: 'year' };
 
@@ -15,21 +16,22 @@ export function describeDays(rule: Rule): string {
     return `Every ${days}${inMonths}`;
   }
   if (!days) return `${period(rule)}${inMonths}`;
-  if (rule.freq !== 'YEARLY') return `${period(rule)} on ${plural(days)}${inMonths}`;
+  if (rule.freq !== 'YEARLY' || !days.startsWith('the'))
+    return `${period(rule)} on ${plural(days)}${inMonths}`;
 
   const [day, ...otherDays] = rule.byMonthDay;
   if (rule.byMonth.length === 1 && day && day > 0 && otherDays.length === 0 && !isFiltered(rule)) {
     return `${period(rule)} on ${day} ${months}`;
   }
   const within = months || (day ? 'each month' : '');
-  return `${period(rule)} on ${plural(days)}${within && ` of ${within}`}`;
+  return `${period(rule)} on ${days}${within && ` of ${within}`}`;
 }
 
 export function describeShortMonths(rule: Rule): string | undefined {
   if (!fallsBackToLastDay(rule)) return undefined;
   const latest = Math.max(...rule.byMonthDay);
-  const shortest = (month: number) => (month === 2 ? 28 : [4, 6, 9, 11].includes(month) ? 30 : 31);
-  const isMissed = rule.byMonth.length === 0 || rule.byMonth.some((m) => shortest(m) < latest);
+  const isMissed =
+    rule.byMonth.length === 0 || rule.byMonth.some((month) => fewestDaysIn(month) < latest);
   return isMissed ? 'or on the last day of a shorter month' : undefined;
 }
 

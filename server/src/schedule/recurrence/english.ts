@@ -15,6 +15,7 @@ const spellings = (names: string[]) =>
   names.flatMap((name) => [name.toLowerCase(), name.slice(0, 3).toLowerCase()]).join('|');
 
 export const WEEKDAY = `(?:tues|weds|thurs?|${spellings(weekdays)})`;
+export const WEEKDAY_RANGE = `(${WEEKDAY})s?(?: to | through | thru | ?[-–] ?)(${WEEKDAY})s?`;
 export const MONTH = `(?:sept|${spellings(months)})`;
 export const NUMBER = `(?:\\d{1,5}|${numbers.join('|')})`;
 export const ORDINAL = `(?:\\d{1,2}(?:st|nd|rd|th)|${ordinals.join('|')})`;

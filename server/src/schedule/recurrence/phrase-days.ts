@@ -1,4 +1,5 @@
-import { MONTH, ORDINAL, WEEKDAY, listOf, monthNumber, valueOf, weekdayNumber } from './english';
+import { MONTH, ORDINAL, WEEKDAY, WEEKDAY_RANGE } from './english';
+import { listOf, monthNumber, valueOf, weekdayNumber } from './english';
 import { takeDate } from './read-date';
 import { BUSINESS_DAYS, WEEKEND, type Rule } from './rule';
 import { itemsIn, type Words } from './words';
@@ -62,8 +63,7 @@ function takeMonthDays(words: Words): Partial<Days> | undefined {
 
 function takeWeekdays(words: Words): Partial<Days> {
   const weekdays: number[] = [];
-  const range = `(?:from )?(${WEEKDAY})s?(?: to | through | thru | ?[-–] ?)(${WEEKDAY})s?`;
-  const [from, to] = words.take(range) ?? [];
+  const [from, to] = words.take(`(?:from )?${WEEKDAY_RANGE}`) ?? [];
   if (from && to) {
     const [first, last] = [weekdayNumber(from), weekdayNumber(to)];
     for (let day = 0; day <= (last - first + 7) % 7; day++) weekdays.push((first + day) % 7);

@@ -26,6 +26,11 @@ export function takePattern(words: Words, { hasStart }: { hasStart: boolean }): 
   if (positions.length === 0 && countsInMonths && days.byDay.length > 0) {
     throw words.mistake('does not say which of those days is meant', 'Add "first" or "last".');
   }
+  if (period.freq === 'YEARLY' && days.byMonth.length > 1 && days.bySetPos.length > 0) {
+    // A yearly rule would pick its position from all the months together.
+    if (period.interval === 1) return { rule: { ...rule, freq: 'MONTHLY' } };
+    throw words.mistake('does not fit in one rule', 'Make a recurring post for each month.');
+  }
   if (positions.length === 0 || days.byMonth.length > 0) return { rule };
 
   if (period.freq === 'YEARLY') {
@@ -49,8 +54,6 @@ function impliedPeriod(words: Words, days: Days): Period {
     if (days.byDay.length === 0) throw words.mistake('does not say on which days it repeats');
     return { ...once, freq: 'WEEKLY' };
   }
-  // A yearly rule would pick its position from all the months together.
-  if (days.byMonth.length > 1 && days.bySetPos.length > 0) return { ...once, freq: 'MONTHLY' };
   if (days.byMonth.length > 0) return { ...once, freq: 'YEARLY' };
   if (days.byDay.length > 0 && positions.length === 1 && positions.some((nth) => nth > 1)) {
     throw words.mistake(

@@ -1,4 +1,4 @@
-import { NUMBER, ORDINAL, WEEKDAY, valueOf } from './english';
+import { NUMBER, ORDINAL, WEEKDAY, WEEKDAY_RANGE, valueOf } from './english';
 import type { Frequency } from './rule';
 import type { Words } from './words';
 
@@ -28,6 +28,7 @@ export const REPEATS = [
   `every|each|${ADVERB}|once (?:a|an|per)`,
   `(?:weekday|weekend|business day|working day|workday|(?=[a-z]+days)${WEEKDAY})s`,
   'of (?:the|a) (?:month|quarter|year)',
+  WEEKDAY_RANGE,
 ].join('|');
 
 export function takePeriod(words: Words): Period | undefined {
@@ -40,6 +41,7 @@ export function takePeriod(words: Words): Period | undefined {
     words.take(`(of )?(?:every|each) (?:(other|${NUMBER}|${ORDINAL}) )?(${UNIT})s?(?! of)`) ??
     words.take(`(?:(of) (?:the|a)|once (?:a|an|per)) ()(${UNIT})`) ??
     [];
+  if (step && valueOf(step) === 0) throw words.mistake('would never repeat', 'Give 1 or more.');
   if (unit) return period(unit, step === 'other' ? 2 : valueOf(step || '1'), Boolean(of));
 
   const [adverb] = words.take(`(${ADVERB})`) ?? [];

@@ -11,8 +11,8 @@ import type { Words } from './words';
 import { toWall } from './zone';
 
 // Neither takes a weekday from a range such as "from Monday to Friday".
-const STARTING = `(?:starting|beginning|starts|from(?! ${WEEKDAY} (?:to|through|thru) ${WEEKDAY}))(?: on| from)? `;
-const ENDING = `(?:until|till|ending|ends|(?<!${WEEKDAY} )(?:through|to))(?: on)? `;
+const STARTING = `(?:starting|beginning|starts|from(?! ${WEEKDAY}s? ?(?:to|through|thru|[-–]) ?${WEEKDAY}))(?: on| from)? `;
+const ENDING = `(?:until|till|ending|ends|(?<!${WEEKDAY}s? (?=\\w+ ${WEEKDAY}))(?:through|to))(?: on)? `;
 
 /** The rule that a phrase such as "every Monday at 9 until 30 June" names. */
 export function readRepeat(words: Words, present: Present): Required<Recurrence> {

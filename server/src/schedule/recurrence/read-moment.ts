@@ -3,7 +3,7 @@ import { dayIn, takeDate } from './read-date';
 import { takeTime } from './read-time';
 import { wholeMinute } from './wall-clock';
 import { Words } from './words';
-import { parseZone, toInstant, toWall } from './zone';
+import { AREAS, parseZone, toInstant, toWall } from './zone';
 
 /** A date in full, with the time of day and the zone if they were written. */
 export interface Moment {
@@ -15,13 +15,15 @@ export interface Moment {
 // It must follow a time, or the end of 2027-01-04 would be an offset.
 const OFFSET =
   /(?<=:\d\d(?:\.\d{1,9})?|t\d{6}|[\d ][ap]m|noon) ?(z|ut|(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?|utc|gmt)(?: \([a-z ]+\))?$/i;
-const ZONE_NAME = /[ [(]([a-z]+\/[\w/+-]+|utc)[\])]?$/i;
+const ZONE_NAME = new RegExp(`[ [(]((?:${AREAS}|etc|us)/[\\w/+-]+|utc)[\\])]?$`, 'i');
+// Outside ISO 8601, "9:00-10:00" is a span of time.
+const TIME_SPAN = /^(?!\d{4}-?\d\d).*(?:(?<![:\d])\d\d?:\d\d|[ap]m|noon) ?-[\d:]+$/i;
 
 /** Separates the offset or the zone that ends a text. An offset counts for more than a name. */
 export function splitZone(typed: string, field: TimingField): { text: string; zone?: string } {
   const name = ZONE_NAME.exec(typed.trim());
   const unnamed = typed.trim().slice(0, name?.index).trim();
-  const offset = OFFSET.exec(unnamed);
+  const offset = TIME_SPAN.test(unnamed) ? null : OFFSET.exec(unnamed);
   const zone = offset?.[1] ?? name?.[1];
   return { text: unnamed.slice(0, offset?.index), zone: zone && parseZone(zone, field) };
 }

@@ -3,8 +3,7 @@ import type { Rule } from './rule';
 import { DAY, END_OF_TIME } from './wall-clock';
 
 /** A rule that gives nothing for this long has ended. 29 February on a Monday can take 40. */
-export const SILENT_YEARS = 50;
-export const SILENCE = SILENT_YEARS * 366 * DAY;
+export const SILENCE = 50 * 366 * DAY;
 const LONGEST_SPAN = 1024 * DAY;
 
 /** Spans that grow, so that a frequent rule is asked for little and a rare one not too often. */

@@ -40,8 +40,8 @@ export function daysInMonth(year: number, month: number): number {
   return new Date(Date.UTC(year, month, 0)).getUTCDate();
 }
 
-/** In a leap year. */
 export const mostDaysIn = (month: number) => daysInMonth(2000, month);
+export const fewestDaysIn = (month: number) => daysInMonth(2001, month);
 
 /** A day that the month lacks becomes its last. */
 export function addMonths(wall: number, months: number): number {

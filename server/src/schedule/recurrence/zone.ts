@@ -3,7 +3,8 @@ import { DAY, HOUR, MINUTE } from './wall-clock';
 
 const TYPED_OFFSET = /^(?:utc|gmt)?([+-])(\d{1,2})(?::?([0-5]\d))?$/i;
 const WRITTEN_OFFSET = /([+-])(\d\d):(\d\d)(?::(\d\d))?$/;
-const AREA = /^(africa|america|antarctica|asia|atlantic|australia|europe|indian|pacific)\//i;
+export const AREAS = 'africa|america|antarctica|asia|atlantic|australia|europe|indian|pacific';
+const AREA = new RegExp(`^(?:${AREAS})/`);
 
 /** `UTC`, an offset such as `+05:30`, or an IANA name. */
 export function parseZone(typed: string, field: TimingField = 'timezone'): string {
