@@ -4,7 +4,7 @@
 const LAYERS = [
   ['cli', 'controllers', 'routes', 'services', 'content-types'],
   ['panel', 'content-api'],
-  ['submission-page'],
+  ['submission-page', 'schedule'],
   ['bluesky', 'following', 'importing'],
   ['editorial', 'writing'],
   ['capture', 'operations'],

@@ -6,7 +6,7 @@ import { followingFeature } from './following/feature';
 import { Catalog } from './lexicons/catalog';
 import { resolveLexicon } from './lexicons/resolve';
 import { Connections } from './publishing/connections';
-import type { Log, PublishingContext } from './publishing/context';
+import type { Clock, Log, PublishingContext } from './publishing/context';
 import { Directory } from './publishing/directory';
 import { DocumentSource } from './publishing/document-source';
 import { Entries } from './publishing/entries';
@@ -18,6 +18,7 @@ import { FULL_SIGHT } from './publishing/sight';
 import { strangersOf } from './publishing/strangers';
 import { MediaLibrary } from './resources/media-library';
 import { Resources } from './resources/resources';
+import { scheduleFeature } from './schedule/feature';
 import { compileMappers } from './settings/compile-mappers';
 import { compileTargets } from './settings/compile-targets';
 import { homeOf } from './settings/home';
@@ -34,11 +35,14 @@ import { ExclusionTable } from './storage/exclusions';
 import { FollowTable, StreamTable } from './storage/follows';
 import { GuardTable } from './storage/guards';
 import { GuestTable } from './storage/guests';
+import { HeldBlobTable } from './storage/held-blobs';
 import { HiddenCommentTable } from './storage/hidden-comments';
+import { HoldTable } from './storage/holds';
 import { LexiconTable } from './storage/lexicons';
 import { PanelSettingsTable } from './storage/panel-settings';
 import { PublicationConfigTable } from './storage/publication-configs';
 import { ReceiptTable } from './storage/receipts';
+import { RecurringPostTable } from './storage/recurring-posts';
 import { ResourceTable } from './storage/resources';
 import { SecretTable } from './storage/secrets';
 import { StrayTable } from './storage/strays';
@@ -54,11 +58,12 @@ interface Options {
   /** Ends the context's requests. */
   shutdown: AbortSignal;
   introduced: (account: string) => Promise<void>;
+  clock: Clock;
 }
 
 /** The plugin's parts, put together for one set of settings. */
 export function createContext(strapi: Core.Strapi, options: Options): PublishingContext {
-  const { settings, shutdown, introduced } = options;
+  const { settings, shutdown, introduced, clock } = options;
   const log = logOf(strapi);
   const db = new Database(strapi.db);
   const exclusions = new ExclusionTable(db);
@@ -81,6 +86,10 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
     receipts: new ReceiptTable(db),
     follows: new FollowTable(db),
     streams: new StreamTable(db),
+    holds: new HoldTable(db),
+    heldBlobs: new HeldBlobTable(db),
+    recurringPosts: new RecurringPostTable(db),
+    clock,
     exclusions,
     settings,
     shutdown,
@@ -105,7 +114,7 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
       pins: new LexiconTable(db),
       resolve: async (id) => resolveLexicon(id, await strangersOf(base)),
     }),
-    features: [editorialFeature, blueskyFeature, followingFeature, lexiconFeature],
+    features: [editorialFeature, blueskyFeature, followingFeature, lexiconFeature, scheduleFeature],
     entryWriter: new EntryWriter(strapi),
     references: new References(strapi.db),
     connections: new Connections({

@@ -4,15 +4,17 @@ import { PLUGIN_ID } from '../../shared/plugin-id';
 import { createContext } from './create-context';
 import { prepareSettings } from './operations/apply-settings';
 import { Shifts } from './operations/shifts';
-import type { PublishingContext } from './publishing/context';
+import type { Clock, PublishingContext } from './publishing/context';
 import { LiveContext } from './publishing/live-context';
 import { checkFilters, disableBroken } from './settings/compile-targets';
 import { readSettings, type LoadedSettings } from './settings/read-settings';
+import { Database } from './storage/database';
 import type { PanelSettings } from './storage/panel-settings';
 
 export interface Runtime {
   live: LiveContext;
   writers: Shifts;
+  clock: Clock;
   /** Rejects if it has a mistake, and is then not added. */
   addMapper: (mapper: unknown) => Promise<void>;
   stop: () => Promise<void>;
@@ -44,8 +46,14 @@ function createRuntime(strapi: Core.Strapi): Runtime {
     const mappers = added.length > 0 ? [file.mappers ?? [], added].flat() : file.mappers;
     return readSettings({ ...file, mappers }, process.env, panel);
   };
+  const clock = { now: () => new Database(strapi.db).time() };
   const create = (settings: LoadedSettings, shutdown = stopped.signal) =>
-    createContext(strapi, { settings, shutdown, introduced: (name) => writers.introduced(name) });
+    createContext(strapi, {
+      settings,
+      shutdown,
+      clock,
+      introduced: (name) => writers.introduced(name),
+    });
 
   const live = new LiveContext(create(read()), async (panel) => {
     const settings = read(panel);
@@ -57,6 +65,7 @@ function createRuntime(strapi: Core.Strapi): Runtime {
   return {
     live,
     writers,
+    clock,
     async addMapper(mapper) {
       added.push(mapper);
       try {

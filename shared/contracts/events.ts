@@ -1,6 +1,7 @@
 // What the plugin sends through Strapi's event hub, and so to webhooks.
 
 import type { SubmissionStatus } from './editorial';
+import type { HeldWrite } from './schedule';
 
 interface RecordEvent {
   publication: string;
@@ -20,4 +21,9 @@ export interface AtprotoEvents {
   'atproto.paused': { account: string; publication: string | null; reason: string };
   /** A guest's article has arrived, has a new version, or has another status. */
   'atproto.submission': { publication: string; uri: string; cid: string; status: SubmissionStatus };
+  /** A held write has been published, or has failed. */
+  'atproto.schedule': Pick<
+    HeldWrite,
+    'id' | 'kind' | 'status' | 'publication' | 'uri' | 'cid' | 'reason'
+  >;
 }

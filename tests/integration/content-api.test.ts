@@ -115,3 +115,14 @@ it('has the URI as soon as the entry is published, while the PDS is down', async
   site.proxy.heal();
   expect((await site.recordOf(entry)).uri).toBe(atproto.uri);
 });
+
+it('gives the URI of an entry that is held, so that the site can be built first', async () => {
+  const { documentId } = await site.draft({ membersOnly: false });
+  const held = await site.app
+    .service('schedule')
+    .create({ kind: 'entry', contentType: articleMapping.contentType, documentId });
+  await site.articles.publish({ documentId });
+  await site.settled();
+  const { body } = await site.app.request(`/api/articles/${documentId}`, { token });
+  expect(body.data.atproto).toMatchObject({ uri: held.uri, cid: null });
+});

@@ -27,8 +27,8 @@ function publishedLexicons(own = []) {
       if (record.$type === 'app.bsky.feed.post') {
         bluesky.assertValidRecord(record.$type, jsonToLex(record));
         // `@atproto/api` does not know `associatedRefs` yet.
-        const card = lexicons.validate(record.embed.$type, jsonToLex(record.embed));
-        if (!card.success) throw card.error;
+        const card = record.embed && lexicons.validate(record.embed.$type, jsonToLex(record.embed));
+        if (card && !card.success) throw card.error;
         return;
       }
       const [authority, kind] = record.$type.split('.editorial.');

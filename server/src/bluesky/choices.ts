@@ -21,7 +21,8 @@ export function wordPost(
   choice: { text: string | null; isOff: boolean },
 ) {
   return change(context, article, ({ status }) => {
-    const isWithdrawn = choice.isOff && status && [...WAITING, 'unconfirmed'].includes(status);
+    const isWithdrawn =
+      choice.isOff && status && [...WAITING, 'unconfirmed', 'awaitingPage'].includes(status);
     return { ...choice, ...(isWithdrawn && { status: 'removed' }) };
   });
 }

@@ -1,6 +1,7 @@
 import { POST } from '../../../shared/collections';
 import type { PublishingContext } from '../publishing/context';
 import type { Feature } from '../publishing/feature';
+import { watchPages } from './page-watch';
 import { PostSource, followUp } from './source';
 
 export const blueskyFeature: Feature<PublishingContext> = {
@@ -8,4 +9,5 @@ export const blueskyFeature: Feature<PublishingContext> = {
   collections: () => Promise.resolve([POST]),
   isEnabled: ({ announce }) => !!announce?.enabled,
   followUp,
+  watch: watchPages,
 };

@@ -16,7 +16,7 @@ export interface Story {
 type Kind = keyof Story | 'words';
 type Part = Span & { kind: Kind };
 
-const POST_LIMIT = { graphemes: 300, bytes: 3_000 };
+export const POST_LIMIT = { graphemes: 300, bytes: 3_000 };
 const URL_LIMIT = { graphemes: 100, bytes: 400 };
 const TAG_LIMIT = { graphemes: 64, bytes: 640 };
 const MAX_TAGS = 3;
@@ -126,11 +126,12 @@ function textOf(parts: Part[]): string {
   return parts.map(({ text }) => text).join('');
 }
 
-function facetsOf(parts: Part[]): JsonRecord[] {
+export function facetsOf(parts: Span[]): JsonRecord[] {
   let byteEnd = 0;
-  return parts.flatMap(({ text, link, tag }) => {
+  return parts.flatMap(({ text, link, tag, did }) => {
     const index = { byteStart: byteEnd, byteEnd: (byteEnd += Buffer.byteLength(text)) };
     if (link) return { index, features: [{ $type: 'app.bsky.richtext.facet#link', uri: link }] };
+    if (did) return { index, features: [{ $type: 'app.bsky.richtext.facet#mention', did }] };
     return tag ? { index, features: [{ $type: 'app.bsky.richtext.facet#tag', tag }] } : [];
   });
 }

@@ -4,6 +4,7 @@ import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
 import { stopIfBurst } from '../operations/bursts';
 import type { PublishingContext } from '../publishing/context';
+import { EntryHolds } from '../publishing/entry-holds';
 import { established } from '../publishing/readiness';
 import { POST_SOURCE, postSubject, publicationSubject } from '../publishing/targets';
 import { WAITING, type Announcement } from '../storage/announcements';
@@ -54,7 +55,8 @@ export class PostSource implements Source {
     if (state?.status === 'failed') return undefined;
 
     const publication = settings.publications.find(({ key }) => key === row.publication);
-    const isAsked = row.status === 'confirmed' || publication?.announce?.enabled;
+    const isHeld = !own?.inFlight && (await EntryHolds.of(this.context.holds, [row])).isHeld(row);
+    const isAsked = row.status === 'confirmed' || (publication?.announce?.enabled && !isHeld);
     const document = state?.cid
       ? (await repo.read(DOCUMENT, [state.rkey])).get(state.rkey)
       : undefined;

@@ -2,6 +2,7 @@ import type { Core } from '@strapi/strapi';
 import { PUBLISHED } from '../mapping/selection';
 import type { PublishingContext } from '../publishing/context';
 import { dependencyTypes, findDependents, markDependents } from '../publishing/dependents';
+import { cancelHoldsIfGone } from '../publishing/entry-holds';
 import type { LiveContext } from '../publishing/live-context';
 import { markMapped, noteChange, takePrelude, type Snapshot } from '../publishing/note-change';
 import { outletsOf, targetsOf } from '../publishing/targets';
@@ -54,6 +55,7 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
       const documentId = documentIdIn(result) ?? existingId;
       if (!documentId) return result;
       const after = await note(context, action, documentId, before);
+      await noteWithdrawal(context, action, documentId, result);
       transaction.onCommit(wake);
 
       if (mayAffectOtherLocales(action, result, after)) sharesFields.set(action, documentId);
@@ -106,6 +108,19 @@ async function note(
   const dependents = await dependentsOf(context, action, documentId);
   await markDependents(context, [...(before?.dependents ?? []), ...dependents]);
   return { snapshot, dependents, isSent };
+}
+
+async function noteWithdrawal(
+  context: PublishingContext,
+  { action, uid }: Action,
+  documentId: string,
+  result: unknown,
+) {
+  if (action !== 'unpublish' && action !== 'delete') return;
+  const model = context.getModel(uid);
+  const { entries = [] } = result as { entries?: { publishedAt?: unknown }[] };
+  const wasLive = entries.some(({ publishedAt }) => action === 'unpublish' || publishedAt);
+  if (model) await cancelHoldsIfGone(context, model, { documentId, wasLive });
 }
 
 function changesWhatIsLive({ action, params, contentType }: Action): boolean {

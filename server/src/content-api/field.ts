@@ -68,7 +68,7 @@ export async function loadFields(
 
 async function fieldsIn(context: PublishingContext, { mapping }: Target, records: EntryRecord[]) {
   // A site that is built on publishing asks before the first write. Only then is more read.
-  const unsent = records.filter(({ cid, markId, guestUri }) => !cid && markId && !guestUri);
+  const unsent = records.filter((row) => !row.cid && !row.guestUri && (row.markId ?? row.holdId));
   const coming =
     unsent.length > 0
       ? await context.entries.live(mapping, map(unsent, 'entry'), baseSelection())

@@ -13,11 +13,13 @@ import {
   unixMilliseconds,
 } from './hidden-type';
 import { mapperTypes } from './mappers';
+import { scheduleTypes } from './schedule';
 
 export const contentTypes = {
   ...blueskyTypes,
   ...editorialTypes,
   ...mapperTypes,
+  ...scheduleTypes,
 
   'publication-config': hiddenType({
     singularName: 'publication-config',

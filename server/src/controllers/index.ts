@@ -7,6 +7,8 @@ import { oauth } from './oauth';
 import { operations } from './operations';
 import { posts } from './posts';
 import { records } from './records';
+import { schedule } from './schedule';
+import { scheduleApi } from './schedule-api';
 import { settingsController } from './settings';
 import { submissionPage } from './submission-page';
 
@@ -20,6 +22,8 @@ export const controllers = {
   operations,
   posts,
   records,
+  schedule,
+  scheduleApi,
   settings: settingsController,
   submissionPage,
 };

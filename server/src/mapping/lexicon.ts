@@ -94,17 +94,27 @@ export class Lexicon {
 
   /** Why `record` is not of this type, with the path of the field. It reads on from "because". */
   faultOf(record: JsonRecord): string | undefined {
-    let value;
-    try {
-      value = jsonToLex(record, { strict: true });
-    } catch (error) {
-      return `it holds a value that no record can (${messageOf(error)})`;
-    }
+    const value = toData(record);
+    if (value instanceof Error) return value.message;
     const result = this.validator.safeValidate(value);
     const [issue] = result.success ? [] : result.reason.issues;
     if (!issue) return undefined;
     if (!('key' in issue)) return `\`${pathOf(issue.path)}\` is not valid (${issue.message})`;
     return `\`${pathOf([...issue.path, issue.key as string])}\` is missing`;
+  }
+}
+
+/** As `faultOf`, for a record whose lexicon is not known. */
+export function dataFaultOf(record: JsonRecord): string | undefined {
+  const value = toData(record);
+  return value instanceof Error ? value.message : undefined;
+}
+
+function toData(record: JsonRecord) {
+  try {
+    return jsonToLex(record, { strict: true });
+  } catch (error) {
+    return new Error(`it holds a value that no record can (${messageOf(error)})`);
   }
 }
 

@@ -15,6 +15,8 @@ export interface MappedRecord {
   owned: string[];
   /** In place of `value`, to tell by whether it has changed. */
   essence?: JsonRecord;
+  /** It takes the place of what is at its key, other apps' fields included. */
+  isWhole?: boolean;
   /** It signs the record as a whole, other apps' fields included. */
   signer?: Signer;
 }

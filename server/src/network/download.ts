@@ -7,7 +7,7 @@ const PASSING_STATUSES = [408, 425, 429];
 
 /** Fetches a file from a URL that a user gave. A failure says whether it is worth another try. */
 export function createDownload(policy: FetchPolicy, limits: FetchLimits): Download {
-  const fetch = createGuardedFetch({ ...policy, allowHttp: true }, limits);
+  const fetch = createGuardedFetch({ allowHttp: true, ...policy }, limits);
 
   async function download(url: URL): Promise<Uint8Array> {
     const response = await fetch(url, { redirect: 'follow' });

@@ -4,15 +4,20 @@ export interface Span {
   text: string;
   link?: string;
   tag?: string;
+  handle?: string;
+  /** Of `handle`. Only with it is that a mention. */
+  did?: string;
 }
 
-/** Splits typed text at its links and hashtags, as Bluesky's own app would. */
+/** Splits typed text at its links, hashtags and handles, as Bluesky's own app would. */
 export function detectSpans(typed: string): Span[] {
   const rich = new RichText({ text: typed });
   rich.detectFacetsWithoutResolution();
-  return [...rich.segments()].map(({ text, link, tag }) => ({
+  return [...rich.segments()].map(({ text, link, tag, mention }) => ({
     text,
     link: link && URL.canParse(link.uri) ? new URL(link.uri).href : undefined,
     tag: tag?.tag,
+    // Until it is resolved, the library keeps the handle there.
+    handle: mention?.did.toLowerCase(),
   }));
 }

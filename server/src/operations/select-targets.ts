@@ -1,6 +1,7 @@
 import { errors } from '@strapi/utils';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { PublishingContext } from '../publishing/context';
+import { badField } from '../publishing/refusal';
 import {
   mapperOwnersOf,
   outletsOf,
@@ -20,6 +21,14 @@ export function selectPublication(
   throw new errors.NotFoundError(
     `There is no publication "${key}". ${listed('publications', keys)}`,
   );
+}
+
+/** For work that needs one publication. Its `key` may be left out if there is only one. */
+export function selectOnlyPublication(context: PublishingContext, key?: string) {
+  const all = selectPublications(context, key);
+  if (all[0] && all.length === 1) return all[0];
+  const keys = all.map((item) => item.key);
+  throw badField('publication', `Name a publication. ${listed('publications', keys)}`);
 }
 
 /** All publications, or the one with `key`. */

@@ -55,7 +55,7 @@ export class Writers {
     const { signal } = this.stopping;
     if (isServer)
       this.watches = this.context.features.flatMap(
-        (one) => one.watch?.(this.context, signal) ?? [],
+        (one) => one.watch?.(this.context, signal, () => this.wake()) ?? [],
       );
     if (isServer) this.watches.push(sweepSessions(this.context, signal));
 

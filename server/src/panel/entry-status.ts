@@ -8,8 +8,10 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { Entry } from '../mapping/model';
 import { baseSelection } from '../mapping/selection';
 import type { PublishingContext } from '../publishing/context';
-import { entrySubject, targetsOf } from '../publishing/targets';
+import { EntryHolds } from '../publishing/entry-holds';
+import { entryName, entrySubject, targetsOf } from '../publishing/targets';
 import { slotOf } from '../publishing/wanted-document';
+import { timingOf } from '../schedule/view';
 import { isPurged } from '../storage/publication-configs';
 import type { SubmissionRow } from '../storage/submissions';
 import type { SyncState } from '../sync/states';
@@ -33,6 +35,8 @@ interface Facts {
   isPublished: boolean;
   /** It is published, and the mapping lets it through. */
   isLive: boolean;
+  /** A hold keeps what is published from being sent. */
+  kept?: 'held' | 'withheld';
 }
 
 /** The publications that editors of `contentType` should hear of. */
@@ -65,8 +69,14 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
   const excluded = await context.exclusions.among(contentType, ids);
   const imports = await context.submissions.importedAs(contentType, ids);
   const describe = await recordDescriber(context);
+  const holds = await EntryHolds.of(
+    context.holds,
+    ids.map((id) => ({ subject: entryName(contentType, id) })),
+  );
   const standings = await Promise.all(
-    publications.map((item) => standingIn(context, item, { contentType, ids, locale, excluded })),
+    publications.map((item) =>
+      standingIn(context, item, { contentType, ids, locale, excluded, holds }),
+    ),
   );
 
   const entries = ids.map((documentId) => {
@@ -86,12 +96,13 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
     // Publishing again would retry it too.
     const mayRetry = mayPublishThis && enableAutoSync && map(records, 'state').includes('failed');
     const isExcluded = excluded.includes(documentId);
+    const [hold] = holds.waitingOn(entryName(contentType, documentId));
     return {
       documentId,
       isExcluded,
       mayExclude,
       mayResync: mayRetry || access.may('resync'),
-      hold: null,
+      hold: hold ? { id: hold.key, publication: hold.publication, ...timingOf(hold) } : null,
       records,
     };
   });
@@ -132,10 +143,16 @@ export function publishing({ getModel }: PublishingContext, contentType: string)
 async function standingIn(
   context: PublishingContext,
   publication: PublicationSettings,
-  scope: { contentType: string; ids: string[]; locale: string | null; excluded: string[] },
+  scope: {
+    contentType: string;
+    ids: string[];
+    locale: string | null;
+    excluded: string[];
+    holds: EntryHolds;
+  },
 ) {
   const { outbox, states, entries, configs } = context;
-  const { contentType, ids, excluded } = scope;
+  const { contentType, ids, excluded, holds } = scope;
   const { key } = publication;
   const slot = scope.locale ?? '';
   const { mapping } =
@@ -150,22 +167,26 @@ async function standingIn(
   const live = mapping ? await entries.live(mapping, ids, baseSelection()) : [];
 
   return (documentId: string) => {
-    const subject = subjectKey(entrySubject(key, contentType, documentId));
+    const place = entrySubject(key, contentType, documentId);
+    const subject = subjectKey(place);
     const isThis = (entry: Entry) => entry.documentId === documentId && slotOf(entry) === slot;
     const stored = known.find((state) => subjectKey(state) === subject && state.slot === slot);
-    const facts = {
+    const isWithheld = live.some((entry) => isThis(entry) && holds.isWithheld(place, entry));
+    const facts: Facts = {
       state: stored,
       isMarked: marked.has(subject),
       isExcluded: excluded.includes(documentId),
       isPublished: published.some(isThis),
       isLive: live.some(isThis),
+      kept: holds.isHeld(place) ? 'held' : isWithheld ? 'withheld' : undefined,
     };
     return { publication: key, state: isOff ? ('off' as const) : stateOf(facts), stored };
   };
 }
 
-function stateOf({ state, isMarked, isExcluded, isPublished, isLive }: Facts): EntryState {
+function stateOf({ state, isMarked, isExcluded, isPublished, isLive, kept }: Facts): EntryState {
   if (isLive) {
+    if (kept) return kept;
     if (isMarked) return 'pending';
     return !state || state.status === 'absent' ? 'unsent' : state.status;
   }

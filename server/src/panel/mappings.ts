@@ -7,7 +7,8 @@ import { tryMapping } from '../settings/compile-targets';
 import type { PanelSettings } from '../storage/panel-settings';
 import { impactOf, saveSettings, trySettings } from './change-settings';
 import { findEditable } from './publications';
-import { ConflictError, invalid, parseForm } from './refusals';
+import { ConflictError } from '../publishing/refusal';
+import { invalid, parseForm } from './refusals';
 import { assertVersion } from './settings-view';
 import type { Visit } from './visit';
 

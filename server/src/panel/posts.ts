@@ -7,6 +7,7 @@ import { pageOf, storyOf, templateOf } from '../bluesky/post-record';
 import { composePost } from '../bluesky/post-text';
 import { documentState, postState } from '../bluesky/subjects';
 import { flatten } from '../bluesky/thread';
+import { EntryHolds } from '../publishing/entry-holds';
 import { isRecent } from '../publishing/newcomers';
 import { forbidden, refusingFaults } from '../publishing/refusal';
 import { subjectIn, targetsOf, type Target } from '../publishing/targets';
@@ -28,6 +29,7 @@ const STATES: Partial<Record<string, PostState>> = {
   due: 'pending',
   confirmed: 'pending',
   unconfirmed: 'unconfirmed',
+  awaitingPage: 'awaitingPage',
   posted: 'posted',
   attached: 'attached',
 };
@@ -118,7 +120,7 @@ async function describe({ context }: Visit, target: Target, query: EntryLocale) 
       );
   const setting = await documents.settingFor(publication, { mode: 'recall' });
   const wanted = entry && (await wantedDocument(entry, target, setting, document));
-  const isUnseen = document ? status === 'lapsed' : !status;
+  const isUnseen = document?.firstLiveAt ? status === 'lapsed' : !status;
   const isNew = !!(
     publication.announce?.enabled &&
     settings.enableAutoSync &&
@@ -129,13 +131,15 @@ async function describe({ context }: Visit, target: Target, query: EntryLocale) 
   );
 
   const template = templateOf(publication);
-  const standing = STATES[status ?? ''] ?? (isNew && !isOff ? 'planned' : 'none');
+  const isHeld =
+    status === 'lapsed' && (await EntryHolds.of(context.holds, [article])).isHeld(article);
+  const standing = STATES[status ?? ''] ?? ((isNew || isHeld) && !isOff ? 'planned' : 'none');
   const hasFailed = standing === 'pending' && post?.status === 'failed';
   return {
     publication: publication.key,
     publicationName: publication.name,
     state: hasFailed ? 'failed' : standing,
-    isNew,
+    isNew: isNew || isHeld,
     isOff,
     text,
     template,

@@ -2,11 +2,6 @@ import { errors } from '@strapi/utils';
 import type { z } from 'zod';
 import { describeMistake, toMistakes, type Mistake } from '../../../shared/settings/parse';
 
-/** Somebody else has changed the same thing since the form was loaded. */
-export class ConflictError extends Error {
-  override name = 'ConflictError';
-}
-
 /** In the shape from which Strapi's forms take each field's error. */
 export function invalid(mistakes: Mistake[]): Error {
   return new errors.ValidationError(mistakes.map(describeMistake).join(' '), {

@@ -6,7 +6,7 @@ import { clientKindOf } from '../network/oauth/client-metadata';
 import type { PublishingContext } from '../publishing/context';
 import { configuredAccounts, sourcesOf } from '../settings/account-setups';
 import { submissionUrlOf } from '../submission-page/address';
-import { ConflictError } from './refusals';
+import { ConflictError } from '../publishing/refusal';
 
 export function viewSettings(context: PublishingContext): SettingsView {
   const { settings, ownAddress } = context;

@@ -13,10 +13,13 @@ import type { ExclusionTable } from '../storage/exclusions';
 import type { FollowTable, StreamTable } from '../storage/follows';
 import type { GuardTable } from '../storage/guards';
 import type { GuestTable } from '../storage/guests';
+import type { HeldBlobTable } from '../storage/held-blobs';
 import type { HiddenCommentTable } from '../storage/hidden-comments';
+import type { HoldTable } from '../storage/holds';
 import type { PanelSettingsTable } from '../storage/panel-settings';
 import type { PublicationConfigTable } from '../storage/publication-configs';
 import type { ReceiptTable } from '../storage/receipts';
+import type { RecurringPostTable } from '../storage/recurring-posts';
 import type { StrayTable } from '../storage/strays';
 import type { SubmissionTable } from '../storage/submissions';
 import type { Outbox } from '../sync/outbox';
@@ -36,6 +39,12 @@ import type { Sight } from './sight';
 import type { MapperOutlet, Target } from './targets';
 
 export type Log = Record<'info' | 'warn' | 'error', (message: string) => void>;
+
+/** What the schedule goes by: the database's, so that a fast instance releases nothing early. */
+export interface Clock {
+  /** Unix milliseconds. */
+  now: () => Promise<number>;
+}
 
 /** What publishing, and the operations on it, work with. */
 export interface PublishingContext {
@@ -73,6 +82,10 @@ export interface PublishingContext {
   receipts: ReceiptTable;
   follows: FollowTable;
   streams: StreamTable;
+  holds: HoldTable;
+  heldBlobs: HeldBlobTable;
+  recurringPosts: RecurringPostTable;
+  clock: Clock;
   features: Feature<PublishingContext>[];
   entryWriter: EntryWriter;
   connections: Connections;

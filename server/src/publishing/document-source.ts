@@ -13,6 +13,7 @@ import type { MediaLibrary } from '../resources/media-library';
 import type { Purpose, Resources } from '../resources/resources';
 import type { AnnouncementTable } from '../storage/announcements';
 import type { GuardTable } from '../storage/guards';
+import type { HoldTable } from '../storage/holds';
 import { provenanceOf } from '../storage/imported-ids';
 import { isPurged, type PublicationConfigTable } from '../storage/publication-configs';
 import type { StrayTable } from '../storage/strays';
@@ -26,6 +27,7 @@ import type { Subject } from '../sync/subject';
 import { Adopter, knownAfter } from './adoption';
 import type { Directory } from './directory';
 import type { Entries } from './entries';
+import { EntryHolds } from './entry-holds';
 import { established } from './readiness';
 import { DOCUMENT_SOURCE, entryOf, type Target } from './targets';
 import { slotOf, wantedDocument, type Setting } from './wanted-document';
@@ -43,6 +45,7 @@ interface Dependencies {
   guards: GuardTable;
   strays: StrayTable;
   announcements: AnnouncementTable;
+  holds: HoldTable;
   signer?: Signer;
 }
 
@@ -186,6 +189,7 @@ export class DocumentSource implements Source {
     const setting = await this.settingFor(target.publication, purpose);
     const ids = subjects.map((subject) => entryOf(subject).documentId);
     const entries = await this.deps.entries.live(target.mapping, ids);
+    const holds = await EntryHolds.of(this.deps.holds, subjects);
     const adoptions = await adopter.find(target, entries, states);
     const posts = await this.deps.announcements.of(
       target.publication.key,
@@ -195,8 +199,11 @@ export class DocumentSource implements Source {
     const known = keyBy(states, slotKey);
 
     return async (subject: Subject): Promise<Answer> => {
+      const [held, free] = partition(live[entryOf(subject).documentId], (entry) =>
+        holds.keeps(subject, entry),
+      );
       const wanted = await Promise.all(
-        (live[entryOf(subject).documentId] ?? []).map((entry) => {
+        free.map((entry) => {
           const key = slotKey({ ...subject, slot: slotOf(entry) });
           const adopted = adoptions.find((adoption) => slotKey(adoption) === key);
           const { postUri: uri, postCid: cid } =
@@ -213,6 +220,7 @@ export class DocumentSource implements Source {
       return {
         subject,
         wanted,
+        kept: held.map(slotOf),
         adoptions: adoptions.filter((adoption) => adoption.subject === subject.subject),
         recheckInMs: min(wanted.map(({ retryInMs }) => retryInMs)),
       };

@@ -87,6 +87,11 @@ export class Entries {
     return (await this.strapi.db.query(model.uid).count({ where: { documentId } })) > 0;
   }
 
+  async isPublished({ uid, draftAndPublish }: Model, documentId: string): Promise<boolean> {
+    const where = { documentId, ...(draftAndPublish && PUBLISHED) };
+    return (await this.strapi.db.query(uid).count({ where })) > 0;
+  }
+
   /** When the draft and the published version of a locale were last saved. */
   async saveTimes(
     { uid, localized, draftAndPublish }: Model,

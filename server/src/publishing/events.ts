@@ -6,6 +6,7 @@ const NAMES: (keyof AtprotoEvents)[] = [
   'atproto.failed',
   'atproto.paused',
   'atproto.submission',
+  'atproto.schedule',
 ];
 
 interface WebhookStore {

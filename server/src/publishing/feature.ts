@@ -10,6 +10,9 @@ export interface Feature<Context> {
   /** Those that it would write to for a publication, which an OAuth grant must then cover. */
   collections(context: Context, publication: PublicationSettings): Promise<string[]>;
 
+  /** In place of `collections`: the OAuth scopes that it needs just now. Its sources never wait for them. */
+  scopes?(context: Context, publication: PublicationSettings): Promise<string[]>;
+
   /** Whether the settings call for it. It may be used without. */
   isEnabled(publication: PublicationSettings): boolean;
 
@@ -24,8 +27,8 @@ export interface Feature<Context> {
   /** Is given the subjects of any source that a round has finished, before their marks are cleared. */
   followUp?(context: Context, done: Subject[]): Promise<void>;
 
-  /** Runs in each server until `signal` says stop. It never rejects. */
-  watch?(context: Context, signal: AbortSignal): Promise<void>;
+  /** Runs in each server until `signal` says stop. It never rejects, and `wake`s the writers. */
+  watch?(context: Context, signal: AbortSignal, wake: () => void): Promise<void>;
 }
 
 export interface Unknown extends RemoteRecord {

@@ -7,6 +7,7 @@ import { uriOf } from '../sync/observe';
 import type { SyncState } from '../sync/states';
 import { subjectKey, type Subject } from '../sync/subject';
 import type { PublishingContext } from './context';
+import { EntryHolds } from './entry-holds';
 import { guestListingsAt, guestListingsOfEntry } from './guest-lookup';
 import { entrySubject } from './targets';
 
@@ -94,16 +95,18 @@ async function toListings(
   }));
 }
 
-/** The records that will be on the network once the subject's marks have been sent. */
+/** The records that will be on the network once the subject has been released and sent. */
 async function publicStates(context: PublishingContext, subject: Subject): Promise<SyncState[]> {
-  // Marks first: the worker stores its results before it clears them.
-  const isMarked = await context.outbox.isMarked(subject);
+  // In this order: a release leaves a mark, and the worker stores its results before it clears that.
+  const isHeld = (await EntryHolds.of(context.holds, [subject])).isHeld(subject);
+  const isComing = isHeld || (await context.outbox.isMarked(subject));
   const states = await context.states.of([subject]);
-  const [answer] = isMarked ? await context.documents.foresee([subject], states) : [];
+  const [answer] = isComing ? await context.documents.foresee([subject], states) : [];
 
   if (!answer) return states.filter(({ cid }) => cid);
 
   return states.flatMap((state) => {
+    if (answer.kept?.includes(state.slot)) return isHeld || state.cid ? state : [];
     const wanted = answer.wanted?.find(({ slot }) => slot === state.slot);
     if (!wanted?.record && !(wanted && state.cid)) return [];
     const { rkey } = answer.adoptions?.find(({ slot }) => slot === state.slot) ?? state;

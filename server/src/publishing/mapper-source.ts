@@ -1,6 +1,7 @@
 import groupBy from 'lodash/groupBy';
 import keyBy from 'lodash/keyBy';
 import min from 'lodash/min';
+import partition from 'lodash/partition';
 import { UnavailableError } from '../network/errors';
 import type { Repo } from '../network/repo';
 import type { Purpose } from '../resources/resources';
@@ -11,6 +12,7 @@ import type { Answer, Resolution, Source } from '../sync/source';
 import { slotKey, type SyncState } from '../sync/states';
 import { subjectKey, type Subject } from '../sync/subject';
 import type { PublishingContext } from './context';
+import { EntryHolds } from './entry-holds';
 import { KeyClaims } from './key-claims';
 import { isForeign } from './receipts';
 import { mapperScopes } from './scopes';
@@ -100,6 +102,7 @@ export class MapperSource implements Source {
         .map((subject) => entryOf(subject).documentId)
         .filter((id) => !isOff && !isForeign(id));
       const live = groupBy(await context.entries.live(mapping, ids), 'documentId');
+      const holds = await EntryHolds.of(context.holds, own);
       const lexicon = await context.lexicons.get(mapping.settings.collection);
       const supplier = await context.resources.materials(publication.account, purpose);
 
@@ -117,13 +120,14 @@ export class MapperSource implements Source {
           yield { mapper, answer: { subject } };
           continue;
         }
+        const [held, free] = partition(entries, (entry) => holds.keeps(subject, entry));
         const wanted: WantedRecord[] = [];
-        for (const entry of entries) {
+        for (const entry of free) {
           const state = known[slotKey({ ...subject, slot: slotOf(entry) })];
           wanted.push(await wantedRecord(entry, { context, mapper, lexicon, supplier }, state));
         }
         const recheckInMs = min(wanted.map(({ retryInMs }) => retryInMs));
-        yield { mapper, answer: { subject, wanted, recheckInMs } };
+        yield { mapper, answer: { subject, wanted, kept: held.map(slotOf), recheckInMs } };
       }
     }
   }

@@ -1,4 +1,6 @@
+import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { Entry } from '../mapping/model';
+import type { AnnouncementStatus } from '../storage/announcements';
 import type { PublishingContext } from './context';
 import { subjectIn, type Target } from './targets';
 import { slotOf } from './wanted-document';
@@ -20,6 +22,10 @@ export function isRecent(date: string): boolean {
   return Date.now() - Date.parse(date) < NEW_FOR_MS;
 }
 
+export function firstStatusIn({ announce }: PublicationSettings): AnnouncementStatus {
+  return announce?.waitForPage ? 'awaitingPage' : 'due';
+}
+
 /** Stores that a new article is due a post, which could not be told from an edit later. */
 export async function noteArrival(context: PublishingContext, arrival: Arrival) {
   const { announcements, settings } = context;
@@ -30,5 +36,8 @@ export async function noteArrival(context: PublishingContext, arrival: Arrival) 
   const article = { ...subjectIn(target, entry.documentId), slot: slotOf(entry) };
   const row = await (wasSeen ? announcements.find(article) : announcements.ensure(article));
   if (!row || row.isOff || row.status !== (wasSeen ? 'lapsed' : null)) return;
-  await announcements.update(row, { status: 'due', dueAt: new Date().toISOString() });
+  await announcements.update(row, {
+    status: firstStatusIn(target.publication),
+    dueAt: new Date().toISOString(),
+  });
 }

@@ -1,7 +1,7 @@
 import keyBy from 'lodash/keyBy';
 import type { Entry } from '../mapping/model';
 import { Priority } from '../sync/outbox';
-import { slotKey, type SyncState } from '../sync/states';
+import { NEVER_LIVE, slotKey, type SyncState } from '../sync/states';
 import type { PublishingContext } from './context';
 import { noteArrival, type Arrival } from './newcomers';
 import { isForeign } from './receipts';
@@ -27,9 +27,13 @@ export async function takePrelude(
   const unknown = targets.filter(
     ({ publication }) =>
       publication.announce?.enabled ||
-      !known.some((state) => state.publication === publication.key),
+      !known.some((state) => state.publication === publication.key && hasBeenLive(state)),
   );
   return { known, before: await takeSnapshot(context, unknown, documentId) };
+}
+
+function hasBeenLive({ firstLiveAt }: SyncState): boolean {
+  return firstLiveAt !== NEVER_LIVE;
 }
 
 async function takeSnapshot({ entries }: PublishingContext, targets: Target[], documentId: string) {
@@ -53,11 +57,13 @@ export async function noteChange(
   const subjects = targets.map((target) => subjectIn(target, documentId));
   const { known, before } = prelude ?? { known: await context.states.of(subjects) };
   const after = await takeSnapshot(context, targets, documentId);
-  const slots = keyBy(known, slotKey);
+  const slots = keyBy(known.filter(hasBeenLive), slotKey);
 
   const arrivals: Arrival[] = [];
   const reservations = [...after].flatMap(([target, live]) => {
-    const wasKnown = known.some(({ publication }) => publication === target.publication.key);
+    const wasKnown = Object.values(slots).some(
+      ({ publication }) => publication === target.publication.key,
+    );
     const wasLive = before?.get(target) ?? [];
     const earlier = (wasKnown ? [] : wasLive).map((entry) => {
       const reservation = reservationFor(entry, target);

@@ -2,6 +2,11 @@ import { errors } from '@strapi/utils';
 import { ContentError } from '../content/limits';
 import { faultOf } from '../network/strangers';
 
+/** Somebody else has changed the same thing in the meantime. */
+export class ConflictError extends Error {
+  override name = 'ConflictError';
+}
+
 /** The request was well formed, but cannot be granted as things stand. */
 export function refusal(message: string): Error {
   return new errors.ApplicationError(message);

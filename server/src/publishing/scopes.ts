@@ -10,7 +10,7 @@ import { publicationsOf, sendersOf, type MapperOutlet } from './targets';
 
 const IMAGES = 'blob:image/*';
 const LONG_TEXTS = 'blob:text/markdown';
-const repoScope = (collection: string) => `repo:${collection}`;
+export const repoScope = (collection: string) => `repo:${collection}`;
 const BASE = ['atproto', repoScope(PUBLICATION), repoScope(DOCUMENT)];
 
 export const GUEST_SCOPES = ['atproto', repoScope(DOCUMENT), IMAGES];
@@ -67,8 +67,10 @@ export async function declaredScopes(context: PublishingContext): Promise<string
   const granted = Object.values(context.settings.panel.grants).flatMap(({ scopes }) => scopes);
   const scopes = [...BASE, IMAGES, LONG_TEXTS, ...granted];
   for (const publication of context.settings.publications) {
-    for (const feature of context.features)
+    for (const feature of context.features) {
       scopes.push(...(await feature.collections(context, publication)).map(repoScope));
+      scopes.push(...((await feature.scopes?.(context, publication)) ?? []));
+    }
   }
   for (const mapper of sendersOf(context)) scopes.push(...(await mapperScopes(context, mapper)));
   return [...new Set(scopes)];
@@ -98,6 +100,7 @@ async function scopesInUse(
   feature: PublishingContext['features'][number],
   publication: PublicationSettings,
 ) {
+  if (feature.scopes) return feature.scopes(context, publication);
   const { outbox, reports } = context;
   const waiting = await outbox.count(publication.key);
   let isInUse = feature.isEnabled(publication);

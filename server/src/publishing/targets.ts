@@ -78,19 +78,30 @@ export function publicationSubject(publication: string): Subject {
 }
 
 /** Not the row's `id`, which every publish replaces, and not the locale: they change together. */
+export function entryName(contentType: string, documentId: string): string {
+  return `${contentType}/${documentId}`;
+}
+
 export function entrySubject(
   publication: string,
   contentType: string,
   documentId: string,
 ): Subject {
-  return { source: entrySource(publication), publication, subject: `${contentType}/${documentId}` };
+  return {
+    source: entrySource(publication),
+    publication,
+    subject: entryName(contentType, documentId),
+  };
 }
 
 export function subjectIn({ publication, mapping }: Outlet, documentId: string): Subject {
   return entrySubject(publication.key, mapping.model.uid, documentId);
 }
 
-export function entryOf({ subject }: Subject): { contentType: string; documentId: string } {
+export function entryOf({ subject }: Pick<Subject, 'subject'>): {
+  contentType: string;
+  documentId: string;
+} {
   const slash = subject.indexOf('/');
   return { contentType: subject.slice(0, slash), documentId: subject.slice(slash + 1) };
 }

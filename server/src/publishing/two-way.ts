@@ -66,7 +66,7 @@ export async function heedOtherWriters(
     const item = wanted.get(slot);
     // No editor has taken it down, and it is not ours to remove.
     const isTheirs = !item && !state.uri && (isOff || receipt?.hold === 'strapi');
-    if (!uri || !cid || isTheirs) continue;
+    if (!uri || !cid || isTheirs || answer.kept?.includes(slot)) continue;
     const { rkey } = new AtUri(uri);
     if (isReceived) adoptions.push({ ...subjectOf(state), slot, rkey, cid, firstLiveAt: null });
 

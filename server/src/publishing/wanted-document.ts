@@ -33,7 +33,7 @@ export function reservationFor(
   target: Target,
   known?: Known,
 ): Reservation & { address: Address } {
-  const firstLiveAt = known?.firstLiveAt ?? earliestLiveTime(entry, target.mapping.model);
+  const firstLiveAt = known?.firstLiveAt || earliestLiveTime(entry, target.mapping.model);
   const publicationUrl = target.publication.url;
   const isExact = isImported(entry.documentId);
   const address = addressOf(entry, target.mapping, { firstLiveAt, publicationUrl, isExact });

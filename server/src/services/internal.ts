@@ -13,7 +13,7 @@ import { contextOf, runtimeOf } from '../runtime';
 
 export type InternalService = ReturnType<typeof internal>;
 
-/** For the command line, which is bundled apart. It is not a public API. */
+/** For the command line, which is bundled apart, and for tests. It is not a public API. */
 export const internal = ({ strapi }: { strapi: Core.Strapi }) => ({
   report: async () => report(await contextOf(strapi)),
   overview: async () => overview(await contextOf(strapi)),
@@ -23,6 +23,10 @@ export const internal = ({ strapi }: { strapi: Core.Strapi }) => ({
   lexiconStandings: async (key?: string) => lexiconStandings(await contextOf(strapi), key),
   queueLexicons: async (standing: LexiconStanding) =>
     queueLexicons(await contextOf(strapi), standing),
+
+  setClock(now: () => Promise<number>) {
+    runtimeOf(strapi).clock.now = now;
+  },
 
   /** Whether a running writer would do queued work by other settings than this process has. */
   async hasOtherWriterSettings() {

@@ -9,7 +9,9 @@ export interface Article {
   slot: string;
 }
 
-type Status =
+export type AnnouncementStatus =
+  /** It has gone live, but its page does not answer yet. */
+  | 'awaitingPage'
   /** It has just gone live. */
   | 'due'
   /** A person has asked for it, so no burst holds it back. */
@@ -27,7 +29,7 @@ type Status =
 export interface Announcement extends Article {
   /** The subject of the post's marks and states. */
   key: string;
-  status: Status | null;
+  status: AnnouncementStatus | null;
   text: string | null;
   isOff: boolean;
   /** ISO. It is the post's date, and the slot of its state, so that a second post gets a new key. */
@@ -36,7 +38,9 @@ export interface Announcement extends Article {
   postCid: string | null;
 }
 
-export const WAITING: Status[] = ['due', 'confirmed'];
+export const WAITING: AnnouncementStatus[] = ['due', 'confirmed'];
+/** It has no post, and no person has had a say in that. */
+const UNDECIDED: AnnouncementStatus[] = ['awaitingPage', 'due', 'lapsed'];
 
 export class AnnouncementTable {
   constructor(private readonly db: Database) {}
@@ -66,6 +70,10 @@ export class AnnouncementTable {
     return this.select((query) =>
       query.where({ status: 'unconfirmed' }).whereIn('publication', publications),
     );
+  }
+
+  awaitingPage(): Promise<Announcement[]> {
+    return this.select((query) => query.where({ status: 'awaitingPage' }));
   }
 
   /** Those that are due, and those that have come due since `since`. */
@@ -100,6 +108,16 @@ export class AnnouncementTable {
       query.where({ key, status, due_at: dueAt }).update(toColumns(changes)),
     );
     return Number(changed) > 0;
+  }
+
+  /** Makes it due from now, even if it has lapsed since it was read. */
+  async revive({ key }: Announcement, status: AnnouncementStatus): Promise<void> {
+    await this.db.run(TABLES.announcements, (query) =>
+      query
+        .where({ key })
+        .whereIn('status', UNDECIDED)
+        .update({ status, due_at: new Date().toISOString() }),
+    );
   }
 
   /** All that are due, but for those in `except`. */

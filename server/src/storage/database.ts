@@ -111,6 +111,15 @@ export class Database {
     }
   }
 
+  /** That time, now. */
+  async time(): Promise<number> {
+    const [row] = await this.select<{ time: unknown }>(TABLES.marks, (query) =>
+      // The count makes it one row, whatever the table holds.
+      query.select({ time: this.now() }).count().whereRaw('false'),
+    );
+    return Number(row?.time);
+  }
+
   /** Gives up on a lock long before PostgreSQL looks for a deadlock, which is after a second. */
   private impatiently(write: () => Promise<unknown>): Promise<unknown> {
     return this.db.transaction(async ({ trx }: { trx: Knex }) => {

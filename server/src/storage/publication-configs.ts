@@ -13,6 +13,8 @@ const BY_PUBLICATION = [
   TABLES.guests,
   TABLES.submissions,
   TABLES.announcements,
+  TABLES.holds,
+  TABLES.recurringPosts,
 ];
 
 export interface PublicationConfig {

@@ -68,6 +68,7 @@ export async function plan(observed: Observed): Promise<Plan> {
 /** Undefined when the key holds it already. */
 async function valueToWrite(record: MappedRecord, { state, remote, sign }: Observed) {
   if (!remote) return sign ? sign(record.value) : record.value;
+  if (record.isWhole) return (await cidOf(record.value)) === remote.cid ? undefined : record.value;
 
   const merged = mergeInto(remote.value, record, state.ownedFields);
   const retired = signingKeysIn(state.ownedFields).filter((key) => key !== record.signer?.key);

@@ -29,6 +29,8 @@ export interface Answer {
   subject: Subject;
   /** The subject's other records should not exist. Without it, all stay as they are. */
   wanted?: Wanted[];
+  /** Slots that are not wanted, but whose records stay as they are. */
+  kept?: string[];
   adoptions?: Adoption[];
   /** The records lack something that may be there later. */
   recheckInMs?: number;

@@ -86,6 +86,9 @@ const OUTCOME = [
 
 const KEY_ATTEMPTS = 8;
 
+/** The `firstLiveAt` of a draft that has been given its key ahead. */
+export const NEVER_LIVE = '';
+
 export function slotKey(slot: Subject & { slot: string }): string {
   return `${subjectKey(slot)} ${slot.slot}`;
 }
@@ -171,6 +174,7 @@ export class States {
 
     for (const slot of slots) {
       const state = states[slotKey(slot)];
+      if (state?.firstLiveAt === NEVER_LIVE) states[slotKey(slot)] = await this.date(state, slot);
       if (state && slot.path !== state.path) await this.move(state, slot.path);
     }
     return Object.values(states);
@@ -228,6 +232,10 @@ export class States {
     );
   }
 
+  async forget(subject: Subject): Promise<void> {
+    await this.db.run(TABLES.syncStates, (query) => whereSubjects(query, [subject]).delete());
+  }
+
   /** Renames a slot of the subjects that start with `prefix`. Resolves to whether any had it. */
   async renameSlot({ subject: prefix, slot, ...scope }: Subject & { slot: string }, to: string) {
     const inSlot = (query: Query, name: string) =>
@@ -240,6 +248,14 @@ export class States {
         .update({ slot: to });
     });
     return Number(changed) > 0;
+  }
+
+  private async date(state: SyncState, slot: Reservation): Promise<SyncState> {
+    const changes = { firstLiveAt: slot.firstLiveAt, ...titled(slot) };
+    await this.db.run(TABLES.syncStates, (query) =>
+      query.where({ id: state.id, first_live_at: NEVER_LIVE }).update(toColumns(changes)),
+    );
+    return { ...state, ...changes };
   }
 
   /** Only from the path that was read, so that a slow worker cannot undo an editor's change. */

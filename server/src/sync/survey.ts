@@ -41,7 +41,10 @@ export function survey(answers: Answer[], states: SyncState[]): Finding[] {
   const answered = new Set(
     answers.flatMap((answer) => (answer.wanted ? subjectKey(answer.subject) : [])),
   );
-  const kept = new Set(wanted.map(slotKey));
+  const untouched = answers.flatMap(({ subject, kept = [] }) =>
+    kept.map((slot) => ({ ...subject, slot })),
+  );
+  const kept = new Set([...wanted, ...untouched].map(slotKey));
   for (const state of states) {
     if (!answered.has(subjectKey(state)) || kept.has(slotKey(state))) continue;
     findings.push({ state, adoption: adoptions[slotKey(state)] });

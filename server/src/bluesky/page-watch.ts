@@ -1,0 +1,56 @@
+// A card that leads to a 404 is worse than a late one.
+
+import clamp from 'lodash/clamp';
+import { createPageCheck } from '../network/page-check';
+import type { PublishingContext } from '../publishing/context';
+import { repeat } from '../publishing/repeat';
+import { postSubject } from '../publishing/targets';
+import type { Announcement } from '../storage/announcements';
+import { Priority } from '../sync/outbox';
+import { documentState, documentSubject } from './subjects';
+
+const TICK_MS = 1_000;
+const SHORTEST_PAUSE_MS = 2_000;
+const LONGEST_PAUSE_MS = 5 * 60_000;
+
+/** Makes each post that awaits its article's page due, once that page answers. */
+export function watchPages(context: PublishingContext, signal: AbortSignal, wake: () => void) {
+  const { announcements, settings, log } = context;
+  const { allowPrivateNetwork } = settings;
+  const isLive = createPageCheck({ allowPrivateNetwork, trustedUrls: [], signal });
+  const nextChecks = new Map<string, number>();
+
+  async function look(row: Announcement): Promise<void> {
+    const url = await pageUrlOf(context, row);
+    if (url === undefined) return;
+    if (url && !(await isLive(url))) {
+      const age = Date.now() - Date.parse(row.dueAt ?? '');
+      nextChecks.set(row.key, Date.now() + clamp(age / 10, SHORTEST_PAUSE_MS, LONGEST_PAUSE_MS));
+      return;
+    }
+    await context.transaction(async () => {
+      await announcements.update(row, { status: 'due', dueAt: new Date().toISOString() });
+      await context.outbox.mark([postSubject(row)], { priority: Priority.related });
+    });
+    wake();
+  }
+
+  const failure = 'The pages that posts wait for could not be checked';
+  return repeat({ everyMs: TICK_MS, signal, log, failure }, async () => {
+    for (const [key, time] of nextChecks) if (time <= Date.now()) nextChecks.delete(key);
+    for (const row of await announcements.awaitingPage()) {
+      if (!nextChecks.has(row.key) && !signal.aborted) await look(row);
+    }
+  });
+}
+
+/** Undefined while the document is still to come. Null if there is no page to wait for. */
+async function pageUrlOf(context: PublishingContext, row: Announcement) {
+  const publication = context.settings.publications.find(({ key }) => key === row.publication);
+  if (await context.outbox.isMarked(documentSubject(row))) return undefined;
+  const state = await documentState(context.states, row);
+  if (state?.status === 'failed') return undefined;
+  // Without a document the post lapses, which is for its source to say.
+  if (!publication?.announce?.waitForPage || !state?.cid || !state.path) return null;
+  return new URL(publication.url + state.path);
+}

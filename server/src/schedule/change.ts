@@ -1,0 +1,113 @@
+import { errors } from '@strapi/utils';
+import type { HeldWrite, HoldChanges, PostContent } from '../../../shared/contracts/schedule';
+import { blobsIn } from '../mapping/record';
+import { selectPublication } from '../operations/select-targets';
+import type { PublishingContext } from '../publishing/context';
+import { ConflictError, badField } from '../publishing/refusal';
+import { WAITING, type Hold } from '../storage/holds';
+import { reclaimEntry } from './entries';
+import { didOf, termsOf, withCid } from './new-hold';
+import { composeHeldPost } from './post-content';
+import { composeHeldRecord } from './record-content';
+import { readTiming } from './timing';
+import { describeHold } from './view';
+
+const CONTENT_FIELDS = { entry: [], post: ['text', 'langs'], record: ['record', 'blobs'] } as const;
+
+export async function findHold({ holds }: PublishingContext, id: string): Promise<Hold> {
+  const hold = await holds.find(id);
+  if (!hold) throw new errors.NotFoundError(`There is no held write "${id}".`);
+  return hold;
+}
+
+/** Tries `change` until nobody else has changed the hold in between, or it is too late. */
+export async function changeHold(
+  context: PublishingContext,
+  id: string,
+  change: (hold: Hold) => Promise<Hold | undefined>,
+): Promise<HeldWrite> {
+  for (;;) {
+    const hold = await findHold(context, id);
+    if (hold.status === 'cancelled') throw new ConflictError('It has been cancelled.');
+    if (![...WAITING, 'failed'].includes(hold.status)) {
+      throw new ConflictError('It has been released already.');
+    }
+    const changed = await change(hold);
+    if (changed) return describeHold(context, changed);
+  }
+}
+
+export async function updateHold(
+  context: PublishingContext,
+  changes: HoldChanges,
+): Promise<HeldWrite> {
+  const isRetimed = changes.at !== undefined || changes.trigger !== undefined;
+  let triggerUrl: string | undefined;
+
+  const updated = await changeHold(context, changes.id, async (hold) => {
+    const timing = isRetimed ? await readTiming(context, changes, hold) : undefined;
+    const { files, ...content } = await rewrite(context, hold, changes);
+    const terms = timing && {
+      ...timing.terms,
+      ...{ reason: null, releasedAt: null },
+      ...(await reclaimEntry(context, hold)),
+    };
+    const all = await withCid(hold, { ...content, ...terms });
+    triggerUrl = timing?.triggerUrl;
+
+    return context.transaction(async () => {
+      const changed = await context.holds.update(hold, all);
+      if (changed && files) {
+        await context.heldBlobs.remove(hold.key, { except: blobsIn(changed.content) });
+        await context.heldBlobs.add(hold.key, files);
+      }
+      return changed;
+    });
+  });
+  return { ...updated, ...(triggerUrl && { triggerUrl }) };
+}
+
+export function cancelHold(context: PublishingContext, id: string): Promise<HeldWrite> {
+  return changeHold(context, id, (hold) =>
+    context.transaction(async () => {
+      const withholds = hold.kind === 'entry' && hold.status !== 'failed';
+      const cancelled = await context.holds.update(hold, {
+        ...{ status: 'cancelled', claim: null, reason: null },
+        // By the clock that Strapi dates a publish with.
+        withheldAt: withholds ? Date.now() : null,
+      });
+      if (cancelled) await context.heldBlobs.remove(hold.key);
+      return cancelled;
+    }),
+  );
+}
+
+async function rewrite(
+  context: PublishingContext,
+  { key, kind, publication, content: { write } }: Hold,
+  changes: HoldChanges,
+): Promise<Partial<Hold> & { files?: Map<string, Uint8Array> }> {
+  const given = [...CONTENT_FIELDS.post, ...CONTENT_FIELDS.record].filter(
+    (field) => changes[field] !== undefined,
+  );
+  const own: readonly string[] = CONTENT_FIELDS[kind];
+  const foreign = given.find((field) => !own.includes(field));
+  if (foreign) throw badField(foreign, `A held ${kind} has no ${foreign}.`);
+  if (given.length === 0 || !write || !publication) return {};
+
+  const owner = selectPublication(context, publication);
+  const did = await didOf(context, owner);
+  if (kind === 'post') {
+    const old = write.record as unknown as PostContent;
+    const { text = old.text, langs = old.langs ?? [] } = changes;
+    const { record, warnings } = await composeHeldPost(context, owner.account, { text, langs });
+    return termsOf({ ...write, record }, { did, warnings });
+  }
+  const { record, files, warnings } = await composeHeldRecord(
+    context,
+    { ...write, account: owner.account },
+    changes,
+    await context.heldBlobs.cidsOf(key),
+  );
+  return { files, ...termsOf({ ...write, record }, { did, warnings }) };
+}

@@ -1,0 +1,133 @@
+// Holds on entries. Their records are still made by their own sources.
+
+import { errors } from '@strapi/utils';
+import sortBy from 'lodash/sortBy';
+import { selectTargets } from '../operations/select-targets';
+import type { PublishingContext } from '../publishing/context';
+import { EntryHolds } from '../publishing/entry-holds';
+import { firstStatusIn } from '../publishing/newcomers';
+import { ConflictError } from '../publishing/refusal';
+import { DOCUMENT_SOURCE, entryName, subjectIn, type Target } from '../publishing/targets';
+import { reservationFor } from '../publishing/wanted-document';
+import type { Hold } from '../storage/holds';
+import { hashKey } from '../storage/key-hash';
+import { uriOf } from '../sync/observe';
+import { NEVER_LIVE, type SyncState } from '../sync/states';
+import type { Subject } from '../sync/subject';
+import { didOf } from './new-hold';
+import { settle, type Outcome } from './settle';
+import { subjectsOf } from './subjects';
+
+export const ALREADY_HELD = 'The entry is held already. Change that hold instead.';
+
+interface EntryOptions {
+  publication?: string;
+  contentType: string;
+  documentId: string;
+}
+
+export async function prepareEntryHold(
+  context: PublishingContext,
+  options: EntryOptions,
+  keyTime: string,
+): Promise<Partial<Hold>> {
+  const { publication = null, contentType, documentId } = options;
+  const [target] = selectTargets(context, options);
+  const states = target ? await reserveKeys(context, target, documentId, keyTime) : [];
+  const first = firstOf(states, await context.defaultLocale());
+  if (!target || !first) {
+    throw new errors.NotFoundError(`${contentType} has no entry "${documentId}".`);
+  }
+
+  const isExcluded = (await context.exclusions.among(contentType, [documentId])).length > 0;
+  const warnings = [
+    ...(isExcluded ? ['The entry is kept off the network, so its release will send nothing.'] : []),
+    ...(states.some(({ cid }) => cid)
+      ? ['The entry is on the network already. That version stays, and changes wait.']
+      : []),
+  ];
+  const subject = entryName(contentType, documentId);
+  const uri = uriOf(await didOf(context, target.publication), first);
+  return {
+    publication,
+    subject,
+    claim: claimOf({ publication, subject }),
+    uri,
+    content: { warnings },
+  };
+}
+
+/** For a hold that has failed, and is to wait again. */
+export async function reclaimEntry(context: PublishingContext, hold: Hold): Promise<Partial<Hold>> {
+  if (hold.kind !== 'entry' || hold.claim) return {};
+  const others = (await EntryHolds.of(context.holds, [hold])).waitingOn(hold.subject);
+  if (others.some(({ publication }) => publication === hold.publication)) {
+    throw new ConflictError(ALREADY_HELD);
+  }
+  return { claim: claimOf(hold) };
+}
+
+/** An announcement lapses while its entry is held. Its new date also outruns a lapse under way. */
+export async function reviveAnnouncements(context: PublishingContext, subjects: Subject[]) {
+  const { announcements, settings } = context;
+  for (const { publication: key, subject } of subjects) {
+    const publication = settings.publications.find((item) => item.key === key);
+    if (!publication?.announce?.enabled) continue;
+    for (const row of await announcements.of(key, [subject])) {
+      if (!row.isOff) await announcements.revive(row, firstStatusIn(publication));
+    }
+  }
+}
+
+/** Ends the holds whose entries the writers have been through. */
+export async function settleEntries(context: PublishingContext): Promise<void> {
+  for (const hold of await context.holds.releasedEntries()) {
+    const subjects = subjectsOf(context, hold);
+    // Marks first: the worker stores its results before it clears them.
+    if ((await context.outbox.marked(subjects)).size > 0) continue;
+    await settle(context, hold, outcomeOf(hold, await context.states.of(subjects)));
+  }
+}
+
+function outcomeOf(hold: Hold, states: SyncState[]): Outcome {
+  const reason = states.find(({ status }) => status === 'failed')?.lastError;
+  if (reason) return { status: 'failed', reason };
+  const sent = sortBy(
+    states.filter(({ cid }) => cid),
+    [({ uri }) => uri !== hold.uri, ({ source }) => source !== DOCUMENT_SOURCE],
+  )[0];
+  if (sent?.uri) return { status: 'published', uri: sent.uri, cid: sent.cid };
+  return {
+    status: 'failed',
+    reason:
+      'Nothing was sent, because the entry is not published, or is kept off the network. This hold no longer stops it.',
+  };
+}
+
+/** A draft gets its keys now, and its date when it is published. */
+async function reserveKeys(
+  { entries, states }: PublishingContext,
+  target: Target,
+  documentId: string,
+  keyTime: string,
+): Promise<SyncState[]> {
+  const known = await states.of([subjectIn(target, documentId)]);
+  const locales = await entries.latest(target.mapping, documentId);
+  const slots = locales
+    .map((entry) => {
+      const reservation = reservationFor(entry, target);
+      if (entry.publishedAt) return reservation;
+      return { ...reservation, firstLiveAt: NEVER_LIVE, keyTime, path: null, title: null };
+    })
+    .filter(({ slot }) => !known.some((state) => state.slot === slot));
+  const all = await states.reserve(slots, known);
+  return all.filter(({ slot }) => locales.some(({ locale }) => (locale ?? '') === slot));
+}
+
+function firstOf(states: SyncState[], defaultLocale: string): SyncState | undefined {
+  return states.find(({ slot }) => slot === defaultLocale) ?? states[0];
+}
+
+function claimOf({ publication, subject }: Pick<Hold, 'publication' | 'subject'>): string {
+  return hashKey(`${publication ?? ''} ${subject}`);
+}

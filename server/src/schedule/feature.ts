@@ -1,0 +1,33 @@
+import type { PublishingContext } from '../publishing/context';
+import type { Feature } from '../publishing/feature';
+import { repeat } from '../publishing/repeat';
+import { settleEntries } from './entries';
+import { fireDue } from './firing';
+import { releaseDue } from './release';
+import { scopesInUse } from './scopes';
+import { HeldSource, followUp } from './source';
+
+const TICK_MS = 1_000;
+
+export const scheduleFeature: Feature<PublishingContext> = {
+  sources: (context) => [new HeldSource(context)],
+  // Each write has its own, and one that the account does not allow must not stop the others.
+  collections: () => Promise.resolve([]),
+  scopes: scopesInUse,
+  isEnabled: () => false,
+  followUp,
+
+  async watch(context, signal, wake) {
+    const terms = { everyMs: TICK_MS, signal, log: context.log };
+    // Apart, so that a slow `contentUrl` makes nothing else late.
+    await Promise.all([
+      repeat({ ...terms, failure: 'Held writes could not be released' }, async () => {
+        if (await releaseDue(context)) wake();
+        await settleEntries(context);
+      }),
+      repeat({ ...terms, failure: 'Recurring posts could not be made' }, () =>
+        fireDue(context, wake),
+      ),
+    ]);
+  },
+};

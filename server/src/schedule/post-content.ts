@@ -1,0 +1,64 @@
+import { POST } from '../../../shared/collections';
+import type { PostContent } from '../../../shared/contracts/schedule';
+import { cutToFit } from '../../../shared/text-limit';
+import { POST_LIMIT, facetsOf } from '../bluesky/post-text';
+import { wellFormed } from '../content/nodes';
+import type { JsonRecord } from '../mapping/record';
+import { detectSpans } from '../network/rich-text';
+import type { PublishingContext } from '../publishing/context';
+import { badField } from '../publishing/refusal';
+import { strangersOf } from '../publishing/strangers';
+import type { Hold } from '../storage/holds';
+import { isoOf } from './timing';
+
+const MENTIONS_MS = 10_000;
+
+/** Unlike an announcement's, it is never cut: somebody chose every word. */
+export function readPostText(typed: string, field = 'text'): string {
+  const text = wellFormed(typed).replace(/\r\n?/g, '\n').trim();
+  if (!text) throw badField(field, 'A post needs some text.');
+  if (cutToFit(text, POST_LIMIT) === text) return text;
+  const { graphemes, bytes } = POST_LIMIT;
+  throw badField(field, `A post may have ${graphemes} characters, and ${bytes} bytes. Shorten it.`);
+}
+
+/** A post less its date, with its links, tags and mentions. */
+export async function composeHeldPost(
+  context: PublishingContext,
+  account: string,
+  content: PostContent,
+): Promise<{ record: JsonRecord; warnings: string[] }> {
+  const text = readPostText(content.text);
+  const langs = content.langs ?? [await context.defaultLocale()];
+  const spans = await (
+    await strangersOf(context, account)
+  ).within(MENTIONS_MS, (strangers) =>
+    Promise.all(
+      detectSpans(text).map(async (span) => ({
+        ...span,
+        did: span.handle && (await strangers.resolveHandle(span.handle).catch(() => undefined)),
+      })),
+    ),
+  );
+  const facets = facetsOf(spans);
+  return {
+    record: {
+      $type: POST,
+      text,
+      ...(facets.length > 0 && { facets }),
+      ...(langs.length > 0 && { langs }),
+    },
+    warnings: spans
+      .filter(({ handle, did }) => handle && !did)
+      .map((span) => `No account was found for ${span.text}, so it stays plain text.`),
+  };
+}
+
+/** The record as it will be sent. Null for an entry, a delete, and a post that has no date yet. */
+export function recordOf(hold: Hold): JsonRecord | null {
+  const record = hold.content.write?.record ?? null;
+  if (hold.kind !== 'post' || !record) return record;
+  // A late occurrence would otherwise arrive far down its followers' feeds.
+  const time = (hold.recurring ? null : hold.dueAt) ?? hold.releasedAt;
+  return time === null ? null : { ...record, createdAt: isoOf(time) };
+}

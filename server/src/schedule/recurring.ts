@@ -1,0 +1,171 @@
+import { errors } from '@strapi/utils';
+import isEqual from 'lodash/isEqual';
+import isUndefined from 'lodash/isUndefined';
+import omitBy from 'lodash/omitBy';
+import pick from 'lodash/pick';
+import { POST } from '../../../shared/collections';
+import { paged, type Paged, type Paging } from '../../../shared/contracts/paging';
+import type {
+  Recurrence,
+  RecurringChanges,
+  RecurringOptions,
+  RecurringPost,
+} from '../../../shared/contracts/schedule';
+import { selectOnlyPublication, selectPublication } from '../operations/select-targets';
+import type { PublishingContext } from '../publishing/context';
+import { ConflictError, badField } from '../publishing/refusal';
+import type { Recurring, RecurringQuery } from '../storage/recurring-posts';
+import { checkContentUrl } from './content-url';
+import { didOf, newKey } from './new-hold';
+import { composeHeldPost, readPostText } from './post-content';
+import { describeRecurrence } from './recurrence/describe';
+import { latestBetween, occurrencesAfter } from './recurrence/occurrences';
+import { parseRecurrence } from './recurrence/parse';
+import { explainMissingScopes, scopesOf } from './scopes';
+import { isoOf, namingField } from './timing';
+
+export const SHOWN_OCCURRENCES = 5;
+const RULE_FIELDS = ['rrule', 'start', 'timezone', 'timeChanges', 'exceptions'] as const;
+
+type Wording = Pick<RecurringOptions, 'text' | 'contentUrl' | 'langs'>;
+
+export async function createRecurring(context: PublishingContext, options: RecurringOptions) {
+  const publication = selectOnlyPublication(context, options.publication);
+  const now = await context.clock.now();
+  const rule = readRule(options);
+  const row: Recurring = {
+    ...{ key: newKey(), revision: 0, publication: publication.key, status: 'active', rule },
+    ...{ ...startingAt(rule, now), fireCount: 0, madeAt: now },
+    content: await readWording(context, publication.account, options),
+  };
+  await didOf(context, publication);
+  await context.recurringPosts.insert(row);
+  return describeRecurring(context, row, now);
+}
+
+export async function findRecurring(context: PublishingContext, id: string) {
+  return describeRecurring(context, await findRow(context, id), await context.clock.now());
+}
+
+export async function listRecurring(
+  context: PublishingContext,
+  { page, pageSize, ...query }: RecurringQuery & Paging,
+): Promise<Paged<RecurringPost>> {
+  const { rows, total } = await context.recurringPosts.list(query, { page, pageSize });
+  const now = await context.clock.now();
+  const results = rows.map((row) => describeRecurring(context, row, now));
+  return paged(results, total, { page, pageSize });
+}
+
+export function updateRecurring(context: PublishingContext, changes: RecurringChanges) {
+  const given = omitBy(changes, isUndefined) as RecurringChanges;
+  return change(context, changes.id, async (row, now) => {
+    const { text, contentUrl, langs } = row.content;
+    const isReworded = 'text' in given || 'contentUrl' in given;
+    const kept = isReworded ? {} : { text: text ?? undefined, contentUrl: contentUrl ?? undefined };
+    const { account } = selectPublication(context, row.publication);
+    const content = await readWording(context, account, { langs, ...kept, ...given });
+
+    const typed = { ...row.rule, ...pick(given, RULE_FIELDS) };
+    const rule = isEqual(typed, row.rule) ? row.rule : readRule(typed);
+    if (isEqual(rule, row.rule)) return { content };
+    // What the new rule has in the past was never missed. One that is due this moment still is.
+    const due = row.status === 'active' && latestBetween(row.rule, row.doneUntil, now);
+    const from = due ? Date.parse(due.at) - 1 : now;
+    const status = row.status === 'paused' ? 'paused' : 'active';
+    return { content, rule, status, ...startingAt(rule, from) };
+  });
+}
+
+export function pauseRecurring(context: PublishingContext, id: string) {
+  return change(context, id, ({ status }) => {
+    if (status === 'ended') throw new ConflictError('It has ended.');
+    return { status: 'paused' };
+  });
+}
+
+/** What fell due during the pause is left out. */
+export function resumeRecurring(context: PublishingContext, id: string) {
+  return change(context, id, ({ status, rule }, now) =>
+    status === 'active' ? {} : { status: 'active', ...startingAt(rule, now) },
+  );
+}
+
+export function cancelRecurring(context: PublishingContext, id: string) {
+  return change(context, id, () => ({ status: 'cancelled', reason: null }));
+}
+
+export function readRule(recurrence: Recurrence): Required<Recurrence> {
+  const rule = namingField(() => parseRecurrence(pick(recurrence, RULE_FIELDS)));
+  const exceptions = rule.exceptions.map(({ text, ...exception }) =>
+    text === undefined ? exception : { ...exception, text: readPostText(text, 'exceptions') },
+  );
+  return { ...rule, exceptions };
+}
+
+/** Throws if the rule has nothing after `time`. */
+export function upcoming(rule: Required<Recurrence>, time: number, count: number) {
+  const [first, ...rest] = occurrencesAfter(rule, time, count);
+  if (first) return [first, ...rest] as const;
+  throw badField('rrule', 'The rule has no occurrence in the future. Check its start and its end.');
+}
+
+function startingAt(rule: Required<Recurrence>, time: number) {
+  const [next] = upcoming(rule, time, 1);
+  return { doneUntil: time, nextAt: Date.parse(next.at), attempts: 0, reason: null };
+}
+
+async function readWording(
+  context: PublishingContext,
+  account: string,
+  { text, contentUrl, ...wording }: Wording,
+): Promise<Recurring['content']> {
+  if ((text === undefined) === (contentUrl === undefined)) {
+    throw badField('text', 'Give either a text or a contentUrl.');
+  }
+  const langs = wording.langs ?? [await context.defaultLocale()];
+  if (text === undefined) {
+    return {
+      text: null,
+      contentUrl: checkContentUrl(context, contentUrl ?? ''),
+      langs,
+      warnings: [],
+    };
+  }
+  const { warnings } = await composeHeldPost(context, account, { text, langs });
+  return { text: readPostText(text), contentUrl: null, langs, warnings };
+}
+
+async function change(
+  context: PublishingContext,
+  id: string,
+  decide: (row: Recurring, now: number) => Partial<Recurring> | Promise<Partial<Recurring>>,
+): Promise<RecurringPost> {
+  for (;;) {
+    const row = await findRow(context, id);
+    if (row.status === 'cancelled') throw new ConflictError('It has been cancelled.');
+    const now = await context.clock.now();
+    const changed = await context.recurringPosts.update(row, await decide(row, now));
+    if (changed) return describeRecurring(context, changed, now);
+  }
+}
+
+async function findRow({ recurringPosts }: PublishingContext, id: string): Promise<Recurring> {
+  const row = await recurringPosts.find(id);
+  if (!row) throw new errors.NotFoundError(`There is no recurring post "${id}".`);
+  return row;
+}
+
+function describeRecurring(context: PublishingContext, row: Recurring, now: number): RecurringPost {
+  const { key: id, status, publication, rule, content, fireCount, reason } = row;
+  const isGoing = status === 'active' || status === 'paused';
+  const scopes = scopesOf({ collection: POST, record: null });
+  const missing = isGoing && explainMissingScopes(context, publication, scopes);
+  return {
+    ...{ id, status, publication, ...rule, ...content, fireCount, reason },
+    description: describeRecurrence(rule),
+    next: isGoing ? occurrencesAfter(rule, Math.max(now, row.doneUntil), SHOWN_OCCURRENCES) : [],
+    warnings: [...content.warnings, ...(missing ? [missing] : [])],
+    createdAt: isoOf(row.madeAt),
+  };
+}

@@ -1,0 +1,67 @@
+import { errors } from '@strapi/utils';
+import type { HeldWrite } from '../../../shared/contracts/schedule';
+import type { PublishingContext } from '../publishing/context';
+import { ConflictError, badField } from '../publishing/refusal';
+import type { Hold } from '../storage/holds';
+import { hashKey } from '../storage/key-hash';
+import { Priority } from '../sync/outbox';
+import { changeHold } from './change';
+import { reviveAnnouncements } from './entries';
+import { withCid } from './new-hold';
+import { subjectsOf } from './subjects';
+
+/** Resolves to whether anything was released. */
+export async function releaseDue(context: PublishingContext): Promise<boolean> {
+  const now = await context.clock.now();
+  const due = await context.holds.due(now);
+  for (const hold of due) await release(context, hold, { releasedAt: now, dueAt: hold.dueAt });
+  return due.length > 0;
+}
+
+/** For one that has failed, this is another try. */
+export function releaseByHand(context: PublishingContext, id: string): Promise<HeldWrite> {
+  return changeHold(context, id, (hold) => releaseNow(context, hold));
+}
+
+export async function releaseByTrigger(context: PublishingContext, secret: string) {
+  const hash = hashKey(secret);
+  const unknown = new errors.NotFoundError('Nothing waits for this webhook.');
+  const { key } = (await context.holds.withTrigger(hash)) ?? {};
+  if (!key) throw unknown;
+
+  const { id, status, uri } = await changeHold(context, key, (hold) => {
+    if (hold.triggerHash !== hash) throw unknown;
+    if (hold.status !== 'scheduled') throw new ConflictError('It has been released already.');
+    return releaseNow(context, hold);
+  });
+  return { id, status, uri };
+}
+
+async function releaseNow(context: PublishingContext, hold: Hold) {
+  if (hold.kind === 'post' && !hold.content.write?.record?.text) {
+    throw badField('text', 'A post needs some text.');
+  }
+  return release(context, hold, { releasedAt: await context.clock.now(), dueAt: null });
+}
+
+/** The swap and the mark are one transaction: of all who try, one wins, and no crash loses it. */
+async function release(
+  context: PublishingContext,
+  hold: Hold,
+  times: Pick<Hold, 'releasedAt' | 'dueAt'>,
+): Promise<Hold | undefined> {
+  const changes = await withCid(hold, {
+    ...times,
+    status: 'publishing',
+    claim: null,
+    reason: null,
+  });
+  return context.transaction(async () => {
+    const released = await context.holds.update(hold, changes);
+    if (!released) return undefined;
+    const subjects = subjectsOf(context, hold);
+    if (hold.kind === 'entry') await reviveAnnouncements(context, subjects);
+    await context.outbox.mark(subjects, { priority: Priority.live });
+    return released;
+  });
+}

@@ -1,0 +1,32 @@
+import { POST } from '../../../shared/collections';
+import type { PublicationSettings } from '../../../shared/settings/schema';
+import { blobRefsIn } from '../mapping/record';
+import type { PublishingContext } from '../publishing/context';
+import { repoScope } from '../publishing/scopes';
+import type { HeldRecord } from '../storage/holds';
+
+export function scopesOf({ collection, record }: Pick<HeldRecord, 'collection' | 'record'>) {
+  const types = blobRefsIn(record).map(({ mimeType }) => mimeType.replace(/^image\/.*/, 'image/*'));
+  return [...new Set([repoScope(collection), ...types.map((type) => `blob:${type}`)])];
+}
+
+export async function scopesInUse(
+  { holds, recurringPosts }: PublishingContext,
+  { key }: PublicationSettings,
+): Promise<string[]> {
+  const recurs = await recurringPosts.hasActive(key);
+  return [...(await holds.scopesOf(key)), ...(recurs ? [repoScope(POST)] : [])];
+}
+
+/** A sentence, if the publication's account is connected by OAuth and has not allowed them all. */
+export function explainMissingScopes(
+  { settings }: PublishingContext,
+  publication: string | null,
+  scopes: string[],
+): string | undefined {
+  const account = settings.publications.find(({ key }) => key === publication)?.account ?? '';
+  const granted = settings.panel.grants[account]?.scopes;
+  const missing = granted ? scopes.filter((scope) => scope && !granted.includes(scope)) : [];
+  if (missing.length === 0) return undefined;
+  return `The account "${account}" must allow more (${missing.join(', ')}). Connect it again in the panel.`;
+}

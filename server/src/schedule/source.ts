@@ -1,0 +1,149 @@
+import { cidOf, type JsonRecord } from '../mapping/record';
+import { RefusedError } from '../network/errors';
+import type { Repo } from '../network/repo';
+import type { PublishingContext } from '../publishing/context';
+import type { HeldRecord, Hold } from '../storage/holds';
+import { Priority, type Task } from '../sync/outbox';
+import type { Answer, Resolution, Source } from '../sync/source';
+import type { Reservation, SyncState } from '../sync/states';
+import { subjectKey, subjectOf, type Subject } from '../sync/subject';
+import { recordOf } from './post-content';
+import { uploadBlobs } from './record-blobs';
+import { explainIfManaged } from './record-content';
+import { explainMissingScopes } from './scopes';
+import { settle, type Outcome } from './settle';
+import { HELD_SOURCE } from './subjects';
+import { isoOf } from './timing';
+
+/** A released hold, and what is known of its record so far. */
+interface Job {
+  hold: Hold;
+  write: HeldRecord;
+  subject: Subject;
+  state?: SyncState;
+}
+
+/**
+ * Held posts and records. Each is written once and is then its account's, not ours: its sync state
+ * lasts only until the outcome is known.
+ */
+export class HeldSource implements Source {
+  readonly name = HELD_SOURCE;
+
+  constructor(private readonly context: PublishingContext) {}
+
+  readyFor(publications: string[]): Promise<string[]> {
+    return Promise.resolve(publications);
+  }
+
+  async resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution> {
+    const resolution = { answers: [] as Answer[], postponed: [] as Subject[] };
+    for (const subject of tasks.map(subjectOf)) {
+      const [hold] = await this.context.holds.queuedFor(subject);
+      const state = states.find((item) => subjectKey(item) === subjectKey(subject));
+      // After a crash, its outcome may be stored already, and only the follow-up be missing.
+      if (!hold?.content.write || state?.status === 'synced' || state?.status === 'failed')
+        continue;
+
+      const answer = await this.answer({ hold, write: hold.content.write, subject, state }, repo);
+      if (answer === 'again') resolution.postponed.push(subject);
+      else if (answer) resolution.answers.push(answer);
+    }
+    return resolution;
+  }
+
+  /** Its URI has been promised, so it could not move to another key. */
+  recognizes(): Promise<boolean> {
+    return Promise.resolve(true);
+  }
+
+  private async answer(job: Job, repo: Repo): Promise<Answer | 'again' | undefined> {
+    const { context } = this;
+    const { hold, write, subject, state } = job;
+    const obstacle = await this.findObstacle(job, repo);
+    if (obstacle) return void (await finish(context, hold, subject, obstacle));
+
+    const time = isoOf(hold.releasedAt ?? hold.madeAt);
+    const slot: Reservation = {
+      ...subject,
+      ...{ slot: '', collection: write.collection, path: null, firstLiveAt: time, keyTime: time },
+    };
+    // Only a slot that has a state can be removed.
+    if (write.action === 'delete' && !state)
+      return context.states.reserve([slot], []).then(() => 'again');
+
+    let value: JsonRecord | null = recordOf(hold);
+    try {
+      value &&= await uploadBlobs(value, { hold: hold.key, table: context.heldBlobs, repo });
+    } catch (error) {
+      if (!(error instanceof RefusedError)) throw error;
+      const reason = `One of its blobs was refused: ${error.message}.`;
+      return void (await finish(context, hold, subject, { status: 'failed', reason }));
+    }
+    const cid = value && (await cidOf(value));
+    if (!(await context.holds.update(hold, { isTaken: true, cid }))) return 'again';
+
+    const label = `The ${hold.kind}`;
+    // With no field owned, a create leaves whatever is at its key alone.
+    const record = value && { value, owned: [], isWhole: write.action === 'put' };
+    return {
+      subject,
+      wanted: record ? [{ ...slot, label, record }] : [],
+      adoptions: [{ ...subject, slot: '', rkey: write.rkey, cid: null, firstLiveAt: null }],
+    };
+  }
+
+  private async findObstacle(job: Job, repo: Repo): Promise<Outcome | undefined> {
+    const { context } = this;
+    const { hold, write, state } = job;
+    const account = (await context.directory.publications()).find(
+      ({ key }) => key === hold.publication,
+    )?.account;
+    const reason =
+      explainMissingScopes(context, hold.publication, hold.scopes.split(' ')) ??
+      (await explainIfManaged(context, account ?? '', write));
+    if (reason) return { status: 'failed', reason };
+
+    if (!(await isOvertaken(context, hold))) return undefined;
+    const hasLanded = state?.inFlight && (await repo.read(write.collection, [write.rkey])).size > 0;
+    if (hasLanded) return undefined;
+    return { status: 'cancelled', reason: 'It could not be sent before the next one was due.' };
+  }
+}
+
+export async function followUp(context: PublishingContext, done: Subject[]): Promise<void> {
+  for (const subject of done.filter(({ source }) => source === HELD_SOURCE)) {
+    const [hold] = await context.holds.queuedFor(subject);
+    const [state] = await context.states.of([subject]);
+    if (hold?.isTaken && state) await finish(context, hold, subject, outcomeOf(hold, state));
+  }
+}
+
+function outcomeOf({ kind, content, cid, uri }: Hold, state: SyncState): Outcome {
+  if (state.status === 'failed') {
+    // The last sentence is advice for an entry's editor.
+    const cause = state.lastError?.replace(/ [^.]+\.$/, '');
+    return { status: 'failed', reason: `${cause} Change it, or release it again.` };
+  }
+  // A post's key is our own choice, so a post there is this one, from before a backup was restored.
+  if (kind === 'record' && content.write?.action === 'create' && state.cid !== cid) {
+    return { status: 'failed', reason: 'Another record has that key. A put would replace it.' };
+  }
+  return { status: 'published', uri: state.uri ?? uri, cid: state.cid };
+}
+
+function finish(context: PublishingContext, hold: Hold, subject: Subject, outcome: Outcome) {
+  return settle(context, hold, outcome, async () => {
+    await context.states.forget(subject);
+    const hasMore = (await context.holds.queuedFor(subject)).length > 0;
+    if (hasMore) await context.outbox.mark([subject], { priority: Priority.live });
+  });
+}
+
+/** After the PDS has been down, as after Strapi has, only the latest occurrence is posted. */
+async function isOvertaken(context: PublishingContext, { recurring, dueAt }: Hold) {
+  if (!recurring || dueAt === null) return false;
+  const { status, nextAt = null } = (await context.recurringPosts.find(recurring)) ?? {};
+  const isNextDue = status === 'active' && nextAt !== null && nextAt <= (await context.clock.now());
+  return isNextDue || context.holds.hasOccurrenceAfter(recurring, dueAt);
+}

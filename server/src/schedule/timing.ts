@@ -1,0 +1,61 @@
+import { randomBytes } from 'node:crypto';
+import type { Timing } from '../../../shared/contracts/schedule';
+import type { PublishingContext } from '../publishing/context';
+import { badField } from '../publishing/refusal';
+import type { Hold } from '../storage/holds';
+import { hashKey } from '../storage/key-hash';
+import { parseInstant } from './recurrence/instant';
+import { TimingMistake } from './recurrence/mistake';
+
+/** A script's "now" is a little in the past by the time it arrives. More is a mistake. */
+const GRACE_MS = 5 * 60_000;
+
+export interface ReadTiming {
+  terms: Pick<Hold, 'status' | 'dueAt' | 'triggerHash'>;
+  /** Its secret is stored only as a hash, so this is the one chance to see it. */
+  triggerUrl?: string;
+}
+
+/** A hold that waits for a webhook `already` keeps its URL. */
+export async function readTiming(
+  context: PublishingContext,
+  { at, timezone, trigger }: Timing,
+  already?: Hold,
+): Promise<ReadTiming> {
+  const nothing = { dueAt: null, triggerHash: null };
+  if (at && trigger) throw badField('trigger', 'Give a time or a trigger, not both.');
+  if (at) {
+    const dueAt = readFuture(at, timezone, await context.clock.now());
+    return { terms: { ...nothing, status: 'scheduled', dueAt } };
+  }
+  if (!trigger) return { terms: { ...nothing, status: 'draft' } };
+  if (already?.status === 'scheduled' && already.triggerHash) {
+    return { terms: { ...nothing, status: 'scheduled', triggerHash: already.triggerHash } };
+  }
+
+  const secret = randomBytes(32).toString('base64url');
+  const { serverUrl, routesPath } = context.ownAddress();
+  return {
+    terms: { ...nothing, status: 'scheduled', triggerHash: hashKey(secret) },
+    triggerUrl: `${serverUrl}${routesPath}/schedule/triggers/${secret}`,
+  };
+}
+
+export function readFuture(at: string | Date, timezone: string | undefined, now: number): number {
+  const time = namingField(() => parseInstant(at, timezone));
+  if (time >= now - GRACE_MS) return time;
+  throw badField('at', `${isoOf(time)} has passed. Give a later time, or release it by hand.`);
+}
+
+/** Turns a mistake in a time or a rule into its field's error. */
+export function namingField<Result>(read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof TimingMistake ? badField(error.field, error.message) : error;
+  }
+}
+
+export function isoOf(time: number): string {
+  return new Date(time).toISOString();
+}
