@@ -1,6 +1,7 @@
 import intersectionBy from 'lodash/intersectionBy';
 import { MAX_OPERATIONS } from './batches';
 import type { Ledger } from './ledger';
+import { nextTasks } from './next-tasks';
 import type { Outbox, Task } from './outbox';
 import { POINTS } from './quota';
 import type { Source } from './source';
@@ -33,7 +34,7 @@ export class Agenda {
     const affordable = Math.min(quota.spare('write') / POINTS.create, quota.spare('upload'));
     const wanted = Math.max(FEWEST_BULK_TASKS, Math.floor(affordable));
     const maxBulk = quota.hasRoom ? Math.min(wanted, this.roundSize) : 0;
-    return outbox.next(scopes, { withRetries, maxBulk, besides });
+    return nextTasks(outbox, scopes, { withRetries, maxBulk, besides });
   }
 
   /** The tasks after `current`. None, unless all can be gathered without knowing how those end. */

@@ -1,7 +1,4 @@
 import chunk from 'lodash/chunk';
-import groupBy from 'lodash/groupBy';
-import pick from 'lodash/pick';
-import uniqBy from 'lodash/uniqBy';
 import { ROWS_PER_STATEMENT, toColumns, type Database, type Query } from '../storage/database';
 import { TABLES } from '../storage/tables';
 import { retryDelay } from './backoff';
@@ -57,12 +54,11 @@ export function isBulk({ priority }: Pick<Task, 'priority'>): boolean {
   return priority > Priority.live;
 }
 
-export interface Appetite {
-  withRetries: boolean;
-  /** How many bulk tasks there is quota for. */
-  maxBulk: number;
-  /** Tasks under way, whose subjects are passed over. */
-  besides?: Task[];
+interface Eligibility {
+  areRetries: boolean;
+  withBulk: boolean;
+  /** The ids of marks to pass over. */
+  besides: number[];
 }
 
 const FIRST_TRY = { force: false, dueAt: 0, attempts: 0, maxBatch: MAX_OPERATIONS, run: null };
@@ -114,53 +110,22 @@ export class Outbox {
     );
   }
 
-  /** The tasks to do next: new urgent work, or else retries in turn, or else backfill. Never a mix. */
-  async next(scopes: Scope[], { withRetries, maxBulk, besides = [] }: Appetite): Promise<Task[]> {
-    const now = Date.now();
-    const findDue = (narrow: (query: Query) => Query) =>
-      this.find((query) =>
-        whereScopes(narrow(query), scopes)
-          .where('priority', '<=', maxBulk > 0 ? PARKED - 1 : Priority.live)
-          .where('due_at', '<=', now)
-          .whereNotIn(
-            'id',
-            besides.flatMap(({ markIds }) => markIds),
-          )
-          .limit(MAX_OPERATIONS),
-      );
-
-    const fresh = await findDue((query) =>
-      query.where({ attempts: 0 }).orderBy(['priority', 'id']),
-    );
-    const isUrgent = fresh.some(({ priority }) => priority < Priority.backfill);
-    const retries =
-      withRetries && !isUrgent
-        ? await findDue((query) => query.where('attempts', '>', 0).orderBy('id'))
-        : [];
-    const due = retries.length > 0 ? retries : fresh;
-    const [first] = due;
-    if (!first) return [];
-
-    const alike = due
-      .filter(
-        ({ priority, attempts }) => priority === first.priority && attempts === first.attempts,
-      )
-      .slice(0, Math.min(first.maxBatch, isBulk(first) ? maxBulk : Infinity));
-    const marks = await this.find((query) => whereUnsent(whereSubjects(query, alike), now));
-
-    const bySubject = groupBy(marks, subjectKey);
-    return uniqBy(marks, subjectKey).map((mark) => {
-      const same = bySubject[subjectKey(mark)] ?? [];
-      return {
-        ...subjectOf(mark),
-        ...pick(first, 'attempts', 'maxBatch'),
-        priority: Math.min(...same.map(({ priority }) => priority)),
-        // Cancelling a run must not take an editor's change along.
-        run: same.every(({ run }) => run) ? mark.run : null,
-        force: same.some(({ force }) => force),
-        markIds: same.map(({ id }) => id),
-      };
+  /** The first marks that are due: new ones by priority, or else retries in turn. */
+  due(scopes: Scope[], { areRetries, withBulk, besides }: Eligibility): Promise<Mark[]> {
+    return this.find((query) => {
+      if (areRetries) query.where('attempts', '>', 0).orderBy('id');
+      else query.where({ attempts: 0 }).orderBy(['priority', 'id']);
+      return whereScopes(query, scopes)
+        .where('priority', '<=', withBulk ? PARKED - 1 : Priority.live)
+        .where('due_at', '<=', Date.now())
+        .whereNotIn('id', besides)
+        .limit(MAX_OPERATIONS);
     });
+  }
+
+  /** All the marks that looking at `subjects` now would settle. */
+  unsent(subjects: Subject[]): Promise<Mark[]> {
+    return this.find((query) => whereUnsent(whereSubjects(query, subjects)));
   }
 
   /** The names of the sources that have marks. */
@@ -256,8 +221,8 @@ export class Outbox {
 }
 
 /** Due marks, and those that are only waiting for their next try. */
-export function whereUnsent(query: Query, now = Date.now()): Query {
-  return query.where((any) => any.where('due_at', '<=', now).orWhere('attempts', '>', 0));
+export function whereUnsent(query: Query): Query {
+  return query.where((any) => any.where('due_at', '<=', Date.now()).orWhere('attempts', '>', 0));
 }
 
 function whereScopes(query: Query, scopes: Scope[]): Query {
