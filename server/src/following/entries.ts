@@ -2,7 +2,7 @@
 
 import { errors } from '@strapi/utils';
 import type { PullCounts } from '../../../shared/contracts/mappers';
-import { sourceHashes } from '../mapping/mapper/to-record';
+import { gatherFields, sourceHashes } from '../mapping/mapper/to-record';
 import { messageOf } from '../mapping/problem';
 import { WRITING, entryIdFor, stampOf } from '../publishing/receipts';
 import { subjectIn } from '../publishing/targets';
@@ -134,7 +134,9 @@ async function sourcesOf(
 ) {
   const live = await context.entries.live(mapper.mapping, [entryId]);
   const entry = live.find((item) => item.locale === locale);
-  return entry ? JSON.stringify(await sourceHashes(entry, mapper.mapping, lexicon)) : null;
+  if (!entry) return null;
+  const fields = await gatherFields(entry, mapper.mapping, lexicon).catch(() => ({ given: {} }));
+  return JSON.stringify(sourceHashes(fields));
 }
 
 /** Class 22 is SQL's for a value that does not fit its column. */

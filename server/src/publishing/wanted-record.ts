@@ -5,7 +5,7 @@ import { nameFieldOf } from '../mapping/field';
 import { Lexicon } from '../mapping/lexicon';
 import { keyFor } from '../mapping/mapper/key';
 import type { Supplies } from '../mapping/mapper/record-values';
-import { sourceHashes, toRecord } from '../mapping/mapper/to-record';
+import { gatherFields, sourceHashes, toRecord } from '../mapping/mapper/to-record';
 import type { Entry } from '../mapping/model';
 import { MappingProblem } from '../mapping/problem';
 import { Remarks } from '../mapping/remarks';
@@ -63,15 +63,13 @@ export async function wantedRecord(
 
   try {
     const supplies = suppliesFor(entry, setting, { remarks, awaits, retryInMs });
-    const record = await toRecord(entry, mapping, lexicon, supplies);
+    const fields = await gatherFields(entry, mapping, lexicon);
+    const record = await toRecord(fields, lexicon, supplies);
     return {
       ...slot,
       rkey: state?.uri ? undefined : keyFor(entry, mapping, lexicon),
       record: { ...record, signer: mapping.settings.sign ? context.signer : undefined },
-      sources:
-        mapping.settings.follow.length > 0
-          ? await sourceHashes(entry, mapping, lexicon)
-          : undefined,
+      sources: mapping.settings.follow.length > 0 ? sourceHashes(fields) : undefined,
       notes: { warnings: remarks.warnings.map((text) => `${label} ${text}`) },
       retryInMs: remarks.retryInMs,
     };

@@ -14,14 +14,18 @@ import { RecordValues, type Supplies } from './record-values';
 /** Publishing gives components and related entries new ones. */
 const RENEWED = ['id', 'updatedAt', 'publishedAt'];
 
-/** Rejects with a `MappingProblem` if the entry makes no valid record. */
+/** A record's fields, still as Strapi has them. */
+interface Gathered {
+  given: Data;
+  owned: string[];
+}
+
+/** Rejects with a `MappingProblem` if the fields make no valid record. */
 export async function toRecord(
-  entry: Entry,
-  mapper: Mapper,
+  { given, owned }: Gathered,
   lexicon: Lexicon,
   supplies: Supplies,
 ): Promise<MappedRecord> {
-  const { given, owned } = await gather(entry, mapper, lexicon);
   const values = new RecordValues(lexicon, supplies);
   const fields = (await values.convert(given, lexicon.main.record, '')) as JsonRecord;
   const value = { ...fields, $type: lexicon.id };
@@ -31,9 +35,8 @@ export async function toRecord(
   return { value, owned, essence: values.withoutVersions(value) };
 }
 
-/** For each field of the record, a hash of what it is made from. None if the entry makes no record. */
-export async function sourceHashes(entry: Entry, mapper: Mapper, lexicon: Lexicon) {
-  const { given = {} } = await gather(entry, mapper, lexicon).catch(() => ({ given: undefined }));
+/** For each field of the record, a hash of what it is made from. */
+export function sourceHashes({ given }: Pick<Gathered, 'given'>): Record<string, string> {
   return mapValues(given, (value) => {
     const json = JSON.stringify([value], (name, item: unknown) =>
       RENEWED.includes(name) ? undefined : item,
@@ -42,8 +45,12 @@ export async function sourceHashes(entry: Entry, mapper: Mapper, lexicon: Lexico
   });
 }
 
-/** The record's fields, still as Strapi has them. */
-async function gather(entry: Entry, mapper: Mapper, lexicon: Lexicon) {
+/** Calls the mapper's `toRecord`, and rejects with a `MappingProblem` if that fails. */
+export async function gatherFields(
+  entry: Entry,
+  mapper: Mapper,
+  lexicon: Lexicon,
+): Promise<Gathered> {
   const isDated = lexicon.main.record.required?.includes('createdAt');
   const given: Data = isDated ? { createdAt: entry.createdAt } : {};
   const owned = ['$type', ...Object.keys(given)];
