@@ -38,4 +38,4 @@ export interface RecordOrigin {
 export type ToEntry<Value = Data> = (record: Value, origin: RecordOrigin) => Data | Promise<Data>;
 
 /** Whether a record that comes in is for this mapper. */
-export type RecordFilter<Value = Data> = (record: Value, origin: RecordOrigin) => boolean;
+export type Accepts<Value = Data> = (record: Value, origin: RecordOrigin) => boolean;

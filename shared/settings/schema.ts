@@ -1,12 +1,6 @@
 import { z } from 'zod';
 import { APP_VIEW_URL, PLC_URL } from '../client/did';
-import type {
-  ComponentRenderer,
-  RecordFilter,
-  ToEntry,
-  ToRecord,
-  Transform,
-} from '../contracts/hooks';
+import type { Accepts, ComponentRenderer, ToEntry, ToRecord, Transform } from '../contracts/hooks';
 import { DESCRIPTION_LIMIT, TITLE_LIMIT } from '../text-limit';
 import {
   authority,
@@ -115,7 +109,7 @@ export const mapperSchema = options({
   rkey: optional(field),
   sign: optional(flag),
   follow: optional(list(did)).transform((value) => [...new Set(value)]),
-  accepts: optional(callback<RecordFilter>('(record) => record.kind === "talk"')),
+  accepts: optional(callback<Accepts>('(record) => record.kind === "talk"')),
   onConflict: optional(oneOf('network', 'strapi')).transform((value) => value ?? 'network'),
 });
 
@@ -166,7 +160,7 @@ export type AtprotoConfig = Omit<z.input<typeof settingsSchema>, 'mappers'> & {
 export type MapperConfig<Entry = Parameters<ToRecord>[0], Value = Parameters<ToEntry>[0]> = Omit<
   z.input<typeof mapperSchema>,
   'toRecord' | 'toEntry' | 'accepts'
-> & { toRecord?: ToRecord<Entry>; toEntry?: ToEntry<Value>; accepts?: RecordFilter<Value> };
+> & { toRecord?: ToRecord<Entry>; toEntry?: ToEntry<Value>; accepts?: Accepts<Value> };
 
 export type Settings = z.output<typeof settingsSchema>;
 export type AccountSettings = z.output<typeof accountSchema>;
