@@ -9,6 +9,7 @@ import type { PublishingContext } from '../publishing/context';
 import { tickMsOf } from '../publishing/feature';
 import { badField, refusingFaults } from '../publishing/refusal';
 import { isContributor, type Guest } from '../storage/guests';
+import { repeat, reporter } from '../sync/repeat';
 import { checkGuest } from './check';
 import { findDid } from './contributors';
 import { isOurSite, openDesk, type Desk } from './desk';
@@ -35,9 +36,7 @@ export async function refresh(context: PublishingContext, keys: string[]): Promi
 export async function watchGuests(context: PublishingContext, signal: AbortSignal): Promise<void> {
   const { settings, guests, log } = context;
   const running = new Set<Promise<void>>();
-  const report = (error: unknown) => {
-    if (!signal.aborted) log.error(`Guests' repos could not be checked: ${String(error)}`);
-  };
+  const report = reporter("Guests' repos could not be checked", log.error, signal);
 
   async function check(guest: Guest): Promise<void> {
     if (await guests.claim(guest))
@@ -58,9 +57,7 @@ export async function watchGuests(context: PublishingContext, signal: AbortSigna
     }
   }
 
-  while (await sleep(tickMsOf(settings), true, { signal, ref: false }).catch(() => false)) {
-    await tick().catch(report);
-  }
+  await repeat(tick, { everyMs: tickMsOf(settings), signal, report });
   await Promise.all(running);
 }
 

@@ -13,6 +13,7 @@ import type { MapperOutlet } from '../publishing/targets';
 import { followName, type Follow } from '../storage/follows';
 import { retryDelay } from '../sync/backoff';
 import { Lease, LeaseLostError } from '../sync/lease';
+import { repeat, reporter } from '../sync/repeat';
 import { readRepo, type Reading } from './reading';
 
 const SIDE_BY_SIDE = 8;
@@ -70,9 +71,7 @@ export async function watchFollows(context: PublishingContext, signal: AbortSign
   const { settings, follows, log } = context;
   const all = followedBy(context.mappers());
   const running = new Map<string, Promise<unknown>>();
-  const report = (error: unknown) => {
-    if (!signal.aborted) log.error(`A followed repo could not be read: ${String(error)}`);
-  };
+  const report = reporter('A followed repo could not be read', log.error, signal);
 
   async function read(followed: Followed): Promise<void> {
     const reading = await readIfFree(context, followed, {});
@@ -96,12 +95,7 @@ export async function watchFollows(context: PublishingContext, signal: AbortSign
     }
   }
 
-  while (
-    all.length > 0 &&
-    (await sleep(tickMsOf(settings), true, { signal, ref: false }).catch(() => false))
-  ) {
-    await tick().catch(report);
-  }
+  if (all.length > 0) await repeat(tick, { everyMs: tickMsOf(settings), signal, report });
   await Promise.all(running.values());
 }
 

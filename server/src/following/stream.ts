@@ -1,6 +1,5 @@
 // One instance listens to the stream, and turns what it hears into readings that are due.
 
-import { setTimeout as sleep } from 'node:timers/promises';
 import chunk from 'lodash/chunk';
 import isEqual from 'lodash/isEqual';
 import map from 'lodash/map';
@@ -15,6 +14,7 @@ import { STREAM } from '../storage/follows';
 import { Alarm } from '../sync/alarm';
 import { Backoff } from '../sync/backoff';
 import { Lease } from '../sync/lease';
+import { rest } from '../sync/repeat';
 import { followedBy } from './pull';
 
 const TICK_MS = 1_000;
@@ -50,9 +50,7 @@ export async function watchStream(context: PublishingContext, signal: AbortSigna
       if (lease.isHeld)
         await streams.update(STREAM, { state: 'retrying', reason, ...cursor }).catch(() => {});
     }
-  } while (
-    await sleep(backoff.remainingMs || TICK_MS, true, { signal, ref: false }).catch(() => false)
-  );
+  } while (await rest(backoff.remainingMs || TICK_MS, signal));
   await lease.release().catch(() => {});
 }
 

@@ -18,7 +18,7 @@ const BUILT_IN = {
 
 export type PathPart = { text: string } | { field: Field } | { builtIn: keyof typeof BUILT_IN };
 
-const MAX_PATH_LENGTH = 8_000;
+export const MAX_PATH_LENGTH = 8_000;
 
 export function parsePathTemplate(
   template: string,

@@ -1,6 +1,5 @@
 // Every entry that bulk work has to look at, without loading a whole collection.
 
-import difference from 'lodash/difference';
 import { baseSelection } from '../mapping/selection';
 import type { PublishingContext } from '../publishing/context';
 import { entryOf, entrySource, subjectIn, type Outlet } from '../publishing/targets';
@@ -15,21 +14,24 @@ export function knownSubjects(
   return states.subjectPages(entrySource(publication), publication, `${contentType}/`);
 }
 
+/** The entries that have a state, a page at a time, and those of their locales that are live. */
+export async function* knownEntries(context: PublishingContext, { publication, mapping }: Outlet) {
+  for await (const subjects of knownSubjects(context, publication.key, mapping.model.uid)) {
+    const ids = subjects.map((subject) => entryOf(subject).documentId);
+    yield { subjects, live: await context.entries.live(mapping, ids, baseSelection()) };
+  }
+}
+
 /** Each entry that is live or has a state, once. Removals do not wait behind a backfill. */
 export async function* entryPages(
   context: PublishingContext,
   targets: Outlet[],
 ): AsyncGenerator<Page> {
   for (const target of targets) {
-    const { publication, mapping } = target;
-    for await (const page of knownSubjects(context, publication.key, mapping.model.uid)) {
-      const ids = page.map((subject) => entryOf(subject).documentId);
-      const live = await context.entries.live(mapping, ids, baseSelection());
-      const gone = difference(
-        ids,
-        live.map((entry) => entry.documentId),
-      );
-      yield { subjects: gone.map((id) => subjectIn(target, id)), priority: Priority.related };
+    for await (const { subjects, live } of knownEntries(context, target)) {
+      const ids = new Set(live.map(({ documentId }) => documentId));
+      const gone = subjects.filter((subject) => !ids.has(entryOf(subject).documentId));
+      yield { subjects: gone, priority: Priority.related };
     }
   }
   for (const target of targets) {

@@ -1,8 +1,6 @@
-import { baseSelection } from '../mapping/selection';
 import type { PublishingContext } from '../publishing/context';
 import {
   DOCUMENT_SOURCE,
-  entryOf,
   entrySource,
   outletsOf,
   subjectIn,
@@ -12,7 +10,7 @@ import { slotOf } from '../publishing/wanted-document';
 import { isPurged } from '../storage/publication-configs';
 import { slotKey } from '../sync/states';
 import { subjectKey } from '../sync/subject';
-import { knownSubjects } from './entry-pages';
+import { knownEntries } from './entry-pages';
 
 const MOST_RECORDS = 50;
 const LARGEST_SHARE = 1 / 5;
@@ -49,7 +47,7 @@ async function countRemovals(
   key: string,
   queued: { byEditors: boolean },
 ) {
-  const { outbox, states, entries, configs } = context;
+  const { outbox, states, configs } = context;
   const config = await configs.find(key);
   let count = 0;
 
@@ -57,16 +55,14 @@ async function countRemovals(
     const { uid } = target.mapping.model;
     if (target.publication.key !== key || isPurged(config, uid)) continue;
 
-    for await (const page of knownSubjects(context, key, uid)) {
-      const ids = page.map((subject) => entryOf(subject).documentId);
-      const live = await entries.live(target.mapping, ids, baseSelection());
+    for await (const { subjects, live } of knownEntries(context, target)) {
       const kept = new Set(
         live.map((entry) =>
           slotKey({ ...subjectIn(target, entry.documentId), slot: slotOf(entry) }),
         ),
       );
-      const marked = await outbox.marked(page, queued);
-      count += (await states.of(page)).filter(
+      const marked = await outbox.marked(subjects, queued);
+      count += (await states.of(subjects)).filter(
         (state) => state.cid && !kept.has(slotKey(state)) && !marked.has(subjectKey(state)),
       ).length;
     }

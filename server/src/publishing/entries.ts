@@ -11,6 +11,7 @@ import { PUBLISHED, type Selection } from '../mapping/selection';
 import type { Database } from '../storage/database';
 import { findEntryRecords } from '../storage/entry-records';
 import type { ExclusionTable } from '../storage/exclusions';
+import { pagesByKey } from '../storage/keyset';
 import { forDraft, linkToPublished } from './draft-relations';
 
 const PAGE_SIZE = 200;
@@ -145,22 +146,14 @@ export class Entries {
         orderBy: 'id',
         limit,
       }) as Promise<{ id: number; documentId: string }[]>;
+    const next = (after: number) => find({ id: { $gt: after } }, PAGE_SIZE);
 
-    for (let after = 0; ;) {
-      const rows = await find({ id: { $gt: after } }, PAGE_SIZE);
-      const last = rows.at(-1);
-      if (!last) return;
+    for await (const rows of pagesByKey('id', 0, next)) {
       const ids = uniq(map(rows, 'documentId'));
       // Another locale of an entry may have been on an earlier page.
       const others = mapping.model.localized ? await find({ documentId: ids }) : [];
-      yield difference(
-        ids,
-        map(
-          others.filter(({ id }) => id <= after),
-          'documentId',
-        ),
-      );
-      after = last.id;
+      const earlier = others.filter(({ id }) => id < (rows[0]?.id ?? 0));
+      yield difference(ids, map(earlier, 'documentId'));
     }
   }
 

@@ -8,6 +8,7 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../shared/site-url';
 import { cutToFit } from '../../../shared/text-limit';
 import { wellFormed } from '../content/nodes';
+import { MAX_PATH_LENGTH } from '../mapping/path';
 import { AccountError, isNetworkError } from '../network/errors';
 import type { RemoteRecord, RepoReader } from '../network/repo-reader';
 import { verifySignatures } from '../signatures/verify';
@@ -29,7 +30,6 @@ import {
 } from './targets';
 
 const TITLE_LIMIT = { graphemes: 100, bytes: 1_000 };
-const MAX_PATH_LENGTH = 8_000;
 
 /** Does nothing if only we have written since the last search. Any process may run it. */
 export async function searchRepo(context: PublishingContext, account: string, repo: RepoReader) {

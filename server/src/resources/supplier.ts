@@ -1,11 +1,11 @@
-import { createHash } from 'node:crypto';
 import { cidForRawBytes } from '@atproto/lex-data';
 import type { Materials, Outcome } from '../mapping/materials';
 import type { MediaFile } from '../mapping/model';
-import { MAX_BLOB_BYTES, type BlobRef } from '../mapping/record';
+import type { BlobRef } from '../mapping/record';
 import type { Download } from '../network/download';
 import { RefusedError, UnusableError } from '../network/errors';
 import type { Repo } from '../network/repo';
+import { hashKey } from '../storage/key-hash';
 import {
   MAX_IMAGE_BYTES,
   encodeImage,
@@ -16,6 +16,7 @@ import {
 import type { MediaLibrary } from './media-library';
 import type { Patience } from './patience';
 import type { ResourceCache } from './resource-cache';
+import { MARKDOWN, uploadText } from './text-blob';
 
 interface Dependencies {
   cache: ResourceCache;
@@ -28,9 +29,6 @@ interface Dependencies {
   repo?: Repo;
 }
 
-const MARKDOWN = 'text/markdown';
-/** A PDS goes by a file's first bytes, and takes "The free…" for a film. A blank line moves them. */
-const TEXT_PREFIXES = ['', '\n', '\n\n'];
 /** Stands for a blob that is yet to be made. It is that of no bytes. */
 export const EMPTY_CID = 'bafkreihdwdcefgh4dqkjv67uzcmw7ojee6xedzdetojuzjevtenxquvyku';
 
@@ -77,15 +75,10 @@ export class Supplier implements Materials {
   }
 
   text(markdown: string): Promise<Outcome<BlobRef>> {
-    const hash = createHash('sha256').update(markdown).digest('hex');
+    const hash = hashKey(markdown);
     return this.blob(`text ${hash}`, hash, MARKDOWN, async () => {
-      for (const prefix of TEXT_PREFIXES) {
-        const blob = await this.upload({
-          bytes: Buffer.from(prefix + markdown),
-          mimeType: MARKDOWN,
-        });
-        if (blob.mimeType === MARKDOWN && blob.size <= MAX_BLOB_BYTES) return blob;
-      }
+      const blob = await uploadText(markdown, (file) => this.upload(file));
+      if (blob) return blob;
       throw new UnusableError('the PDS does not take it for text');
     });
   }

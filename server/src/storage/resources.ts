@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { toColumns, type Database } from './database';
+import { hashKey } from './key-hash';
 import { TABLES } from './tables';
 
 /** What an image, a long text or a handle last came to. A blob that is here has been uploaded. */
@@ -14,11 +14,12 @@ export interface ResourceRow<Value = unknown> {
   failingSince: number | null;
 }
 
+/** Names are stored as hashes, since a URL may hold a token. */
 export class ResourceTable {
   constructor(private readonly db: Database) {}
 
   async find<Value>(account: string, name: string): Promise<ResourceRow<Value> | undefined> {
-    return this.first({ account, key: keyOf(name) });
+    return this.first({ account, key: hashKey(name) });
   }
 
   async findBlob<Value>(account: string, cid: string): Promise<Value | undefined> {
@@ -29,7 +30,7 @@ export class ResourceTable {
     const columns = toColumns({ ...row, value: JSON.stringify(row.value) });
     await this.db.run(TABLES.resources, (query) =>
       query
-        .insert({ account, key: keyOf(name), ...columns })
+        .insert({ account, key: hashKey(name), ...columns })
         .onConflict(['account', 'key'])
         .merge(Object.keys(columns)),
     );
@@ -55,9 +56,4 @@ export class ResourceTable {
     const failingSince = row.failingSince === null ? null : Number(row.failingSince);
     return { ...row, failingSince, value: JSON.parse(row.value ?? 'null') as Value | null };
   }
-}
-
-/** A URL can be longer than a database will index, and may hold a token. */
-function keyOf(name: string): string {
-  return createHash('sha256').update(name).digest('hex');
 }

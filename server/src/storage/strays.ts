@@ -1,6 +1,7 @@
 import { DOCUMENT } from '../../../shared/collections';
 import { canonicalPath } from '../../../shared/site-url';
-import { toColumns, type Database, type Query } from './database';
+import { ROWS_PER_STATEMENT, toColumns, type Database, type Query } from './database';
+import { pagesByKey } from './keyset';
 import { hashPath } from './path-hash';
 import { TABLES } from './tables';
 
@@ -62,17 +63,10 @@ export class StrayTable {
     return this.find(publication, (query) => query.limit(limit));
   }
 
-  async *pages(publication: string): AsyncGenerator<Stray[]> {
-    let after = '';
-    for (;;) {
-      const page = await this.find(publication, (query) =>
-        query.where('rkey', '>', after).limit(200),
-      );
-      const last = page.at(-1);
-      if (!last) return;
-      yield page;
-      after = last.rkey;
-    }
+  pages(publication: string): AsyncGenerator<Stray[]> {
+    return pagesByKey<Stray, 'rkey'>('rkey', '', (after) =>
+      this.find(publication, (query) => query.where('rkey', '>', after).limit(ROWS_PER_STATEMENT)),
+    );
   }
 
   /** Less those that have been adopted since the search. */

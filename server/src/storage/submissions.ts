@@ -1,7 +1,8 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import type { SubmissionStatus } from '../../../shared/contracts/editorial';
 import { toColumn, toColumns, type Database, type Query } from './database';
 import type { GuestKey } from './guests';
+import { hashKey } from './key-hash';
 import { hashPath } from './path-hash';
 import { TABLES } from './tables';
 
@@ -61,7 +62,7 @@ const COLUMNS =
 const ATTEMPTS = 20;
 
 export function submissionKey(uri: string): string {
-  return createHash('sha256').update(uri).digest('hex');
+  return hashKey(uri);
 }
 
 function statusOf({

@@ -1,12 +1,9 @@
 import { cidForRawBytes } from '@atproto/lex-data';
-import { MAX_BLOB_BYTES, blobsIn, type BlobRef, type JsonRecord } from '../mapping/record';
+import { blobsIn, type BlobRef, type JsonRecord } from '../mapping/record';
 import type { Repo } from '../network/repo';
 import type { EncodedFile } from '../resources/image-encoder';
+import { filesOfText, uploadText } from '../resources/text-blob';
 import { DraftError } from './draft';
-
-const MARKDOWN = 'text/markdown';
-/** A PDS goes by a file's first bytes, and takes "The free…" for a film. A blank line moves them. */
-const TEXT_PREFIXES = ['', '\n', '\n\n'];
 
 /** An article's blobs. Those that its record has already are not uploaded again. */
 export class Attachments {
@@ -27,17 +24,11 @@ export class Attachments {
   }
 
   async addText(markdown: string): Promise<BlobRef> {
-    const files = TEXT_PREFIXES.map((prefix) => ({
-      bytes: Buffer.from(prefix + markdown),
-      mimeType: MARKDOWN,
-    }));
-    const held = (await Promise.all(files.map(refOf))).find(({ ref }) => this.held.has(ref.$link));
-    if (held) return held;
-
-    for (const file of files) {
-      const blob = await this.add(file);
-      if (blob.mimeType === MARKDOWN && blob.size <= MAX_BLOB_BYTES) return blob;
-    }
+    const refs = await Promise.all([...filesOfText(markdown)].map(refOf));
+    const blob =
+      refs.find(({ ref }) => this.held.has(ref.$link)) ??
+      (await uploadText(markdown, (file) => this.add(file)));
+    if (blob) return blob;
     throw new DraftError('the PDS does not take its text as a file. Shorten it, or split it.');
   }
 }

@@ -1,9 +1,10 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import type {
   NodeSavedSession,
   NodeSavedState,
   OAuthClientMetadataInput,
 } from '@atproto/oauth-client-node';
+import { hashKey } from '../../storage/key-hash';
 import { UnavailableError, UnusableError, causeOf } from '../errors';
 import { createClient, type Surroundings } from './clients';
 import type { OAuthSessions } from './sessions';
@@ -40,10 +41,9 @@ type Flow = Request & { saved: NodeSavedState; browser: string };
 
 export const SIGN_IN_MS = 15 * 60_000;
 
-const hash = (text: string) => createHash('sha256').update(text).digest('hex');
-const flowName = (state: string) => `flow:${hash(state)}`;
+const flowName = (state: string) => `flow:${hashKey(state)}`;
 /** One for each sign-in, so that two tabs do not undo each other. */
-export const cookieNameOf = (state: string) => `atproto_oauth_${hash(state).slice(0, 12)}`;
+export const cookieNameOf = (state: string) => `atproto_oauth_${hashKey(state).slice(0, 12)}`;
 
 /** The trip to an account's consent page and back. */
 export class SignIns {
@@ -61,7 +61,7 @@ export class SignIns {
       cookie.name = cookieNameOf(state);
       return this.vault.add(
         flowName(state),
-        { ...request, saved, browser: hash(cookie.value) },
+        { ...request, saved, browser: hashKey(cookie.value) },
         SIGN_IN_MS,
       );
     };
@@ -81,7 +81,7 @@ export class SignIns {
   async finish(params: URLSearchParams, cookie: string | undefined): Promise<Arrival | undefined> {
     const name = flowName(params.get('state') ?? '');
     // Checked before it is used up, so that another browser cannot spoil it.
-    const isOwn = cookie && (await this.vault.get<Flow>(name))?.browser === hash(cookie);
+    const isOwn = cookie && (await this.vault.get<Flow>(name))?.browser === hashKey(cookie);
     const flow = isOwn ? await this.vault.take<Flow>(name) : undefined;
     if (!flow) return undefined;
 
