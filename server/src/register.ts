@@ -3,6 +3,7 @@ import { captureDocumentActions } from './capture/document-middleware';
 import { extendGraphql } from './content-api/graphql';
 import { contentTypes } from './content-types';
 import { runtimeOf } from './runtime';
+import { recordStorageVersion, refuseNewerStorage } from './storage/version';
 
 interface Hook {
   register(handler: () => Promise<void>): void;
@@ -11,8 +12,14 @@ interface Hook {
 export function register({ strapi }: { strapi: Core.Strapi }): void {
   const { live, writers } = runtimeOf(strapi);
   captureDocumentActions(strapi, live, () => writers.wake());
+
+  const hook = (name: string) => strapi.hook(`strapi::content-types.${name}`) as Hook;
+  hook('beforeSync').register(() => refuseNewerStorage(strapi));
   // Sooner than our own bootstrap, since another plugin's may publish.
-  (strapi.hook('strapi::content-types.afterSync') as Hook).register(() => live.open());
+  hook('afterSync').register(async () => {
+    await recordStorageVersion(strapi);
+    await live.open();
+  });
 
   extendGraphql(strapi, live, Object.keys(contentTypes));
 }
