@@ -1,16 +1,19 @@
 import { TID } from '@atproto/common-web';
+import sortBy from 'lodash/sortBy';
 import sharp from 'sharp';
 import { WALK, WALKS, recordLexicon, walkLexicon, walkMapper } from '../sandbox/walks';
 import { picture } from './pictures';
-import { ABOUT, NOTE, TOPIC, gate, useSandbox, waitFor } from './site';
+import { ABOUT, ARTICLE, NOTE, TOPIC, gate, useSandbox, waitFor } from './site';
 
 const TOPICS = 'com.example.tides.topic';
 const HOME = 'com.example.tides.home';
 const SIGHTINGS = 'com.example.tides.sighting';
+const STORIES = 'com.example.tides.story';
 const text = { type: 'string' };
 const lexicons = [
   walkLexicon,
   recordLexicon(TOPICS, 'any', ['name'], { name: text }),
+  recordLexicon(STORIES, 'tid', ['name'], { name: text }),
   recordLexicon(HOME, 'literal:self', ['name'], { name: text }),
   recordLexicon(SIGHTINGS, 'tid', ['species'], { species: text, count: { type: 'integer' } }),
 ];
@@ -40,6 +43,10 @@ function configWith(changes) {
         ...{ contentType: NOTE, collection: WALKS, send: false, follow },
         accepts: (record) => record.free === true,
         toEntry: (record, { uri }) => ({ title: `Free: ${record.name}`, text: uri }),
+      },
+      {
+        ...{ contentType: ARTICLE, collection: STORIES, fields: { name: 'title' } },
+        ...{ locales: ['en', 'fr'], follow: [...follow, site.account.did] },
       },
     ],
   };
@@ -199,6 +206,91 @@ describe('on the way out', () => {
     await sync.resync({ contentType: NOTE });
     expect(await uris()).toEqual([uri]);
   });
+});
+
+describe('with a localized type', () => {
+  let documentId;
+  const translate = (locale, title) =>
+    site.articles.update({ documentId, locale, data: { title }, status: 'published' });
+  const titleIn = async (locale) =>
+    (await site.articles.findOne({ documentId, locale, status: 'published' }))?.title;
+
+  it('gives each of its locales a record of its own', async () => {
+    for (const code of ['fr', 'de']) await site.app.addLocale(code);
+    ({ documentId } = await publish({ title: 'Ebb' }, ARTICLE));
+    await translate('fr', 'Jusant');
+    await translate('de', 'Ebbe');
+    const [english, french] = [await sent('Ebb', STORIES), await sent('Jusant', STORIES)];
+    expect(await sent('Ebbe', STORIES)).toBeUndefined();
+    const records = await mappers.records({ contentType: ARTICLE, documentId });
+    expect(sortBy(records, 'locale')).toMatchObject([
+      { locale: 'en', uri: english.uri },
+      { locale: 'fr', uri: french.uri },
+    ]);
+
+    const writes = await site.writesDuring(() =>
+      site.articles.unpublish({ documentId, locale: 'fr' }),
+    );
+    expect(writes).toMatchObject([{ action: 'delete', rkey: french.rkey }]);
+    await site.articles.publish({ documentId, locale: 'fr' });
+    expect(await sent('Jusant', STORIES)).toMatchObject({ uri: french.uri });
+  });
+
+  it('takes a change or a deletion to the locale of its record alone', async () => {
+    const { rkey } = await sent('Jusant', STORIES);
+    const pull = () => site.writesDuring(() => mappers.pull({ collection: STORIES }));
+    await site.account.put(rkey, { $type: STORIES, name: 'Reflux' });
+    expect(await pull()).toEqual([]);
+    expect([await titleIn('en'), await titleIn('fr')]).toEqual(['Ebb', 'Reflux']);
+    expect(await site.writesDuring(() => translate('en', 'Low tide'))).toMatchObject([
+      { action: 'update', value: { name: 'Low tide' } },
+    ]);
+
+    await site.account.delete(STORIES, rkey);
+    expect(await pull()).toEqual([]);
+    expect([await titleIn('en'), await titleIn('fr')]).toEqual(['Low tide', undefined]);
+    expect(await problemsOf('conflict', ARTICLE)).toEqual([]);
+  });
+
+  it('puts another account’s record in the default locale', async () => {
+    await friend.put(TID.nextStr(), { $type: STORIES, name: 'Flood' });
+    await mappers.pull({ collection: STORIES });
+    const params = { locale: '*', status: 'published', filters: { title: 'Flood' } };
+    expect(await site.articles.findMany(params)).toMatchObject([{ locale: 'en' }]);
+  });
+});
+
+it('pauses one mapper that would lose many records, until that is confirmed', async () => {
+  const { sync } = site.app;
+  const count = async () => (await site.account.records(STORIES)).length;
+  const before = await count();
+  await site.importArticles(52, { summary: 'Imported' });
+  await sync.resync({ contentType: ARTICLE });
+  await site.settled();
+  // What another app has deleted is not ours to remove, and does not count.
+  const records = await site.account.records(STORIES);
+  await site.account.delete(STORIES, records.find(({ value }) => value.name !== 'Low tide').rkey);
+  expect(await mappers.pull({ collection: STORIES })).toMatchObject({ deleted: 1 });
+  await site.app.run((strapi) => {
+    strapi.eventHub.on('atproto.paused', (event) => (strapi.lastPause = event));
+  });
+
+  await site.query('deleteMany', { where: { summary: 'Imported' } });
+  expect(await sync.reconcile()).toMatchObject({ removals: 51 });
+  const { key, reason } = await statusOf(ARTICLE);
+  expect(reason).toMatch(/because 51 of its \d+ records would be removed/);
+  expect(await sync.guards()).toEqual([{ id: `removals:${key}`, kind: 'removals', reason }]);
+  expect(await sync.status()).toMatchObject({ paused: true, reason });
+  expect(await site.app.run((strapi) => strapi.lastPause)).toMatchObject({ reason });
+
+  const walk = await publish({ title: 'Meanwhile' });
+  const ask = { contentType: WALK, documentId: walk.documentId };
+  await waitFor(async () => (await mappers.records(ask)).length > 0);
+  expect(await count()).toBe(before + 51);
+
+  await sync.confirm({ guard: `removals:${key}` });
+  await site.settled();
+  expect(await count()).toBe(before);
 });
 
 describe('on the way in', () => {

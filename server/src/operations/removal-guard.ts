@@ -1,4 +1,5 @@
 import type { PublishingContext } from '../publishing/context';
+import { withoutDeleted } from '../publishing/receipts';
 import {
   DOCUMENT_SOURCE,
   entrySource,
@@ -62,9 +63,10 @@ async function countRemovals(
         ),
       );
       const marked = await outbox.marked(subjects, queued);
-      count += (await states.of(subjects)).filter(
+      const leaving = (await states.of(subjects)).filter(
         (state) => state.cid && !kept.has(slotKey(state)) && !marked.has(subjectKey(state)),
-      ).length;
+      );
+      count += (await withoutDeleted(context, key, leaving)).length;
     }
   }
   return count;

@@ -2,13 +2,21 @@
 
 import { AtUri } from '@atproto/syntax';
 import isEmpty from 'lodash/isEmpty';
+import keyBy from 'lodash/keyBy';
 import { parseAtUri } from '../../../shared/client/at-uri';
 import type { MappedRef } from '../../../shared/contracts/mappers';
 import { hashKey } from '../storage/key-hash';
 import type { Receipt } from '../storage/receipts';
 import type { SyncState } from '../sync/states';
 import type { PublishingContext } from './context';
-import { entryOf, outletsOf, subjectIn, type MapperOutlet } from './targets';
+import {
+  MAPPER_SOURCE,
+  entryOf,
+  entrySource,
+  outletsOf,
+  subjectIn,
+  type MapperOutlet,
+} from './targets';
 
 const FOREIGN = 'atproto';
 const ID_LENGTH = 24;
@@ -36,6 +44,17 @@ export function isNewer(
   state: SyncState | undefined,
 ): receipt is Receipt {
   return receipt?.basis === basisOf(state);
+}
+
+/** `states`, less those whose record another app has deleted since it was sent. */
+export async function withoutDeleted(context: PublishingContext, key: string, states: SyncState[]) {
+  if (entrySource(key) !== MAPPER_SOURCE) return states;
+  const ids = states.map((state) => entryOf(state).documentId);
+  const receipts = keyBy(await context.receipts.ofEntries([key], ids), 'uri');
+  return states.filter((state) => {
+    const receipt = receipts[state.uri ?? ''];
+    return !isNewer(receipt, state) || receipt.cid !== null;
+  });
 }
 
 /** It changes with every save, publish and unpublish. */
