@@ -8,8 +8,8 @@ import type { Refreshed } from '../../../shared/contracts/editorial';
 import type { PublishingContext } from '../publishing/context';
 import { tickMsOf } from '../publishing/feature';
 import { badField, refusingFaults } from '../publishing/refusal';
+import { repeat, reporter } from '../publishing/repeat';
 import { isContributor, type Guest } from '../storage/guests';
-import { repeat, reporter } from '../sync/repeat';
 import { checkGuest } from './check';
 import { findDid } from './contributors';
 import { isOurSite, openDesk, type Desk } from './desk';
@@ -36,7 +36,8 @@ export async function refresh(context: PublishingContext, keys: string[]): Promi
 export async function watchGuests(context: PublishingContext, signal: AbortSignal): Promise<void> {
   const { settings, guests, log } = context;
   const running = new Set<Promise<void>>();
-  const report = reporter("Guests' repos could not be checked", log.error, signal);
+  const failure = "Guests' repos could not be checked";
+  const terms = { everyMs: tickMsOf(settings), signal, log, failure };
 
   async function check(guest: Guest): Promise<void> {
     if (await guests.claim(guest))
@@ -50,14 +51,14 @@ export async function watchGuests(context: PublishingContext, signal: AbortSigna
     for (const guest of await guests.watched(map(settings.publications, 'key'), dueBefore)) {
       if (signal.aborted) return;
       const work: Promise<void> = check(guest)
-        .catch(report)
+        .catch(reporter(terms))
         .finally(() => running.delete(work));
       running.add(work);
       await headStart(work);
     }
   }
 
-  await repeat(tick, { everyMs: tickMsOf(settings), signal, report });
+  await repeat(terms, tick);
   await Promise.all(running);
 }
 

@@ -9,11 +9,11 @@ import { faultOf } from '../network/strangers';
 import { listed } from '../operations/select-targets';
 import type { PublishingContext } from '../publishing/context';
 import { tickMsOf } from '../publishing/feature';
+import { repeat, reporter } from '../publishing/repeat';
 import type { MapperOutlet } from '../publishing/targets';
 import { followName, type Follow } from '../storage/follows';
 import { retryDelay } from '../sync/backoff';
 import { Lease, LeaseLostError } from '../sync/lease';
-import { repeat, reporter } from '../sync/repeat';
 import { readRepo, type Reading } from './reading';
 
 const SIDE_BY_SIDE = 8;
@@ -71,7 +71,8 @@ export async function watchFollows(context: PublishingContext, signal: AbortSign
   const { settings, follows, log } = context;
   const all = followedBy(context.mappers());
   const running = new Map<string, Promise<unknown>>();
-  const report = reporter('A followed repo could not be read', log.error, signal);
+  const failure = 'A followed repo could not be read';
+  const terms = { everyMs: tickMsOf(settings), signal, log, failure };
 
   async function read(followed: Followed): Promise<void> {
     const reading = await readIfFree(context, followed, {});
@@ -89,13 +90,13 @@ export async function watchFollows(context: PublishingContext, signal: AbortSign
       running.set(
         name,
         read(followed)
-          .catch(report)
+          .catch(reporter(terms))
           .finally(() => running.delete(name)),
       );
     }
   }
 
-  if (all.length > 0) await repeat(tick, { everyMs: tickMsOf(settings), signal, report });
+  if (all.length > 0) await repeat(terms, tick);
   await Promise.all(running.values());
 }
 

@@ -9,12 +9,12 @@ import { causeOf } from '../network/errors';
 import { listenToFirehose } from '../network/streams/firehose';
 import { listenToJetstream } from '../network/streams/jetstream';
 import type { PublishingContext } from '../publishing/context';
+import { rest } from '../publishing/repeat';
 import { ROWS_PER_STATEMENT } from '../storage/database';
 import { STREAM } from '../storage/follows';
 import { Alarm } from '../sync/alarm';
 import { Backoff } from '../sync/backoff';
 import { Lease } from '../sync/lease';
-import { rest } from '../sync/repeat';
 import { followedBy } from './pull';
 
 const TICK_MS = 1_000;
