@@ -51,7 +51,7 @@ import { Outbox } from './sync/outbox';
 import { Runs } from './sync/runs';
 import { StateList } from './sync/state-list';
 import { StateReports } from './sync/state-reports';
-import { States } from './sync/states';
+import { StateTable } from './sync/state-table';
 
 interface Options {
   settings: LoadedSettings;
@@ -69,7 +69,7 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
   const exclusions = new ExclusionTable(db);
   const base = {
     outbox: new Outbox(db),
-    states: new States(db),
+    states: new StateTable(db),
     reports: new StateReports(db),
     stateList: new StateList(db),
     runs: new Runs(db),

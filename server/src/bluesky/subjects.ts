@@ -1,6 +1,7 @@
 import { DOCUMENT_SOURCE, postSubject } from '../publishing/targets';
 import type { Announcement, Article } from '../storage/announcements';
-import type { States, SyncState } from '../sync/states';
+import type { StateTable } from '../sync/state-table';
+import type { SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
 
 export function documentSubject({ publication, subject }: Article): Subject {
@@ -8,12 +9,15 @@ export function documentSubject({ publication, subject }: Article): Subject {
 }
 
 export async function documentState(
-  states: States,
+  states: StateTable,
   article: Article,
 ): Promise<SyncState | undefined> {
   return (await states.of([documentSubject(article)])).find(({ slot }) => slot === article.slot);
 }
 
-export async function postState(states: States, row: Announcement): Promise<SyncState | undefined> {
+export async function postState(
+  states: StateTable,
+  row: Announcement,
+): Promise<SyncState | undefined> {
   return (await states.of([postSubject(row)])).find(({ slot }) => slot === row.dueAt);
 }

@@ -26,7 +26,7 @@ import type { Outbox } from '../sync/outbox';
 import type { Runs } from '../sync/runs';
 import type { StateList } from '../sync/state-list';
 import type { StateReports } from '../sync/state-reports';
-import type { States } from '../sync/states';
+import type { StateTable } from '../sync/state-table';
 import type { Connections } from './connections';
 import type { Directory } from './directory';
 import type { DocumentSource } from './document-source';
@@ -64,7 +64,7 @@ export interface PublishingContext {
   documents: DocumentSource;
   directory: Directory;
   outbox: Outbox;
-  states: States;
+  states: StateTable;
   accounts: AccountTable;
   configs: PublicationConfigTable;
   reports: StateReports;

@@ -5,7 +5,7 @@ import type { LoadedSettings } from '../settings/read-settings';
 import type { AccountTable } from '../storage/accounts';
 import type { PublicationConfigTable } from '../storage/publication-configs';
 import { uriOf } from '../sync/observe';
-import type { States } from '../sync/states';
+import type { StateTable } from '../sync/state-table';
 import {
   mapperOwnersOf,
   publicationSubject,
@@ -29,7 +29,7 @@ export class Directory {
     private readonly deps: {
       settings: LoadedSettings;
       mappers: () => MapperOutlet[];
-      states: States;
+      states: StateTable;
       accounts: AccountTable;
       configs: PublicationConfigTable;
       /** Waits, briefly, for a first sign-in that is under way. */

@@ -22,7 +22,8 @@ import { breather } from '../sync/breather';
 import { isDirect, type Outbox, type Task } from '../sync/outbox';
 import { timeOfKey } from '../sync/record-key';
 import type { Answer, Resolution, Source } from '../sync/source';
-import { slotKey, type States, type SyncState } from '../sync/states';
+import type { StateTable } from '../sync/state-table';
+import { slotKey, type SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
 import { Adopter, knownAfter } from './adoption';
 import type { Directory } from './directory';
@@ -36,7 +37,7 @@ interface Dependencies {
   publications: PublicationSettings[];
   targets: () => Target[];
   entries: Entries;
-  states: States;
+  states: StateTable;
   directory: Directory;
   resources: Resources;
   library: MediaLibrary;

@@ -1,13 +1,17 @@
 import keyBy from 'lodash/keyBy';
 import { OWN_RECORD, type PublicationConfigTable } from '../storage/publication-configs';
 import type { Outbox } from '../sync/outbox';
-import type { States } from '../sync/states';
+import type { StateTable } from '../sync/state-table';
 import { subjectKey } from '../sync/subject';
 import { publicationSubject, searchSubject } from './targets';
 
 /** Those of `keys` whose own record is there to be named, and whose repo has been searched. */
 export async function established(
-  { states, configs, outbox }: { states: States; configs: PublicationConfigTable; outbox: Outbox },
+  {
+    states,
+    configs,
+    outbox,
+  }: { states: StateTable; configs: PublicationConfigTable; outbox: Outbox },
   keys: string[],
 ): Promise<string[]> {
   const searching = await outbox.marked(keys.map(searchSubject));

@@ -5,7 +5,7 @@ import { breather } from './breather';
 import type { Outbox, Task } from './outbox';
 import type { Observed } from './plan';
 import type { Source } from './source';
-import type { States } from './states';
+import type { StateTable } from './state-table';
 import { subjectKey, type Subject } from './subject';
 import { survey, type Item } from './survey';
 
@@ -13,7 +13,7 @@ export interface GatherDependencies {
   repo: Repo;
   sources: Source[];
   outbox: Outbox;
-  states: States;
+  states: StateTable;
 }
 
 export interface Gathering {

@@ -9,7 +9,8 @@ import type { Ledger } from './ledger';
 import { uriOf } from './observe';
 import { POINTS } from './quota';
 import type { Elasticity, RequestLimit } from './request-limit';
-import type { States, SyncState } from './states';
+import type { StateTable } from './state-table';
+import type { SyncState } from './states';
 
 export interface PlannedWrite {
   write: Write;
@@ -22,7 +23,7 @@ export interface PlannedWrite {
 
 export interface SenderDependencies {
   repo: Repo;
-  states: States;
+  states: StateTable;
   lease: Lease;
   sizer: BatchSizer;
   requestLimit: RequestLimit;

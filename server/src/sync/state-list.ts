@@ -3,7 +3,8 @@ import type { Database, Query } from '../storage/database';
 import { toSearchText, whereContains } from '../storage/search-text';
 import { TABLES } from '../storage/tables';
 import { whereUnsent } from './outbox';
-import { findStates, type SyncState } from './states';
+import { findStates } from './state-rows';
+import type { SyncState } from './states';
 import type { Subject } from './subject';
 
 export interface StateFilter extends Pick<RecordFilter, 'status' | 'publication'> {

@@ -1,6 +1,7 @@
 import type { Database, Query } from '../storage/database';
 import { TABLES } from '../storage/tables';
-import { findStates, type SyncState } from './states';
+import { findStates } from './state-rows';
+import type { SyncState } from './states';
 
 /** Counts and samples of the sync state, for people. */
 export class StateReports {
