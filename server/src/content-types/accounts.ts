@@ -1,0 +1,39 @@
+import { TABLES } from '../storage/tables';
+import { hiddenType, integer, shortString, string, text, unixMilliseconds } from './hidden-type';
+
+export const accountTypes = {
+  account: hiddenType({
+    singularName: 'account',
+    tableName: TABLES.accounts,
+    attributes: {
+      name: shortString,
+      did: text,
+      handle: string,
+      pds: text,
+      session: { ...text, private: true },
+      state: shortString,
+      reason: text,
+      maxRequestBytes: integer,
+      quota: text,
+      knownCommit: string,
+      home: text,
+      settingsHash: shortString,
+      leaseHolder: shortString,
+      leaseUntil: unixMilliseconds,
+    },
+    unique: { name: ['name'] },
+  }),
+
+  secret: hiddenType({
+    singularName: 'secret',
+    tableName: TABLES.secrets,
+    attributes: {
+      name: string,
+      value: { ...text, private: true },
+      expiresAt: unixMilliseconds,
+      lockHolder: shortString,
+      lockUntil: unixMilliseconds,
+    },
+    unique: { name: ['name'] },
+  }),
+};

@@ -1,0 +1,87 @@
+import { TABLES } from '../storage/tables';
+import {
+  boolean,
+  hiddenType,
+  integer,
+  shortString,
+  string,
+  text,
+  unixMilliseconds,
+} from './hidden-type';
+
+export const syncTypes = {
+  'sync-state': hiddenType({
+    singularName: 'sync-state',
+    tableName: TABLES.syncStates,
+    attributes: {
+      source: shortString,
+      publication: shortString,
+      subject: string,
+      slot: shortString,
+      collection: string,
+      rkey: string,
+      firstLiveAt: string,
+      path: text,
+      pathHash: shortString,
+      firstPath: text,
+      drift: shortString,
+      status: shortString,
+      lastError: text,
+      uri: text,
+      cid: string,
+      digest: string,
+      ownedFields: text,
+      sentCid: string,
+      inFlight: boolean,
+      settledAt: unixMilliseconds,
+      label: text,
+      title: text,
+      searchText: text,
+      warnings: text,
+      wordCount: integer,
+      readingTime: integer,
+    },
+    unique: {
+      slot: ['publication', 'source', 'subject', 'slot'],
+      rkey: ['publication', 'collection', 'rkey'],
+    },
+    indexes: { path: ['path_hash'], status: ['source', 'status', 'publication'] },
+  }),
+
+  mark: hiddenType({
+    singularName: 'mark',
+    tableName: TABLES.marks,
+    attributes: {
+      source: shortString,
+      publication: shortString,
+      subject: string,
+      priority: integer,
+      force: boolean,
+      dueAt: unixMilliseconds,
+      attempts: integer,
+      maxBatch: integer,
+      run: integer,
+    },
+    indexes: {
+      subject: ['publication', 'source', 'subject'],
+      order: ['attempts', 'priority', 'id'],
+      run: ['run'],
+    },
+  }),
+
+  run: hiddenType({
+    singularName: 'run',
+    tableName: TABLES.runs,
+    attributes: {
+      kind: shortString,
+      state: shortString,
+      scopes: text,
+      total: integer,
+      doneBefore: integer,
+      isQueued: boolean,
+      startedAt: unixMilliseconds,
+      touchedAt: unixMilliseconds,
+      endedAt: unixMilliseconds,
+    },
+  }),
+};
