@@ -8,7 +8,7 @@ import { isPublicUrl } from '../network/guarded-fetch';
 import { describeMove } from '../operations/guards';
 import { configuredAccounts } from '../settings/account-setups';
 import { saveSettings, trySettings } from './change-settings';
-import { invalid, parseForm } from './refusals';
+import { invalid, parseForm } from './form-mistakes';
 import { assertVersion } from './settings-view';
 import type { Visit } from './visit';
 

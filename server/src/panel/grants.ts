@@ -11,7 +11,7 @@ import { declaredScopes, neededScopes } from '../publishing/scopes';
 import { configuredAccounts } from '../settings/account-setups';
 import type { Grant } from '../storage/panel-settings';
 import { saveSettings } from './change-settings';
-import { invalid } from './refusals';
+import { invalid } from './form-mistakes';
 import type { Visit } from './visit';
 
 const TICKET_MS = 60_000;

@@ -6,9 +6,9 @@ import { forbidden } from '../publishing/refusal';
 import { tryMapping } from '../settings/compile-targets';
 import type { PanelSettings } from '../storage/panel-settings';
 import { impactOf, saveSettings, trySettings } from './change-settings';
+import { invalid, parseForm } from './form-mistakes';
 import { findEditable } from './publications';
 import { ConflictError } from '../publishing/refusal';
-import { invalid, parseForm } from './refusals';
 import { assertVersion } from './settings-view';
 import type { Visit } from './visit';
 

@@ -13,7 +13,7 @@ import type { PanelSettings } from '../storage/panel-settings';
 import { OWN_RECORD } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
 import { impactOf, saveSettings, trySettings } from './change-settings';
-import { invalid, parseForm } from './refusals';
+import { invalid, parseForm } from './form-mistakes';
 import { assertVersion } from './settings-view';
 import type { Visit } from './visit';
 

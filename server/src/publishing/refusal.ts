@@ -1,4 +1,5 @@
 import { errors } from '@strapi/utils';
+import type { Mistake } from '../../../shared/settings/parse';
 import { ContentError } from '../content/limits';
 import { faultOf } from '../network/strangers';
 
@@ -17,11 +18,15 @@ export function forbidden(message: string): Error {
   return new errors.PolicyError(message);
 }
 
-/** In the shape from which Strapi's forms take a field's error. */
-export function badField(field: string, message: string): Error {
-  return new errors.ValidationError(message, {
-    errors: [{ path: [field], message, name: 'ValidationError' }],
+/** In the shape from which Strapi's forms take each field's error. */
+export function badFields(mistakes: Mistake[], summary: string): Error {
+  return new errors.ValidationError(summary, {
+    errors: mistakes.map(({ path, message }) => ({ path, message, name: 'ValidationError' })),
   });
+}
+
+export function badField(field: string, message: string): Error {
+  return badFields([{ path: [field], message }], message);
 }
 
 /** Why a guest's repo or article could not be used. It reads on from "because". */

@@ -1,6 +1,6 @@
-import { errors } from '@strapi/utils';
 import { z } from 'zod';
 import { MAX_PAGE_SIZE } from '../../../shared/contracts/paging';
+import { badFields } from '../publishing/refusal';
 
 /** A key, a uid, a documentId or a locale. */
 export const identifyingText = z
@@ -25,7 +25,5 @@ export function parseArguments<Schema extends z.ZodType>(
   const { data, error } = schema.safeParse(input);
   if (!error) return data;
   const lines = error.issues.map(({ path, message }) => [...path, message].join(': '));
-  throw new errors.ValidationError(lines.join('. '), {
-    errors: error.issues.map(({ path, message }) => ({ path, message, name: 'ValidationError' })),
-  });
+  throw badFields(error.issues, lines.join('. '));
 }

@@ -1,12 +1,10 @@
-import { errors } from '@strapi/utils';
 import type { z } from 'zod';
 import { describeMistake, toMistakes, type Mistake } from '../../../shared/settings/parse';
+import { badFields } from '../publishing/refusal';
 
-/** In the shape from which Strapi's forms take each field's error. */
+/** Mistakes in settings, whose messages read on from their fields' names. */
 export function invalid(mistakes: Mistake[]): Error {
-  return new errors.ValidationError(mistakes.map(describeMistake).join(' '), {
-    errors: mistakes.map((mistake) => ({ ...mistake, name: 'ValidationError' })),
-  });
+  return badFields(mistakes, mistakes.map(describeMistake).join(' '));
 }
 
 export function parseForm<Schema extends z.ZodType>(schema: Schema, input: unknown) {
