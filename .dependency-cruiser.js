@@ -1,12 +1,14 @@
 'use strict';
 
+const FEATURES = ['bluesky', 'editorial', 'following', 'writing'];
+
 // From the top down. A folder may import from its own layer and from those below it.
 const LAYERS = [
   ['cli', 'controllers', 'routes', 'services', 'content-types'],
   ['panel', 'content-api'],
   ['submission-page', 'schedule'],
-  ['bluesky', 'following', 'importing'],
-  ['editorial', 'writing'],
+  ['importing'],
+  FEATURES,
   ['capture', 'operations'],
   ['settings', 'publishing'],
   ['lexicons', 'resources'],
@@ -30,6 +32,11 @@ module.exports = {
         { path: folders(layer) },
         { path: [folders(LAYERS.slice(0, index + 1).flat()), '^server/src/[^/]+$'] },
       ),
+    ),
+    forbid(
+      'features-stand-apart',
+      { path: folders(FEATURES) },
+      { path: folders(FEATURES), pathNot: '^server/src/$1/' },
     ),
     forbid(
       'pure-code-knows-no-strapi',

@@ -3,10 +3,11 @@
 import { errors } from '@strapi/utils';
 import { makeAtUri, parseAtUri } from '../../../shared/client/at-uri';
 import { POST } from '../../../shared/collections';
-import { findDid } from '../editorial/contributors';
-import { openDesk } from '../editorial/desk';
+import { selectPublication } from '../operations/select-targets';
+import { findDid } from '../publishing/actors';
 import type { PublishingContext } from '../publishing/context';
 import { badField, refusal, refusingFaults } from '../publishing/refusal';
+import { strangersOf } from '../publishing/strangers';
 import { postSubject } from '../publishing/targets';
 import { WAITING, type Announcement, type Article } from '../storage/announcements';
 import { Priority } from '../sync/outbox';
@@ -50,11 +51,12 @@ export async function attachPost(context: PublishingContext, article: Article, t
   if (parts?.collection !== POST) {
     throw badField('url', 'Give the address of a post, such as https://bsky.app/profile/…/post/…');
   }
-  const desk = await openDesk(context, article.publication);
-  const did = await findDid(desk, parts.repo, 'url');
+  const { account } = selectPublication(context, article.publication);
+  const strangers = await strangersOf(context, account);
+  const did = await findDid({ strangers }, parts.repo, 'url');
   const post = await refusingFaults(
     'The post could not be read',
-    desk.strangers.open(did).then((repo) => repo.record(POST, parts.rkey)),
+    strangers.open(did).then((repo) => repo.record(POST, parts.rkey)),
   );
   if (!post) throw badField('url', `There is no post at ${makeAtUri(parts)}.`);
 

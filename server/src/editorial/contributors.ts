@@ -6,6 +6,7 @@ import type { Contributor } from '../../../shared/contracts/editorial';
 import { cutToFit } from '../../../shared/text-limit';
 import { readingsOf } from '../mapping/date-text';
 import { faultOf } from '../network/strangers';
+import { findDid } from '../publishing/actors';
 import type { PublishingContext } from '../publishing/context';
 import { badField, refusal } from '../publishing/refusal';
 import type { Guest } from '../storage/guests';
@@ -13,7 +14,6 @@ import { Priority } from '../sync/outbox';
 import { NO_AUTHORITY, authorityFor } from './authority';
 import { handleOf } from './byline';
 import type { Desk } from './desk';
-import { isGuestDid } from './records';
 import { contributorSubject } from './subjects';
 
 interface Invitation {
@@ -78,23 +78,6 @@ export async function listContributors(context: PublishingContext, keys: string[
     context,
     (await context.guests.all(keys)).filter(({ role }) => role),
   );
-}
-
-/** The DID of a handle, a DID or a profile's URL. Mistakes are reported at `field`. */
-export async function findDid(
-  { strangers }: Desk,
-  typed: string,
-  field = 'actor',
-): Promise<string> {
-  const actor = parseActor(typed);
-  if (!actor) throw badField(field, `"${typed}" is not a handle, a DID or the URL of a profile.`);
-  const did = actor.startsWith('did:')
-    ? actor
-    : await strangers.resolveHandle(actor).catch((error: unknown) => {
-        throw badField(field, `${actor} was not found, because ${faultOf(error)}. Try again.`);
-      });
-  if (did && isGuestDid(did)) return did;
-  throw badField(field, `No account has the handle ${actor}. Check the spelling.`);
 }
 
 async function confirmAccount(desk: Desk, did: string): Promise<string | null> {

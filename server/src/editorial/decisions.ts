@@ -3,10 +3,10 @@
 import { errors } from '@strapi/utils';
 import { makeAtUri, parseAtUri } from '../../../shared/client/at-uri';
 import { DOCUMENT } from '../../../shared/collections';
+import { findDid } from '../publishing/actors';
 import { badField, refusal } from '../publishing/refusal';
 import type { SubmissionRow } from '../storage/submissions';
 import { CHANGED } from './acceptance';
-import { findDid } from './contributors';
 import type { Desk } from './desk';
 import { settleEntry } from './import';
 import { OFF_THE_SITE, changeSubmission } from './versions';

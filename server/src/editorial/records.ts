@@ -2,25 +2,21 @@
 
 import { isValidDatetime } from '@atproto/syntax';
 import { z } from 'zod';
-import { parseActor } from '../../../shared/client/actor';
 import { makeAtUri, parseAtUri } from '../../../shared/client/at-uri';
 import { DOCUMENT } from '../../../shared/collections';
+import { isStorableDid } from '../publishing/actors';
 
 export const CID = /^\w{1,128}$/;
 
 const datetime = z.string().refine(isValidDatetime);
 
-export function isGuestDid(did: string): boolean {
-  return did.startsWith('did:') && did.length <= 255 && parseActor(did) === did;
-}
-
 function isDocumentUri(uri: string): boolean {
   const parts = parseAtUri(uri);
-  return parts?.collection === DOCUMENT && isGuestDid(parts.repo) && makeAtUri(parts) === uri;
+  return parts?.collection === DOCUMENT && isStorableDid(parts.repo) && makeAtUri(parts) === uri;
 }
 
 export const contributorRecord = z.object({
-  subject: z.string().refine(isGuestDid),
+  subject: z.string().refine(isStorableDid),
   role: z.string().regex(/^\P{Cc}+$/u),
   expiresAt: datetime.optional(),
   createdAt: datetime,

@@ -5,13 +5,13 @@ import map from 'lodash/map';
 import { makeAtUri, parseAtUri } from '../../../shared/client/at-uri';
 import { DOCUMENT } from '../../../shared/collections';
 import type { Refreshed } from '../../../shared/contracts/editorial';
+import { findDid } from '../publishing/actors';
 import type { PublishingContext } from '../publishing/context';
 import { tickMsOf } from '../publishing/feature';
 import { badField, refusingFaults } from '../publishing/refusal';
 import { repeat, reporter } from '../publishing/repeat';
 import { isContributor, type Guest } from '../storage/guests';
 import { checkGuest } from './check';
-import { findDid } from './contributors';
 import { isOurSite, openDesk, type Desk } from './desk';
 import { noteVersion } from './versions';
 
