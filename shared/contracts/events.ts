@@ -2,9 +2,9 @@
 
 import type { SubmissionStatus } from './editorial';
 import type { HeldWrite } from './schedule';
+import type { RecordOwner } from './sync';
 
-interface RecordEvent {
-  publication: string;
+interface RecordEvent extends RecordOwner {
   /** Null, like the next two, for a publication's own record. */
   contentType: string | null;
   documentId: string | null;
@@ -17,8 +17,8 @@ export interface AtprotoEvents {
   /** `cid` is null when the record has been removed. */
   'atproto.synced': RecordEvent & { cid: string | null };
   'atproto.failed': RecordEvent & { reason: string };
-  /** `publication` is null when the whole account is paused. */
-  'atproto.paused': { account: string; publication: string | null; reason: string };
+  /** `publication` and `mapper` are both null when the whole account is paused. */
+  'atproto.paused': RecordOwner & { account: string; reason: string };
   /** A guest's article has arrived, has a new version, or has another status. */
   'atproto.submission': { publication: string; uri: string; cid: string; status: SubmissionStatus };
   /** A held write has been published, or has failed. */

@@ -2,7 +2,7 @@ export type GuardKind = 'address' | 'account' | 'removals' | 'posts';
 
 /** Something that looks like a mistake. Writes wait until it is undone or confirmed. */
 export interface Guard {
-  /** The kind and the account's name or the publication's key, as in `address:main`. */
+  /** The kind and the name or key of what it stops, as in `address:main`. */
   id: string;
   kind: GuardKind;
   reason: string;

@@ -41,7 +41,7 @@ export interface MapperProblem {
 }
 
 export interface MapperStatus {
-  /** It stands where a publication's key does, in events and plans. */
+  /** Events, plans and its guard name it by this. */
   key: string;
   contentType: string;
   displayName: string;

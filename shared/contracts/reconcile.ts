@@ -1,4 +1,5 @@
 import type { Queued } from './runs';
+import type { RecordOwner } from './sync';
 
 export interface ReconcileOptions {
   /** A publication's key. */
@@ -20,9 +21,8 @@ export type DifferenceKind =
   /** The record belongs to no enabled mapping. It is never repaired. */
   | 'orphans';
 
-export interface Difference {
+export interface Difference extends RecordOwner {
   kind: DifferenceKind;
-  publication: string;
   /** Null, like the next two, for a publication's own record and for a record of no entry. */
   contentType: string | null;
   documentId: string | null;
@@ -46,7 +46,7 @@ export interface PurgeOptions {
 }
 
 export interface Purge extends Queued {
-  /** Documents. */
+  /** Documents, and mappers' records. */
   removals: number;
   /** Documents of the publication that stay, because no entry is known to have made them. */
   unknown: number;

@@ -3,9 +3,9 @@
 export interface SyncCounts {
   /** Entries and publications that wait to be sent. */
   pending: number;
-  /** Documents that the PDS holds as they should be. */
+  /** Documents and mappers' records that the PDS holds as they should be. */
   synced: number;
-  /** Documents that wait for a person. */
+  /** Those that wait for a person. */
   failed: number;
 }
 
@@ -25,8 +25,13 @@ export interface ResyncOptions {
   dryRun?: boolean;
 }
 
-export interface Problem {
-  publication: string;
+/** A record is a publication's or a mapper's. Each is named by its key, and the other is null. */
+export interface RecordOwner {
+  publication: string | null;
+  mapper: string | null;
+}
+
+export interface ResyncProblem extends RecordOwner {
   contentType: string;
   documentId: string;
   locale: string | null;
@@ -40,7 +45,7 @@ export interface ResyncPlan {
   unchanged: number;
   problems: number;
   /** The first hundred problems. */
-  reasons: Problem[];
+  reasons: ResyncProblem[];
   /** Under the PDS's quota, as far as that is known. */
   estimatedSeconds: number;
   /** False if the plan goes by what was last known of the repo. */

@@ -276,12 +276,19 @@ it('pauses one mapper that would lose many records, until that is confirmed', as
   });
 
   await site.query('deleteMany', { where: { summary: 'Imported' } });
-  expect(await sync.reconcile()).toMatchObject({ removals: 51 });
+  const { removals, differences } = await sync.reconcile();
   const { key, reason } = await statusOf(ARTICLE);
+  expect(removals).toBe(51);
+  expect(differences.at(-1)).toMatchObject({ publication: null, mapper: key });
   expect(reason).toMatch(/because 51 of its \d+ records would be removed/);
   expect(await sync.guards()).toEqual([{ id: `removals:${key}`, kind: 'removals', reason }]);
   expect(await sync.status()).toMatchObject({ paused: true, reason });
-  expect(await site.app.run((strapi) => strapi.lastPause)).toMatchObject({ reason });
+  expect(await site.app.run((strapi) => strapi.lastPause)).toEqual({
+    account: 'main',
+    publication: null,
+    mapper: key,
+    reason,
+  });
 
   const walk = await publish({ title: 'Meanwhile' });
   const ask = { contentType: WALK, documentId: walk.documentId };

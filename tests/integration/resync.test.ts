@@ -52,6 +52,7 @@ describe('with automatic sync off', () => {
         reasons: [
           {
             publication: 'tides',
+            mapper: null,
             contentType: ARTICLE,
             documentId: broken.documentId,
             locale: 'en',

@@ -15,6 +15,7 @@ import { foresee } from '../publishing/foresee';
 import { searchMapped, searchRepo } from '../publishing/search';
 import {
   DOCUMENT_SOURCE,
+  describeOwner,
   describeSlot,
   entryOf,
   outletsOf,
@@ -162,7 +163,7 @@ class Comparison {
         const uri = did ? uriOf(did, { collection: DOCUMENT, rkey }) : null;
         const nobody = { contentType: null, documentId: null, locale: null };
         this.note('orphans', {
-          publication: key,
+          ...describeOwner(key),
           ...nobody,
           uri,
           label: title ? `"${title}"` : path,

@@ -2,6 +2,7 @@ import type { PublishingContext } from '../publishing/context';
 import { withoutDeleted } from '../publishing/receipts';
 import {
   DOCUMENT_SOURCE,
+  describeOwner,
   entrySource,
   outletsOf,
   subjectIn,
@@ -39,7 +40,7 @@ export async function guardRemovals(
   await guards.raise({ kind: 'removals', name: key, reason, detail: null });
   if (stands) return;
   log.warn(reason);
-  events.emit('atproto.paused', { account, publication: key, reason });
+  events.emit('atproto.paused', { account, ...describeOwner(key), reason });
 }
 
 /** Less those that are queued, or queued `byEditors`, which are no accident. */

@@ -3,7 +3,7 @@ import { blobsIn } from '../mapping/record';
 import { Adopter } from '../publishing/adoption';
 import type { PublishingContext } from '../publishing/context';
 import { foresee } from '../publishing/foresee';
-import { entryOf } from '../publishing/targets';
+import { describeOwner, entryOf } from '../publishing/targets';
 import { EMPTY_CID } from '../resources/supplier';
 import { digestOf } from '../sync/owned-fields';
 import { POINTS, type Cost } from '../sync/quota';
@@ -49,7 +49,12 @@ export async function tally(
 
       if (!wanted?.problem || plan.reasons.length === MAX_REASONS) continue;
       const { publication, slot, problem } = wanted;
-      plan.reasons.push({ publication, ...entryOf(wanted), locale: slot || null, reason: problem });
+      plan.reasons.push({
+        ...describeOwner(publication),
+        ...entryOf(wanted),
+        locale: slot || null,
+        reason: problem,
+      });
     }
   }
   return cost;

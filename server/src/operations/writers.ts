@@ -143,13 +143,13 @@ export class Writers {
         for (const feature of context.features) await feature.followUp?.(context, done);
       },
       report,
-      onOutcome: (state) => this.announce(state),
+      onOutcome: (state) => this.emitOutcome(state),
       onWarning: log.warn,
       onUnexpected: (error) => log.error((error as Error).stack ?? String(error)),
     });
   }
 
-  private announce(state: SyncState): void {
+  private emitOutcome(state: SyncState): void {
     const { events, log } = this.context;
     const { uri, cid, status, lastError } = state;
     if (status === 'failed') log.warn(lastError ?? '');
@@ -170,7 +170,12 @@ export class Writers {
       last = news;
       if (state !== 'connecting') log[reason ? 'warn' : 'info'](news);
       if (state === 'paused')
-        events.emit('atproto.paused', { account, publication: null, reason: reason ?? '' });
+        events.emit('atproto.paused', {
+          account,
+          publication: null,
+          mapper: null,
+          reason: reason ?? '',
+        });
     };
   }
 }

@@ -89,6 +89,7 @@ async function describeRows(context: PublishingContext, ids: number[]): Promise<
   return states.map((state) => ({
     id: state.id,
     ...describeSlot(state),
+    publication: state.publication,
     ...entryOf(state),
     status: marked.has(subjectKey(state)) ? 'pending' : state.status,
     settledAt: state.settledAt === null ? null : new Date(state.settledAt).toISOString(),

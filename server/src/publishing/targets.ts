@@ -1,3 +1,4 @@
+import type { RecordOwner } from '../../../shared/contracts/sync';
 import type { PublicationSettings, Settings } from '../../../shared/settings/schema';
 import type { Mapper } from '../mapping/mapper/compile';
 import type { Extract, Mapping } from '../mapping/mapping';
@@ -106,11 +107,18 @@ export function entryOf({ subject }: Pick<Subject, 'subject'>): {
   return { contentType: subject.slice(0, slash), documentId: subject.slice(slash + 1) };
 }
 
-/** A record's owner, as the public API names it. */
+/** An owner's key, as the public API gives it. */
+export function describeOwner(key: string): RecordOwner {
+  return entrySource(key) === MAPPER_SOURCE
+    ? { publication: null, mapper: key }
+    : { publication: key, mapper: null };
+}
+
+/** Whose record it is, as the public API says it. */
 export function describeSlot(slot: Subject & { slot: string }) {
   const entry =
     slot.source === entrySource(slot.publication)
       ? entryOf(slot)
       : { contentType: null, documentId: null };
-  return { publication: slot.publication, ...entry, locale: slot.slot || null };
+  return { ...describeOwner(slot.publication), ...entry, locale: slot.slot || null };
 }
