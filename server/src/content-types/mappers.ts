@@ -28,7 +28,7 @@ export const mapperTypes = {
       stamp: string,
       basis: shortString,
       sources: text,
-      hold: shortString,
+      blockedBy: shortString,
       isIncomplete: boolean,
       fault: text,
       note: text,

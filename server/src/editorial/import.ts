@@ -123,7 +123,7 @@ async function write(desk: Desk, row: SubmissionRow, cid: string): Promise<Chang
   const saved = await entryWriter.save(mapping.model, entry.entryId, { ...draft, locale });
   const notes = [
     ...draft.notes,
-    ...(saved.heldBack ? [`It stays a draft, because ${saved.heldBack}.`] : []),
+    ...(saved.obstacle ? [`It stays a draft, because ${saved.obstacle}.`] : []),
   ];
   return { entryCid: cid, entryLocale: saved.locale, entryNote: notes.join(' ') || null };
 }

@@ -44,24 +44,24 @@ export async function writeEntry(
   const standing = { ...before, entryId, locale };
   const existed = await entries.exists({ model }, entryId);
   const names = [...Object.keys(draft.data), ...draft.relations.map(({ name }) => name)];
-  const isHeld =
-    (hasEdits || before.receipt?.hold === 'editor') &&
+  const staysDraft =
+    (hasEdits || before.receipt?.blockedBy === 'editor') &&
     (await entryWriter.hasOwnWork(model, { documentId: entryId, locale }, names));
 
   // All before the entry is there, so that no crash can leave it to be sent.
   if (!isOwn) await context.exclusions.set(model.uid, entryId, true);
   else if (!before.state) await reserve(setting, entryId, locale);
-  const hold = isHeld ? 'editor' : null;
+  const blockedBy = staysDraft ? 'editor' : null;
   await saveReceipt(setting, standing, {
     cid: before.cid,
     basis: seen.basis,
     stamp: WRITING,
     digest: null,
-    hold,
+    blockedBy,
   });
   try {
-    const options = { mirrors: true, staysDraft: isHeld };
-    const { heldBack } = await entryWriter.save(
+    const options = { mirrors: true, staysDraft };
+    const { obstacle } = await entryWriter.save(
       model,
       entryId,
       { ...draft, locale: locale ?? undefined },
@@ -69,11 +69,11 @@ export async function writeEntry(
     );
     const notes = [
       ...draft.notes,
-      isHeld && HELD,
-      heldBack && `It stays a draft, because ${heldBack}.`,
+      staysDraft && HELD,
+      obstacle && `It stays a draft, because ${obstacle}.`,
     ];
     await saveReceipt(setting, standing, {
-      ...{ ...seen, digest, isIncomplete, hold: heldBack ? 'strapi' : hold },
+      ...{ ...seen, digest, isIncomplete, blockedBy: obstacle ? 'strapi' : blockedBy },
       stamp: await stampOf(context, mapper, entryId, locale),
       sources: isOwn ? await sourcesOf(setting, entryId, locale) : null,
       note: notes.filter(Boolean).join(' ') || null,

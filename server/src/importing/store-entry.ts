@@ -31,8 +31,8 @@ export function storeEntry(
     else await exclusions.set(mapping.model.uid, documentId, true);
 
     const data = { ...draft.data, createdAt };
-    const { heldBack } = await entryWriter.save(mapping.model, documentId, { ...draft, data });
-    if (heldBack) return [`It stays a draft, because ${heldBack}.`];
+    const { obstacle } = await entryWriter.save(mapping.model, documentId, { ...draft, data });
+    if (obstacle) return [`It stays a draft, because ${obstacle}.`];
     const isLeftOut = own && !(await entries.live(mapping, [documentId], baseSelection())).length;
     return isLeftOut ? ["The mapping's filters leave it out, so its record stays as it is."] : [];
   });

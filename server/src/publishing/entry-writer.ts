@@ -42,7 +42,7 @@ const BOOKKEEPING = [
 export class EntryWriter {
   constructor(private readonly strapi: Core.Strapi) {}
 
-  /** Creates or updates, and publishes. `heldBack` says why not, and reads on from "because". */
+  /** Creates or updates, and publishes. `obstacle` says why not, and reads on from "because". */
   async save(model: Model, documentId: string, draft: EntryDraft, options: SaveOptions = {}) {
     const { mirrors, staysDraft } = options;
     const documents = this.documentsOf(model);
@@ -60,11 +60,11 @@ export class EntryWriter {
     if (exists) await documents.update({ ...where, data });
     else await documents.create({ ...(locale && { locale }), data: { ...data, documentId } });
 
-    const heldBack =
+    const obstacle =
       model.draftAndPublish && !staysDraft ? await this.publish(model, where) : undefined;
     // What is published is a version that is no longer the accepted one.
-    if (heldBack && exists) await this.takeDown(model, documentId, mirrors ? locale : null);
-    return { locale, heldBack };
+    if (obstacle && exists) await this.takeDown(model, documentId, mirrors ? locale : null);
+    return { locale, obstacle };
   }
 
   /** Whether publishing would undo an unpublish, or let out edits to other fields than `names`. */

@@ -65,7 +65,7 @@ export async function heedOtherWriters(
     const { uri, cid } = isReceived ? receipt : state;
     const item = wanted.get(slot);
     // No editor has taken it down, and it is not ours to remove.
-    const isTheirs = !item && !state.uri && (isOff || receipt?.hold === 'strapi');
+    const isTheirs = !item && !state.uri && (isOff || receipt?.blockedBy === 'strapi');
     if (!uri || !cid || isTheirs || answer.kept?.includes(slot)) continue;
     const { rkey } = new AtUri(uri);
     if (isReceived) adoptions.push({ ...subjectOf(state), slot, rkey, cid, firstLiveAt: null });

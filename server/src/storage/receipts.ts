@@ -21,7 +21,7 @@ export interface Receipt {
   /** JSON: for each field of the record that has not been edited since, a hash of its source. */
   sources: string | null;
   /** Who has kept that version from being published. */
-  hold: 'editor' | 'strapi' | null;
+  blockedBy: 'editor' | 'strapi' | null;
   /** It refers to something that was not to be had yet. */
   isIncomplete: boolean;
   /** Why that version was skipped. */
