@@ -23,7 +23,7 @@ interface Refusal {
   left: Standing;
 }
 
-const HELD =
+const STAYS_DRAFT =
   'The change is only in its draft, because an editor has work there, or has unpublished it.';
 
 export async function writeEntry(
@@ -69,7 +69,7 @@ export async function writeEntry(
     );
     const notes = [
       ...draft.notes,
-      staysDraft && HELD,
+      staysDraft && STAYS_DRAFT,
       obstacle && `It stays a draft, because ${obstacle}.`,
     ];
     await saveReceipt(setting, standing, {
