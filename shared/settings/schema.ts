@@ -96,7 +96,7 @@ export const publicationSchema = options({
   mappings: optional(list(mappingSchema)).transform((value) => value ?? []),
 });
 
-export const mapperSchema = options({
+const mapperSchema = options({
   contentType,
   collection: nsid,
   fields: optional(z.record(z.string(), field, 'must be an object, such as { name: "title" }.')),
