@@ -1,6 +1,7 @@
 import { SecretBox } from '../../server/src/network/secret-box';
 import { Visitor } from '../sandbox/consent';
 import { picture } from './pictures';
+import { scheduleOf } from './schedule';
 import { articleMapping, tides, useSandbox, waitFor } from './site';
 
 const sandbox = useSandbox();
@@ -65,6 +66,17 @@ describe('an account that is connected with OAuth', () => {
     await site.restart({ env: {} });
     await site.republish(entry, { title: 'With OAuth' });
     expect((await site.recordOf(entry)).value.title).toBe('With OAuth');
+  });
+
+  it('warns of a held post that the grant does not cover, and sends it once it does', async () => {
+    const schedule = scheduleOf(site);
+    const held = await schedule.service.create({ kind: 'post', text: 'Allowed?' });
+    const release = async () => schedule.ended(await schedule.service.release({ id: held.id }));
+    expect(held.warnings).toEqual([expect.stringContaining('repo:app.bsky.feed.post')]);
+    expect(await release()).toMatchObject({ status: 'failed', reason: held.warnings[0] });
+
+    await connect(site);
+    expect((await release()).status).toBe('published');
   });
 
   it('has its tokens and keys stored encrypted', async () => {

@@ -62,7 +62,7 @@ export class RevisedTable<Row extends Revised> {
     const { table, json, times } = this.layout;
     const rows = await this.db.select<Record<keyof Row, unknown>>(table, narrow);
     for (const row of rows) {
-      for (const name of json) row[name] = JSON.parse(row[name] as string);
+      for (const name of json) row[name] = JSON.parse(row[name] as string) as unknown;
       for (const name of times) if (row[name] !== null) row[name] = Number(row[name]);
     }
     return rows as Row[];

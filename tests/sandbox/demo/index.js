@@ -15,6 +15,7 @@ const { startBluesky } = require('./bluesky');
 const { checkSite } = require('./check-site');
 const { inviteGuests } = require('./guests');
 const { draft } = require('./entries');
+const { planPosts } = require('./schedule');
 const { shareWalks, walkSettings } = require('./walks');
 
 const cleanUps = [];
@@ -67,6 +68,7 @@ async function main() {
     await settled(app);
     await readBack(app, account, published);
     await shareWalks(app, account, club);
+    await planPosts(app, account);
     const guests = await inviteGuests(app, elsewhere, site.url);
     writer = guests.writer;
     console.log(`${guests.waiting} guest articles, in repos on a second PDS, wait in the inbox.`);
