@@ -1,7 +1,7 @@
 import { SecretBox } from '../../server/src/network/secret-box';
 import { Visitor } from '../sandbox/consent';
 import { picture } from './pictures';
-import { scheduleOf } from './schedule';
+import { POST, scheduleOf } from './schedule';
 import { articleMapping, tides, useSandbox, waitFor } from './site';
 
 const sandbox = useSandbox();
@@ -77,6 +77,7 @@ describe('an account that is connected with OAuth', () => {
 
     await connect(site);
     expect((await release()).status).toBe('published');
+    await site.account.delete(POST, held.uri.split('/').at(-1));
   });
 
   it('has its tokens and keys stored encrypted', async () => {
