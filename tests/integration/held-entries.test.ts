@@ -1,8 +1,11 @@
 import { startFileServer } from '../sandbox/file-server';
+import { recordLexicon } from '../sandbox/walks';
 import { scheduleOf } from './schedule';
 import { ARTICLE, articleMapping, mayOnArticles, tides, useSandbox, waitFor } from './site';
 
-const sandbox = useSandbox();
+const STORIES = 'com.example.tides.story';
+const lexicons = [recordLexicon(STORIES, 'tid', ['name'], { name: { type: 'string' } })];
+const sandbox = useSandbox({ lexicons });
 let site, schedule, service, pages;
 
 const idOf = ({ documentId }) => ({ contentType: ARTICLE, documentId });
@@ -24,7 +27,8 @@ beforeAll(async () => {
   pages = await startFileServer();
   const announce = { enabled: true, waitForPage: true };
   const publications = [{ ...tides, url: pages.url, announce, mappings: [articleMapping] }];
-  site = await (await sandbox.newSite()).start({ config: { publications } });
+  const mappers = [{ contentType: ARTICLE, collection: STORIES, fields: { name: 'title' } }];
+  site = await (await sandbox.newSite()).start({ config: { publications, lexicons, mappers } });
   schedule = scheduleOf(site);
   ({ service } = schedule);
   await site.app.addLocale('fr');
@@ -78,12 +82,18 @@ it('holds changes to an article that is on the network, but not its removal', as
   await site.articles.unpublish(french);
   expect(await site.recordsOf({ slug: 'avant' })).toEqual([]);
   expect((await site.recordOf(entry)).value.title).toBe('Before');
+  const stories = async () =>
+    (await site.account.records(STORIES))
+      .map(({ value }) => value.name)
+      .filter((name) => ['Before', 'Avant', 'After'].includes(name));
+  expect(await stories()).toEqual(['Before']);
 
   const released = await schedule.ended(await service.release({ id: held.id }));
   expect(await site.recordOf(entry)).toMatchObject({
     uri: released.uri,
     value: { title: 'After' },
   });
+  expect(await stories()).toEqual(['After']);
 });
 
 it('cancels a hold when its entry is unpublished or deleted', async () => {
