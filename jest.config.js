@@ -15,6 +15,7 @@ const project = (name, options) => ({
 
 const withTemplate = {
   testEnvironment: '<rootDir>/tests/sandbox/environment.js',
+  moduleNameMapper: { '^@atproto/(api|lexicon)$': '<rootDir>/tests/sandbox/preloaded-$1.js' },
   globalSetup: '<rootDir>/tests/sandbox/template.js',
   globalTeardown: '<rootDir>/tests/sandbox/template-removal.js',
 };
@@ -22,6 +23,7 @@ const withTemplate = {
 module.exports = {
   // Most of a test's time is spent waiting for other processes.
   maxWorkers: 4,
+  testSequencer: '<rootDir>/tests/sandbox/sequencer.js',
   testTimeout: 300_000,
   projects: [
     // The source imports packages that are ESM only, which Jest must have transformed.

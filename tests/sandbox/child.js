@@ -32,7 +32,24 @@ function cleanEnvironment() {
 }
 
 /** Each use leaves some memory behind. */
-const MAX_USES = 6;
+const MAX_USES = { 'strapi.js': 6, 'pds.js': 20 };
+
+/** A test's process is too short-lived to repay eager optimising and collecting. */
+const V8_FLAGS = [
+  '--interrupt-budget=500000',
+  '--min-semi-space-size=32',
+  '--max-semi-space-size=32',
+  '--initial-old-space-size=512',
+];
+
+/** Only for tests on the pinned versions. The demo, the benchmark and the newest stack run as they are. */
+const takesShortcuts = (stack) => !!globalThis.spareProcesses && stack.folder === ROOT;
+
+function nodeOptions(stack) {
+  // V8's flags change between versions, and Node refuses one that it does not know.
+  const isTuned = takesShortcuts(stack) && process.versions.node.startsWith('20.');
+  return [...(isTuned ? V8_FLAGS : []), ...PRELOAD];
+}
 
 function takeSpare(name, stack) {
   const spares = globalThis.spareProcesses ?? [];
@@ -44,9 +61,13 @@ function takeSpare(name, stack) {
 
 function forkChild(name, dns, stack) {
   return fork(path.join(__dirname, 'processes', name), {
-    env: { ...cleanEnvironment(), SANDBOX_DNS: dns },
+    env: {
+      ...cleanEnvironment(),
+      SANDBOX_DNS: dns,
+      ...(takesShortcuts(stack) && { SANDBOX_SHORTCUTS: 'true' }),
+    },
     execPath: stack.node,
-    execArgv: PRELOAD,
+    execArgv: nodeOptions(stack),
     silent: true,
     // Ctrl-C is for the parent, which stops its children in order.
     detached: true,
@@ -84,7 +105,7 @@ async function startChild(name, options, { dns, onOutput, stack = STACK, isNew =
   /** In place of `stop`, for a process that is as good as new. */
   async function release() {
     const spares = globalThis.spareProcesses;
-    if (!spares || uses + 1 === MAX_USES) return stop('SIGKILL');
+    if (!spares || uses + 1 === MAX_USES[name]) return stop('SIGKILL');
     child.removeAllListeners('message').removeAllListeners('close');
     for (const stream of [child.stdout, child.stderr]) stream.removeAllListeners('data');
     for (const handle of handles) handle.unref();
@@ -95,7 +116,7 @@ async function startChild(name, options, { dns, onOutput, stack = STACK, isNew =
 
 /** Runs a Node script as a user would. `result` is its `{ code, stdout, stderr }`. */
 function runScript(args, { cwd, env, dns, node = STACK.node }) {
-  const child = spawn(node, [...PRELOAD, ...args], {
+  const child = spawn(node, [...nodeOptions(STACK), ...args], {
     cwd,
     env: { ...cleanEnvironment(), SANDBOX_DNS: dns, ...env },
   });

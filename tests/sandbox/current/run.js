@@ -10,7 +10,11 @@ const { installCurrentStack, npm } = require('./stack');
 
 const { folder } = installCurrentStack();
 const packed = makeFolder('pack');
-execFileSync('npm', ['pack', '--pack-destination', packed], { cwd: ROOT, stdio: 'pipe' });
+// `dist` is fresh already, and other steps may be reading it.
+execFileSync('npm', ['pack', '--ignore-scripts', '--pack-destination', packed], {
+  cwd: ROOT,
+  stdio: 'pipe',
+});
 fs.rmSync(path.join(folder, 'node_modules/strapi-plugin-atproto'), {
   recursive: true,
   force: true,

@@ -7,6 +7,9 @@ const { once } = require('node:events');
 const { createRequire } = require('node:module');
 const path = require('node:path');
 const { useDns } = require('./loopback-only');
+const { hastenPds } = require('./shortcuts');
+
+if (process.env.SANDBOX_SHORTCUTS) hastenPds();
 
 const servers = [];
 let chores;

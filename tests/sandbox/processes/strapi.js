@@ -5,6 +5,7 @@
 const { createRequire } = require('node:module');
 const path = require('node:path');
 const { useDns } = require('./loopback-only');
+const { hastenStrapi } = require('./shortcuts');
 
 const ownEnvironment = { ...process.env };
 let strapi;
@@ -21,7 +22,9 @@ const requests = {
       if (file.startsWith(folder + path.sep)) delete require.cache[file];
     }
 
+    const isFirst = !requireInApp;
     requireInApp = createRequire(path.resolve('package.json'));
+    if (isFirst && process.env.SANDBOX_SHORTCUTS) hastenStrapi(requireInApp);
     strapi = requireInApp('@strapi/strapi').createStrapi({ serveAdminPanel });
     await strapi.load();
     if (listen) await strapi.listen();

@@ -1,0 +1,27 @@
+'use strict';
+
+// Work that hundreds of tests would repeat, in Strapi and the PDS. None of it is the plugin's.
+
+const crypto = require('node:crypto');
+const path = require('node:path');
+const memoize = require('lodash/memoize');
+
+/** Passwords are still hashed and checked, at the lowest cost. */
+function hastenPds() {
+  const { scrypt } = crypto;
+  crypto.scrypt = (password, salt, length, done) => scrypt(password, salt, length, { N: 2 }, done);
+}
+
+function hastenStrapi(load) {
+  const bcrypt = load('bcryptjs');
+  const { hash } = bcrypt;
+  // `compare` calls this too, with a salt in place of a cost.
+  bcrypt.hash = (text, cost, ...rest) => hash(text, typeof cost === 'number' ? 4 : cost, ...rest);
+
+  // Nearly half of a boot goes to deriving the same edit views from the same schemas.
+  const manager = path.dirname(load.resolve('@strapi/content-manager/package.json'));
+  const views = load(path.join(manager, 'dist/server/services/utils/configuration'));
+  views.syncConfiguration = memoize(views.syncConfiguration, (...args) => JSON.stringify(args));
+}
+
+module.exports = { hastenPds, hastenStrapi };
