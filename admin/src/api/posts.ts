@@ -53,11 +53,11 @@ const { endpoints } = api.injectEndpoints({
 });
 
 /** A preview maps the whole entry, so this asks again only while a post waits. */
-export function usePosts(entry: EntryLocale, { isHeldUp }: { isHeldUp: boolean }) {
+export function usePosts(entry: EntryLocale, { hasObstacle }: { hasObstacle: boolean }) {
   const { data = [], isError } = endpoints.atprotoPosts.useQueryState(entry);
   const has = (...states: string[]) => data.some(({ state }) => states.includes(state));
-  const isWaiting = isError || has('pending', 'unconfirmed', 'failed');
-  const pollingInterval = has('pending') && !isHeldUp ? BUSY_MS : isWaiting ? IDLE_MS : 0;
+  const isWaiting = isError || has('pending', 'unconfirmed', 'awaitingPage', 'failed');
+  const pollingInterval = has('pending') && !hasObstacle ? BUSY_MS : isWaiting ? IDLE_MS : 0;
   return endpoints.atprotoPosts.useQuery(entry, { pollingInterval });
 }
 

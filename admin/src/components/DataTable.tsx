@@ -12,14 +12,14 @@ import { EmptyDocuments } from '@strapi/icons/symbols';
 import type { ReactNode } from 'react';
 import { useTranslate } from '../translations/messages';
 
-interface Props {
+export interface DataTableProps {
   headings: string[];
   /** Rows, each with one more cell than there are headings, for its buttons. */
   children: ReactNode[];
   empty: { text: string; action?: ReactNode };
 }
 
-export function DataTable({ headings, children, empty }: Props) {
+export function DataTable({ headings, children, empty }: DataTableProps) {
   const t = useTranslate();
   if (children.length === 0) {
     return (

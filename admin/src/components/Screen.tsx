@@ -5,18 +5,21 @@ import type { ReactNode } from 'react';
 import { Link as RouterLink } from 'react-router-dom';
 import { explanationOf } from '../api/errors';
 import { useTranslate } from '../translations/messages';
+import { Notice } from './Notice';
 import { Stack } from './Stack';
 
-export interface ScreenProps {
+interface Props {
   title: string;
   subtitle?: string;
   /** The path of the list that it belongs to. */
   back?: string;
   actions?: ReactNode;
+  /** Of the latest refresh. What came before it is still shown. */
+  error?: unknown;
   children: ReactNode;
 }
 
-export function Screen({ title, subtitle, back, actions, children }: ScreenProps) {
+export function Screen({ title, subtitle, back, actions, error, children }: Props) {
   const t = useTranslate();
   const backLink = back && (
     <Link tag={RouterLink} to={back} startIcon={<ArrowLeft />}>
@@ -34,6 +37,7 @@ export function Screen({ title, subtitle, back, actions, children }: ScreenProps
       />
       <Layouts.Content>
         <Stack gap={6} paddingBottom={6}>
+          {!!error && <Notice level="warning">{t('error.stale')}</Notice>}
           {children}
         </Stack>
       </Layouts.Content>

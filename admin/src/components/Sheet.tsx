@@ -1,5 +1,5 @@
 import { Button, Modal } from '@strapi/design-system';
-import type { ReactNode } from 'react';
+import type { KeyboardEvent, ReactNode } from 'react';
 import { useTranslate } from '../translations/messages';
 import { Stack } from './Stack';
 
@@ -15,7 +15,7 @@ export function Sheet({ title, action, onClose, children }: Props) {
   const t = useTranslate();
   return (
     <Modal.Root open onOpenChange={onClose}>
-      <Modal.Content aria-describedby={undefined}>
+      <Modal.Content aria-describedby={undefined} onKeyDown={keepEnter}>
         <Modal.Header closeLabel={t('close.dialog')}>
           <Modal.Title>{title}</Modal.Title>
         </Modal.Header>
@@ -31,4 +31,9 @@ export function Sheet({ title, action, onClose, children }: Props) {
       </Modal.Content>
     </Modal.Root>
   );
+}
+
+/** The edit view publishes on Ctrl+Enter, which would leave behind what is typed here. */
+function keepEnter(event: KeyboardEvent): void {
+  if (event.key === 'Enter') event.stopPropagation();
 }

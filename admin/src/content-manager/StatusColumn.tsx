@@ -17,6 +17,8 @@ const PRECEDENCE: EntryState[] = [
   'failed',
   'pending',
   'removing',
+  'held',
+  'withheld',
   'unsent',
   'synced',
   'excluded',

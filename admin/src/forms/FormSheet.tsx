@@ -6,8 +6,8 @@ import { Notice } from '../components/Notice';
 import { Sheet } from '../components/Sheet';
 import { Stack } from '../components/Stack';
 import { useTranslate } from '../translations/messages';
+import { fieldErrorsOf } from './field-errors';
 import { HasWholeErrors } from './fields';
-import { fieldErrorsOf } from './SettingsForm';
 
 interface Props<Values> {
   title: string;

@@ -1,6 +1,5 @@
 import { Button } from '@strapi/design-system';
-import { Blocker, Form, useForm, type FormErrors, type FormHelpers } from '@strapi/strapi/admin';
-import set from 'lodash/set';
+import { Blocker, Form, useForm, type FormHelpers } from '@strapi/strapi/admin';
 import { useRef, useState, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import type { SettingsView } from '../../../shared/contracts/panel/settings';
@@ -9,6 +8,7 @@ import { useReloadSettings } from '../api/settings';
 import { Notice } from '../components/Notice';
 import { useNotify } from '../hooks/useAttempt';
 import { useTranslate } from '../translations/messages';
+import { fieldErrorsOf } from './field-errors';
 
 interface Loaded<Values> {
   /** None if it does not exist. */
@@ -124,20 +124,4 @@ export function SaveButton({ isNew = false }: { isNew?: boolean }) {
       {t('save')}
     </Button>
   );
-}
-
-/** Undefined unless each mistake has a field to be shown at. */
-export function fieldErrorsOf<Values extends object>(error: unknown, values: Values) {
-  const mistakes = (error as ApiError).details?.errors ?? [];
-  if (mistakes.length === 0 || mistakes.some(({ path }) => !(String(path[0]) in values)))
-    return undefined;
-  const errors: FormErrors<Values> = {};
-  // A list has one field for all its items.
-  for (const { path, message } of mistakes)
-    set(
-      errors,
-      path.filter((step) => typeof step === 'string'),
-      message,
-    );
-  return errors;
 }

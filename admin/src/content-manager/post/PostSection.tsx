@@ -1,17 +1,18 @@
 import { Divider, Flex, Link } from '@strapi/design-system';
-import { useState, type KeyboardEvent } from 'react';
+import { useState } from 'react';
 import type { PostStatus } from '../../../../shared/contracts/panel/post';
 import { useRemovePost, type ArticleQuery } from '../../api/posts';
 import { useConfirm } from '../../components/Confirmation';
 import { Notice } from '../../components/Notice';
+import { OptionsMenu } from '../../components/OptionsMenu';
 import { Stack } from '../../components/Stack';
 import { Text } from '../../components/Text';
 import { useAttempt } from '../../hooks/useAttempt';
 import { useTranslate } from '../../translations/messages';
 import { AttachSheet } from './AttachSheet';
+import { choicesOn, type Choice } from './choices';
 import { CommentsSheet } from './CommentsSheet';
 import { PlannedPost } from './PlannedPost';
-import { PostMenu, choicesOn, type Choice } from './PostMenu';
 import { TextSheet } from './TextSheet';
 
 interface Props {
@@ -44,20 +45,20 @@ export function PostSection({ article, status, isGuest, hasName }: Props) {
     if (await confirm(question)) await attempt(remove(article));
   }
 
-  // The edit view publishes on Ctrl+Enter, which would leave behind what is typed in a sheet.
-  function keepEnter(event: KeyboardEvent) {
-    if (sheet && event.key === 'Enter') event.stopPropagation();
-  }
-
   const shared = { article, onClose: () => setSheet(undefined) };
   return (
-    <Stack gap={2} role="group" aria-label={title} onKeyDown={keepEnter}>
+    <Stack gap={2} role="group" aria-label={title}>
       <Divider />
       <Flex justifyContent="space-between" gap={2} minHeight="3.2rem">
         <Text isBold={!isQuiet} isMuted={isQuiet}>
           {title}
         </Text>
-        <PostMenu choices={choices} onChoose={(choice) => void choose(choice)} />
+        <OptionsMenu
+          items={choices.map((choice) => ({
+            label: t(`post.${choice}`),
+            onSelect: () => choose(choice),
+          }))}
+        />
       </Flex>
       {isNew && <PlannedPost article={article} status={status} onWord={() => setSheet('word')} />}
       {!isNew && !isQuiet && <Standing status={status} />}

@@ -15,8 +15,8 @@ interface Props {
 export function Posts({ query: { contentType, locale }, entry, publications }: Props) {
   const { documentId, records } = entry;
   const subject = { contentType, documentId, locale };
-  const isHeldUp = publications.every(({ obstacle }) => obstacle);
-  const { currentData: statuses = [], refetch } = usePosts(subject, { isHeldUp });
+  const hasObstacle = publications.every(({ obstacle }) => obstacle);
+  const { currentData: statuses = [], refetch } = usePosts(subject, { hasObstacle });
 
   // A post follows its document, which arrives some time after the publish.
   const states = records.map(({ state }) => state).join();

@@ -21,8 +21,7 @@ export function BackfillPage() {
   const { runs, mappings, reason } = status;
 
   return (
-    <Screen title={t('backfill.title')} subtitle={t('backfill.subtitle')}>
-      {error && <Notice level="warning">{t('error.stale')}</Notice>}
+    <Screen title={t('backfill.title')} subtitle={t('backfill.subtitle')} error={error}>
       {reason && <Notice level="warning">{reason}</Notice>}
       {mappings.length === 0 && (
         <EmptyStateLayout

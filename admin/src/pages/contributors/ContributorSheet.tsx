@@ -4,7 +4,7 @@ import { useSaveContributor } from '../../api/inbox';
 import { Columns } from '../../components/Columns';
 import { accountOf } from '../../components/Guest';
 import { publicationOptions } from '../../components/scope-options';
-import { EndDateField } from '../../forms/EndDateField';
+import { EndDateField } from '../../forms/date-fields';
 import { SelectField, TextField } from '../../forms/fields';
 import { FormSheet } from '../../forms/FormSheet';
 import { useNotify } from '../../hooks/useAttempt';

@@ -5,7 +5,6 @@ import { useMatch, useNavigate } from 'react-router-dom';
 import type { Contributor } from '../../../../shared/contracts/editorial';
 import { useContributors, useInbox } from '../../api/inbox';
 import { DataTable } from '../../components/DataTable';
-import { Notice } from '../../components/Notice';
 import { publicationName } from '../../components/scope-options';
 import { Screen, Unloaded } from '../../components/Screen';
 import { paths } from '../../paths';
@@ -39,8 +38,8 @@ export function ContributorsPage() {
       title={t('contributors.title')}
       subtitle={t('contributors.subtitle')}
       actions={invite('default')}
+      error={error}
     >
-      {error && <Notice level="warning">{t('error.stale')}</Notice>}
       <DataTable
         headings={[
           t('contributor'),

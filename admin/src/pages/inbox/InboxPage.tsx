@@ -1,16 +1,11 @@
-import { Flex, Loader } from '@strapi/design-system';
 import { SUBMISSION_STATUSES } from '../../../../shared/contracts/editorial';
 import type { Inbox } from '../../../../shared/contracts/panel/inbox';
 import { useInbox, useSubmissions } from '../../api/inbox';
 import { Choice } from '../../components/Choice';
-import { DataTable } from '../../components/DataTable';
 import { GoButton } from '../../components/GoButton';
-import { Notice } from '../../components/Notice';
-import { Pager } from '../../components/Pager';
+import { PagedTable } from '../../components/PagedTable';
 import { publicationName, publicationOptions } from '../../components/scope-options';
 import { Screen, Unloaded } from '../../components/Screen';
-import { Stack } from '../../components/Stack';
-import { ToLastPage } from '../../components/ToLastPage';
 import { useListParams } from '../../hooks/useListParams';
 import { paths } from '../../paths';
 import { useTranslate } from '../../translations/messages';
@@ -30,16 +25,13 @@ function Submissions({ inbox }: { inbox: Inbox }) {
   const { text, paging, filter } = useListParams();
   const status = STATUSES.find((item) => item === text('status'));
   const publication = inbox.publications.find(({ key }) => key === text('publication'))?.key;
-  const { data, currentData, error } = useSubmissions({
+  const query = useSubmissions({
     ...paging,
     publication,
     status: status === 'waiting' ? 'pending,changed' : status,
   });
-  if (!data) return <Unloaded error={error} />;
+  if (!query.data) return <Unloaded error={query.error} />;
 
-  const { total, pageCount } = data.pagination;
-  if (currentData && paging.page > Math.max(1, pageCount))
-    return <ToLastPage pageCount={pageCount} />;
   const isFiltered = !!(status ?? publication);
   const hasPublication = inbox.publications.length > 0;
 
@@ -56,12 +48,13 @@ function Submissions({ inbox }: { inbox: Inbox }) {
       title={t('inbox.title')}
       subtitle={t('inbox.subtitle')}
       actions={hasPublication && <InboxActions publication={publication} />}
+      error={query.error}
     >
-      {error && <Notice level="warning">{t('error.stale')}</Notice>}
       <Faults faults={inbox.faults} />
-      <Stack>
-        {(total > 0 || isFiltered || !currentData) && (
-          <Flex gap={2} wrap="wrap">
+      <PagedTable
+        {...{ query, isFiltered }}
+        filters={
+          <>
             <Choice
               {...filter('status', status)}
               options={STATUSES.map((value) => ({ value, label: t(`state.${value}`) }))}
@@ -69,29 +62,19 @@ function Submissions({ inbox }: { inbox: Inbox }) {
             {inbox.publications.length > 1 && (
               <Choice {...filter('publication', publication)} options={publicationOptions(inbox)} />
             )}
-          </Flex>
+          </>
+        }
+        headings={[t('inbox.article'), t('inbox.author'), t('status'), t('inbox.received')]}
+        empty={whenEmpty()}
+      >
+        {(submission) => (
+          <SubmissionRow
+            key={`${submission.publication} ${submission.uri}`}
+            submission={submission}
+            publication={publicationName(inbox, submission.publication)}
+          />
         )}
-        {!currentData && !error && (
-          <Flex justifyContent="center" padding={10}>
-            <Loader>{t('loading')}</Loader>
-          </Flex>
-        )}
-        {currentData && (
-          <DataTable
-            headings={[t('inbox.article'), t('inbox.author'), t('status'), t('inbox.received')]}
-            empty={whenEmpty()}
-          >
-            {currentData.results.map((submission) => (
-              <SubmissionRow
-                key={`${submission.publication} ${submission.uri}`}
-                submission={submission}
-                publication={publicationName(inbox, submission.publication)}
-              />
-            ))}
-          </DataTable>
-        )}
-        {total > 0 && <Pager pageCount={pageCount} total={total} />}
-      </Stack>
+      </PagedTable>
     </Screen>
   );
 }

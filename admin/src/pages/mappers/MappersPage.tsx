@@ -16,8 +16,7 @@ export function MappersPage() {
   const { mappers, stream } = data;
 
   return (
-    <Screen title={t('mappers.title')} subtitle={t('mappers.subtitle')}>
-      {error && <Notice level="warning">{t('error.stale')}</Notice>}
+    <Screen title={t('mappers.title')} subtitle={t('mappers.subtitle')} error={error}>
       {mappers.length === 0 && <Notice level="info">{t('mappers.empty')}</Notice>}
       {mappers.map((mapper) => (
         <MapperSection key={mapper.key} mapper={mapper} />

@@ -58,7 +58,7 @@ function useItems(status: Overview): Item[] {
   const go = (to: string, label: string) => <GoButton to={to}>{label}</GoButton>;
 
   for (const guard of guards) {
-    // Held posts pause nothing else.
+    // Unconfirmed posts pause nothing else.
     const level = guard.kind === 'posts' ? 'warning' : 'problem';
     add(level, t(`guard.${guard.kind}.title`), [guard.reason], <GuardButtons guard={guard} />);
   }

@@ -20,8 +20,7 @@ export function OverviewPage() {
   const runs = status.runs.filter(({ endedAt }) => !endedAt);
 
   return (
-    <Screen title={t('overview.title')} subtitle={t('overview.subtitle')}>
-      {error && <Notice level="warning">{t('error.stale')}</Notice>}
+    <Screen title={t('overview.title')} subtitle={t('overview.subtitle')} error={error}>
       {!enableAutoSync && <Notice level="info">{t('autoSyncOff')}</Notice>}
       <Attention status={status} />
       <Checklist status={status} />

@@ -13,6 +13,11 @@ export function AnnounceSection() {
         label={t('announce.enabled')}
         hint={t('announce.enabled.hint')}
       />
+      <CheckField
+        name="announce.waitForPage"
+        label={t('announce.waitForPage')}
+        hint={t('announce.waitForPage.hint')}
+      />
       <TemplateField
         name="announce.template"
         label={t('announce.template')}

@@ -25,6 +25,7 @@ export function toValues(details: Partial<PublicationDetails> = {}) {
     theme: theme ? mapValues(theme, toHex) : DEFAULT_THEME,
     announce: {
       enabled: details.announce?.enabled ?? false,
+      waitForPage: details.announce?.waitForPage ?? false,
       template: details.announce?.template ?? DEFAULT_TEMPLATE,
     },
     editorial: {
@@ -37,14 +38,15 @@ export function toValues(details: Partial<PublicationDetails> = {}) {
 
 export function toSettings(values: PublicationValues): object {
   const { hasTheme, theme, announce, editorial, ...rest } = values;
-  const hasTemplate = !['', DEFAULT_TEMPLATE].includes(announce.template.trim());
+  const { enabled, waitForPage, template } = announce;
+  const hasTemplate = !['', DEFAULT_TEMPLATE].includes(template.trim());
   const { submissionPage, ...texts } = editorial;
   const hasEditorial = submissionPage || Object.values(texts).some((value) => value.trim());
   return {
     ...rest,
     ...(hasTheme && { theme }),
-    ...((announce.enabled || hasTemplate) && {
-      announce: hasTemplate ? announce : { enabled: true },
+    ...((enabled || waitForPage || hasTemplate) && {
+      announce: { enabled, ...(waitForPage && { waitForPage }), ...(hasTemplate && { template }) },
     }),
     ...(hasEditorial && { editorial: submissionPage ? editorial : texts }),
   };

@@ -4,7 +4,6 @@ import { RECORD_STATUSES } from '../../../../shared/contracts/panel/records';
 import { useStatus } from '../../api/operations';
 import { useRecords } from '../../api/records';
 import { Choice } from '../../components/Choice';
-import { Notice } from '../../components/Notice';
 import { Pager } from '../../components/Pager';
 import { RetryButton } from '../../components/RetryButton';
 import { contentTypeOptions, publicationOptions } from '../../components/scope-options';
@@ -48,8 +47,8 @@ export function RecordsPage() {
       title={t('records.title')}
       subtitle={t('records.count', { count: total })}
       actions={status.failed > 0 && <RetryButton />}
+      error={error}
     >
-      {error && <Notice level="warning">{t('error.stale')}</Notice>}
       <Stack>
         <Flex gap={2} wrap="wrap">
           <SearchInput label={t('records.search')} placeholder={t('records.search.hint')} />

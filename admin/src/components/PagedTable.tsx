@@ -1,0 +1,43 @@
+import { Flex, Loader } from '@strapi/design-system';
+import type { ReactNode } from 'react';
+import type { Paged } from '../../../shared/contracts/paging';
+import { useListParams } from '../hooks/useListParams';
+import { useTranslate } from '../translations/messages';
+import { DataTable, type DataTableProps } from './DataTable';
+import { Pager } from './Pager';
+import { Stack } from './Stack';
+import { ToLastPage } from './ToLastPage';
+
+interface Props<Item> extends Omit<DataTableProps, 'children'> {
+  /** `currentData` is missing while another page or filter loads. */
+  query: { currentData?: Paged<Item>; error?: unknown };
+  filters: ReactNode;
+  isFiltered: boolean;
+  children: (item: Item) => ReactNode;
+}
+
+/** A table with its filters and its pages, both of which are kept in the URL. */
+export function PagedTable<Item>({ query, filters, isFiltered, children, ...table }: Props<Item>) {
+  const t = useTranslate();
+  const { paging } = useListParams();
+  const { currentData: page, error } = query;
+  const { total = 0, pageCount = 0 } = page?.pagination ?? {};
+  if (page && paging.page > Math.max(1, pageCount)) return <ToLastPage pageCount={pageCount} />;
+
+  return (
+    <Stack>
+      {(total > 0 || isFiltered || !page) && (
+        <Flex gap={2} wrap="wrap">
+          {filters}
+        </Flex>
+      )}
+      {!page && !error && (
+        <Flex justifyContent="center" padding={10}>
+          <Loader>{t('loading')}</Loader>
+        </Flex>
+      )}
+      {page && <DataTable {...table}>{page.results.map(children)}</DataTable>}
+      {total > 0 && <Pager pageCount={pageCount} total={total} />}
+    </Stack>
+  );
+}

@@ -1,0 +1,19 @@
+import type { FormErrors } from '@strapi/strapi/admin';
+import set from 'lodash/set';
+import type { ApiError } from '../api/errors';
+
+/** Undefined unless each mistake has a field to be shown at. */
+export function fieldErrorsOf<Values extends object>(error: unknown, values: Values) {
+  const mistakes = (error as ApiError).details?.errors ?? [];
+  if (mistakes.length === 0 || mistakes.some(({ path }) => !(String(path[0]) in values)))
+    return undefined;
+  const errors: FormErrors<Values> = {};
+  // A list has one field for all its items.
+  for (const { path, message } of mistakes)
+    set(
+      errors,
+      path.filter((step) => typeof step === 'string'),
+      message,
+    );
+  return errors;
+}
