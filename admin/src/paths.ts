@@ -14,6 +14,9 @@ export const paths = {
   mappers: `${HOME}/mappers`,
   records: `${HOME}/records`,
   backfill: `${HOME}/backfill`,
+  schedule: `${HOME}/schedule`,
+  recurring: `${HOME}/schedule/recurring`,
+  features: `${HOME}/features`,
   inbox: `${HOME}/inbox`,
   review: ({ publication, uri }: { publication: string; uri: string }) =>
     `${HOME}/inbox/review?${new URLSearchParams({ publication, uri })}`,

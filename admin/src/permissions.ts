@@ -3,8 +3,9 @@ import { PERMISSIONS, type Permission } from '../../shared/permissions';
 
 export const MAY_READ = [{ action: PERMISSIONS.read, subject: null }];
 export const MAY_REVIEW = [{ action: PERMISSIONS.review, subject: null }];
-/** Either will do. */
-export const MAY_ENTER = [...MAY_READ, ...MAY_REVIEW];
+export const MAY_SCHEDULE = [{ action: PERMISSIONS.schedule, subject: null }];
+/** Any of them will do. */
+export const MAY_ENTER = [...MAY_READ, ...MAY_REVIEW, ...MAY_SCHEDULE];
 
 /** Only for what is shown. The server decides what is done. */
 export function useMay(permission: Permission): boolean {

@@ -4,10 +4,11 @@ export const STATUS = 'AtprotoStatus';
 export const SETTINGS = 'AtprotoSettings';
 export const GUESTS = 'AtprotoGuests';
 export const REVIEW = 'AtprotoReview';
+export const SCHEDULE = 'AtprotoSchedule';
 
 // The last two are the Content Manager's.
 export const api = adminApi.enhanceEndpoints({
-  addTagTypes: [STATUS, SETTINGS, GUESTS, REVIEW, 'Document', 'ContentTypesConfiguration'],
+  addTagTypes: [STATUS, SETTINGS, GUESTS, REVIEW, SCHEDULE, 'Document', 'ContentTypesConfiguration'],
 });
 
 type Query = Record<string, string | number | boolean | undefined>;

@@ -2,7 +2,7 @@ import uniqBy from 'lodash/uniqBy';
 import type { MappingStatus } from '../../../shared/contracts/status';
 import type { Option } from './Choice';
 
-interface Scope {
+export interface Scope {
   publications: { key: string; name: string }[];
 }
 

@@ -11,6 +11,7 @@ import { useAttempt } from '../hooks/useAttempt';
 import { useTranslate } from '../translations/messages';
 import { queryFor, type Entry } from './entry-query';
 import { ExclusionBox } from './ExclusionBox';
+import { HoldSection } from './HoldSection';
 import { Posts } from './post/Posts';
 
 interface EditView {
@@ -25,7 +26,7 @@ export function SidePanel({ model, document }: EditView) {
   const query = queryFor(model, document ? [document] : []);
   const { data } = useEntries(query);
   return data?.publications.length
-    ? { title: t('title'), content: <Content query={query} /> }
+    ? { title: t('title'), content: <Confirmations><Content query={query} /></Confirmations> }
     : null;
 }
 
@@ -69,11 +70,12 @@ function Content({ query }: { query: EntryQuery }) {
           {t('error.stale')}
         </Text>
       )}
-      {entry && <ResyncButton query={query} entry={entry} />}
       {entry && (
-        <Confirmations>
+        <>
+          <ResyncButton query={query} entry={entry} />
           <ExclusionBox query={query} entry={entry} />
-        </Confirmations>
+          <HoldSection contentType={query.contentType} entry={entry} />
+        </>
       )}
       {posts}
     </Stack>

@@ -22,6 +22,8 @@ export interface FieldProps {
   hint?: string;
   placeholder?: string;
   required?: boolean;
+  /** A mistake that shows without asking the server. */
+  error?: string;
 }
 
 export function useInput<Value>(name: string) {
@@ -31,7 +33,7 @@ export function useInput<Value>(name: string) {
 }
 
 /** An error is about the value that was sent, and goes when that is changed. */
-function useFreshError(name: string): string | undefined {
+export function useFreshError(name: string): string | undefined {
   const { error, value } = useField(name);
   const [seen, setSeen] = useState({ error, value });
   if (error !== seen.error) setSeen({ error, value });
@@ -43,10 +45,11 @@ export function Frame({
   label,
   hint,
   required,
+  error: evident,
   children,
 }: FieldProps & { children: ReactNode }) {
   const t = useTranslate();
-  const error = useFreshError(name);
+  const error = useFreshError(name) ?? evident;
   const isWhole = useContext(HasWholeErrors);
   return (
     <Field.Root

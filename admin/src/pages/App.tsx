@@ -3,10 +3,11 @@ import { Navigate, Outlet, Route, Routes } from 'react-router-dom';
 import { Confirmations } from '../components/Confirmation';
 import { Verifications } from '../components/VerifyButton';
 import { HOME, paths } from '../paths';
-import { MAY_ENTER, MAY_REVIEW, useMay } from '../permissions';
+import { MAY_ENTER, MAY_REVIEW, MAY_SCHEDULE, useMay } from '../permissions';
 import { BackfillPage } from './backfill/BackfillPage';
 import { ConnectionPage } from './connection/ConnectionPage';
 import { ContributorsPage } from './contributors/ContributorsPage';
+import { FeaturesPage } from './FeaturesPage';
 import { InboxPage } from './inbox/InboxPage';
 import { MappersPage } from './mappers/MappersPage';
 import { MappingPage } from './mappings/MappingPage';
@@ -18,9 +19,11 @@ import { PublicationPage } from './publications/PublicationPage';
 import { PublicationsPage } from './publications/PublicationsPage';
 import { RecordsPage } from './records/RecordsPage';
 import { ReviewPage } from './review/ReviewPage';
+import { SchedulePage } from './schedule/SchedulePage';
 
 export default function App() {
   const mayRead = useMay('read');
+  const elsewhere = useMay('review') ? paths.inbox : paths.schedule;
   return (
     <Page.Protect permissions={MAY_ENTER}>
       <Confirmations>
@@ -28,7 +31,7 @@ export default function App() {
           <Layouts.Root sideNav={<SideNavigation />}>
             <PhoneNavigation />
             <Routes>
-              <Route element={mayRead ? <Outlet /> : <Navigate to={paths.inbox} replace />}>
+              <Route element={mayRead ? <Outlet /> : <Navigate to={elsewhere} replace />}>
                 <Route index element={<OverviewPage />} />
                 <Route path="connection/:name?" element={<ConnectionPage />} />
                 <Route path="publications" element={<PublicationsPage />} />
@@ -39,6 +42,7 @@ export default function App() {
                 <Route path="records" element={<RecordsPage />} />
                 <Route path="mappers" element={<MappersPage />} />
                 <Route path="backfill" element={<BackfillPage />} />
+<Route path="features" element={<FeaturesPage />} />
               </Route>
               <Route
                 element={
@@ -51,7 +55,8 @@ export default function App() {
                 <Route path="inbox/review" element={<ReviewPage />} />
                 <Route path="contributors/new?" element={<ContributorsPage />} />
               </Route>
-              <Route path="*" element={<Navigate to={HOME} replace />} />
+<Route path="schedule/recurring?" element={<Page.Protect permissions={MAY_SCHEDULE}><SchedulePage /></Page.Protect>} />
+<Route path="*" element={<Navigate to={HOME} replace />} />
             </Routes>
           </Layouts.Root>
         </Verifications>

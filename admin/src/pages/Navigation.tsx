@@ -2,26 +2,38 @@ import { Badge, Box, Divider } from '@strapi/design-system';
 import { SubNav } from '@strapi/strapi/admin';
 import { useLocation, useNavigate } from 'react-router-dom';
 import { useWaitingCount } from '../api/inbox';
-import { useMappers } from '../api/mappers';
 import { Choice } from '../components/Choice';
 import { paths } from '../paths';
 import { useMay } from '../permissions';
 import { useTranslate } from '../translations/messages';
+import { useFeatures } from './features';
 
 const SECTIONS = [
-  { name: 'publishing', needs: 'read', pages: ['overview', 'records', 'backfill', 'mappers'] },
-  { name: 'guests', needs: 'review', pages: ['inbox', 'contributors'] },
-  { name: 'settings', needs: 'read', pages: ['connection', 'publications', 'mappings'] },
+  { name: 'publishing', pages: ['overview', 'records', 'backfill', 'schedule', 'mappers'] },
+  { name: 'guests', pages: ['inbox', 'contributors'] },
+  { name: 'settings', pages: ['connection', 'publications', 'mappings', 'features'] },
 ] as const;
 
+const BASICS = ['overview', 'records', 'backfill', 'connection', 'publications', 'mappings'];
+
+/** A feature is listed once it is used, or while it is open. Until then "More features" leads to it. */
 function useSections() {
-  const may = { read: useMay('read'), review: useMay('review') };
-  const { data } = useMappers({ skip: !may.read });
-  const hasMappers = !!data && (data.mappers.length > 0 || !!data.stream);
-  return SECTIONS.filter(({ needs }) => may[needs]).map(({ name, pages }) => ({
+  const mayRead = useMay('read');
+  const { pathname } = useLocation();
+  const features = useFeatures();
+  const listed = features.filter(
+    ({ isUsed, pages }) =>
+      isUsed || !mayRead || pages.some((page) => pathname.startsWith(paths[page])),
+  );
+  const shown = new Set<string>([
+    ...(mayRead ? BASICS : []),
+    ...listed.flatMap(({ pages }) => pages),
+    ...(mayRead && features.some(({ isUsed }) => !isUsed) ? ['features'] : []),
+  ]);
+  return SECTIONS.map(({ name, pages }) => ({
     name,
-    pages: pages.filter((page) => page !== 'mappers' || hasMappers),
-  }));
+    pages: pages.filter((page) => shown.has(page)),
+  })).filter(({ pages }) => pages.length > 0);
 }
 
 export function SideNavigation() {
@@ -33,7 +45,7 @@ export function SideNavigation() {
       <Divider />
       <SubNav.Sections>
         {sections.map(({ name, pages }) => (
-          <SubNav.Section key={name} label={t(`nav.${name}`)}>
+          <SubNav.Section key={name} label={t(`${name}.title`)}>
             {pages.map((page) => (
               <SubNav.Link
                 key={page}

@@ -2,7 +2,6 @@ import { useEffect, useRef } from 'react';
 import type { EntryStatus, EntryStatuses } from '../../../../shared/contracts/panel/records';
 import { usePosts } from '../../api/posts';
 import type { EntryQuery } from '../../api/records';
-import { Confirmations } from '../../components/Confirmation';
 import { PostSection } from './PostSection';
 
 interface Props {
@@ -27,7 +26,7 @@ export function Posts({ query: { contentType, locale }, entry, publications }: P
   }, [states, refetch]);
 
   return (
-    <Confirmations>
+    <>
       {statuses.map((status) => (
         <PostSection
           key={status.publication}
@@ -37,6 +36,6 @@ export function Posts({ query: { contentType, locale }, entry, publications }: P
           hasName={statuses.length > 1}
         />
       ))}
-    </Confirmations>
+    </>
   );
 }

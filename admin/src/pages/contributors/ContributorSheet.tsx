@@ -3,10 +3,10 @@ import type { Inbox } from '../../../../shared/contracts/panel/inbox';
 import { useSaveContributor } from '../../api/inbox';
 import { Columns } from '../../components/Columns';
 import { accountOf } from '../../components/Guest';
-import { publicationOptions } from '../../components/scope-options';
 import { EndDateField } from '../../forms/date-fields';
-import { SelectField, TextField } from '../../forms/fields';
+import { TextField } from '../../forms/fields';
 import { FormSheet } from '../../forms/FormSheet';
+import { PublicationField } from '../../forms/PublicationField';
 import { useNotify } from '../../hooks/useAttempt';
 import { useTranslate } from '../../translations/messages';
 
@@ -53,13 +53,7 @@ export function ContributorSheet({ inbox, contributor, onClose }: Props) {
           required
         />
       )}
-      {!contributor && inbox.publications.length > 1 && (
-        <SelectField
-          name="publication"
-          label={t('publication')}
-          options={publicationOptions(inbox)}
-        />
-      )}
+      {!contributor && <PublicationField scope={inbox} />}
       <Columns>
         <TextField
           name="role"

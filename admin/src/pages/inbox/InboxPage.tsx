@@ -1,12 +1,11 @@
 import { SUBMISSION_STATUSES } from '../../../../shared/contracts/editorial';
 import type { Inbox } from '../../../../shared/contracts/panel/inbox';
 import { useInbox, useSubmissions } from '../../api/inbox';
-import { Choice } from '../../components/Choice';
 import { GoButton } from '../../components/GoButton';
 import { PagedTable } from '../../components/PagedTable';
-import { publicationName, publicationOptions } from '../../components/scope-options';
+import { publicationName } from '../../components/scope-options';
 import { Screen, Unloaded } from '../../components/Screen';
-import { useListParams } from '../../hooks/useListParams';
+import { useListFilters } from '../../hooks/useListFilters';
 import { paths } from '../../paths';
 import { useTranslate } from '../../translations/messages';
 import { Faults } from './Faults';
@@ -22,21 +21,18 @@ export function InboxPage() {
 
 function Submissions({ inbox }: { inbox: Inbox }) {
   const t = useTranslate();
-  const { text, paging, filter } = useListParams();
-  const status = STATUSES.find((item) => item === text('status'));
-  const publication = inbox.publications.find(({ key }) => key === text('publication'))?.key;
+  const { chosen, ...list } = useListFilters(STATUSES, inbox);
+  const { status, publication } = chosen;
   const query = useSubmissions({
-    ...paging,
-    publication,
+    ...chosen,
     status: status === 'waiting' ? 'pending,changed' : status,
   });
   if (!query.data) return <Unloaded error={query.error} />;
 
-  const isFiltered = !!(status ?? publication);
   const hasPublication = inbox.publications.length > 0;
 
   function whenEmpty() {
-    if (isFiltered) return { text: t('inbox.noMatch') };
+    if (list.isFiltered) return { text: t('inbox.noMatch') };
     if (!hasPublication) return { text: t('guests.noPublication') };
     if (inbox.hasContributors) return { text: t('inbox.empty') };
     const action = <GoButton to={paths.invitation}>{t('contributors.add')}</GoButton>;
@@ -52,18 +48,7 @@ function Submissions({ inbox }: { inbox: Inbox }) {
     >
       <Faults faults={inbox.faults} />
       <PagedTable
-        {...{ query, isFiltered }}
-        filters={
-          <>
-            <Choice
-              {...filter('status', status)}
-              options={STATUSES.map((value) => ({ value, label: t(`state.${value}`) }))}
-            />
-            {inbox.publications.length > 1 && (
-              <Choice {...filter('publication', publication)} options={publicationOptions(inbox)} />
-            )}
-          </>
-        }
+        {...list} query={query}
         headings={[t('inbox.article'), t('inbox.author'), t('status'), t('inbox.received')]}
         empty={whenEmpty()}
       >

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import type { Overview } from '../../../../shared/contracts/status';
 import { useWaitingCount } from '../../api/inbox';
 import { useMappers } from '../../api/mappers';
+import { useSchedule } from '../../api/schedule';
 import { GoButton } from '../../components/GoButton';
 import { LevelIcon, type Level } from '../../components/LevelIcon';
 import { PurgeButton } from '../../components/PurgeButton';
@@ -52,6 +53,7 @@ function useItems(status: Overview): Item[] {
   const mappers = useMappers().data?.mappers ?? [];
   const inWords = useScopeWords();
   const waiting = useWaitingCount();
+  const failedHolds = useSchedule().data?.failed ?? 0;
   const items: Item[] = [];
   const add = (level: Level, title: string, lines: Item['lines'], actions: ReactNode) =>
     items.push({ level, title, lines, actions });
@@ -137,6 +139,10 @@ function useItems(status: Overview): Item[] {
     const lines = reason ? [reason] : [...problems.map((problem) => problem.reason), ...faults];
     const level = reason || failed > 0 ? 'problem' : 'warning';
     add(level, t('attention.mapper', { name }), lines, go(paths.mappers, t('attention.show')));
+  }
+  if (failedHolds > 0) {
+    const show = go(`${paths.schedule}?status=failed`, t('holds.show'));
+    add('problem', t('holds.failed', { count: failedHolds }), [], show);
   }
   if (waiting > 0) {
     const open = go(`${paths.inbox}?status=waiting`, t('attention.openInbox'));

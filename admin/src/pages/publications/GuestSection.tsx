@@ -17,7 +17,7 @@ export function GuestSection({ view }: { view: PublicationView }) {
   });
 
   return (
-    <Section title={t('nav.guests')} hint={t('editorial.hint')}>
+    <Section title={t('guests.title')} hint={t('editorial.hint')}>
       <Columns $min="28rem">
         <SelectField
           name="editorial.importInto"

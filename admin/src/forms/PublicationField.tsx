@@ -1,0 +1,11 @@
+import { publicationOptions, type Scope } from '../components/scope-options';
+import { useTranslate } from '../translations/messages';
+import { SelectField } from './fields';
+
+/** Left out where there is only one to choose. */
+export function PublicationField({ scope }: { scope: Scope }) {
+  const t = useTranslate();
+  const options = publicationOptions(scope);
+  if (options.length < 2) return null;
+  return <SelectField name="publication" label={t('publication')} options={options} />;
+}

@@ -1,0 +1,49 @@
+import type { HeldWrite } from '../../../../shared/contracts/schedule';
+import { useChangeHold } from '../../api/schedule';
+import { FormSheet } from '../../forms/FormSheet';
+import { toTimingValues } from '../../holds/timing-values';
+import { TimingFields } from '../../holds/TimingFields';
+import { useTiming } from '../../holds/useTiming';
+import { useTranslate } from '../../translations/messages';
+import { PostTextField } from './post-fields';
+import { RecordField, useParseRecord } from './record-field';
+
+interface Props {
+  hold: HeldWrite;
+  onSaved: (write: HeldWrite) => void;
+  onClose: () => void;
+}
+
+export function EditHoldSheet({ hold, onSaved, onClose }: Props) {
+  const t = useTranslate();
+  const timing = useTiming();
+  const parse = useParseRecord();
+  const [change] = useChangeHold();
+  const initialValues = {
+    ...toTimingValues(hold),
+    text: hold.kind === 'post' ? hold.text : '',
+    record: hold.kind === 'record' && hold.record ? JSON.stringify(hold.record, null, 2) : '',
+  };
+
+  async function send(values: typeof initialValues) {
+    const { text, record } = values;
+    const changes = {
+      ...(text !== initialValues.text && { text }),
+      ...(record !== initialValues.record && { record: parse(record) }),
+      ...(await timing.once(values, hold)),
+    };
+    onSaved(await change({ id: hold.id, ...changes }).unwrap());
+  }
+
+  return (
+    <FormSheet
+      title={t(hold.kind === 'entry' ? 'hold.reschedule' : `hold.edit.${hold.kind}`)}
+      action={t('save')}
+      {...{ initialValues, send, onClose }}
+    >
+      {hold.kind === 'post' && <PostTextField />}
+      {initialValues.record && <RecordField />}
+      <TimingFields hold={hold} />
+    </FormSheet>
+  );
+}

@@ -1,0 +1,66 @@
+import type { RecurringPost } from '../../../../shared/contracts/schedule';
+import { useChangeRecurring } from '../../api/schedule';
+import { FieldError } from '../../forms/field-errors';
+import { useInput } from '../../forms/fields';
+import { FormSheet } from '../../forms/FormSheet';
+import { useTiming } from '../../holds/useTiming';
+import { WhenFields } from '../../holds/WhenFields';
+import { useNotify } from '../../hooks/useAttempt';
+import { useTranslate } from '../../translations/messages';
+import { ContentFields, contentOf } from './post-fields';
+
+interface Props {
+  post: RecurringPost;
+  onClose: () => void;
+}
+
+export function EditRecurringSheet({ post, onClose }: Props) {
+  const t = useTranslate();
+  const notify = useNotify();
+  const timing = useTiming();
+  const [change] = useChangeRecurring();
+  const initialValues = {
+    isFetched: !!post.contentUrl,
+    text: post.text ?? '',
+    contentUrl: post.contentUrl ?? '',
+    // Empty, because reading the rule's words again would move its start and restart its count.
+    phrase: '',
+    timezone: post.timezone,
+  };
+
+  async function ruleOf({ phrase, timezone }: typeof initialValues) {
+    if (!phrase.trim()) return timezone === post.timezone ? {} : { timezone };
+    const { recurrence } = await timing.read({ phrase, timezone });
+    if (!recurrence) throw new FieldError('phrase', t('when.notRule'));
+    return recurrence;
+  }
+  async function send(values: typeof initialValues) {
+    await change({ id: post.id, ...contentOf(values), ...(await ruleOf(values)) }).unwrap();
+    notify.success(t('saved'));
+  }
+
+  return (
+    <FormSheet title={t('recurring.edit')} action={t('save')} {...{ initialValues, send, onClose }}>
+      <ContentFields />
+      <RuleFields post={post} />
+    </FormSheet>
+  );
+}
+
+function RuleFields({ post }: Pick<Props, 'post'>) {
+  const t = useTranslate();
+  const { value: phrase = '' } = useInput<string>('phrase');
+  const { value: timezone = post.timezone } = useInput<string>('timezone');
+  const { rrule, start, exceptions, timeChanges, description } = post;
+  const hasChanges = exceptions.length + timeChanges.length > 0;
+  return (
+    <WhenFields
+      placeholder={description}
+      hint={t(hasChanges ? 'when.hint.replace.changes' : 'when.hint.replace')}
+      query={
+        phrase.trim() ? { phrase, timezone } : { rrule, start, timezone, exceptions, timeChanges }
+      }
+      expects="rule"
+    />
+  );
+}

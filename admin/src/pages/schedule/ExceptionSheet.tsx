@@ -1,0 +1,62 @@
+import type { Exception, RecurringPost } from '../../../../shared/contracts/schedule';
+import { Columns } from '../../components/Columns';
+import { DateField, TimeField } from '../../forms/date-fields';
+import { FieldError } from '../../forms/field-errors';
+import { CheckField, useInput } from '../../forms/fields';
+import { FormSheet } from '../../forms/FormSheet';
+import { useTimes } from '../../hooks/useTimes';
+import { useTranslate } from '../../translations/messages';
+import { withException, type SaveChanges } from './exceptions';
+import { PostTextField } from './post-fields';
+
+interface Props {
+  post: RecurringPost;
+  /** With an empty `on`, the form asks for the day. */
+  exception: Exception;
+  save: SaveChanges;
+  onClose: () => void;
+}
+
+export function ExceptionSheet({ post, exception, save, onClose }: Props) {
+  const t = useTranslate();
+  const { day } = useTimes();
+  const initialValues = { skip: false, date: '', time: '', text: '', ...exception };
+
+  async function send({ on, skip, date, time, text }: typeof initialValues) {
+    if (!on) throw new FieldError('on', t('date.missing'));
+    const changes = skip
+      ? { skip }
+      : { date: date || undefined, time: time || undefined, text: text.trim() || undefined };
+    await save({ exceptions: withException(post, { on, ...changes }) });
+  }
+
+  return (
+    <FormSheet
+      title={exception.on ? t('exception.title', { date: day(exception.on) }) : t('exception.later')}
+      action={t('save')}
+      {...{ initialValues, send, onClose }}
+    >
+      {!exception.on && (
+        <>
+          <DateField name="on" label={t('exception.on')} required />
+          <CheckField name="skip" label={t('exception.skip.it')} />
+        </>
+      )}
+      <ChangeFields post={post} />
+    </FormSheet>
+  );
+}
+
+function ChangeFields({ post: { timezone, text } }: Pick<Props, 'post'>) {
+  const t = useTranslate();
+  if (useInput<boolean>('skip').value) return null;
+  return (
+    <>
+      <Columns>
+        <DateField name="date" label={t('exception.date')} hint={t('exception.hint')} />
+        <TimeField name="time" label={t('exception.time')} hint={t('timezone.in', { timezone })} />
+      </Columns>
+      <PostTextField label={t('exception.text')} placeholder={text ?? undefined} required={false} />
+    </>
+  );
+}

@@ -1,0 +1,56 @@
+import { Td, Tr } from '@strapi/design-system';
+import type { HoldRow as Hold } from '../../../../shared/contracts/panel/schedule';
+import type { HoldStatus } from '../../../../shared/contracts/schedule';
+import { useEndHold } from '../../api/schedule';
+import { OptionsMenu } from '../../components/OptionsMenu';
+import { StateBadge } from '../../components/StateBadge';
+import { Text } from '../../components/Text';
+import { releaseOf } from '../../holds/timing-values';
+import { useHoldItems } from '../../holds/useHoldItems';
+import { useTimes } from '../../hooks/useTimes';
+import { useTranslate } from '../../translations/messages';
+import { SubjectCell } from './SubjectCell';
+
+const CHANGEABLE: HoldStatus[] = ['draft', 'scheduled', 'failed'];
+
+interface Props {
+  hold: Hold;
+  /** Its name, where there are several. */
+  publication?: string;
+  onEdit: () => void;
+}
+
+export function HoldRow({ hold, publication, onEdit }: Props) {
+  const t = useTranslate();
+  const { moment } = useTimes();
+  const [end] = useEndHold();
+  const { id, kind, status, uri, mayChange } = hold;
+  const endings = useHoldItems(kind, (action) => end({ id, action }));
+  const edit = { label: t(kind === 'entry' ? 'hold.reschedule' : 'edit'), onSelect: onEdit };
+  const time = hold.releasedAt ?? hold.at;
+
+  function describe(): [subject: string, kind: string] {
+    if (hold.kind === 'post')
+      return [hold.text, t(hold.recurring ? 'hold.kind.recurring' : 'hold.kind.post')];
+    if (hold.kind === 'record') return [hold.collection, t(`hold.kind.${hold.action}`)];
+    return [hold.title ?? t('records.hidden'), t('entry')];
+  }
+  const [subject, kindName] = describe();
+
+  return (
+    <Tr>
+      <SubjectCell subject={subject} details={[kindName, publication, uri]} of={hold} />
+      <Td>
+        <Text isUnbroken>{time ? moment(time) : t(`release.${releaseOf(hold)}`)}</Text>
+      </Td>
+      <Td>
+        <StateBadge state={status} />
+      </Td>
+      <Td>
+        {mayChange && CHANGEABLE.includes(status) && (
+          <OptionsMenu of={subject} items={[edit, ...endings]} />
+        )}
+      </Td>
+    </Tr>
+  );
+}

@@ -1,0 +1,50 @@
+import type { ScheduleSummary } from '../../../../shared/contracts/panel/schedule';
+import type { HeldWrite } from '../../../../shared/contracts/schedule';
+import { useAddRecurring, useHold } from '../../api/schedule';
+import { FieldError } from '../../forms/field-errors';
+import { FormSheet } from '../../forms/FormSheet';
+import { PublicationField } from '../../forms/PublicationField';
+import { toTimingValues } from '../../holds/timing-values';
+import { TimingFields } from '../../holds/TimingFields';
+import { useTiming } from '../../holds/useTiming';
+import { useTranslate } from '../../translations/messages';
+import { ContentFields, contentOf } from './post-fields';
+
+interface Props {
+  summary: ScheduleSummary;
+  onSaved: (write?: HeldWrite) => void;
+  onClose: () => void;
+}
+
+/** Makes a held post or a recurring one, depending on what is typed for when. */
+export function NewPostSheet({ summary, onSaved, onClose }: Props) {
+  const t = useTranslate();
+  const timing = useTiming();
+  const [hold] = useHold();
+  const [addRecurring] = useAddRecurring();
+  const initialValues = {
+    ...{ isFetched: false, text: '', contentUrl: '' },
+    ...toTimingValues(),
+    publication: summary.publications[0]?.key,
+  };
+
+  async function send(values: typeof initialValues) {
+    const { publication, release, text, isFetched } = values;
+    const reading = release === 'time' ? await timing.read(values) : undefined;
+    if (reading?.recurrence) {
+      await addRecurring({ publication, ...reading.recurrence, ...contentOf(values) }).unwrap();
+      return onSaved();
+    }
+    if (isFetched) throw new FieldError('contentUrl', t('recurring.contentUrl.once'));
+    const when = reading ?? (await timing.once(values));
+    onSaved(await hold({ kind: 'post', publication, text, ...when }).unwrap());
+  }
+
+  return (
+    <FormSheet title={t('schedule.post')} action={t('save')} {...{ initialValues, send, onClose }}>
+      <PublicationField scope={summary} />
+      <ContentFields />
+      <TimingFields mayRepeat />
+    </FormSheet>
+  );
+}

@@ -1,0 +1,80 @@
+import type { ScheduleSummary } from '../../../../shared/contracts/panel/schedule';
+import type { HeldWrite, RecordAction } from '../../../../shared/contracts/schedule';
+import { useHold } from '../../api/schedule';
+import { Columns } from '../../components/Columns';
+import { SelectField, TextField, useInput } from '../../forms/fields';
+import { FormSheet } from '../../forms/FormSheet';
+import { PublicationField } from '../../forms/PublicationField';
+import { toTimingValues } from '../../holds/timing-values';
+import { TimingFields } from '../../holds/TimingFields';
+import { useTiming } from '../../holds/useTiming';
+import { useTranslate } from '../../translations/messages';
+import { RecordField, useParseRecord } from './record-field';
+
+const ACTIONS: RecordAction[] = ['create', 'put', 'delete'];
+
+interface Props {
+  summary: ScheduleSummary;
+  onSaved: (write: HeldWrite) => void;
+  onClose: () => void;
+}
+
+export function NewRecordSheet({ summary, onSaved, onClose }: Props) {
+  const t = useTranslate();
+  const timing = useTiming();
+  const parse = useParseRecord();
+  const [hold] = useHold();
+  const initialValues = {
+    ...{ action: 'create' as RecordAction, collection: '', rkey: '', record: '' },
+    ...toTimingValues(),
+    publication: summary.publications[0]?.key,
+  };
+
+  async function send(values: typeof initialValues) {
+    const { publication, action } = values;
+    const write = {
+      ...{ publication, action },
+      collection: values.collection.trim(),
+      rkey: values.rkey.trim() || undefined,
+      record: action === 'delete' ? undefined : parse(values.record),
+    };
+    onSaved(await hold({ kind: 'record', ...write, ...(await timing.once(values)) }).unwrap());
+  }
+
+  return (
+    <FormSheet title={t('schedule.record')} action={t('save')} {...{ initialValues, send, onClose }}>
+      <PublicationField scope={summary} />
+      <WriteFields />
+      <TimingFields />
+    </FormSheet>
+  );
+}
+
+function WriteFields() {
+  const t = useTranslate();
+  const { value: action } = useInput<RecordAction>('action');
+  return (
+    <>
+      <Columns>
+        <SelectField
+          name="action"
+          label={t('record.action')}
+          options={ACTIONS.map((value) => ({ value, label: t(`record.action.${value}`) }))}
+        />
+        <TextField
+          name="collection"
+          label={t('record.collection')}
+          placeholder="com.example.event"
+          required
+        />
+        <TextField
+          name="rkey"
+          label={t('record.rkey')}
+          hint={action === 'create' ? t('record.rkey.hint') : undefined}
+          required={action !== 'create'}
+        />
+      </Columns>
+      {action !== 'delete' && <RecordField />}
+    </>
+  );
+}

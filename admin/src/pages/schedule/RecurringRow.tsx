@@ -1,0 +1,60 @@
+import { Td, Tr } from '@strapi/design-system';
+import type { RecurringPost } from '../../../../shared/contracts/schedule';
+import { useControlRecurring, type RecurringAction } from '../../api/schedule';
+import { useConfirm } from '../../components/Confirmation';
+import { OptionsMenu } from '../../components/OptionsMenu';
+import { StateBadge } from '../../components/StateBadge';
+import { Text } from '../../components/Text';
+import { useAttempt } from '../../hooks/useAttempt';
+import { useTimes } from '../../hooks/useTimes';
+import { useTranslate } from '../../translations/messages';
+import { SubjectCell } from './SubjectCell';
+
+interface Props {
+  post: RecurringPost;
+  /** Its name, where there are several. */
+  publication?: string;
+  onEdit: () => void;
+  onOpen: () => void;
+}
+
+export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
+  const t = useTranslate();
+  const { moment } = useTimes();
+  const attempt = useAttempt();
+  const confirm = useConfirm();
+  const [control] = useControlRecurring();
+  const { id, status, text, contentUrl, description, timezone, fireCount, next } = post;
+  const subject = text ?? t('recurring.fetched', { url: contentUrl ?? '' });
+  const sent = fireCount > 0 ? t('recurring.sent', { count: fireCount }) : undefined;
+
+  const act = (action: RecurringAction) =>
+    attempt(control({ id, action }), () => t(`recurring.${action}.done`));
+  async function cancel() {
+    const title = t('recurring.cancel');
+    if (await confirm({ title, text: t('recurring.cancel.text'), action: title }))
+      await act('cancel');
+  }
+  const toggle = status === 'paused' ? 'resume' : 'pause';
+  const items = [
+    { label: t('edit'), onSelect: onEdit },
+    { label: t('occurrences.open'), onSelect: onOpen },
+    { label: t(`recurring.${toggle}`), onSelect: () => act(`recurring.${toggle}`) },
+    { label: t('recurring.cancel'), isDangerous: true, onSelect: cancel },
+  ];
+
+  return (
+    <Tr>
+      <SubjectCell subject={subject} details={[description, timezone, publication, sent]} of={post} />
+      <Td>
+        <Text isUnbroken>{status === 'active' && next[0] ? moment(next[0].at) : '-'}</Text>
+      </Td>
+      <Td>
+        <StateBadge state={status} />
+      </Td>
+      <Td>
+        {(status === 'active' || status === 'paused') && <OptionsMenu of={subject} items={items} />}
+      </Td>
+    </Tr>
+  );
+}

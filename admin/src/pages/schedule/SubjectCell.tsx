@@ -1,0 +1,29 @@
+import { Td } from '@strapi/design-system';
+import { PlainText } from '../../components/PlainText';
+import { Stack } from '../../components/Stack';
+import { Text } from '../../components/Text';
+
+interface Props {
+  subject: string;
+  details: (string | undefined)[];
+  of: { reason: string | null; warnings: string[] };
+}
+
+/** What a row is about, and whatever is amiss with it. */
+export function SubjectCell({ subject, details, of: { reason, warnings } }: Props) {
+  return (
+    <Td width="100%">
+      <Stack gap={1} minWidth="20rem">
+        <PlainText>{subject}</PlainText>
+        <Text isMuted isSmall>
+          {details.filter(Boolean).join(' · ')}
+        </Text>
+        {(reason ? [reason, ...warnings] : warnings).map((remark, index) => (
+          <Text key={index} isSmall isBold>
+            {remark}
+          </Text>
+        ))}
+      </Stack>
+    </Td>
+  );
+}

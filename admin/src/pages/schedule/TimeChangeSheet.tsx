@@ -1,0 +1,42 @@
+import type { RecurringPost, TimeChange } from '../../../../shared/contracts/schedule';
+import { Columns } from '../../components/Columns';
+import { DateField, TimeField } from '../../forms/date-fields';
+import { FieldError } from '../../forms/field-errors';
+import { FormSheet } from '../../forms/FormSheet';
+import { useTranslate } from '../../translations/messages';
+import { withTimeChange, type SaveChanges } from './exceptions';
+
+interface Props {
+post: RecurringPost;
+  save: SaveChanges;
+  onClose: () => void;
+}
+
+export function TimeChangeSheet({ post, save, onClose }: Props) {
+  const t = useTranslate();
+  const { timezone } = post;
+
+  async function send(values: TimeChange) {
+    if (!values.from) throw new FieldError('from', t('date.missing'));
+    if (!values.time) throw new FieldError('time', t('time.missing'));
+    await save({ timeChanges: withTimeChange(post, values) });
+  }
+  return (
+    <FormSheet
+      title={t('timeChange.title')}
+      action={t('save')}
+      initialValues={{ from: '', time: '' }}
+      {...{ send, onClose }}
+    >
+      <Columns>
+        <DateField name="from" label={t('timeChange.from')} required />
+        <TimeField
+          name="time"
+          label={t('exception.time')}
+          hint={t('timezone.in', { timezone })}
+          required
+        />
+      </Columns>
+    </FormSheet>
+  );
+}
