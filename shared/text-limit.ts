@@ -7,6 +7,7 @@ export interface TextLimit {
 export const TITLE_LIMIT: TextLimit = { graphemes: 500, bytes: 5_000 };
 export const DESCRIPTION_LIMIT: TextLimit = { graphemes: 3_000, bytes: 30_000 };
 export const TAG_LIMIT: TextLimit = { graphemes: 128, bytes: 1_280 };
+export const POST_LIMIT: TextLimit = { graphemes: 300, bytes: 3_000 };
 
 const segmenter = new Intl.Segmenter();
 const encoder = new TextEncoder();

@@ -65,7 +65,9 @@ step('chooses what to import into, and leads from the empty inbox to an invitati
   await see(`importInto: "${ARTICLE}"`, dialog);
   await button('Close', dialog).click();
 
-  await link('Inbox').click();
+  expect(await link('Inbox').count()).toBe(0);
+  await link('More features').click();
+  await link('Open', admin.region('Guest articles')).click();
   await link('Invite a contributor').click();
   await dialog.getByLabel('Account').fill('not an account');
   await page.keyboard.press('Enter');

@@ -25,7 +25,7 @@ it('lists a mapper with its counts, its errors and the stream’s state', async 
   const { see, region, button } = admin;
   await admin.go();
   await see('The mapper of Guided walk needs a look');
-  await admin.link('Mappers').click();
+  await admin.link('Other lexicons').click();
   await see('"Dunes" was not sent: `places` is not valid', region('Guided walk'));
   await see('`createdAt` is missing', region('Guided walk'));
   await see('Connected', region('Stream'));

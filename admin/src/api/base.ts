@@ -8,7 +8,15 @@ export const SCHEDULE = 'AtprotoSchedule';
 
 // The last two are the Content Manager's.
 export const api = adminApi.enhanceEndpoints({
-  addTagTypes: [STATUS, SETTINGS, GUESTS, REVIEW, SCHEDULE, 'Document', 'ContentTypesConfiguration'],
+  addTagTypes: [
+    STATUS,
+    SETTINGS,
+    GUESTS,
+    REVIEW,
+    SCHEDULE,
+    'Document',
+    'ContentTypesConfiguration',
+  ],
 });
 
 type Query = Record<string, string | number | boolean | undefined>;

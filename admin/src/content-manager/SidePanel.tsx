@@ -26,7 +26,14 @@ export function SidePanel({ model, document }: EditView) {
   const query = queryFor(model, document ? [document] : []);
   const { data } = useEntries(query);
   return data?.publications.length
-    ? { title: t('title'), content: <Confirmations><Content query={query} /></Confirmations> }
+    ? {
+        title: t('title'),
+        content: (
+          <Confirmations>
+            <Content query={query} />
+          </Confirmations>
+        ),
+      }
     : null;
 }
 

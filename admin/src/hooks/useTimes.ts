@@ -12,7 +12,8 @@ export function useTimes() {
     momentIn: (iso: string, timeZone: string) =>
       intl.formatDate(iso, { dateStyle: 'full', timeStyle: 'short', timeZone }),
     /** Of a wall clock's `2027-01-04`, with or without a time. */
-    day: (date: string) => intl.formatDate(date.slice(0, 10), { dateStyle: 'full', timeZone: 'UTC' }),
+    day: (date: string) =>
+      intl.formatDate(date.slice(0, 10), { dateStyle: 'full', timeZone: 'UTC' }),
     /** Of a wall clock's `09:30`. */
     clock: (time: string) => intl.formatTime(`1970-01-01T${time}Z`, { timeZone: 'UTC' }),
     hasPassed: (iso: string) => Date.parse(iso) <= Date.now(),

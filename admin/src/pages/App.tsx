@@ -42,7 +42,7 @@ export default function App() {
                 <Route path="records" element={<RecordsPage />} />
                 <Route path="mappers" element={<MappersPage />} />
                 <Route path="backfill" element={<BackfillPage />} />
-<Route path="features" element={<FeaturesPage />} />
+                <Route path="features" element={<FeaturesPage />} />
               </Route>
               <Route
                 element={
@@ -55,8 +55,15 @@ export default function App() {
                 <Route path="inbox/review" element={<ReviewPage />} />
                 <Route path="contributors/new?" element={<ContributorsPage />} />
               </Route>
-<Route path="schedule/recurring?" element={<Page.Protect permissions={MAY_SCHEDULE}><SchedulePage /></Page.Protect>} />
-<Route path="*" element={<Navigate to={HOME} replace />} />
+              <Route
+                path="schedule/recurring?"
+                element={
+                  <Page.Protect permissions={MAY_SCHEDULE}>
+                    <SchedulePage />
+                  </Page.Protect>
+                }
+              />
+              <Route path="*" element={<Navigate to={HOME} replace />} />
             </Routes>
           </Layouts.Root>
         </Verifications>

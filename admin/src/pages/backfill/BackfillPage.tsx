@@ -1,6 +1,5 @@
-import { EmptyStateLayout } from '@strapi/design-system';
-import { EmptyDocuments } from '@strapi/icons/symbols';
 import { useStatus } from '../../api/operations';
+import { Empty } from '../../components/Empty';
 import { GoButton } from '../../components/GoButton';
 import { Notice } from '../../components/Notice';
 import { Rows } from '../../components/Rows';
@@ -24,9 +23,8 @@ export function BackfillPage() {
     <Screen title={t('backfill.title')} subtitle={t('backfill.subtitle')} error={error}>
       {reason && <Notice level="warning">{reason}</Notice>}
       {mappings.length === 0 && (
-        <EmptyStateLayout
-          icon={<EmptyDocuments width="16rem" />}
-          content={t('backfill.empty')}
+        <Empty
+          text={t('backfill.empty')}
           action={<GoButton to={paths.mappings}>{t('mappings.title')}</GoButton>}
         />
       )}

@@ -3,7 +3,7 @@ import { useForm } from '@strapi/strapi/admin';
 import type { SignIn } from '../../../../shared/contracts/panel/settings';
 import { useTestConnection } from '../../api/settings';
 import { Notice } from '../../components/Notice';
-import { fieldErrorsOf } from '../../forms/SettingsForm';
+import { fieldErrorsOf } from '../../forms/field-errors';
 import { useNotify } from '../../hooks/useAttempt';
 import { useTranslate } from '../../translations/messages';
 

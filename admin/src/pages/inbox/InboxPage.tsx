@@ -48,7 +48,8 @@ function Submissions({ inbox }: { inbox: Inbox }) {
     >
       <Faults faults={inbox.faults} />
       <PagedTable
-        {...list} query={query}
+        {...list}
+        query={query}
         headings={[t('inbox.article'), t('inbox.author'), t('status'), t('inbox.received')]}
         empty={whenEmpty()}
       >

@@ -7,7 +7,6 @@ import type { PublicationDetails } from '../../../../shared/contracts/panel/sett
 import { explanationOf } from '../../api/errors';
 import { usePreview } from '../../api/settings';
 import { Article } from '../../components/Article';
-import { ArticleCard } from '../../components/ArticleCard';
 import { Choice } from '../../components/Choice';
 import { Code } from '../../components/Code';
 import { Notice } from '../../components/Notice';
@@ -15,6 +14,7 @@ import { Section } from '../../components/Section';
 import { Stack } from '../../components/Stack';
 import { Text } from '../../components/Text';
 import { useTranslate } from '../../translations/messages';
+import { ArticleCard } from './ArticleCard';
 
 const idOf = ({ documentId, locale }: Sample) => `${documentId} ${locale}`;
 

@@ -5,7 +5,7 @@ import { Text } from '../../components/Text';
 interface Props {
   title: string;
   /** `actions` are by their labels. */
-  items: { title: string; detail?: string; actions: Record<string, () => unknown> }[];
+  items: { title: string; detail?: string; actions: Record<string, () => void> }[];
   disabled: boolean;
 }
 
@@ -29,7 +29,7 @@ export function ActionList({ title, items, disabled }: Props) {
               )}
             </Stack>
             {Object.entries(actions).map(([label, act]) => (
-              <Button key={label} variant="tertiary" disabled={disabled} onClick={() => void act()}>
+              <Button key={label} variant="tertiary" disabled={disabled} onClick={act}>
                 {label}
               </Button>
             ))}

@@ -6,14 +6,14 @@ import { CheckField, useInput } from '../../forms/fields';
 import { FormSheet } from '../../forms/FormSheet';
 import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
-import { withException, type SaveChanges } from './exceptions';
+import { withException, type Changes } from './exceptions';
 import { PostTextField } from './post-fields';
 
 interface Props {
   post: RecurringPost;
   /** With an empty `on`, the form asks for the day. */
   exception: Exception;
-  save: SaveChanges;
+  save: (changes: Changes) => Promise<void>;
   onClose: () => void;
 }
 
@@ -32,7 +32,9 @@ export function ExceptionSheet({ post, exception, save, onClose }: Props) {
 
   return (
     <FormSheet
-      title={exception.on ? t('exception.title', { date: day(exception.on) }) : t('exception.later')}
+      title={
+        exception.on ? t('exception.title', { date: day(exception.on) }) : t('exception.later')
+      }
       action={t('save')}
       {...{ initialValues, send, onClose }}
     >

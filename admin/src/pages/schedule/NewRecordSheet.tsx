@@ -42,7 +42,11 @@ export function NewRecordSheet({ summary, onSaved, onClose }: Props) {
   }
 
   return (
-    <FormSheet title={t('schedule.record')} action={t('save')} {...{ initialValues, send, onClose }}>
+    <FormSheet
+      title={t('schedule.record')}
+      action={t('save')}
+      {...{ initialValues, send, onClose }}
+    >
       <PublicationField scope={summary} />
       <WriteFields />
       <TimingFields />

@@ -8,7 +8,7 @@ import { useNotify } from '../../hooks/useAttempt';
 import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
 import { ActionList } from './ActionList';
-import { comingExceptions, exceptionOf, withException, type SaveChanges } from './exceptions';
+import { comingExceptions, exceptionOf, withException, type Changes } from './exceptions';
 import { ExceptionSheet } from './ExceptionSheet';
 import { TimeChangeSheet } from './TimeChangeSheet';
 
@@ -28,13 +28,13 @@ export function OccurrencesSheet({ post, onChanged, onClose }: Props) {
   const [form, setForm] = useState<Exception | 'time'>();
   const { id, description, timezone, timeChanges } = post;
 
-  const save: SaveChanges = async (changes) => onChanged(await change({ id, ...changes }).unwrap());
+  const save = async (changes: Changes) => onChanged(await change({ id, ...changes }).unwrap());
   const shared = { post, save, onClose: () => setForm(undefined) };
   if (form === 'time') return <TimeChangeSheet {...shared} />;
   if (form) return <ExceptionSheet exception={form} {...shared} />;
 
-  const except = (exception: Exception) =>
-    save({ exceptions: withException(post, exception) }).catch(notify.failure);
+  const apply = (changes: Changes) => void save(changes).catch(notify.failure);
+  const except = (exception: Exception) => apply({ exceptions: withException(post, exception) });
 
   const next = post.next.map((occurrence) => ({
     title: momentIn(occurrence.at, timezone),
@@ -60,8 +60,7 @@ export function OccurrencesSheet({ post, onChanged, onClose }: Props) {
     title: t('timeChange.since', { date: day(from) }),
     detail: t('exception.retimed', { time: clock(time) }),
     actions: {
-      [t('undo')]: () =>
-        save({ timeChanges: timeChanges.filter((other) => other.from !== from) }).catch(notify.failure),
+      [t('undo')]: () => apply({ timeChanges: timeChanges.filter((other) => other.from !== from) }),
     },
   }));
 

@@ -38,7 +38,13 @@ export function RecurringList({ summary }: { summary: ScheduleSummary }) {
         )}
       </PagedTable>
       {edited && <EditRecurringSheet post={edited} onClose={() => setEdited(undefined)} />}
-      {opened && <OccurrencesSheet post={opened} onChanged={(post) => setOpened((open) => open && post)} onClose={() => setOpened(undefined)} />}
+      {opened && (
+        <OccurrencesSheet
+          post={opened}
+          onChanged={(post) => setOpened((open) => open && post)}
+          onClose={() => setOpened(undefined)}
+        />
+      )}
     </>
   );
 }

@@ -39,13 +39,17 @@ export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
   const items = [
     { label: t('edit'), onSelect: onEdit },
     { label: t('occurrences.open'), onSelect: onOpen },
-    { label: t(`recurring.${toggle}`), onSelect: () => act(`recurring.${toggle}`) },
+    { label: t(`recurring.${toggle}`), onSelect: () => act(toggle) },
     { label: t('recurring.cancel'), isDangerous: true, onSelect: cancel },
   ];
 
   return (
     <Tr>
-      <SubjectCell subject={subject} details={[description, timezone, publication, sent]} of={post} />
+      <SubjectCell
+        subject={subject}
+        details={[description, timezone, publication, sent]}
+        of={post}
+      />
       <Td>
         <Text isUnbroken>{status === 'active' && next[0] ? moment(next[0].at) : '-'}</Text>
       </Td>

@@ -4,11 +4,11 @@ import { DateField, TimeField } from '../../forms/date-fields';
 import { FieldError } from '../../forms/field-errors';
 import { FormSheet } from '../../forms/FormSheet';
 import { useTranslate } from '../../translations/messages';
-import { withTimeChange, type SaveChanges } from './exceptions';
+import { withTimeChange, type Changes } from './exceptions';
 
 interface Props {
-post: RecurringPost;
-  save: SaveChanges;
+  post: RecurringPost;
+  save: (changes: Changes) => Promise<void>;
   onClose: () => void;
 }
 

@@ -7,7 +7,7 @@ import type {
 } from '../../../../shared/contracts/schedule';
 import { wallClock } from '../../holds/timing-values';
 
-export type SaveChanges = (changes: Pick<Recurrence, 'exceptions' | 'timeChanges'>) => Promise<void>;
+export type Changes = Pick<Recurrence, 'exceptions' | 'timeChanges'>;
 
 /** An exception may name an occurrence by its date alone. */
 function overlaps(one: string, other: string): boolean {

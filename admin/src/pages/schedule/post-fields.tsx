@@ -26,7 +26,7 @@ export function PostTextField(field: Partial<FieldProps>) {
       error={count > limit ? t('post.length.over', { count: count - limit }) : undefined}
       isLong
       required
- {...field}
+      {...field}
     />
   );
 }

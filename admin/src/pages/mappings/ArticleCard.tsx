@@ -1,6 +1,6 @@
 import { Box, Typography } from '@strapi/design-system';
-import { Stack } from './Stack';
-import { Text } from './Text';
+import { Stack } from '../../components/Stack';
+import { Text } from '../../components/Text';
 
 interface Props {
   title: string;
