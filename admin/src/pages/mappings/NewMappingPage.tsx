@@ -1,5 +1,3 @@
-import { EmptyStateLayout } from '@strapi/design-system';
-import { EmptyDocuments } from '@strapi/icons/symbols';
 import { Page } from '@strapi/strapi/admin';
 import { useState } from 'react';
 import { useSearchParams } from 'react-router-dom';
@@ -8,6 +6,7 @@ import type { SettingsView } from '../../../../shared/contracts/panel/settings';
 import { useContentTypes, useGuide, useSettings } from '../../api/settings';
 import { Choice } from '../../components/Choice';
 import { Columns } from '../../components/Columns';
+import { Empty } from '../../components/Empty';
 import { GoButton } from '../../components/GoButton';
 import { Screen, Unloaded } from '../../components/Screen';
 import { Section } from '../../components/Section';
@@ -43,11 +42,8 @@ function NewMapping(props: { settings: SettingsView; contentTypes: ContentTypeSu
   if (!publication) {
     return (
       <Screen {...screen}>
-        <EmptyStateLayout
-          icon={<EmptyDocuments width="16rem" />}
-          content={t(
-            settings.publications.length > 0 ? 'mapping.allLocked' : 'mapping.noPublication',
-          )}
+        <Empty
+          text={t(settings.publications.length > 0 ? 'mapping.allLocked' : 'mapping.noPublication')}
           action={<GoButton to={paths.newPublication}>{t('publications.add')}</GoButton>}
         />
       </Screen>
