@@ -1,4 +1,4 @@
-import { DatePicker, TimePicker } from '@strapi/design-system';
+import { DatePicker, TextInput } from '@strapi/design-system';
 import { useMemo } from 'react';
 import { useTranslate } from '../translations/messages';
 import { Frame, useInput, type FieldProps } from './fields';
@@ -21,19 +21,12 @@ export function EndDateField(field: FieldProps) {
   );
 }
 
-/** Its value is such as `09:30`. */
+/** Its value is such as `09:30`. The list of Strapi's own picker would cover a modal's buttons. */
 export function TimeField(field: FieldProps) {
-  const t = useTranslate();
   const { value = '', set } = useInput<string>(field.name);
   return (
     <Frame {...field}>
-      <TimePicker
-        value={value}
-        // The picker writes the separator of the admin's locale.
-        onChange={(time) => set(time?.replace(/\D+/, ':') ?? '')}
-        onClear={() => set('')}
-        clearLabel={t('clear')}
-      />
+      <TextInput type="time" value={value} onChange={(event) => set(event.target.value)} />
     </Frame>
   );
 }

@@ -13,7 +13,7 @@ interface Props {
 export function SubjectCell({ subject, details, of: { reason, warnings } }: Props) {
   return (
     <Td width="100%">
-      <Stack gap={1} minWidth="20rem">
+      <Stack gap={1} minWidth="20rem" paddingTop={3} paddingBottom={3}>
         <PlainText>{subject}</PlainText>
         <Text isMuted isSmall>
           {details.filter(Boolean).join(' · ')}
