@@ -14,6 +14,8 @@ import { ExclusionBox } from './ExclusionBox';
 import { HoldSection } from './HoldSection';
 import { Posts } from './post/Posts';
 
+type EntryRecord = EntryStatus['records'][number];
+
 interface EditView {
   model: string;
   /** Undefined until this locale has been saved. */
@@ -64,6 +66,7 @@ function Content({ query }: { query: EntryQuery }) {
           publication={publication}
           record={entry?.records[index]}
           hasName={publications.length > 1}
+          isHeld={!!entry?.hold}
         />
       ))}
       {!query.documentIds && <Text isMuted>{t('entry.unsaved')}</Text>}
@@ -91,11 +94,17 @@ function Content({ query }: { query: EntryQuery }) {
 
 interface PublicationProps {
   publication: EntryStatuses['publications'][number];
-  record?: EntryStatus['records'][number];
+  record?: EntryRecord;
   hasName: boolean;
+  isHeld: boolean;
 }
 
-function InPublication({ publication: { name, obstacle }, record, hasName }: PublicationProps) {
+function InPublication({
+  publication: { name, obstacle },
+  record,
+  hasName,
+  isHeld,
+}: PublicationProps) {
   const t = useTranslate();
   if (!record && !obstacle) return null;
   return (
@@ -110,18 +119,22 @@ function InPublication({ publication: { name, obstacle }, record, hasName }: Pub
           {obstacle.detail}
         </Notice>
       )}
-      {record && <Explanation record={record} />}
+      {record && <Explanation record={record} isHeld={isHeld} />}
     </Stack>
   );
 }
 
-function Explanation({ record }: { record: EntryStatus['records'][number] }) {
+function Explanation({ record, isHeld }: { record: EntryRecord; isHeld?: boolean }) {
   const t = useTranslate();
   const { state, reason, warnings, uri, recordUrl } = record;
   return (
     <>
       {state === 'failed' && <Text>{reason ?? t('entry.failed')}</Text>}
-      {state !== 'failed' && state !== 'synced' && <Text isMuted>{t(`entry.${state}`)}</Text>}
+      {state !== 'failed' && state !== 'synced' && (
+        <Text isMuted>
+          {t(state === 'draft' && isHeld ? 'entry.draft.held' : `entry.${state}`)}
+        </Text>
+      )}
       {state === 'synced' &&
         warnings.map((warning, index) => (
           <Text key={index} isSmall>

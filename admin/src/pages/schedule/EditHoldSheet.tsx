@@ -19,8 +19,10 @@ export function EditHoldSheet({ hold, onSaved, onClose }: Props) {
   const timing = useTiming();
   const parse = useParseRecord();
   const [change] = useChangeHold();
+  // One that has failed waits again only if it is given a new timing.
+  const waiting = hold.status === 'failed' ? undefined : hold;
   const initialValues = {
-    ...toTimingValues(hold),
+    ...toTimingValues(waiting ?? { at: null, trigger: null }),
     text: hold.kind === 'post' ? hold.text : '',
     record: hold.kind === 'record' && hold.record ? JSON.stringify(hold.record, null, 2) : '',
   };
@@ -30,7 +32,7 @@ export function EditHoldSheet({ hold, onSaved, onClose }: Props) {
     const changes = {
       ...(text !== initialValues.text && { text }),
       ...(record !== initialValues.record && { record: parse(record) }),
-      ...(await timing.once(values, hold)),
+      ...(await timing.once(values, waiting)),
     };
     onSaved(await change({ id: hold.id, ...changes }).unwrap());
   }
@@ -43,7 +45,7 @@ export function EditHoldSheet({ hold, onSaved, onClose }: Props) {
     >
       {hold.kind === 'post' && <PostTextField />}
       {initialValues.record && <RecordField />}
-      <TimingFields hold={hold} />
+      <TimingFields hold={waiting} />
     </FormSheet>
   );
 }

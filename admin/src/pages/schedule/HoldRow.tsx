@@ -27,6 +27,7 @@ export function HoldRow({ hold, publication, onEdit }: Props) {
   const { id, kind, status, uri, mayChange } = hold;
   const endings = useHoldItems(kind, (action) => end({ id, action }));
   const edit = { label: t(kind === 'entry' ? 'hold.reschedule' : 'edit'), onSelect: onEdit };
+  const isOpen = CHANGEABLE.includes(status);
   const time = hold.releasedAt ?? hold.at;
 
   function describe(): [subject: string, kind: string] {
@@ -39,18 +40,19 @@ export function HoldRow({ hold, publication, onEdit }: Props) {
 
   return (
     <Tr>
-      <SubjectCell subject={subject} details={[kindName, publication, uri]} of={hold} />
+      <SubjectCell
+        subject={subject}
+        details={[kindName, publication, uri]}
+        reason={hold.reason}
+        warnings={isOpen ? hold.warnings : []}
+      />
       <Td>
         <Text isUnbroken>{time ? moment(time) : t(`release.${releaseOf(hold)}`)}</Text>
       </Td>
       <Td>
         <StateBadge state={status} />
       </Td>
-      <Td>
-        {mayChange && CHANGEABLE.includes(status) && (
-          <OptionsMenu of={subject} items={[edit, ...endings]} />
-        )}
-      </Td>
+      <Td>{mayChange && isOpen && <OptionsMenu of={subject} items={[edit, ...endings]} />}</Td>
     </Tr>
   );
 }

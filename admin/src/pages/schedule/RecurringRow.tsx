@@ -36,11 +36,13 @@ export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
       await act('cancel');
   }
   const toggle = status === 'paused' ? 'resume' : 'pause';
+  // One that has ended starts again if it is given a new rule.
+  const isGoing = status !== 'ended';
   const items = [
     { label: t('edit'), onSelect: onEdit },
-    { label: t('occurrences.open'), onSelect: onOpen },
-    { label: t(`recurring.${toggle}`), onSelect: () => act(toggle) },
-    { label: t('recurring.cancel'), isDangerous: true, onSelect: cancel },
+    isGoing && { label: t('occurrences.open'), onSelect: onOpen },
+    isGoing && { label: t(`recurring.${toggle}`), onSelect: () => act(toggle) },
+    isGoing && { label: t('recurring.cancel'), isDangerous: true, onSelect: cancel },
   ];
 
   return (
@@ -48,7 +50,8 @@ export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
       <SubjectCell
         subject={subject}
         details={[description, timezone, publication, sent]}
-        of={post}
+        reason={post.reason}
+        warnings={post.warnings}
       />
       <Td>
         <Text isUnbroken>{status === 'active' && next[0] ? moment(next[0].at) : '-'}</Text>
@@ -56,9 +59,7 @@ export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
       <Td>
         <StateBadge state={status} />
       </Td>
-      <Td>
-        {(status === 'active' || status === 'paused') && <OptionsMenu of={subject} items={items} />}
-      </Td>
+      <Td>{status !== 'cancelled' && <OptionsMenu of={subject} items={items} />}</Td>
     </Tr>
   );
 }

@@ -6,11 +6,12 @@ import { Text } from '../../components/Text';
 interface Props {
   subject: string;
   details: (string | undefined)[];
-  of: { reason: string | null; warnings: string[] };
+  reason: string | null;
+  warnings: string[];
 }
 
 /** What a row is about, and whatever is amiss with it. */
-export function SubjectCell({ subject, details, of: { reason, warnings } }: Props) {
+export function SubjectCell({ subject, details, reason, warnings }: Props) {
   return (
     <Td width="100%">
       <Stack gap={1} minWidth="20rem" paddingTop={3} paddingBottom={3}>
