@@ -1,5 +1,5 @@
 import { Combobox, ComboboxOption } from '@strapi/design-system';
-import { useMemo } from 'react';
+import { useState } from 'react';
 import { useTranslate } from '../translations/messages';
 import { Frame, useInput, type FieldProps } from './fields';
 
@@ -7,15 +7,10 @@ import { Frame, useInput, type FieldProps } from './fields';
 export function TimeZoneField(field: FieldProps) {
   const t = useTranslate();
   const { value = 'UTC', set } = useInput<string>(field.name);
-  const options = useMemo(
-    () =>
-      [...new Set(['UTC', ...Intl.supportedValuesOf('timeZone'), value])].map((zone) => (
-        <ComboboxOption key={zone} value={zone}>
-          {zone}
-        </ComboboxOption>
-      )),
-    [value],
-  );
+  // Hundreds of options are slow to render even while the list is closed, and few people open it.
+  const [zones, setZones] = useState(['UTC']);
+  const offerAll = () =>
+    zones.length === 1 && setZones(['UTC', ...Intl.supportedValuesOf('timeZone')]);
   const choose = (zone?: string) => zone && set(zone);
   return (
     <Frame {...field}>
@@ -24,10 +19,15 @@ export function TimeZoneField(field: FieldProps) {
         autocomplete={{ type: 'list', filter: 'contains' }}
         creatable
         createMessage={(zone) => t('timezone.use', { zone })}
+        onFocus={offerAll}
         onChange={choose}
         onCreateOption={choose}
       >
-        {options}
+        {[...new Set([...zones, value])].map((zone) => (
+          <ComboboxOption key={zone} value={zone}>
+            {zone}
+          </ComboboxOption>
+        ))}
       </Combobox>
     </Frame>
   );
