@@ -36,10 +36,13 @@ step('holds an entry from its edit view, and releases it', async () => {
   await admin.edit(entry);
   await button('Hold back', sidePanel).click();
   await dialog.getByRole('textbox', { name: 'When' }).fill('2035-07-02 09:00');
+  await dialog.getByRole('combobox', { name: 'Time zone' }).fill('');
+  await admin.page.keyboard.type('lond');
+  await admin.page.getByRole('option', { name: 'Europe/London' }).click();
   await see('Monday, July 2, 2035 at 9:00 AM', dialog);
   await expectAccessible('[role=dialog]');
   await button('Hold', dialog).click();
-  await see('Until Jul 2, 2035, 9:00 AM', sidePanel);
+  await see('Until Jul 2, 2035, 4:00 AM', sidePanel);
 
   await button('Publish').click();
   await see(/^Held$/, sidePanel);
