@@ -109,7 +109,7 @@ step('reads a rule in English, and keeps it when the text is edited', async () =
   expect(await recurringPost()).toMatchObject({ rrule, start, timezone: timezoneId });
 });
 
-step('skips one occurrence and rewords another, undoes the skip, and pauses', async () => {
+step('skips one occurrence and changes another, undoes the skip, and pauses', async () => {
   const { button, see, dialog } = admin;
   const { next } = await recurringPost();
   const [times, changes] = ['Next times', 'Changes'].map((name) =>
@@ -119,11 +119,16 @@ step('skips one occurrence and rewords another, undoes the skip, and pauses', as
   await button('Skip', times.nth(1)).click();
   await see('Skipped', changes);
   await button('Change', times.nth(1)).click();
+  await dialog.getByLabel('New time').fill('10:20');
   await dialog.getByLabel('New text').fill('A spring tide');
   await button('Save', dialog).click();
   await see('With its own text', changes);
+  await see('at 10:20 AM', times.nth(1));
   await expectAccessible('[role=dialog]');
-  expect((await recurringPost()).next[1]).toEqual({ ...next[2], text: 'A spring tide' });
+  expect((await recurringPost()).next[1]).toMatchObject({
+    key: next[2].key,
+    text: 'A spring tide',
+  });
 
   await button('Undo', changes.first()).click();
   await dialog.getByText('Skipped').waitFor({ state: 'detached' });

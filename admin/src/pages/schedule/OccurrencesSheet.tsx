@@ -66,9 +66,7 @@ export function OccurrencesSheet({ post, onChanged, onClose }: Props) {
 
   return (
     <Sheet title={t('occurrences.title')} onClose={onClose}>
-      <Text isMuted>
-        {description} · {timezone}
-      </Text>
+      <Text isMuted>{description}</Text>
       <ActionList title={t('occurrences.next')} items={next} disabled={isLoading} />
       <ActionList
         title={t('occurrences.changes')}

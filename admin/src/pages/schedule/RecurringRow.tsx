@@ -24,7 +24,7 @@ export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
   const attempt = useAttempt();
   const confirm = useConfirm();
   const [control] = useControlRecurring();
-  const { id, status, text, contentUrl, description, timezone, fireCount, next } = post;
+  const { id, status, text, contentUrl, description, fireCount, next } = post;
   const subject = text ?? t('recurring.fetched', { url: contentUrl ?? '' });
   const sent = fireCount > 0 ? t('recurring.sent', { count: fireCount }) : undefined;
 
@@ -49,7 +49,7 @@ export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
     <Tr>
       <SubjectCell
         subject={subject}
-        details={[description, timezone, publication, sent]}
+        details={[description, publication, sent]}
         reason={post.reason}
         warnings={post.warnings}
       />
