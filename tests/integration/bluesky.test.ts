@@ -45,6 +45,25 @@ async function postsOf(entry) {
 }
 
 describe('announcing', () => {
+  it('counts no held entry towards a burst', async () => {
+    const drafts = [];
+    for (let index = 0; index < 12; index += 1) drafts.push(await site.draft());
+    for (const { documentId } of drafts.slice(1))
+      await site.app
+        .service('schedule')
+        .create({ kind: 'entry', contentType: ARTICLE, documentId });
+    await site.app.run(
+      (strapi, uid, drafts) =>
+        strapi.db.transaction(async () => {
+          for (const { documentId } of drafts) await strapi.documents(uid).publish({ documentId });
+        }),
+      ARTICLE,
+      drafts,
+    );
+    expect(await postsOf(drafts[0])).toHaveLength(1);
+    expect(await site.app.sync.guards()).toEqual([]);
+  });
+
   it('posts once, with a card that refers to the document and the publication', async () => {
     const cover = (await site.app.upload('cover.jpg', await picture('red'))).id;
     const entry = await site.publish({
@@ -183,7 +202,9 @@ describe('announcing', () => {
 
     expect(await postsDuring(() => burst('dropped'))).toEqual([]);
     expect(await site.recordsOf({ slug: 'dropped-10' })).toHaveLength(1);
-    expect(await postsDuring(() => site.ask('DELETE /publications/tides/unconfirmed-posts'))).toEqual([]);
+    expect(
+      await postsDuring(() => site.ask('DELETE /publications/tides/unconfirmed-posts')),
+    ).toEqual([]);
     expect(await postsDuring(() => burst('kept'))).toEqual([]);
     expect(await site.app.sync.guards()).toMatchObject([
       { id: 'posts:tides', reason: expect.stringContaining('(11)') },

@@ -42,7 +42,7 @@ it('keeps an embargoed article and its post back, and lets the site link to it m
   const held = await hold(draft, { at: '2040-01-01T09:00Z' });
   expect(held).toMatchObject({ status: 'scheduled', cid: null, publication: null });
   expect(await site.lookUpEntry(draft)).toEqual([]);
-  await expect(hold(draft)).rejects.toThrow('held already');
+  await expect(hold(draft, { publication: 'tides' })).rejects.toThrow('held already');
 
   const writes = await site.writesDuring(async () => {
     await publish(draft);
@@ -123,8 +123,11 @@ it('sends nothing of a cancelled hold until the entry is published again', async
   expect(await site.lookUpEntry(draft)).toEqual([]);
   expect((await standingOf(draft)).records).toMatchObject([{ state: 'withheld' }]);
 
+  pages.files.set(pathOf(draft), 'Here');
+  await waitFor(async () => (await postStateOf(draft)) === 'none');
   await publish(draft);
   expect(await site.recordsOf(draft)).toHaveLength(1);
+  await waitFor(async () => (await postStateOf(draft)) === 'posted');
 });
 
 it('never sends a draft whose hold is released', async () => {
@@ -135,7 +138,9 @@ it('never sends a draft whose hold is released', async () => {
     reason: expect.stringContaining('not published'),
   });
   expect(await site.recordsOf(draft)).toEqual([]);
-  await expect(hold({ documentId: 'nothing' })).rejects.toThrow('has no entry "nothing"');
+  await expect(hold({ documentId: draft.documentId.toUpperCase() })).rejects.toThrow(
+    'has no entry',
+  );
 });
 
 it('lets whoever may publish every locale hold an entry, and nobody else', async () => {

@@ -212,6 +212,23 @@ describe('with one instance', () => {
     await expect(service.create(options)).rejects.toThrow(message);
   });
 
+  it('lets a released post be cancelled while it waits its turn', async () => {
+    const slow = gate();
+    site.proxy.inject('applyWrites', slow.fault, { times: 1 });
+    const [first, second] = [
+      await service.create(post),
+      await service.create({ ...post, text: 'Oops' }),
+    ];
+    await service.release({ id: first.id });
+    await slow.reached;
+    await service.release({ id: second.id });
+    await expect(service.cancel({ id: first.id })).rejects.toThrow('released already');
+    await service.cancel({ id: second.id });
+    slow.release();
+    await site.settled();
+    expect(await postsSaying('Oops')).toEqual([]);
+  });
+
   it('serves scripts that have a token with the right', async () => {
     const tokenOf = (type, permissions) =>
       site.app.run(
@@ -241,7 +258,7 @@ describe('with one instance', () => {
       meta: { pagination: { pageSize: 1 } },
     });
     expect((await call(`POST /writes/${id}/release`, token)).status).toBe(200);
-    expect((await call(`POST /writes/${id}/cancel`, token)).status).toBe(409);
+    expect((await call(`POST /writes/${id}/release`, token)).status).toBe(409);
     expect((await call('GET /writes/unknown', token)).status).toBe(404);
     expect((await call('POST /writes', token, { kind: 'post' })).status).toBe(400);
     expect((await schedule.ended({ id })).status).toBe('published');
@@ -256,6 +273,18 @@ describe('with one instance', () => {
     const { id } = await service.create(memo);
     expect((await site.api(`POST /schedule/writes/${id}/release`, {}, planner)).status).toBe(403);
   });
+});
+
+it('sends nothing for a publication that has been removed', async () => {
+  const other = await (await sandbox.newSite()).start();
+  await other.settled();
+  const { id } = await scheduleOf(other).service.create({ kind: 'post', text: 'Gone' });
+  await other.restart({ config: { publications: [] } });
+  const { service, ended } = scheduleOf(other);
+  expect((await ended(await service.release({ id }))).reason).toContain(
+    'no longer in the settings',
+  );
+  expect(await other.account.posts()).toEqual([]);
 });
 
 it('posts each once on two instances, when the writer is killed at the due time', async () => {

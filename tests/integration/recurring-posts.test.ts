@@ -117,11 +117,18 @@ it('fetches its text when it is due, tries again, and says why it could not', as
   const failed = await postedAt(recurring, '2030-03-30T08:00Z');
   expect(failed).toMatchObject({ status: 'failed', reason: expect.stringContaining('web page') });
   await expect(service.release({ id: failed.id })).rejects.toThrow('needs some text');
+  const later = { id: failed.id, at: '2030-04-09T08:00Z' };
+  await expect(service.update(later)).rejects.toThrow('needs some text');
+  await service.update({ ...later, text: 'Made up for' });
 
   answer(2, '2030-03-31T07:00:00.000Z', '\uFEFFTip in plain text\n');
   await postedAt(recurring, '2030-03-31T07:00Z');
   expect(await textsLike(/^Tip/)).toEqual(['Tip à la carte', 'Tip in plain text']);
   expect(await reason()).toBeNull();
+
+  await service.pauseRecurring({ id: recurring.id });
+  await schedule.setClock(later.at, { wait: false });
+  expect((await schedule.ended(failed)).status).toBe('published');
 });
 
 it.each([

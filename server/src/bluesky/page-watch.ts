@@ -1,5 +1,6 @@
 // A card that leads to a 404 is worse than a late one.
 
+import chunk from 'lodash/chunk';
 import clamp from 'lodash/clamp';
 import { createPageCheck } from '../network/page-check';
 import type { PublishingContext } from '../publishing/context';
@@ -10,6 +11,7 @@ import { Priority } from '../sync/outbox';
 import { documentState, documentSubject } from './subjects';
 
 const TICK_MS = 1_000;
+const SIDE_BY_SIDE = 8;
 const SHORTEST_PAUSE_MS = 2_000;
 const LONGEST_PAUSE_MS = 5 * 60_000;
 
@@ -38,9 +40,9 @@ export function watchPages(context: PublishingContext, signal: AbortSignal, wake
   const failure = 'The pages that posts wait for could not be checked';
   return repeat({ everyMs: TICK_MS, signal, log, failure }, async () => {
     for (const [key, time] of nextChecks) if (time <= Date.now()) nextChecks.delete(key);
-    for (const row of await announcements.awaitingPage()) {
-      if (!nextChecks.has(row.key) && !signal.aborted) await look(row);
-    }
+    const due = (await announcements.awaitingPage()).filter(({ key }) => !nextChecks.has(key));
+    for (const some of chunk(due, SIDE_BY_SIDE))
+      if (!signal.aborted) await Promise.all(some.map(look));
   });
 }
 

@@ -2,7 +2,7 @@ import type { Core } from '@strapi/strapi';
 import { PUBLISHED } from '../mapping/selection';
 import type { PublishingContext } from '../publishing/context';
 import { dependencyTypes, findDependents, markDependents } from '../publishing/dependents';
-import { cancelHoldsIfGone } from '../publishing/entry-holds';
+import { cancelHoldIfGone } from '../publishing/entry-holds';
 import type { LiveContext } from '../publishing/live-context';
 import { markMapped, noteChange, takePrelude, type Snapshot } from '../publishing/note-change';
 import { outletsOf, targetsOf } from '../publishing/targets';
@@ -120,7 +120,7 @@ async function noteWithdrawal(
   const model = context.getModel(uid);
   const { entries = [] } = result as { entries?: { publishedAt?: unknown }[] };
   const wasLive = entries.some(({ publishedAt }) => action === 'unpublish' || publishedAt);
-  if (model) await cancelHoldsIfGone(context, model, { documentId, wasLive });
+  if (model) await cancelHoldIfGone(context, model, { documentId, wasLive });
 }
 
 function changesWhatIsLive({ action, params, contentType }: Action): boolean {

@@ -96,7 +96,7 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
     // Publishing again would retry it too.
     const mayRetry = mayPublishThis && enableAutoSync && map(records, 'state').includes('failed');
     const isExcluded = excluded.includes(documentId);
-    const [hold] = holds.waitingOn(entryName(contentType, documentId));
+    const hold = holds.waitingOn(entryName(contentType, documentId));
     return {
       documentId,
       isExcluded,

@@ -29,8 +29,12 @@ export class EntryHolds {
 
   /** Cancelling a hold must not send what it held. Publishing again, or a release, does. */
   isWithheld(place: Place, { publishedAt }: Entry): boolean {
-    const last = maxBy(this.on(place), (hold) => hold.withheldAt ?? hold.releasedAt ?? 0);
-    return !!last?.withheldAt && Date.parse(publishedAt ?? '') <= last.withheldAt;
+    return Date.parse(publishedAt ?? '') <= this.cancelledAt(place);
+  }
+
+  /** Whether a cancelled hold stood in the way of what was published before. */
+  wasCancelled(place: Place): boolean {
+    return !!this.cancelledAt(place);
   }
 
   /** Whether the record of this live locale is to stay as it is. */
@@ -38,8 +42,16 @@ export class EntryHolds {
     return this.isHeld(place) || this.isWithheld(place, entry);
   }
 
-  waitingOn(subject: string): Hold[] {
-    return (this.bySubject[subject] ?? []).filter(({ status }) => WAITING.includes(status));
+  /** An entry has at most one. */
+  waitingOn(subject: string): Hold | undefined {
+    return this.bySubject[subject]?.find(({ status }) => WAITING.includes(status));
+  }
+
+  /** Zero unless the last hold to have ended was cancelled by a person. */
+  private cancelledAt(place: Place): number {
+    return (
+      maxBy(this.on(place), (hold) => hold.withheldAt ?? hold.releasedAt ?? 0)?.withheldAt ?? 0
+    );
   }
 
   private on({ publication, subject }: Place): Hold[] {
@@ -49,15 +61,19 @@ export class EntryHolds {
   }
 }
 
+export async function findWaitingHold(table: HoldTable, subject: string) {
+  return (await EntryHolds.of(table, [{ subject }])).waitingOn(subject);
+}
+
 /** After an unpublish or a delete. A draft that loses a locale keeps its hold. */
-export async function cancelHoldsIfGone(
+export async function cancelHoldIfGone(
   { holds, entries }: { holds: HoldTable; entries: Entries },
   model: Model,
   { documentId, wasLive }: { documentId: string; wasLive: boolean },
 ): Promise<void> {
   const subject = entryName(model.uid, documentId);
-  const waiting = map((await EntryHolds.of(holds, [{ subject }])).waitingOn(subject), 'key');
-  if (waiting.length === 0) return;
+  const waiting = await findWaitingHold(holds, subject);
+  if (!waiting) return;
 
   if (!(await entries.exists({ model }, documentId))) {
     await holds.cancelWaiting(waiting, 'The entry was deleted.');

@@ -2,6 +2,7 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { Entry } from '../mapping/model';
 import type { AnnouncementStatus } from '../storage/announcements';
 import type { PublishingContext } from './context';
+import { EntryHolds } from './entry-holds';
 import { subjectIn, type Target } from './targets';
 import { slotOf } from './wanted-document';
 
@@ -16,6 +17,7 @@ export interface Arrival {
   /** It has been live at some time. */
   wasSeen: boolean;
   wasLive: boolean;
+  isOnNetwork: boolean;
 }
 
 export function isRecent(date: string): boolean {
@@ -29,13 +31,15 @@ export function firstStatusIn({ announce }: PublicationSettings): AnnouncementSt
 /** Stores that a new article is due a post, which could not be told from an edit later. */
 export async function noteArrival(context: PublishingContext, arrival: Arrival) {
   const { announcements, settings } = context;
-  const { target, entry, publishedAt, wasSeen, wasLive } = arrival;
+  const { target, entry, publishedAt, wasSeen, wasLive, isOnNetwork } = arrival;
   const announces = target.publication.announce?.enabled && settings.enableAutoSync;
-  if (!announces || wasLive || !isRecent(publishedAt)) return;
+  if (!announces || (wasLive && isOnNetwork) || !isRecent(publishedAt)) return;
 
   const article = { ...subjectIn(target, entry.documentId), slot: slotOf(entry) };
   const row = await (wasSeen ? announcements.find(article) : announcements.ensure(article));
   if (!row || row.isOff || row.status !== (wasSeen ? 'lapsed' : null)) return;
+  // One that was live is new to the network only if a cancelled hold has kept it off.
+  if (wasLive && !(await EntryHolds.of(context.holds, [article])).wasCancelled(article)) return;
   await announcements.update(row, {
     status: firstStatusIn(target.publication),
     dueAt: new Date().toISOString(),

@@ -78,6 +78,7 @@ export async function noteChange(
         entry,
         publishedAt: reservation.address.publishedAt,
         wasSeen: !!first,
+        isOnNetwork: !!slots[slot]?.cid,
         wasLive: before ? wasLive.some(({ locale }) => locale === entry.locale) : !!first,
       });
       return { ...reservation, firstPath: first?.firstPath };

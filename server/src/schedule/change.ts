@@ -7,8 +7,9 @@ import { ConflictError, badField } from '../publishing/refusal';
 import { WAITING, type Hold } from '../storage/holds';
 import { reclaimEntry } from './entries';
 import { didOf, termsOf, withCid } from './new-hold';
-import { composeHeldPost } from './post-content';
+import { checkHasText, composeHeldPost } from './post-content';
 import { composeHeldRecord } from './record-content';
+import { untilSwapped } from './swap';
 import { readTiming } from './timing';
 import { describeHold } from './view';
 
@@ -20,21 +21,29 @@ export async function findHold({ holds }: PublishingContext, id: string): Promis
   return hold;
 }
 
-/** Tries `change` until nobody else has changed the hold in between, or it is too late. */
+/** Rejects if it is too late for `change`. */
 export async function changeHold(
   context: PublishingContext,
   id: string,
   change: (hold: Hold) => Promise<Hold | undefined>,
+  isInTime = isOpen,
 ): Promise<HeldWrite> {
-  for (;;) {
+  const changed = await untilSwapped(async () => {
     const hold = await findHold(context, id);
     if (hold.status === 'cancelled') throw new ConflictError('It has been cancelled.');
-    if (![...WAITING, 'failed'].includes(hold.status)) {
-      throw new ConflictError('It has been released already.');
-    }
-    const changed = await change(hold);
-    if (changed) return describeHold(context, changed);
-  }
+    if (!isInTime(hold)) throw new ConflictError('It has been released already.');
+    return change(hold);
+  });
+  return describeHold(context, changed);
+}
+
+function isOpen({ status }: Hold): boolean {
+  return status === 'failed' || WAITING.includes(status);
+}
+
+/** Such as one that waits for a paused account. */
+function isUntouched({ kind, status, isTaken }: Hold): boolean {
+  return kind !== 'entry' && status === 'publishing' && !isTaken;
 }
 
 export async function updateHold(
@@ -52,6 +61,7 @@ export async function updateHold(
       ...{ reason: null, releasedAt: null },
       ...(await reclaimEntry(context, hold)),
     };
+    if (timing) checkHasText({ ...hold, ...content });
     const all = await withCid(hold, { ...content, ...terms });
     triggerUrl = timing?.triggerUrl;
 
@@ -68,17 +78,21 @@ export async function updateHold(
 }
 
 export function cancelHold(context: PublishingContext, id: string): Promise<HeldWrite> {
-  return changeHold(context, id, (hold) =>
-    context.transaction(async () => {
-      const withholds = hold.kind === 'entry' && hold.status !== 'failed';
-      const cancelled = await context.holds.update(hold, {
-        ...{ status: 'cancelled', claim: null, reason: null },
-        // By the clock that Strapi dates a publish with.
-        withheldAt: withholds ? Date.now() : null,
-      });
-      if (cancelled) await context.heldBlobs.remove(hold.key);
-      return cancelled;
-    }),
+  return changeHold(
+    context,
+    id,
+    (hold) =>
+      context.transaction(async () => {
+        const withholds = hold.kind === 'entry' && hold.status !== 'failed';
+        const cancelled = await context.holds.update(hold, {
+          ...{ status: 'cancelled', claim: null, reason: null },
+          // By the clock that Strapi dates a publish with.
+          withheldAt: withholds ? Date.now() : null,
+        });
+        if (cancelled) await context.heldBlobs.remove(hold.key);
+        return cancelled;
+      }),
+    (hold) => isOpen(hold) || isUntouched(hold),
   );
 }
 

@@ -1,10 +1,11 @@
 // Holds on entries. Their records are still made by their own sources.
 
 import { errors } from '@strapi/utils';
+import filter from 'lodash/filter';
 import sortBy from 'lodash/sortBy';
 import { selectTargets } from '../operations/select-targets';
 import type { PublishingContext } from '../publishing/context';
-import { EntryHolds } from '../publishing/entry-holds';
+import { EntryHolds, findWaitingHold } from '../publishing/entry-holds';
 import { firstStatusIn } from '../publishing/newcomers';
 import { ConflictError } from '../publishing/refusal';
 import { DOCUMENT_SOURCE, entryName, subjectIn, type Target } from '../publishing/targets';
@@ -51,7 +52,7 @@ export async function prepareEntryHold(
   return {
     publication,
     subject,
-    claim: claimOf({ publication, subject }),
+    claim: hashKey(subject),
     uri,
     content: { warnings },
   };
@@ -60,11 +61,8 @@ export async function prepareEntryHold(
 /** For a hold that has failed, and is to wait again. */
 export async function reclaimEntry(context: PublishingContext, hold: Hold): Promise<Partial<Hold>> {
   if (hold.kind !== 'entry' || hold.claim) return {};
-  const others = (await EntryHolds.of(context.holds, [hold])).waitingOn(hold.subject);
-  if (others.some(({ publication }) => publication === hold.publication)) {
-    throw new ConflictError(ALREADY_HELD);
-  }
-  return { claim: claimOf(hold) };
+  if (await findWaitingHold(context.holds, hold.subject)) throw new ConflictError(ALREADY_HELD);
+  return { claim: hashKey(hold.subject) };
 }
 
 /** An announcement lapses while its entry is held. Its new date also outruns a lapse under way. */
@@ -85,7 +83,11 @@ export async function settleEntries(context: PublishingContext): Promise<void> {
     const subjects = subjectsOf(context, hold);
     // Marks first: the worker stores its results before it clears them.
     if ((await context.outbox.marked(subjects)).size > 0) continue;
-    await settle(context, hold, outcomeOf(hold, await context.states.of(subjects)));
+    const holds = await EntryHolds.of(context.holds, [hold]);
+    const outcome: Outcome = subjects.some((subject) => holds.isHeld(subject))
+      ? { status: 'cancelled', reason: 'The entry has been held again.' }
+      : outcomeOf(hold, await context.states.of(subjects));
+    await settle(context, hold, outcome);
   }
 }
 
@@ -112,7 +114,8 @@ async function reserveKeys(
   keyTime: string,
 ): Promise<SyncState[]> {
   const known = await states.of([subjectIn(target, documentId)]);
-  const locales = await entries.latest(target.mapping, documentId);
+  // MySQL would also find it in another letter case, under which nothing would be held.
+  const locales = filter(await entries.latest(target.mapping, documentId), { documentId });
   const slots = locales
     .map((entry) => {
       const reservation = reservationFor(entry, target);
@@ -126,8 +129,4 @@ async function reserveKeys(
 
 function firstOf(states: SyncState[], defaultLocale: string): SyncState | undefined {
   return states.find(({ slot }) => slot === defaultLocale) ?? states[0];
-}
-
-function claimOf({ publication, subject }: Pick<Hold, 'publication' | 'subject'>): string {
-  return hashKey(`${publication ?? ''} ${subject}`);
 }

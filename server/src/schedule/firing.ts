@@ -13,6 +13,7 @@ import type { Recurring } from '../storage/recurring-posts';
 import { Priority } from '../sync/outbox';
 import { fetchContent } from './content-url';
 import { blankHold, didOf, termsOf, withCid } from './new-hold';
+import { explainRemoved } from './obstacles';
 import { composeHeldPost } from './post-content';
 import { latestBetween, occurrencesAfter } from './recurrence/occurrences';
 import { report } from './settle';
@@ -36,7 +37,7 @@ async function fire(context: PublishingContext, due: Recurring, now: number): Pr
   const row = await recurringPosts.update(due, { nextAt: now + CLAIM_MS });
   if (!row) return;
   if (!settings.publications.some(({ key }) => key === row.publication)) {
-    const reason = `The publication "${row.publication}" is no longer in the settings.`;
+    const reason = explainRemoved(row);
     return void (await recurringPosts.update(row, { ...movingOn(row, now), reason }));
   }
 

@@ -11,15 +11,21 @@ import { strangersOf } from '../publishing/strangers';
 import type { Hold } from '../storage/holds';
 import { isoOf } from './timing';
 
+const NO_TEXT = 'A post needs some text.';
 const MENTIONS_MS = 10_000;
 
 /** Unlike an announcement's, it is never cut: somebody chose every word. */
 export function readPostText(typed: string, field = 'text'): string {
   const text = wellFormed(typed).replace(/\r\n?/g, '\n').trim();
-  if (!text) throw badField(field, 'A post needs some text.');
+  if (!text) throw badField(field, NO_TEXT);
   if (cutToFit(text, POST_LIMIT) === text) return text;
   const { graphemes, bytes } = POST_LIMIT;
   throw badField(field, `A post may have ${graphemes} characters, and ${bytes} bytes. Shorten it.`);
+}
+
+/** An occurrence whose `contentUrl` has failed has none. */
+export function checkHasText({ kind, content }: Hold): void {
+  if (kind === 'post' && !content.write?.record?.text) throw badField('text', NO_TEXT);
 }
 
 /** A post less its date, with its links, tags and mentions. */

@@ -22,6 +22,7 @@ import { describeRecurrence } from './recurrence/describe';
 import { latestBetween, occurrencesAfter } from './recurrence/occurrences';
 import { parseRecurrence } from './recurrence/parse';
 import { explainMissingScopes, scopesOf } from './scopes';
+import { untilSwapped } from './swap';
 import { isoOf, namingField } from './timing';
 
 export const SHOWN_OCCURRENCES = 5;
@@ -141,13 +142,13 @@ async function change(
   id: string,
   decide: (row: Recurring, now: number) => Partial<Recurring> | Promise<Partial<Recurring>>,
 ): Promise<RecurringPost> {
-  for (;;) {
+  const now = await context.clock.now();
+  const changed = await untilSwapped(async () => {
     const row = await findRow(context, id);
     if (row.status === 'cancelled') throw new ConflictError('It has been cancelled.');
-    const now = await context.clock.now();
-    const changed = await context.recurringPosts.update(row, await decide(row, now));
-    if (changed) return describeRecurring(context, changed, now);
-  }
+    return context.recurringPosts.update(row, await decide(row, now));
+  });
+  return describeRecurring(context, changed, now);
 }
 
 async function findRow({ recurringPosts }: PublishingContext, id: string): Promise<Recurring> {

@@ -1,13 +1,14 @@
 import { errors } from '@strapi/utils';
 import type { HeldWrite } from '../../../shared/contracts/schedule';
 import type { PublishingContext } from '../publishing/context';
-import { ConflictError, badField } from '../publishing/refusal';
+import { ConflictError } from '../publishing/refusal';
 import type { Hold } from '../storage/holds';
 import { hashKey } from '../storage/key-hash';
 import { Priority } from '../sync/outbox';
 import { changeHold } from './change';
 import { reviveAnnouncements } from './entries';
 import { withCid } from './new-hold';
+import { checkHasText } from './post-content';
 import { subjectsOf } from './subjects';
 
 /** Resolves to whether anything was released. */
@@ -38,9 +39,7 @@ export async function releaseByTrigger(context: PublishingContext, secret: strin
 }
 
 async function releaseNow(context: PublishingContext, hold: Hold) {
-  if (hold.kind === 'post' && !hold.content.write?.record?.text) {
-    throw badField('text', 'A post needs some text.');
-  }
+  checkHasText(hold);
   return release(context, hold, { releasedAt: await context.clock.now(), dueAt: null });
 }
 

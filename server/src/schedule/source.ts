@@ -7,10 +7,9 @@ import { Priority, type Task } from '../sync/outbox';
 import type { Answer, Resolution, Source } from '../sync/source';
 import type { Reservation, SyncState } from '../sync/states';
 import { subjectKey, subjectOf, type Subject } from '../sync/subject';
+import { findObstacle } from './obstacles';
 import { recordOf } from './post-content';
 import { uploadBlobs } from './record-blobs';
-import { explainIfManaged } from './record-content';
-import { explainMissingScopes } from './scopes';
 import { settle, type Outcome } from './settle';
 import { HELD_SOURCE } from './subjects';
 import { isoOf } from './timing';
@@ -60,8 +59,12 @@ export class HeldSource implements Source {
   private async answer(job: Job, repo: Repo): Promise<Answer | 'again' | undefined> {
     const { context } = this;
     const { hold, write, subject, state } = job;
-    const obstacle = await this.findObstacle(job, repo);
-    if (obstacle) return void (await finish(context, hold, subject, obstacle));
+    const obstacle = await findObstacle(context, hold, write);
+    const hasLanded = async () =>
+      state?.inFlight &&
+      (await repo.read(write.collection, [write.rkey])).get(write.rkey)?.cid === hold.cid;
+    if (obstacle && !(await hasLanded()))
+      return void (await finish(context, hold, subject, obstacle));
 
     const time = isoOf(hold.releasedAt ?? hold.madeAt);
     const slot: Reservation = {
@@ -92,23 +95,6 @@ export class HeldSource implements Source {
       adoptions: [{ ...subject, slot: '', rkey: write.rkey, cid: null, firstLiveAt: null }],
     };
   }
-
-  private async findObstacle(job: Job, repo: Repo): Promise<Outcome | undefined> {
-    const { context } = this;
-    const { hold, write, state } = job;
-    const account = (await context.directory.publications()).find(
-      ({ key }) => key === hold.publication,
-    )?.account;
-    const reason =
-      explainMissingScopes(context, hold.publication, hold.scopes.split(' ')) ??
-      (await explainIfManaged(context, account ?? '', write));
-    if (reason) return { status: 'failed', reason };
-
-    if (!(await isOvertaken(context, hold))) return undefined;
-    const hasLanded = state?.inFlight && (await repo.read(write.collection, [write.rkey])).size > 0;
-    if (hasLanded) return undefined;
-    return { status: 'cancelled', reason: 'It could not be sent before the next one was due.' };
-  }
 }
 
 export async function followUp(context: PublishingContext, done: Subject[]): Promise<void> {
@@ -138,12 +124,4 @@ function finish(context: PublishingContext, hold: Hold, subject: Subject, outcom
     const hasMore = (await context.holds.queuedFor(subject)).length > 0;
     if (hasMore) await context.outbox.mark([subject], { priority: Priority.live });
   });
-}
-
-/** After the PDS has been down, as after Strapi has, only the latest occurrence is posted. */
-async function isOvertaken(context: PublishingContext, { recurring, dueAt }: Hold) {
-  if (!recurring || dueAt === null) return false;
-  const { status, nextAt = null } = (await context.recurringPosts.find(recurring)) ?? {};
-  const isNextDue = status === 'active' && nextAt !== null && nextAt <= (await context.clock.now());
-  return isNextDue || context.holds.hasOccurrenceAfter(recurring, dueAt);
 }

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { toColumns, type Database, type Query } from './database';
+import { holdOnRowOf } from './holds';
 import { TABLES } from './tables';
 
 /** One locale of an entry, named as its document's sync state is. */
@@ -82,6 +83,7 @@ export class AnnouncementTable {
       query
         .count({ total: '*' })
         .where({ publication })
+        .whereNotExists(this.hold())
         .whereIn('status', ['due', 'unconfirmed', 'posted'])
         .where((any) => any.where({ status: 'due' }).orWhere('due_at', '>', since)),
     );
@@ -123,7 +125,10 @@ export class AnnouncementTable {
   /** All that are due, but for those in `except`. */
   async requireConfirmation(publication: string, except: string[]): Promise<void> {
     const due = await this.select((query) =>
-      query.where({ publication, status: 'due' }).whereNotIn('key', except),
+      query
+        .where({ publication, status: 'due' })
+        .whereNotIn('key', except)
+        .whereNotExists(this.hold()),
     );
     for (const row of due) await this.update(row, { status: 'unconfirmed' });
   }
@@ -135,6 +140,11 @@ export class AnnouncementTable {
     );
     for (const row of rows)
       if (!(await this.find({ ...row, slot: to }))) await this.update(row, { slot: to });
+  }
+
+  /** A held entry's announcement is about to lapse, and is no part of a burst. */
+  private hold(): Query {
+    return holdOnRowOf(this.db, TABLES.announcements);
   }
 
   private async select(narrow: (query: Query) => Query): Promise<Announcement[]> {

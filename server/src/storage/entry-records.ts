@@ -1,5 +1,5 @@
 import type { Database, Query } from './database';
-import { WAITING } from './holds';
+import { holdOnRowOf } from './holds';
 import { TABLES, type TableName } from './tables';
 
 export interface EntryRecord {
@@ -45,11 +45,6 @@ export function findEntryRecords(
       .where({ entry_type: prefix.slice(0, -1) })
       .whereRaw('entry_id = e.document_id')
       .whereNotNull('live_date');
-  const hold = same(db.subquery(TABLES.holds).select('id').limit(1), TABLES.holds, ['subject'])
-    .whereIn('status', WAITING)
-    .whereRaw('coalesce(??, s.publication) = s.publication', [`${TABLES.holds}.publication`])
-    .as('hold_id');
-
   return db.select<EntryRecord>(`${table} as e` as TableName, (query) =>
     query
       .select(
@@ -62,7 +57,7 @@ export function findEntryRecords(
       )
       .select(
         pick(TABLES.marks, 'id', 'mark_id', ['source', 'subject']),
-        hold,
+        holdOnRowOf(db, 's').limit(1).as('hold_id'),
         pick(TABLES.syncStates, 'uri', 'publication_uri', []).where({ source: 'publication' }),
         pick(TABLES.announcements, 'post_uri', 'post_uri', ['subject', 'slot']),
         guest('uri', 'guest_uri'),

@@ -25,7 +25,7 @@ export interface Hold extends Revised {
   publication: string | null;
   /** Of its marks: an entry's own, or a hash of the record's address. */
   subject: string;
-  /** Unique while an entry is held, so that it cannot be held twice. */
+  /** A hash of `subject` while an entry is held. It is unique, so that it cannot be held twice. */
   claim: string | null;
   status: HoldStatus;
   content: HeldContent;
@@ -58,6 +58,17 @@ export interface HoldQuery {
 /** Not released yet. */
 export const WAITING: HoldStatus[] = ['draft', 'scheduled'];
 const UNFINISHED: HoldStatus[] = [...WAITING, 'publishing', 'failed'];
+
+/** For a subquery: the hold that keeps the `publication` and `subject` of `table`'s row back. */
+export function holdOnRowOf(db: Database, table: string): Query {
+  const [publication, subject] = [`${table}.publication`, `${table}.subject`];
+  return db
+    .subquery(TABLES.holds)
+    .select('id')
+    .whereIn('status', WAITING)
+    .whereRaw('?? = ??', [`${TABLES.holds}.subject`, subject])
+    .whereRaw('coalesce(??, ??) = ??', [`${TABLES.holds}.publication`, publication, publication]);
+}
 
 export class HoldTable extends RevisedTable<Hold> {
   constructor(db: Database) {
@@ -107,7 +118,9 @@ export class HoldTable extends RevisedTable<Hold> {
   }
 
   async hasOccurrenceAfter(recurring: string, time: number): Promise<boolean> {
-    return (await this.count((query) => query.where({ recurring }).where('due_at', '>', time))) > 0;
+    return (
+      (await this.count((query) => query.where({ recurring }).where('made_at', '>', time))) > 0
+    );
   }
 
   countFailed(): Promise<number> {
@@ -138,11 +151,11 @@ export class HoldTable extends RevisedTable<Hold> {
     return this.page(narrow, order, paging);
   }
 
-  /** Whatever their revisions are: an editor's transaction may be reading older ones. */
-  async cancelWaiting(keys: string[], reason: string): Promise<void> {
+  /** Whatever its revision is: an editor's transaction may be reading an older one. */
+  async cancelWaiting({ key }: Hold, reason: string): Promise<void> {
     await this.db.run(TABLES.holds, (query) =>
       query
-        .whereIn('key', keys)
+        .where({ key })
         .whereIn('status', WAITING)
         .update({ status: 'cancelled', claim: null, reason })
         .increment('revision'),
