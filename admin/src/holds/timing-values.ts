@@ -11,14 +11,12 @@ export interface TimingValues {
   timezone: string;
 }
 
-export const localZone = () => new Intl.DateTimeFormat().resolvedOptions().timeZone;
-
 export function releaseOf({ at, trigger }: HoldTiming): Release {
   return trigger ?? (at ? 'time' : 'hand');
 }
 
 export function toTimingValues(hold?: HoldTiming | null): TimingValues {
-  const timezone = localZone();
+  const timezone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
   return {
     release: hold ? releaseOf(hold) : 'time',
     phrase: hold?.at ? wallClock(hold.at, timezone).join(' ') : '',
