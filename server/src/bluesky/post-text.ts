@@ -1,7 +1,7 @@
 // A template and an article to a post's text and facets.
 
 import sumBy from 'lodash/sumBy';
-import { cutToFit, type TextLimit } from '../../../shared/text-limit';
+import { POST_LIMIT, cutToFit, type TextLimit } from '../../../shared/text-limit';
 import { wellFormed } from '../content/nodes';
 import type { JsonRecord } from '../mapping/record';
 import { detectSpans, type Span } from '../network/rich-text';
@@ -16,7 +16,6 @@ export interface Story {
 type Kind = keyof Story | 'words';
 type Part = Span & { kind: Kind };
 
-export const POST_LIMIT = { graphemes: 300, bytes: 3_000 };
 const URL_LIMIT = { graphemes: 100, bytes: 400 };
 const TAG_LIMIT = { graphemes: 64, bytes: 640 };
 const MAX_TAGS = 3;

@@ -1,7 +1,7 @@
 import { POST } from '../../../shared/collections';
 import type { PostContent } from '../../../shared/contracts/schedule';
-import { cutToFit } from '../../../shared/text-limit';
-import { POST_LIMIT, facetsOf } from '../bluesky/post-text';
+import { POST_LIMIT, cutToFit } from '../../../shared/text-limit';
+import { facetsOf } from '../bluesky/post-text';
 import { wellFormed } from '../content/nodes';
 import type { JsonRecord } from '../mapping/record';
 import { detectSpans } from '../network/rich-text';
