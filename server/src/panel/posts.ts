@@ -12,7 +12,7 @@ import { isRecent } from '../publishing/newcomers';
 import { forbidden, refusingFaults } from '../publishing/refusal';
 import { subjectIn, targetsOf, type Target } from '../publishing/targets';
 import { slotOf, wantedDocument } from '../publishing/wanted-document';
-import type { Announcement, Article } from '../storage/announcements';
+import { UNDECIDED, type Announcement, type Article } from '../storage/announcements';
 import { readingTitles } from './admin-sight';
 import { publishing } from './entry-status';
 import type { Visit } from './visit';
@@ -132,8 +132,11 @@ async function describe({ context }: Visit, target: Target, query: EntryLocale) 
 
   const template = templateOf(publication);
   const isHeld =
-    status === 'lapsed' && (await EntryHolds.of(context.holds, [article])).isHeld(article);
-  const standing = STATES[status ?? ''] ?? ((isNew || isHeld) && !isOff ? 'planned' : 'none');
+    !!status &&
+    UNDECIDED.includes(status) &&
+    (await EntryHolds.of(context.holds, [article])).isHeld(article);
+  const unsent = (isNew || isHeld) && !isOff ? 'planned' : 'none';
+  const standing = isHeld ? unsent : (STATES[status ?? ''] ?? unsent);
   const hasFailed = standing === 'pending' && post?.status === 'failed';
   return {
     publication: publication.key,

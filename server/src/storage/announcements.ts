@@ -41,7 +41,7 @@ export interface Announcement extends Article {
 
 export const WAITING: AnnouncementStatus[] = ['due', 'confirmed'];
 /** It has no post, and no person has had a say in that. */
-const UNDECIDED: AnnouncementStatus[] = ['awaitingPage', 'due', 'lapsed'];
+export const UNDECIDED: AnnouncementStatus[] = ['awaitingPage', 'due', 'lapsed'];
 
 export class AnnouncementTable {
   constructor(private readonly db: Database) {}
