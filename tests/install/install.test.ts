@@ -5,12 +5,14 @@ import { pathToFileURL } from 'node:url';
 import manifest from '../../package.json';
 import { buildAdmin } from '../sandbox/admin-build';
 import { ROOT } from '../sandbox/child';
-import { publication, writeBlog } from '../sandbox/demo/blog';
+import { publication as blog, writeBlog } from '../sandbox/demo/blog';
 import { startNetwork } from '../sandbox/network';
 import { StrapiApp } from '../sandbox/strapi-app';
 import { settled } from '../sandbox/wait-for';
 
 jest.setTimeout(20 * 60_000);
+
+const publication = { ...blog, url: 'https://tides.example.com' };
 
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
@@ -58,7 +60,7 @@ describe.each(Object.keys(SOURCES))('installed from %s into a separate app', (so
     const scripts = fs.readdirSync(build).filter((file) => file.endsWith('.js'));
     expect(
       scripts.some((file) =>
-        fs.readFileSync(path.join(build, file), 'utf8').includes('/atproto/status'),
+        fs.readFileSync(path.join(build, file), 'utf8').includes('Keep off the network'),
       ),
     ).toBe(true);
   });
