@@ -37,6 +37,17 @@ describe('the days of a rule', () => {
     ['FREQ=MONTHLY;BYDAY=SU;BYMONTHDAY=31', '2027-01-01', '2027-01-31 2027-10-31'],
     ['FREQ=YEARLY', '2028-02-29', '2028-02-29 2029-02-28 2030-02-28 2031-02-28 2032-02-29'],
     ['FREQ=YEARLY;BYMONTH=2;BYMONTHDAY=29;BYDAY=MO', '2072-01-01', '2072-02-29 2112-02-29'],
+    // A week belongs to the year that has four of its days, and 2038 has only 52.
+    [
+      'FREQ=YEARLY;BYWEEKNO=53;BYDAY=SU',
+      '2027-01-01',
+      '2027-01-03 2033-01-02 2038-01-03 2044-01-03',
+    ],
+    [
+      'FREQ=YEARLY;INTERVAL=2;BYWEEKNO=1;BYDAY=MO',
+      '2028-01-01',
+      '2028-01-03 2029-12-31 2031-12-29',
+    ],
   ])('of %s from %s are %s', (rrule, day, days) => {
     const found = first(days.split(' ').length, { rrule, start: `${day}T09:00` });
     expect(found.map(({ key }) => key)).toEqual(days.split(' ').map((each) => `${each}T09:00`));
@@ -112,6 +123,18 @@ describe('an exception', () => {
     ['moves before the start', { date: '2026-12-01' }, '12-01T08:00 01-04T08:00 01-18T08:00'],
   ])('%s', (_, change, expected) => {
     expect(instants(9, { rrule, exceptions: [{ on: '2027-01-11', ...change }] })).toBe(expected);
+  });
+
+  it('is put in order among others, whichever way each is named', () => {
+    const exceptions = ['2029-01-01', '2027-01-11 9am', '2028-01-03T08:00Z'].map((on) => ({
+      on,
+      time: '10:00',
+    }));
+    expect(rule({ rrule: 'FREQ=WEEKLY', exceptions }).exceptions.map(({ on }) => on)).toEqual([
+      '2027-01-11T09:00',
+      '2028-01-03T09:00',
+      '2029-01-01T09:00',
+    ]);
   });
 
   it('rewords, at the changed time', () => {

@@ -1,6 +1,6 @@
 import type * as Library from 'rrule-temporal';
 import { stamp, withDaysOf, writeRule, type Rule } from './rule';
-import { daysInMonth, fieldsOf } from './wall-clock';
+import { DAY, daysInMonth, fieldsOf } from './wall-clock';
 
 export type Expansion = (from: number, to: number) => number[];
 
@@ -18,9 +18,11 @@ export function expansionOf(start: number, given: Rule): Expansion {
   // The library's own SKIP=BACKWARD misses months when there is an interval or a second day.
   const fallsBack = fallsBackToLastDay(rule);
   const asked = fallsBack ? { ...rule, byMonthDay: [...new Set([...days, -1])] } : rule;
+  // From a start in January, the library misses the rest of the old year's last week.
+  const anchor = rule.byWeekNo.length > 0 && rule.interval === 1 ? start - 7 * DAY : start;
 
   const engine = new (library().RRuleTemporal)({
-    rruleString: `DTSTART:${stamp(start)}Z\nRRULE:${writeRule(asked)}`,
+    rruleString: `DTSTART:${stamp(anchor)}Z\nRRULE:${writeRule(asked)}`,
     // Callers bound the work by the span that they ask for.
     maxIterations: Number.MAX_SAFE_INTEGER,
     maxCandidateEvaluations: Number.MAX_SAFE_INTEGER,

@@ -2,7 +2,7 @@ import type { Exception, Recurrence } from '../../../../shared/contracts/schedul
 import { TimingMistake } from './mistake';
 import { readDay, readMoment, readTimeOfDay, wallTimeOf } from './read-moment';
 import { Timetable } from './timetable';
-import { dayOf, wholeMinute, writeDate, writeTime, writeWall } from './wall-clock';
+import { DAY, dayOf, wholeMinute, writeDate, writeTime, writeWall } from './wall-clock';
 
 const MAX_EXCEPTIONS = 500;
 
@@ -16,9 +16,13 @@ export function parseExceptions(given: Exception[], usual: Required<Recurrence>)
   }
 
   const timetable = new Timetable(usual);
+  // In order of time, since the timetable reads ahead.
   const exceptions = given
-    .map((each) => parseException(each, keyFor(each.on, timetable, usual.timezone), timetable))
-    .sort((a, b) => a.on.localeCompare(b.on));
+    .map((exception) => ({ exception, ...spanOf(exception.on, usual.timezone) }))
+    .sort((a, b) => a.from - b.from)
+    .map(({ exception, ...span }) =>
+      parseException(exception, keyIn(span, exception.on, timetable), timetable),
+    );
 
   const repeated = exceptions.find(({ on }, index) => on === exceptions[index - 1]?.on);
   if (repeated) throw mistake(`There are two exceptions for ${repeated.on}. Make them one.`);
@@ -26,14 +30,21 @@ export function parseExceptions(given: Exception[], usual: Required<Recurrence>)
   return exceptions;
 }
 
-function keyFor(on: string, timetable: Timetable, timezone: string): number {
+/** The minute that `on` names, or its whole day. */
+function spanOf(on: string, timezone: string) {
   const moment = readMoment(on, 'exceptions');
   const wall = wholeMinute(wallTimeOf(moment, timezone));
-  const [key, another] = timetable
-    .keysOn(dayOf(wall))
-    .filter(
-      (each) => moment.time === undefined || [each, timetable.usualTime(each)].includes(wall),
-    );
+  return moment.time === undefined ? wholeDay(wall) : { from: wall, to: wall };
+}
+
+const wholeDay = (wall: number) => ({ from: dayOf(wall), to: dayOf(wall) + DAY - 1 });
+
+function keyIn({ from, to }: ReturnType<typeof spanOf>, on: string, timetable: Timetable): number {
+  const day = wholeDay(from);
+  const [named, another] = timetable.keysBetween(from, to);
+  const key =
+    named ??
+    timetable.keysBetween(day.from, day.to).find((each) => timetable.usualTime(each) === from);
 
   if (key === undefined) {
     throw mistake(`The rule has no occurrence on ${on}. Correct that exception, or remove it.`);

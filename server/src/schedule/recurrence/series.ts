@@ -1,10 +1,12 @@
 import { expansionOf } from './expand';
-import type { Rule } from './rule';
+import { timesOfDay, type Rule } from './rule';
 import { DAY, END_OF_TIME } from './wall-clock';
 
 /** A rule that gives nothing for this long has ended. 29 February on a Monday can take 40. */
 export const SILENCE = 50 * 366 * DAY;
 const LONGEST_SPAN = 1024 * DAY;
+/** A call to the library costs about as much as this many times in its answer. */
+const READ_AHEAD = 128;
 
 /** Spans that grow, so that a frequent rule is asked for little and a rare one not too often. */
 export function* spans(): Generator<number, never> {
@@ -17,6 +19,8 @@ export class Series {
   end: number;
 
   private readonly expand;
+  private readonly ahead: number;
+  private known = { from: 0, to: -1, walls: [] as number[] };
   private readonly counted: number[] = [];
   private readonly countingSpans = spans();
   private countedTo: number;
@@ -26,6 +30,7 @@ export class Series {
     private readonly rule: Rule,
   ) {
     this.expand = expansionOf(start, rule);
+    this.ahead = Math.ceil(READ_AHEAD / timesOfDay(start, rule).length) * DAY;
     this.end = Math.min(rule.until ?? Infinity, END_OF_TIME);
     this.countedTo = start - 1;
   }
@@ -34,9 +39,9 @@ export class Series {
   between(from: number, to: number): number[] {
     const [first, last] = [Math.max(from, this.start), Math.min(to, this.end)];
     if (first > last) return [];
-    if (this.rule.count === undefined) return this.expand(first, last);
-    this.countTo(last, this.rule.count);
-    return this.counted.filter((wall) => wall >= first && wall <= last);
+    const { count } = this.rule;
+    const walls = count === undefined ? this.covering(first, last) : this.countTo(last, count);
+    return walls.filter((wall) => wall >= first && wall <= last);
   }
 
   firstFrom(wall: number): number | undefined {
@@ -52,8 +57,16 @@ export class Series {
     return undefined;
   }
 
+  private covering(from: number, last: number): number[] {
+    if (from < this.known.from || last > this.known.to) {
+      const to = last + this.ahead;
+      this.known = { from, to, walls: this.expand(from, to) };
+    }
+    return this.known.walls;
+  }
+
   // The library cannot count, since it is asked for more last days than are kept.
-  private countTo(wall: number, count: number): void {
+  private countTo(wall: number, count: number): number[] {
     while (this.countedTo < Math.min(wall, this.end)) {
       const to = Math.min(this.countedTo + this.countingSpans.next().value, this.end);
       const found = this.expand(this.countedTo + 1, to);
@@ -61,5 +74,6 @@ export class Series {
       this.countedTo = to;
       this.end = this.counted[count - 1] ?? this.end;
     }
+    return this.counted;
   }
 }

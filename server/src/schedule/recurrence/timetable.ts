@@ -2,7 +2,7 @@ import type { Exception, Recurrence } from '../../../../shared/contracts/schedul
 import { readRule } from './read-rule';
 import { Series } from './series';
 import { DAY, dateFrom, dayOf, timeFrom, timeOf, wallFrom, writeDate } from './wall-clock';
-import { toInstant, toWall } from './zone';
+import { offsetsNear, toInstant, toWall } from './zone';
 
 export interface Slot {
   /** The wall time that the rule gives. */
@@ -40,7 +40,11 @@ export class Timetable {
 
   /** The slots after one instant and up to another, in order. */
   between(after: number, until: number): Slot[] {
-    const usual = this.keysBetween(after - DRIFT, until + DRIFT)
+    const { timezone, timeChanges } = this.recurrence;
+    const margin = timeChanges.length > 0 ? DAY : 0;
+    const from = after + Math.min(...offsetsNear(after, timezone)) - margin;
+    const to = until + Math.max(...offsetsNear(until, timezone)) + margin;
+    const usual = this.keysBetween(from, to)
       .filter((key) => !this.excepted.has(key))
       .map((key) => ({ key, at: this.instantOf(this.usualTime(key)) }));
     return [...usual, ...this.exceptional]
@@ -48,8 +52,12 @@ export class Timetable {
       .sort((a, b) => a.at - b.at);
   }
 
-  keysOn(day: number): number[] {
-    return this.keysBetween(day, day + DAY - 1);
+  /** A time that a gap pushes onto another of the rule's is that one, and no occurrence itself. */
+  keysBetween(from: number, to: number): number[] {
+    return this.series.between(from, to).filter((key) => {
+      const shown = toWall(this.instantOf(key), this.recurrence.timezone);
+      return shown === key || this.series.between(shown, shown).length === 0;
+    });
   }
 
   /** The wall time of an occurrence, were there no exception for it. */
@@ -64,18 +72,6 @@ export class Timetable {
     const day = date ? dateFrom(date) : dayOf(key);
     const at = this.instantOf(day + (time ? timeFrom(time) : timeOf(this.usualTime(key))));
     return { key, at, text };
-  }
-
-  /** A time that a gap pushes onto another of the rule's is that one, and no occurrence itself. */
-  private keysBetween(from: number, to: number): number[] {
-    const keys = this.series.between(from, to + DAY);
-    const all = new Set(keys);
-    return keys.filter((key, index) => {
-      if (key > to) return false;
-      if ((keys[index + 1] ?? Infinity) > key + DAY) return true;
-      const shown = toWall(this.instantOf(key), this.recurrence.timezone);
-      return shown === key || !all.has(shown);
-    });
   }
 
   private instantOf(wall: number): number {

@@ -62,6 +62,10 @@ function offsetAt(instant: number, zone: string): number {
 
 export const toWall = (instant: number, zone: string) => instant + offsetAt(instant, zone);
 
+/** The offsets on either side of any clock change within a day of the instant. */
+export const offsetsNear = (instant: number, zone: string) =>
+  [instant - DAY, instant + DAY].map((each) => offsetAt(each, zone));
+
 /** A time that the clocks skip moves forward by the gap. Of one they repeat, this is the first. */
 export function toInstant(wall: number, zone: string): number {
   const byOldOffset = wall - offsetAt(wall - DAY, zone);
