@@ -64,6 +64,9 @@ describe('a phrase', () => {
     ['in an hour and 30 minutes', '2026-12-24T13:30'],
     ['in 3 days', '2026-12-27T12:00'],
     ['3 March', '2027-03-03T08:00'],
+    ['at 9 on 5 Jan', '2027-01-05T08:00'],
+    ['at 9, 5 Jan', '2027-01-05T08:00'],
+    ['at 9 Jan 5', '2027-01-05T08:00'],
     ['2027-01-04T09:00+05:30', '2027-01-04T03:30'],
   ])('"%s" is the time %s', (phrase, at) => {
     expect(read(phrase)).toEqual({ at: `${at}:00.000Z` });
@@ -99,7 +102,18 @@ describe('a phrase', () => {
     ['every day at 9, 10 times', 'DAILY;COUNT=10', '2026-12-25T09:00'],
     ['every day for 2 weeks', 'DAILY;UNTIL=20270107', '2026-12-25T09:00'],
     ['RRULE:FREQ=MONTHLY;BYDAY=-1FR', 'MONTHLY;BYDAY=-1FR', '2026-12-25T09:00'],
-    ['DTSTART:20270104T090000Z\nRRULE:FREQ=WEEKLY', 'WEEKLY', '2027-01-04T10:00'],
+    ['DTSTART:20270104T100000\nRRULE:FREQ=WEEKLY', 'WEEKLY', '2027-01-04T10:00'],
+    ['DTSTART;VALUE=DATE:20270104\nRRULE:FREQ=WEEKLY', 'WEEKLY', '2027-01-04T09:00'],
+    ['every year at 10 on 3 March', 'YEARLY;BYMONTH=3;BYMONTHDAY=3', '2027-03-03T10:00'],
+    ['every month at 9 on the 15', 'MONTHLY;BYMONTHDAY=15', '2027-01-15T09:00'],
+    ['every 3 months starting today', 'MONTHLY;INTERVAL=3;BYMONTHDAY=24', '2027-03-24T09:00'],
+    ['every 3 days starting today, 2 times', 'DAILY;INTERVAL=3;COUNT=2', '2026-12-27T09:00'],
+    ['every hour for a day', 'HOURLY;UNTIL=20261225T135900', '2026-12-24T14:00'],
+    [
+      'every hour starting today at 3:15pm until Friday',
+      'HOURLY;UNTIL=20261225',
+      '2026-12-24T15:15',
+    ],
   ])('"%s" is the rule %s from %s', (phrase, rule, start) => {
     expect(read(phrase)).toEqual({
       rrule: `FREQ=${rule}`,
@@ -112,13 +126,27 @@ describe('a phrase', () => {
 
   it('can name its own zone', () => {
     expect(read('every day at 9 America/New_York')).toMatchObject({ timezone: 'America/New_York' });
+    expect(read('DTSTART:20270104T230000Z\nRRULE:FREQ=WEEKLY;BYDAY=MO')).toMatchObject({
+      start: '2027-01-04T23:00',
+      timezone: 'UTC',
+    });
   });
 
   it.each([
-    ['every day except holidays', '"except holidays"'],
-    ['tomorrow morning', '"morning"'],
+    ['every day except holidays', 'only the days to post on'],
+    ['tomorrow morning', 'a part of the day'],
     ['biweekly', '"biweekly"'],
-    ['3 times a week', '"3 times a week"'],
+    ['twice a week', 'how often, but not when'],
+    ['3 times each week', 'how often, but not when'],
+    ['2 times daily', 'how often, but not when'],
+    ['every other Monday and every Friday', 'repeats in more than one way'],
+    ['every 6 months on 1 March', 'a single month'],
+    ['every hour at 15', 'only its start'],
+    ['every 2 hours until tomorrow at 5pm', 'only its start'],
+    ['Mondays at 9 15', 'one time or two'],
+    ['Mondays at 9am and 5', 'without am or pm'],
+    ["Mondays at 8 o'clock and 10pm", 'without am or pm'],
+    ['last business day of the month at 9am and 5pm', 'do not fit'],
     ['Monday and Friday at 9', '"and friday"'],
     ['every day at 9:00-10:00', '9:00-10:00"'],
     ['every second Tuesday', 'weeks or days of the month'],

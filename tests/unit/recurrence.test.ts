@@ -269,6 +269,16 @@ describe('describing a recurrence', () => {
       'FREQ=MONTHLY;BYMONTHDAY=31',
       'Every month on the 31st at 09:00 (UTC), or on the last day of a shorter month',
     ],
+    ['FREQ=MONTHLY;BYDAY=MO,TU', 'Every month on Mondays and Tuesdays at 09:00 (UTC)'],
+    ['FREQ=YEARLY;BYMONTH=3;BYDAY=MO', 'Every year on Mondays in March at 09:00 (UTC)'],
+    [
+      'FREQ=YEARLY;BYMONTHDAY=1;BYDAY=1MO',
+      'Every year on the 1st if it is the 1st Monday of the year at 09:00 (UTC)',
+    ],
+    [
+      'FREQ=YEARLY;BYMONTH=4;BYYEARDAY=100',
+      'Every year on the 100th day of the year in April at 09:00 (UTC)',
+    ],
     ['FREQ=MONTHLY;BYDAY=2TU', 'Every month on the 2nd Tuesday at 09:00 (UTC)'],
     [`FREQ=MONTHLY;${BUSINESS};BYSETPOS=-1`, 'Every month on the last business day at 09:00 (UTC)'],
     [

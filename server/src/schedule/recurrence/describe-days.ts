@@ -16,14 +16,16 @@ export function describeDays(rule: Rule): string {
     return `Every ${days}${inMonths}`;
   }
   if (!days) return `${period(rule)}${inMonths}`;
-  if (rule.freq !== 'YEARLY' || !days.startsWith('the'))
-    return `${period(rule)} on ${plural(days)}${inMonths}`;
+  if (rule.freq !== 'YEARLY' || !days.startsWith('the') || rule.byYearDay.length > 0) {
+    return `${period(rule)} on ${plural(days, rule)}${inMonths}`;
+  }
 
   const [day, ...otherDays] = rule.byMonthDay;
   if (rule.byMonth.length === 1 && day && day > 0 && otherDays.length === 0 && !isFiltered(rule)) {
     return `${period(rule)} on ${day} ${months}`;
   }
-  const within = months || (day ? 'each month' : '');
+  const countsInYear = rule.byDay.some(({ nth }) => nth);
+  const within = months || (day ? (countsInYear ? 'the year' : 'each month') : '');
   return `${period(rule)} on ${days}${within && ` of ${within}`}`;
 }
 
@@ -56,7 +58,12 @@ function period({ freq, interval }: Rule): string {
 const isFiltered = (rule: Rule) =>
   rule.byDay.length + rule.byYearDay.length + rule.byWeekNo.length > 0;
 
-const plural = (days: string) => days.replace(/^weekday/, 'weekdays');
+/** "Every month on Monday" would sound like once a month. */
+function plural(days: string, { freq, byWeekNo }: Rule): string {
+  const isOnEach = freq !== 'WEEKLY' && byWeekNo.length === 0 && !days.includes('the ');
+  return isOnEach ? days.replaceAll('day', 'days') : days.replace(/^weekday/, 'weekdays');
+}
+
 const positions = (list: number[]) => `the ${joined(list.map(ordinalName))}`;
 const are = (days: RuleDay[], weekdays: number[]) =>
   days.map(({ weekday, nth }) => (nth ? '' : weekday)).join() === weekdays.join();

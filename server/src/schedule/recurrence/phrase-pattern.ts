@@ -7,11 +7,17 @@ export interface Pattern {
   rule: Rule;
   /** The months in which it may first fall, to keep in step with the calendar's quarters. */
   firstMonths?: number[];
+  /** Whether it was told which day to start on. */
+  hasStart?: boolean;
 }
 
 /** Takes the last of a phrase's words: how often it repeats, and on which days. */
 export function takePattern(words: Words, { hasStart }: { hasStart: boolean }): Pattern {
+  const hasTwoPeriods = words.has('and (?:every|each)');
   const named = takePeriod(words);
+  if (named && hasTwoPeriods) {
+    throw words.mistake('repeats in more than one way', 'Make a recurring post for each.');
+  }
   const days = takeDays(words);
   words.finish('on|the|of|and|every|each');
 
@@ -25,6 +31,12 @@ export function takePattern(words: Words, { hasStart }: { hasStart: boolean }): 
   }
   if (positions.length === 0 && countsInMonths && days.byDay.length > 0) {
     throw words.mistake('does not say which of those days is meant', 'Add "first" or "last".');
+  }
+  if (period.freq === 'MONTHLY' && days.byMonth.length === 1 && !period.isOfCalendar) {
+    throw words.mistake(
+      'repeats by the month, but names a single month',
+      'To begin on a date, put "starting" before it.',
+    );
   }
   if (period.freq === 'YEARLY' && days.byMonth.length > 1 && days.bySetPos.length > 0) {
     // A yearly rule would pick its position from all the months together.

@@ -23,6 +23,9 @@ const UNIT = Object.keys(UNITS).join('|');
 const ADVERB = 'hourly|daily|everyday|weekly|fortnightly|monthly|quarterly|yearly|annually';
 const IRREGULAR: Record<string, string> = { daily: 'day', everyday: 'day', annually: 'year' };
 
+/** Such as "twice a week" or "3 times daily", where the number is no count. */
+export const TIMES_PER_PERIOD = `(?:twice|${NUMBER} (?:times|posts)) (?:an?|per|every|each|${ADVERB})`;
+
 /** Any of these words makes a phrase a rule. */
 export const REPEATS = [
   `every|each|${ADVERB}|once (?:a|an|per)`,

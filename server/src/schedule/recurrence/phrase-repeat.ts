@@ -6,7 +6,16 @@ import { takePattern } from './phrase-pattern';
 import { startedAt } from './phrase-start';
 import { takeTimes } from './read-time';
 import { throughDay, type Rule } from './rule';
-import { DAY, END_OF_TIME, HOUR, dayOf, fieldsOf, wallFrom, wholeMinute } from './wall-clock';
+import {
+  DAY,
+  END_OF_TIME,
+  HOUR,
+  MINUTE,
+  dayOf,
+  fieldsOf,
+  wallFrom,
+  wholeMinute,
+} from './wall-clock';
 import type { Words } from './words';
 import { toWall } from './zone';
 
@@ -20,49 +29,62 @@ export function readRepeat(words: Words, present: Present): Required<Recurrence>
   const today = dayOf(wallNow);
 
   const firstDay = takeDay(words, { today, earliest: today }, STARTING);
+  const endsAtTime = words.has(`${ENDING}.*(?:at \\S+|\\d ?[ap]m|:\\d\\d|noon|midnight)`);
   const lastDay = takeDay(words, { today, earliest: firstDay ?? today }, ENDING);
   const count = takeCount(words);
   const length = words.take(`for ${LENGTH}`);
   const times = takeTimes(words).map(wholeMinute);
-  const pattern = takePattern(words, { hasStart: firstDay !== undefined });
+  const hasStart = firstDay !== undefined;
+  const pattern = { ...takePattern(words, { hasStart }), hasStart };
 
   if ([lastDay, count, length].filter((end) => end !== undefined).length > 1) {
     throw words.mistake('ends in more than one way', 'Keep one of them.');
   }
   const rule = { ...pattern.rule, ...severalTimes(words, times, pattern.rule), count };
+  const isHourly = rule.freq === 'HOURLY';
+  if (isHourly && times.length > 0 && (endsAtTime || (!hasStart && rule.interval === 1))) {
+    throw words.mistake(
+      'repeats by the hour, so only its start can have a time',
+      'Write it like "every hour starting today at 3:15pm until Friday".',
+    );
+  }
   const nextHour = Math.floor(wallNow / HOUR + 1) * HOUR;
   const seed =
-    rule.freq === 'HOURLY' && times.length === 0 && (firstDay ?? today) === today
+    isHourly && times.length === 0 && (firstDay ?? today) === today
       ? nextHour
       : (firstDay ?? today) + Math.min(...(times.length > 0 ? times : [USUAL_TIME]));
 
-  const endingOn = (day: number | undefined) => {
-    if (Math.max(seed, day ?? 0) > END_OF_TIME) {
+  const endingAt = (until: number | undefined) => {
+    if (Math.max(seed, until ?? 0) > END_OF_TIME) {
       throw words.mistake('is too far off', 'Give an earlier date.');
     }
-    const until = day === undefined ? undefined : throughDay(day);
     return startedAt(seed, { ...pattern, rule: { ...rule, until } }, present);
   };
-  const recurrence = endingOn(lastDay);
-  return length ? endingOn(addLength(dayOf(wallFrom(recurrence.start)), length) - DAY) : recurrence;
+  const recurrence = endingAt(lastDay === undefined ? undefined : throughDay(lastDay));
+  if (!length) return recurrence;
+  const end = addLength(wallFrom(recurrence.start), length);
+  return endingAt(isHourly ? end - MINUTE : throughDay(dayOf(end) - DAY));
 }
 
 function takeCount(words: Words): number | undefined {
-  // "3 times a week" is no count.
-  const [count] =
-    words.take(`(?:for )?(${NUMBER}) (?:times?|occurrences?|posts?)(?! (?:an?|per) )`) ?? [];
+  const [count] = words.take(`(?:for )?(${NUMBER}) (?:times?|occurrences?|posts?)`) ?? [];
   if (count === undefined) return undefined;
   if (valueOf(count) === 0) throw words.mistake('would never occur', 'Give a count of 1 or more.');
   return valueOf(count);
 }
 
 /** A rule can only pair each of its hours with each of its minutes. */
-function severalTimes(words: Words, times: number[], { freq }: Rule): Partial<Rule> {
+function severalTimes(words: Words, times: number[], { freq, bySetPos }: Rule): Partial<Rule> {
   const distinct = [...new Set(times)].map(fieldsOf);
   if (distinct.length < 2) return {};
   const byHour = [...new Set(distinct.map(({ hour }) => hour))];
   const byMinute = [...new Set(distinct.map(({ minute }) => minute))];
-  if (freq !== 'HOURLY' && byHour.length * byMinute.length === distinct.length) {
+  // A position would pick one of the times, not one of the days.
+  if (
+    freq !== 'HOURLY' &&
+    bySetPos.length === 0 &&
+    byHour.length * byMinute.length === distinct.length
+  ) {
     return { byHour, byMinute };
   }
   throw words.mistake('has times that do not fit in one rule', 'Make a recurring post for each.');

@@ -3,16 +3,18 @@ import { parseRecurrence } from './parse';
 import { USUAL_TIME, type Present } from './phrase-once';
 import { startedAt } from './phrase-start';
 import { readRule } from './read-rule';
-import { dayOf } from './wall-clock';
+import { dayOf, writeTime } from './wall-clock';
 import { toWall } from './zone';
 
-const DTSTART = /DTSTART(;[^:\s]{1,100})?[:=]\s*(\d{8}(?:T\d{6}Z?)?);?/i;
+const DTSTART = /DTSTART(;[^:\s]{1,100})?[:=]\s*(\d{8})(?:T(\d{6})(Z)?)?;?/i;
 
 /** An RFC 5545 rule, with or without the DTSTART line that calendars write above it. */
 export function readPastedRule(text: string, present: Present): Required<Recurrence> {
-  const [line, parameters = '', start] = DTSTART.exec(text) ?? [];
-  if (line && start) {
-    const timezone = /TZID="?([^;"]+)/i.exec(parameters)?.[1] ?? present.timezone;
+  const [line, parameters = '', date, time = writeTime(USUAL_TIME), utc] = DTSTART.exec(text) ?? [];
+  if (line && date) {
+    // The rule's days and hours are those of its start's zone.
+    const timezone = utc ?? /TZID="?([^;"]+)/i.exec(parameters)?.[1] ?? present.timezone;
+    const start = `${date}T${time}`;
     return parseRecurrence({ rrule: text.replace(line, ''), start, timezone });
   }
 

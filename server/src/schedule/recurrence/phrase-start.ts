@@ -23,6 +23,10 @@ export function startedAt(seed: number, pattern: Pattern, present: Present): Req
     byMonth: pattern.firstMonths ?? rule.byMonth,
     count: undefined,
   };
-  const first = firstTime(seed, search, dayOf(seed) === dayOf(wallNow) ? wallNow + 1 : seed);
+  const from = dayOf(seed) === dayOf(wallNow) ? wallNow + 1 : seed;
+  // "Every 3 months starting today" keeps in step with today, though today's time has passed.
+  const first = pattern.hasStart
+    ? firstTime(firstTime(seed, search), { ...rule, count: undefined }, from)
+    : firstTime(seed, search, from);
   return parseRecurrence({ rrule: writeRule(rule), start: writeWall(first), timezone });
 }

@@ -1,7 +1,7 @@
 import type { Recurrence } from '../../../../shared/contracts/schedule';
 import { TimingMistake } from './mistake';
 import { readOnce, type Present } from './phrase-once';
-import { REPEATS } from './phrase-period';
+import { REPEATS, TIMES_PER_PERIOD } from './phrase-period';
 import { readRepeat } from './phrase-repeat';
 import { readPastedRule } from './phrase-rule';
 import { splitZone } from './read-moment';
@@ -9,6 +9,25 @@ import { Words } from './words';
 import { parseZone } from './zone';
 
 type Reading = { at: string } | Required<Recurrence>;
+
+/** What people often write and no rule can say, with the problem and the advice. */
+const UNREADABLE = [
+  [
+    TIMES_PER_PERIOD,
+    'says how often, but not when',
+    'Name the days or times, like "every Monday and Thursday at 9am and 5pm".',
+  ],
+  [
+    'except|excluding|but',
+    'leaves something out',
+    'Name only the days to post on, like "Monday to Saturday". Single dates can be skipped afterwards.',
+  ],
+  [
+    '(?:morning|afternoon|evening|night)s?|tonight',
+    'names a part of the day',
+    'Give only a day and a time, like "today at 8pm" or "every day at 9am".',
+  ],
+] as const;
 
 /** Reads common English, a date, or an RFC 5545 rule. A word that it does not know is refused. */
 export function readPhrase(phrase: string, { timezone, now }: Present): Reading {
@@ -27,6 +46,9 @@ function readEnglish(phrase: string, { timezone, now }: Present): Reading {
   const { text, zone = timezone } = splitZone(phrase, 'phrase');
   const present = { timezone: zone, now };
   const words = new Words(text, 'phrase', 'tomorrow at 9am" or "every Monday at 14:30');
+  for (const [pattern, problem, advice] of UNREADABLE) {
+    if (words.has(pattern)) throw words.mistake(problem, advice);
+  }
   if (words.has(REPEATS)) return readRepeat(words, present);
   return { at: new Date(readOnce(words, present)).toISOString() };
 }

@@ -1,4 +1,4 @@
-import { listOf } from './english';
+import { MONTH } from './english';
 import { HOUR, MINUTE } from './wall-clock';
 import { itemsIn, type Words } from './words';
 
@@ -8,16 +8,23 @@ const NAMED = '(?:12 )?(?:noon|midday|midnight)';
 const ANY_TIME = `(?:${NAMED}|\\d{6}|${DIGITS}(?:${HALF})?)`;
 // A bare number is a time only after "at".
 const CLEAR_TIME = `(?:${NAMED}|\\d{6}|${DIGITS}${HALF}|(?=\\d+[:h])${DIGITS})`;
+// The 3 of "at 9 on 3 March" is no second time.
+const timesOf = (time: string) =>
+  `(${time}(?: (?:and )?(?:at )?${time}(?!(?<=\\d) (?:of )?${MONTH}\\b))*)`;
+const HOUR_OF_EITHER_HALF = /^([1-9]|1[01])([:.]\d\d)?( ?o\S*)?$/;
 const PARTS = /^(\d\d?)(?:[:.h]?(\d\d)(?::?(\d\d)(?:\.(\d{1,3})\d*)?)?)? ?([ap]m)?/;
 
 /** Takes a list of times of day, as milliseconds after midnight. */
 export function takeTimes(words: Words, { bare = false } = {}): number[] {
   const [list = ''] =
-    words.take(`at (${listOf(ANY_TIME)})`) ??
-    words.take(`(${listOf(bare ? ANY_TIME : CLEAR_TIME)})`) ??
+    words.take(`at ${timesOf(ANY_TIME)}`) ??
+    words.take(timesOf(bare ? ANY_TIME : CLEAR_TIME)) ??
     [];
   const items = itemsIn(list, ANY_TIME);
-  if (list.includes('pm') && items.some((item) => /^([1-9]|1[01])([:.]\d\d)?$/.test(item))) {
+  if (/^\d\d? \d\d(?: ?[ap]m)?$/.test(list)) {
+    throw words.mistake('could name one time or two', 'Put a colon or "and" between the numbers.');
+  }
+  if (/pm|am /.test(list) && items.some((item) => HOUR_OF_EITHER_HALF.test(item))) {
     throw words.mistake('has a time without am or pm', 'Add one of them to each time.');
   }
   return items.map((item) => timeIn(words, item));
