@@ -14,7 +14,7 @@ const STACK =
   process.env.SANDBOX_STACK === 'current'
     ? currentStack()
     : { folder: ROOT, node: process.execPath };
-const PRELOAD = ['--require', path.join(__dirname, 'processes/loopback-only.js')];
+const preload = (name) => ['--require', path.join(__dirname, 'processes', name)];
 
 /** Outside the project, where Strapi would find our `tsconfig.json` and take it for the app's. */
 function makeFolder(name) {
@@ -48,7 +48,10 @@ const takesShortcuts = (stack) => !!globalThis.spareProcesses && stack.folder ==
 function nodeOptions(stack) {
   // V8's flags change between versions, and Node refuses one that it does not know.
   const isTuned = takesShortcuts(stack) && process.versions.node.startsWith('20.');
-  return [...(isTuned ? V8_FLAGS : []), ...PRELOAD];
+  return [
+    ...(isTuned ? [...V8_FLAGS, ...preload('code-cache.js')] : []),
+    ...preload('loopback-only.js'),
+  ];
 }
 
 function takeSpare(name, stack) {

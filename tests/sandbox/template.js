@@ -6,6 +6,8 @@ const { startDnsServer } = require('./dns-server');
 const { StrapiApp } = require('./strapi-app');
 
 async function makeTemplate() {
+  // So that it takes the tests' shortcuts, and leaves them its compiled code.
+  globalThis.spareProcesses = [];
   const dns = await startDnsServer();
   // With no credentials and no HTTP server, nothing is asked of a network.
   const app = await StrapiApp.create({ dns }, { databaseUrl: process.env.SANDBOX_DATABASE_URL });

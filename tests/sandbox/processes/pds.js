@@ -88,6 +88,7 @@ async function main({ folder, publicUrl, adminPassword, packages, rateLimits, ..
   // Not `pds.start()`, which would listen on every interface, at the port that is the proxy's.
   await pds.ctx.sequencer.start();
   chores = { ...choresOf(pds.ctx), close: () => close(pds) };
+  process.emit('sandbox:started');
   process.send({ plcUrl, pdsUrl: `http://127.0.0.1:${await listen(pds.app)}` });
 }
 

@@ -28,6 +28,7 @@ const requests = {
     strapi = requireInApp('@strapi/strapi').createStrapi({ serveAdminPanel });
     await strapi.load();
     if (listen) await strapi.listen();
+    process.emit('sandbox:started');
     return strapi.server.httpServer.address()?.port;
   },
 
