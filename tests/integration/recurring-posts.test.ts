@@ -83,6 +83,36 @@ it('leaves out what fell due in a pause, and does not post again what an edit mo
   expect(await textsLike(/^Paused/)).toEqual(['Paused', 'Paused, later']);
 });
 
+it('refuses to move what is still to come into the past', async () => {
+  const { id, next } = await service.createRecurring({ ...daily, text: 'Moved' });
+  await schedule.setClock('2030-03-29T07:30Z', { wait: false });
+  for (const [changes, day] of [
+    [{ exceptions: [{ on: '2030-03-29', time: '08:15' }] }, '2030-03-29'],
+    [{ exceptions: [{ on: '2030-06-01', date: '2020-06-02' }] }, '2030-06-01'],
+    [{ timeChanges: [{ from: '2030-03-29', time: '07:00' }] }, '2030-03-29'],
+  ]) {
+    await expect(service.updateRecurring({ id, ...changes })).rejects.toThrow(
+      `moves the post of ${day} into the past`,
+    );
+  }
+  expect((await service.findRecurring({ id })).next).toEqual(next);
+});
+
+it('ends when its last occurrence is skipped, and goes on when that is undone', async () => {
+  const once = { ...daily, rrule: 'FREQ=DAILY;COUNT=1', text: 'Last' };
+  const { id, next } = await service.createRecurring(once);
+  const skipped = await service.updateRecurring({
+    id,
+    exceptions: [{ on: '2030-03-29', skip: true }],
+  });
+  expect(skipped).toMatchObject({ status: 'ended', next: [] });
+  await expect(service.resumeRecurring({ id })).rejects.toThrow('Its rule has run out');
+  expect(await service.updateRecurring({ id, exceptions: [] })).toMatchObject({
+    status: 'active',
+    next,
+  });
+});
+
 it('posts only the latest after the PDS has been down', async () => {
   const recurring = await service.createRecurring({ ...daily, text: 'Outage' });
   let isDown = true;

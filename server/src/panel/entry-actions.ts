@@ -5,6 +5,7 @@ import { forbidden } from '../publishing/refusal';
 import { subjectIn, targetsOf } from '../publishing/targets';
 import { Priority } from '../sync/outbox';
 import { entryStatuses, type EntryQuery } from './entry-status';
+import { NOT_EVERY_LOCALE } from './publishing-rights';
 import type { Visit } from './visit';
 
 const SENDABLE: EntryState[] = ['synced', 'pending', 'failed', 'removing', 'unsent'];
@@ -34,7 +35,7 @@ export async function setExclusion(
   if (status?.records.some(({ state }) => state === 'guest')) {
     throw forbidden("This entry is a guest's article, and has the guest's record.");
   }
-  if (!status?.mayExclude) throw forbidden('You may not publish every locale of this entry.');
+  if (!status?.mayExclude) throw forbidden(NOT_EVERY_LOCALE);
   if (target && !(await entries.exists(target.mapping, documentId))) {
     throw new errors.NotFoundError(`${contentType} has no entry "${documentId}".`);
   }

@@ -1,5 +1,6 @@
 // An entry's hold, for whoever may publish it. That takes no permission of the plugin's.
 
+import type { EntryId } from '../../../shared/contracts/panel/schedule';
 import type { HeldWrite, Timing } from '../../../shared/contracts/schedule';
 import type { PublishingContext } from '../publishing/context';
 import { findWaitingHold } from '../publishing/entry-holds';
@@ -9,11 +10,6 @@ import { updateHold } from '../schedule/change';
 import { createHold } from '../schedule/create';
 import { checkRightTo } from './schedule';
 import type { Visit } from './visit';
-
-interface EntryId {
-  contentType: string;
-  documentId: string;
-}
 
 /** Holds it everywhere, or reschedules the hold that it has. */
 export async function holdEntry(visit: Visit, input: EntryId & Timing): Promise<HeldWrite> {

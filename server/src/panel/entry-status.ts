@@ -18,6 +18,7 @@ import type { SyncState } from '../sync/states';
 import { subjectKey } from '../sync/subject';
 import { readingTitles } from './admin-sight';
 import { obstacleOf } from './obstacles';
+import { publishing, whollyPublishable } from './publishing-rights';
 import { recordDescriber } from './record-details';
 import type { Visit } from './visit';
 
@@ -64,7 +65,7 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
   const mayRead = await access.judge({ action: 'read', contentType }, query.documentIds);
   const ids = query.documentIds.filter((id) => mayRead(refer(id)));
   const mayReadTitle = await access.judge(readingTitles(context, contentType), ids);
-  const locales = await context.entries.locales(model, ids);
+  const excludable = await whollyPublishable(visit, model, ids);
   const mayPublish = await access.judge(publishing(context, contentType), ids);
   const excluded = await context.exclusions.among(contentType, ids);
   const imports = await context.submissions.importedAs(contentType, ids);
@@ -89,10 +90,7 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
       return { ...describe(stored), ...hidden, ...standing };
     });
     const mayPublishThis = mayPublish(refer(documentId));
-    // An exclusion holds for every locale.
-    const mayExclude =
-      mayPublishThis &&
-      locales.every((row) => row.documentId !== documentId || mayPublish({ contentType, ...row }));
+    const mayExclude = mayPublishThis && excludable.includes(documentId);
     // Publishing again would retry it too.
     const mayRetry = mayPublishThis && enableAutoSync && map(records, 'state').includes('failed');
     const isExcluded = excluded.includes(documentId);
@@ -132,12 +130,6 @@ function guestStatus(
     ...details,
   }));
   return { documentId, isExcluded: true, mayExclude: false, mayResync: false, hold: null, records };
-}
-
-/** Without Draft & Publish, saving is publishing. */
-export function publishing({ getModel }: PublishingContext, contentType: string) {
-  const action = getModel(contentType)?.draftAndPublish ? 'publish' : 'update';
-  return { action, contentType } as const;
 }
 
 async function standingIn(

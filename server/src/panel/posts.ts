@@ -14,7 +14,7 @@ import { subjectIn, targetsOf, type Target } from '../publishing/targets';
 import { slotOf, wantedDocument } from '../publishing/wanted-document';
 import { UNDECIDED, type Announcement, type Article } from '../storage/announcements';
 import { readingTitles } from './admin-sight';
-import { publishing } from './entry-status';
+import { publishing } from './publishing-rights';
 import type { Visit } from './visit';
 
 export interface EntryLocale {

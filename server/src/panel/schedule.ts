@@ -1,27 +1,31 @@
+import groupBy from 'lodash/groupBy';
+import map from 'lodash/map';
 import type { Paged, Paging } from '../../../shared/contracts/paging';
 import type {
+  EntryId,
   HoldRow,
   ScheduleSummary,
   TimingPreview,
   TimingQuery,
 } from '../../../shared/contracts/panel/schedule';
-import type { HeldWrite } from '../../../shared/contracts/schedule';
 import { TITLE_LIMIT } from '../../../shared/text-limit';
 import { forbidden } from '../publishing/refusal';
 import { targetsOf } from '../publishing/targets';
 import { titleOf } from '../publishing/wanted-document';
 import { describeRecurrence } from '../schedule/recurrence/describe';
 import { readPhrase } from '../schedule/recurrence/phrase';
-import { SHOWN_OCCURRENCES, readRule, upcoming } from '../schedule/recurring';
+import { SHOWN_OCCURRENCES, readRecurrence, upcoming } from '../schedule/recurring';
 import { isoOf, namingField, readFuture } from '../schedule/timing';
 import { listHolds } from '../schedule/view';
 import type { HoldQuery } from '../storage/holds';
 import { readingTitles } from './admin-sight';
-import { publishing } from './entry-status';
+import { NOT_EVERY_LOCALE, whollyPublishable } from './publishing-rights';
 import type { Visit } from './visit';
 
-type Held =
-  { kind: 'entry'; contentType: string; documentId: string } | { kind: 'post' | 'record' };
+type HeldEntry = EntryId & { kind: 'entry' };
+type Held = HeldEntry | { kind: 'post' | 'record' };
+
+const MAX_LOCALES = 100;
 
 export async function summarize({ context, access }: Visit): Promise<ScheduleSummary> {
   return {
@@ -36,14 +40,21 @@ export async function listHoldRows(
   query: HoldQuery & Paging,
 ): Promise<Paged<HoldRow>> {
   const page = await listHolds(visit.context, query);
-  const results: HoldRow[] = [];
-  for (const held of page.results) {
-    const title = held.kind === 'entry' ? await titleFor(visit, held) : null;
+  const [titles, changeable] = [
+    await titlesOf(visit, page.results),
+    await changeableOf(visit, page.results),
+  ];
+  const results = page.results.map((held) => {
+    const title = titles.get(held) ?? null;
     // An entry's reason quotes its title.
     const hidden = held.kind === 'entry' && title === null && held.status === 'failed';
-    const mayChange = await hasRightTo(visit, held);
-    results.push({ ...held, ...(hidden && { reason: null }), title, mayChange });
-  }
+    return {
+      ...held,
+      ...(hidden && { reason: null }),
+      title,
+      mayChange: changeable.includes(held),
+    };
+  });
   return { ...page, results };
 }
 
@@ -56,45 +67,65 @@ export async function previewTiming(
   const read =
     'phrase' in query ? namingField(() => readPhrase(query.phrase, { timezone, now })) : query;
   if ('at' in read) return { at: isoOf(readFuture(read.at, timezone, now)) };
-  const recurrence = readRule(read);
+  const recurrence = readRecurrence(read);
   const next = [...upcoming(recurrence, now, SHOWN_OCCURRENCES)];
   return { recurrence, description: describeRecurrence(recurrence), next };
 }
 
 export async function checkRightTo(visit: Visit, held: Held): Promise<void> {
-  if (await hasRightTo(visit, held)) return;
+  if ((await changeableOf(visit, [held])).length > 0) return;
   throw forbidden(
     held.kind === 'entry'
-      ? 'You may not publish every locale of this entry.'
+      ? NOT_EVERY_LOCALE
       : 'Writing any record takes the permission to change settings.',
   );
 }
 
-/** A hold covers every locale. */
-async function hasRightTo({ context, access }: Visit, held: Held): Promise<boolean> {
-  if (held.kind !== 'entry') return held.kind === 'post' || access.may('configure');
-  const { contentType, documentId } = held;
-  const model = context.getModel(contentType);
-  // So that what was held of a content type since removed can be cleared away.
-  if (!model) return access.may('configure');
-  const mayPublish = await access.judge(publishing(context, contentType), [documentId]);
-  const locales = await context.entries.locales(model, [documentId]);
-  return [{ documentId, locale: null }, ...locales].every((row) =>
-    mayPublish({ contentType, ...row }),
-  );
+function entriesByType(all: Held[]): [string, HeldEntry[]][] {
+  const entries = all.filter((held) => held.kind === 'entry');
+  return Object.entries(groupBy(entries, 'contentType'));
 }
 
-async function titleFor(
-  { context, access }: Visit,
-  { contentType, documentId }: HeldWrite & { kind: 'entry' },
-): Promise<string | null> {
-  const [target] = targetsOf(context, contentType);
-  if (!target) return null;
-  const mayRead = await access.judge(readingTitles(context, contentType), [documentId]);
-  const readable = (await context.entries.recent(target.mapping, { documentId }, 100)).filter(
-    ({ locale }) => mayRead({ contentType, documentId, locale }),
+async function changeableOf(visit: Visit, all: Held[]): Promise<Held[]> {
+  const mayConfigure = visit.access.may('configure');
+  const changeable = all.filter(
+    ({ kind }) => kind === 'post' || (kind === 'record' && mayConfigure),
   );
-  const home = await context.defaultLocale();
-  const entry = readable.find(({ locale }) => locale === home) ?? readable[0];
-  return entry ? titleOf(entry, target, TITLE_LIMIT) : null;
+  for (const [contentType, entries] of entriesByType(all)) {
+    const model = visit.context.getModel(contentType);
+    const ids = model && (await whollyPublishable(visit, model, map(entries, 'documentId')));
+    // What was held of a content type since removed can still be cleared away.
+    changeable.push(
+      ...entries.filter(({ documentId }) => ids?.includes(documentId) ?? mayConfigure),
+    );
+  }
+  return changeable;
+}
+
+/** Of the entries that the admin may read, in the default locale if possible. */
+async function titlesOf(
+  { context, access }: Visit,
+  all: Held[],
+): Promise<Map<Held, string | null>> {
+  const titles = new Map<Held, string | null>();
+  for (const [contentType, entries] of entriesByType(all)) {
+    const [target] = targetsOf(context, contentType);
+    if (!target) continue;
+    const ids = map(entries, 'documentId');
+    const mayRead = await access.judge(readingTitles(context, contentType), ids);
+    const rows = await context.entries.recent(
+      target.mapping,
+      { documentId: ids },
+      ids.length * MAX_LOCALES,
+    );
+    const home = await context.defaultLocale();
+    for (const held of entries) {
+      const readable = rows.filter(
+        ({ documentId, locale }) => documentId === held.documentId && mayRead({ ...held, locale }),
+      );
+      const entry = readable.find(({ locale }) => locale === home) ?? readable[0];
+      if (entry) titles.set(held, titleOf(entry, target, TITLE_LIMIT));
+    }
+  }
+  return titles;
 }

@@ -33,7 +33,7 @@ export async function composeHeldPost(
   context: PublishingContext,
   account: string,
   content: PostContent,
-): Promise<{ record: JsonRecord; warnings: string[] }> {
+): Promise<{ record: JsonRecord & { text: string }; warnings: string[] }> {
   const text = readPostText(content.text);
   const langs = content.langs ?? [await context.defaultLocale()];
   const spans = await (

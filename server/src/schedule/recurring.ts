@@ -19,21 +19,22 @@ import { checkContentUrl } from './content-url';
 import { didOf, newKey } from './new-hold';
 import { composeHeldPost, readPostText } from './post-content';
 import { describeRecurrence } from './recurrence/describe';
-import { latestBetween, occurrencesAfter } from './recurrence/occurrences';
+import { findOverrun, latestBetween, occurrencesAfter } from './recurrence/occurrences';
 import { parseRecurrence } from './recurrence/parse';
 import { explainMissingScopes, scopesOf } from './scopes';
 import { untilSwapped } from './swap';
 import { isoOf, namingField } from './timing';
 
 export const SHOWN_OCCURRENCES = 5;
-const RULE_FIELDS = ['rrule', 'start', 'timezone', 'timeChanges', 'exceptions'] as const;
+const SERIES_FIELDS = ['rrule', 'start', 'timezone'] as const;
+const RULE_FIELDS = [...SERIES_FIELDS, 'timeChanges', 'exceptions'] as const;
 
 type Wording = Pick<RecurringOptions, 'text' | 'contentUrl' | 'langs'>;
 
 export async function createRecurring(context: PublishingContext, options: RecurringOptions) {
   const publication = selectOnlyPublication(context, options.publication);
   const now = await context.clock.now();
-  const rule = readRule(options);
+  const rule = readRecurrence(options);
   const row: Recurring = {
     ...{ key: newKey(), revision: 0, publication: publication.key, status: 'active', rule },
     ...{ ...startingAt(rule, now), fireCount: 0, madeAt: now },
@@ -68,11 +69,16 @@ export function updateRecurring(context: PublishingContext, changes: RecurringCh
     const content = await readWording(context, account, { langs, ...kept, ...given });
 
     const typed = { ...row.rule, ...pick(given, RULE_FIELDS) };
-    const rule = isEqual(typed, row.rule) ? row.rule : readRule(typed);
+    const rule = isEqual(typed, row.rule) ? row.rule : readRecurrence(typed);
     if (isEqual(rule, row.rule)) return { content };
     // What the new rule has in the past was never missed. One that is due this moment still is.
     const due = row.status === 'active' && latestBetween(row.rule, row.doneUntil, now);
     const from = due ? Date.parse(due.at) - 1 : now;
+    if (SERIES_FIELDS.every((field) => rule[field] === row.rule[field])) {
+      checkNoneOverrun(row.rule, rule, now);
+      // Its last occurrence has been skipped.
+      if (!hasFuture(rule, from)) return { content, rule, status: 'ended', nextAt: null };
+    }
     const status = row.status === 'paused' ? 'paused' : 'active';
     return { content, rule, status, ...startingAt(rule, from) };
   });
@@ -87,16 +93,19 @@ export function pauseRecurring(context: PublishingContext, id: string) {
 
 /** What fell due during the pause is left out. */
 export function resumeRecurring(context: PublishingContext, id: string) {
-  return change(context, id, ({ status, rule }, now) =>
-    status === 'active' ? {} : { status: 'active', ...startingAt(rule, now) },
-  );
+  return change(context, id, ({ status, rule }, now) => {
+    if (status === 'active') return {};
+    if (!hasFuture(rule, now))
+      throw new ConflictError('Its rule has run out. Give it a new one to start it again.');
+    return { status: 'active', ...startingAt(rule, now) };
+  });
 }
 
 export function cancelRecurring(context: PublishingContext, id: string) {
   return change(context, id, () => ({ status: 'cancelled', reason: null }));
 }
 
-export function readRule(recurrence: Recurrence): Required<Recurrence> {
+export function readRecurrence(recurrence: Recurrence): Required<Recurrence> {
   const rule = namingField(() => parseRecurrence(pick(recurrence, RULE_FIELDS)));
   const exceptions = rule.exceptions.map(({ text, ...exception }) =>
     text === undefined ? exception : { ...exception, text: readPostText(text, 'exceptions') },
@@ -109,6 +118,19 @@ export function upcoming(rule: Required<Recurrence>, time: number, count: number
   const [first, ...rest] = occurrencesAfter(rule, time, count);
   if (first) return [first, ...rest] as const;
   throw badField('rrule', 'The rule has no occurrence in the future. Check its start and its end.');
+}
+
+function hasFuture(rule: Required<Recurrence>, time: number): boolean {
+  return occurrencesAfter(rule, time, 1).length > 0;
+}
+
+function checkNoneOverrun(before: Required<Recurrence>, after: Required<Recurrence>, now: number) {
+  const key = findOverrun(before, after, now);
+  if (!key) return;
+  throw badField(
+    isEqual(before.exceptions, after.exceptions) ? 'timeChanges' : 'exceptions',
+    `That moves the post of ${key.slice(0, 10)} into the past. Choose a later time, or skip it.`,
+  );
 }
 
 function startingAt(rule: Required<Recurrence>, time: number) {
@@ -133,8 +155,8 @@ async function readWording(
       warnings: [],
     };
   }
-  const { warnings } = await composeHeldPost(context, account, { text, langs });
-  return { text: readPostText(text), contentUrl: null, langs, warnings };
+  const { record, warnings } = await composeHeldPost(context, account, { text, langs });
+  return { text: record.text, contentUrl: null, langs, warnings };
 }
 
 async function change(

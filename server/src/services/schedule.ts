@@ -70,7 +70,7 @@ export function schedule({ strapi }: { strapi: Core.Strapi }): ScheduleService {
     resumeRecurring: byId(recurring.resumeRecurring),
     cancelRecurring: byId(recurring.cancelRecurring),
     occurrences: method(schemas.occurrencesOptions, (_, { count, ...rule }) =>
-      occurrencesAfter(recurring.readRule(rule), -Infinity, count),
+      occurrencesAfter(recurring.readRecurrence(rule), -Infinity, count),
     ),
   };
 }

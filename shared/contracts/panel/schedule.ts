@@ -25,3 +25,8 @@ export type TimingPreview =
 
 /** One that has not been released yet. */
 export type EntryHold = Pick<HeldWrite, 'id' | 'publication' | 'at' | 'trigger'>;
+
+export interface EntryId {
+  contentType: string;
+  documentId: string;
+}

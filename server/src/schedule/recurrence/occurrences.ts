@@ -42,6 +42,27 @@ export function latestBetween(
   return undefined;
 }
 
+/** The key of one that is still to come `before`, and is in the past `after`. Both are of one series. */
+export function findOverrun(
+  before: Required<Recurrence>,
+  after: Required<Recurrence>,
+  nowMs: number,
+): string | undefined {
+  const timesIn = (rule: Required<Recurrence>) => {
+    const timetable = new Timetable(rule);
+    return (on: string) => {
+      const exception = rule.exceptions.find((item) => item.on === on) ?? { on };
+      return exception.skip ? NaN : timetable.slotOf(exception).at;
+    };
+  };
+  const [was, is] = [timesIn(before), timesIn(after)];
+  const keys = [
+    ...occurrencesAfter(before, nowMs, 1).map(({ key }) => key),
+    ...[...before.exceptions, ...after.exceptions].map(({ on }) => on),
+  ];
+  return keys.find((key) => was(key) > nowMs && is(key) <= nowMs);
+}
+
 function toOccurrence({ key, at, text }: Slot): Occurrence {
   return { key: writeWall(key), at: new Date(at).toISOString(), ...(text ? { text } : {}) };
 }

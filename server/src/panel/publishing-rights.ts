@@ -1,0 +1,27 @@
+import type { Model } from '../mapping/model';
+import type { PublishingContext } from '../publishing/context';
+import type { Visit } from './visit';
+
+export const NOT_EVERY_LOCALE = 'You may not publish every locale of this entry.';
+
+/** Without Draft & Publish, saving is publishing. */
+export function publishing({ getModel }: PublishingContext, contentType: string) {
+  const action = getModel(contentType)?.draftAndPublish ? 'publish' : 'update';
+  return { action, contentType } as const;
+}
+
+/** Those of `documentIds` that the admin may exclude or hold, which covers every locale. */
+export async function whollyPublishable(
+  { context, access }: Visit,
+  model: Model,
+  documentIds: string[],
+): Promise<string[]> {
+  const contentType = model.uid;
+  const mayPublish = await access.judge(publishing(context, contentType), documentIds);
+  const locales = await context.entries.locales(model, documentIds);
+  return documentIds.filter((documentId) =>
+    [{ documentId, locale: null }, ...locales.filter((row) => row.documentId === documentId)].every(
+      (row) => mayPublish({ contentType, ...row }),
+    ),
+  );
+}
