@@ -18,6 +18,8 @@ const REVISED_ELSEWHERE =
   'This article has been revised elsewhere. Load that version, in place of what you have here?';
 const NOT_KEPT =
   'This browser cannot keep your text. Copy it somewhere before you leave the page or sign in again.';
+const COVER_NOT_KEPT =
+  'This browser has no room to keep the cover. Choose it again if you leave the page or sign in again.';
 
 const input = (id: string) => byId<HTMLInputElement>(id);
 
@@ -27,7 +29,7 @@ export class Editor {
   rkey: string | undefined;
   /** As last shown. It holds what has no field to be typed in. */
   private shown = EMPTY;
-  private hasWarned = false;
+  private warning: string | undefined;
 
   constructor(private readonly did: string) {
     for (const name of FIELDS) input(name).oninput = () => this.keep();
@@ -39,6 +41,11 @@ export class Editor {
   get form(): Form {
     const typed = FIELDS.map((name) => [name, input(name).value] as const);
     return { ...this.shown, ...Object.fromEntries(typed) };
+  }
+
+  get isEmpty(): boolean {
+    const { form } = this;
+    return !form.cover && FIELDS.every((name) => !form[name].trim());
   }
 
   /** Changes that were never submitted win over `start`. */
@@ -93,9 +100,11 @@ export class Editor {
   private keep(): void {
     const { form } = this;
     byId('preview').hidden = true;
-    const isKept = [form, { ...form, cover: '' }].some((kept) => shelf.set(this.slot, kept));
-    if (!isKept && !this.hasWarned) tell(NOT_KEPT);
-    this.hasWarned ||= !isKept;
+    if (shelf.set(this.slot, form)) return;
+    const cover = shelf.get<Form>(this.slot)?.cover ?? '';
+    const warning = shelf.set(this.slot, { ...form, cover }) ? COVER_NOT_KEPT : NOT_KEPT;
+    if (warning !== this.warning) tell(warning);
+    this.warning = warning;
   }
 
   private async takeCover(): Promise<void> {

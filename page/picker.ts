@@ -25,7 +25,7 @@ export async function showDocuments(editor: Editor, cursor?: string): Promise<vo
 }
 
 async function copy(editor: Editor, rkey: string): Promise<void> {
-  if (editor.form.markdown.trim() && !confirm('Replace what you have typed?')) return;
+  if (!editor.isEmpty && !confirm('Replace what you have typed?')) return;
   const { form, notes } = await call('open', { rkey });
   editor.fill(form);
   byId('title').focus();

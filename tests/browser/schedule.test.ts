@@ -67,6 +67,8 @@ step('lets a role that may only schedule write a post, which its webhook release
   await text.fill('👩‍👩‍👧'.repeat(301));
   await see('1 character too long', dialog);
   await text.fill('The site is rebuilt.');
+  await admin.page.keyboard.press('Escape');
+  await button('Cancel', admin.page.getByRole('alertdialog', { name: 'Close this?' })).click();
   await dialog.getByRole('radio', { name: 'By webhook' }).click();
   await button('Save', dialog).click();
   const triggerUrl = await dialog.locator('pre').innerText();
@@ -129,6 +131,14 @@ step('skips one occurrence and changes another, undoes the skip, and pauses', as
     key: next[2].key,
     text: 'A spring tide',
   });
+
+  await button('Change a later post', dialog).click();
+  const [year, month, day] = next[2].key.split(/[-T]/);
+  await dialog.getByRole('combobox', { name: 'Day of the post' }).fill(`${month}/${day}/${year}`);
+  await admin.page.keyboard.press('Enter');
+  await dialog.getByLabel('New time').fill('11:40');
+  await button('Save', dialog).click();
+  await see(/^At 11:40\sAM · With its own text$/, changes);
 
   await button('Undo', changes.first()).click();
   await dialog.getByText('Skipped').waitFor({ state: 'detached' });

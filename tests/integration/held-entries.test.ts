@@ -100,7 +100,9 @@ it('cancels a hold when its entry is unpublished or deleted', async () => {
   const [first, second] = [await site.draft(), await site.draft()];
   const [one, two] = [await hold(first, { trigger: 'webhook' }), await hold(second)];
   await site.unpublish(first);
-  expect((await service.find({ id: one.id })).status).toBe('scheduled');
+  // It is held everywhere, so in this publication too.
+  const query = { publication: 'tides', documentId: first.documentId };
+  expect((await service.list(query)).results).toMatchObject([{ id: one.id, status: 'scheduled' }]);
 
   await publish(first);
   await site.unpublish(first);

@@ -1,5 +1,6 @@
 import type { Paged, Paging } from '../../../shared/contracts/paging';
 import type {
+  EntryId,
   HoldRow,
   ScheduleSummary,
   TimingPreview,
@@ -21,11 +22,6 @@ import { SCHEDULE, SETTINGS, STATUS, api, post, put, url } from './base';
 
 export type HoldAction = 'release' | 'cancel';
 export type RecurringAction = 'pause' | 'resume' | 'cancel';
-
-export interface EntryKey {
-  contentType: string;
-  documentId: string;
-}
 
 type ListQuery<Status> = Paging & { status?: Status; publication?: string };
 
@@ -58,11 +54,11 @@ const { endpoints } = api.injectEndpoints({
       query: ({ id, action }) => post(`/schedule/writes/${id}/${action}`),
       invalidatesTags: [SCHEDULE],
     }),
-    atprotoHoldEntry: build.mutation<HeldWrite, EntryKey & Timing>({
+    atprotoHoldEntry: build.mutation<HeldWrite, EntryId & Timing>({
       query: (options) => put('/entries/hold', options),
       invalidatesTags: [SCHEDULE, STATUS],
     }),
-    atprotoEndEntryHold: build.mutation<unknown, EntryKey & { action: HoldAction }>({
+    atprotoEndEntryHold: build.mutation<unknown, EntryId & { action: HoldAction }>({
       query: ({ action, ...entry }) => post(`/entries/hold/${action}`, entry),
       invalidatesTags: [SCHEDULE, STATUS],
     }),

@@ -1,20 +1,29 @@
 import { Button, Modal } from '@strapi/design-system';
 import type { KeyboardEvent, ReactNode } from 'react';
 import { useTranslate } from '../translations/messages';
+import { useConfirm } from './Confirmation';
 import { Stack } from './Stack';
 
 interface Props {
   title: string;
   action?: ReactNode;
+  /** What would be lost. With it, Escape and a stray click ask first. */
+  loss?: string;
   onClose: () => void;
   children: ReactNode;
 }
 
 /** A modal that is open for as long as it is rendered. */
-export function Sheet({ title, action, onClose, children }: Props) {
+export function Sheet({ title, action, loss, onClose, children }: Props) {
   const t = useTranslate();
+  const confirm = useConfirm();
+  async function dismiss() {
+    const question = { title: t('close.ask'), action: t('close') };
+    if (!loss || (await confirm({ ...question, text: loss }))) onClose();
+  }
+
   return (
-    <Modal.Root open onOpenChange={onClose}>
+    <Modal.Root open onOpenChange={() => void dismiss()}>
       <Modal.Content aria-describedby={undefined} onKeyDown={keepEnter}>
         <Modal.Header closeLabel={t('close.dialog')}>
           <Modal.Title>{title}</Modal.Title>

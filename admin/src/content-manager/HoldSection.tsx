@@ -1,7 +1,7 @@
 import { Button, Divider, Flex } from '@strapi/design-system';
 import { Clock } from '@strapi/icons';
 import { useState } from 'react';
-import type { EntryStatus } from '../../../shared/contracts/panel/records';
+import type { EntryStatus, EntryStatuses } from '../../../shared/contracts/panel/records';
 import { useEndEntryHold, useHoldEntry } from '../api/schedule';
 import { OptionsMenu } from '../components/OptionsMenu';
 import { Stack } from '../components/Stack';
@@ -15,8 +15,14 @@ import { useTiming } from '../holds/useTiming';
 import { useTimes } from '../hooks/useTimes';
 import { useTranslate } from '../translations/messages';
 
+interface Props {
+  contentType: string;
+  entry: EntryStatus;
+  publications: EntryStatuses['publications'];
+}
+
 /** Holds an entry back from the network, and shows until when. */
-export function HoldSection({ contentType, entry }: { contentType: string; entry: EntryStatus }) {
+export function HoldSection({ contentType, entry, publications }: Props) {
   const t = useTranslate();
   const { moment } = useTimes();
   const timing = useTiming();
@@ -27,6 +33,8 @@ export function HoldSection({ contentType, entry }: { contentType: string; entry
 
   const { documentId, hold, isExcluded, mayExclude: mayChange } = entry;
   const endings = useHoldItems('entry', (action) => endHold({ contentType, documentId, action }));
+  // Only a script can hold an entry back from one publication of several.
+  const only = publications.length > 1 && publications.find(({ key }) => key === hold?.publication);
   const open = () => setInitialValues(toTimingValues(hold));
 
   async function send(values: TimingValues) {
@@ -49,6 +57,7 @@ export function HoldSection({ contentType, entry }: { contentType: string; entry
           <Text isMuted>
             {t(`hold.until.${releaseOf(hold)}`, { time: hold.at ? moment(hold.at) : '' })}
           </Text>
+          {only && <Text isMuted>{t('hold.only', { publication: only.name })}</Text>}
         </Stack>
       )}
       {!hold && mayChange && !isExcluded && (

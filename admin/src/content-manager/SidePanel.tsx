@@ -66,7 +66,7 @@ function Content({ query }: { query: EntryQuery }) {
           publication={publication}
           record={entry?.records[index]}
           hasName={publications.length > 1}
-          isHeld={!!entry?.hold}
+          isHeld={!!entry?.hold && [null, publication.key].includes(entry.hold.publication)}
         />
       ))}
       {!query.documentIds && <Text isMuted>{t('entry.unsaved')}</Text>}
@@ -84,7 +84,7 @@ function Content({ query }: { query: EntryQuery }) {
         <>
           <ResyncButton query={query} entry={entry} />
           <ExclusionBox query={query} entry={entry} />
-          <HoldSection contentType={query.contentType} entry={entry} />
+          <HoldSection contentType={query.contentType} entry={entry} publications={publications} />
         </>
       )}
       {posts}

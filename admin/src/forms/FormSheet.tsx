@@ -24,6 +24,7 @@ export function FormSheet<Values extends object>(props: Props<Values>) {
   const t = useTranslate();
   const element = useRef<HTMLFormElement>(null);
   const [isSending, setIsSending] = useState(false);
+  const [isTyped, setIsTyped] = useState(false);
   const [refusal, setRefusal] = useState<string>();
 
   async function submit(values: Values, { setErrors }: FormHelpers<Values>) {
@@ -47,11 +48,18 @@ export function FormSheet<Values extends object>(props: Props<Values>) {
     </Button>
   );
   return (
-    <Sheet title={title} action={button} onClose={onClose}>
+    <Sheet
+      title={title}
+      action={button}
+      loss={isTyped ? t('close.typed') : undefined}
+      onClose={onClose}
+    >
       {refusal && <Notice level="problem">{refusal}</Notice>}
       <Form ref={element} method="POST" initialValues={initialValues} onSubmit={submit}>
         <HasWholeErrors.Provider value>
-          <Stack gap={5}>{children}</Stack>
+          <Stack gap={5} onInput={() => setIsTyped(true)}>
+            {children}
+          </Stack>
         </HasWholeErrors.Provider>
         {/* For the Enter key, as the visible button is outside the form. */}
         <button type="submit" disabled={isSending} hidden />

@@ -8,7 +8,7 @@ import { useTranslate } from '../translations/messages';
 export function TriggerSheet({ url, onClose }: { url: string; onClose: () => void }) {
   const t = useTranslate();
   return (
-    <Sheet title={t('trigger.title')} onClose={onClose}>
+    <Sheet title={t('trigger.title')} loss={t('trigger.once')} onClose={onClose}>
       <Notice level="warning">{t('trigger.once')}</Notice>
       <Code>{url}</Code>
       <Text isMuted>{t('trigger.hint')}</Text>

@@ -9,12 +9,12 @@ import { useTranslate } from '../translations/messages';
 export function useHoldItems(
   kind: HoldKind,
   end: (action: HoldAction) => { unwrap(): Promise<unknown> },
-): MenuItem[] {
+): [release: MenuItem, cancel: MenuItem] {
   const t = useTranslate();
   const attempt = useAttempt();
   const confirm = useConfirm();
 
-  return (['release', 'cancel'] as const).map((action) => {
+  function itemFor(action: HoldAction): MenuItem {
     const label = t(action === 'release' ? 'hold.release' : `hold.cancel.${kind}`);
     const isDangerous = action === 'cancel';
     async function onSelect() {
@@ -23,5 +23,6 @@ export function useHoldItems(
         await attempt(end(action), () => t(`hold.${action}.done`));
     }
     return { label, isDangerous, onSelect };
-  });
+  }
+  return [itemFor('release'), itemFor('cancel')];
 }

@@ -135,10 +135,12 @@ export class HoldTable extends RevisedTable<Hold> {
   }
 
   /** The unfinished ones by their times, and then the rest, the newest first. */
-  list({ status, documentId, ...equal }: HoldQuery, paging: Paging) {
+  list({ status, documentId, publication, ...equal }: HoldQuery, paging: Paging) {
     const narrow = (query: Query) => {
       if (status) query.whereIn('status', status);
       if (documentId) query.whereRaw("subject like ? escape '!'", [`%/${literal(documentId)}`]);
+      // An entry's hold without a publication is on them all.
+      if (publication) query.whereRaw('coalesce(publication, ?) = ?', [publication, publication]);
       for (const [column, value] of Object.entries(equal)) if (value) query.where(column, value);
       return query;
     };

@@ -2,9 +2,22 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import escape from 'lodash/escape';
+import mapValues from 'lodash/mapValues';
 import memoize from 'lodash/memoize';
 import { themeVariables } from '../../../shared/client/theme';
+import { PAGE_LIMITS } from '../../../shared/contracts/submission-page';
 import type { PublicationSettings } from '../../../shared/settings/schema';
+import { RATES } from './calls';
+
+const BYTES_PER_WORD = 6.25;
+const LIMITS = {
+  kilobytes: PAGE_LIMITS.textBytes / 1e3,
+  words: PAGE_LIMITS.textBytes / BYTES_PER_WORD,
+  images: PAGE_LIMITS.images,
+  tags: PAGE_LIMITS.tags,
+  megabytes: PAGE_LIMITS.requestBytes / 1e6,
+  changes: (RATES.write.times * 60) / RATES.write.minutes,
+};
 
 /** The build puts `page/` beside the server's bundle. */
 const asset = memoize((name: string) =>
@@ -18,6 +31,7 @@ export function renderPage({ name, url, theme }: PublicationSettings, pageUrl: s
   const style = `${asset('style.css')}:root{${colours.join(';')}}`;
   const script = asset('index.js');
   const slots: Record<string, string> = {
+    ...mapValues(LIMITS, (limit) => limit.toLocaleString('en')),
     name: escape(name),
     url: escape(url),
     pageUrl: escape(pageUrl),

@@ -19,7 +19,7 @@ export function EditHoldSheet({ hold, onSaved, onClose }: Props) {
   const timing = useTiming();
   const parse = useParseRecord();
   const [change] = useChangeHold();
-  // One that has failed waits again only if it is given a new timing.
+  // The timing of one that has failed is spent, so its form starts at "By hand".
   const waiting = hold.status === 'failed' ? undefined : hold;
   const initialValues = {
     ...toTimingValues(waiting ?? { at: null, trigger: null }),

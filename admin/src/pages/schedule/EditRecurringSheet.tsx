@@ -29,7 +29,8 @@ export function EditRecurringSheet({ post, onClose }: Props) {
   };
 
   async function ruleOf({ phrase, timezone }: typeof initialValues) {
-    if (!phrase.trim()) return timezone === post.timezone ? {} : { timezone };
+    if (!phrase.trim() && post.status !== 'ended')
+      return timezone === post.timezone ? {} : { timezone };
     const { recurrence } = await timing.read({ phrase, timezone });
     if (!recurrence) throw new FieldError('phrase', t('when.notRule'));
     return recurrence;
@@ -53,13 +54,14 @@ function RuleFields({ post }: Pick<Props, 'post'>) {
   const { value: timezone = post.timezone } = useInput<string>('timezone');
   const { rrule, start, exceptions, timeChanges, description } = post;
   const hasChanges = exceptions.length + timeChanges.length > 0;
+  const typed = phrase.trim() ? { phrase, timezone } : undefined;
+  if (post.status === 'ended')
+    return <WhenFields hint={t('when.hint.ended')} query={typed} expects="rule" required />;
   return (
     <WhenFields
       placeholder={description}
       hint={t(hasChanges ? 'when.hint.replace.changes' : 'when.hint.replace')}
-      query={
-        phrase.trim() ? { phrase, timezone } : { rrule, start, timezone, exceptions, timeChanges }
-      }
+      query={typed ?? { rrule, start, timezone, exceptions, timeChanges }}
       expects="rule"
     />
   );

@@ -6,7 +6,7 @@ import { CheckField, useInput } from '../../forms/fields';
 import { FormSheet } from '../../forms/FormSheet';
 import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
-import { withException, type Changes } from './exceptions';
+import { exceptionOf, withException, type Changes } from './exceptions';
 import { PostTextField } from './post-fields';
 
 interface Props {
@@ -26,8 +26,12 @@ export function ExceptionSheet({ post, exception, save, onClose }: Props) {
     if (!on) throw new FieldError('on', t('date.missing'));
     const changes = skip
       ? { skip }
-      : { date: date || undefined, time: time || undefined, text: text.trim() || undefined };
-    await save({ exceptions: withException(post, { on, ...changes }) });
+      : { ...(date && { date }), ...(time && { time }), ...(text.trim() && { text }) };
+    // Where the form has asked for the day, it has not shown what that day has already.
+    const unseen = exception.on || skip ? {} : { ...exceptionOf(post, on), skip: undefined };
+    if (!exception.on && !Object.values(changes).some(Boolean))
+      throw new FieldError('on', t('exception.empty'));
+    await save({ exceptions: withException(post, { on, ...unseen, ...changes }) });
   }
 
   return (

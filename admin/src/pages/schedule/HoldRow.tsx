@@ -25,9 +25,11 @@ export function HoldRow({ hold, publication, onEdit }: Props) {
   const { moment } = useTimes();
   const [end] = useEndHold();
   const { id, kind, status, uri, mayChange } = hold;
-  const endings = useHoldItems(kind, (action) => end({ id, action }));
+  const [release, cancel] = useHoldItems(kind, (action) => end({ id, action }));
   const edit = { label: t(kind === 'entry' ? 'hold.reschedule' : 'edit'), onSelect: onEdit };
   const isOpen = CHANGEABLE.includes(status);
+  // Such as one that waits for a paused account. The server says if it is too late.
+  const mayStop = isOpen || (status === 'publishing' && kind !== 'entry');
   const time = hold.releasedAt ?? hold.at;
 
   function describe(): [subject: string, kind: string] {
@@ -52,7 +54,11 @@ export function HoldRow({ hold, publication, onEdit }: Props) {
       <Td>
         <StateBadge state={status} />
       </Td>
-      <Td>{mayChange && isOpen && <OptionsMenu of={subject} items={[edit, ...endings]} />}</Td>
+      <Td>
+        {mayChange && mayStop && (
+          <OptionsMenu of={subject} items={isOpen ? [edit, release, cancel] : [cancel]} />
+        )}
+      </Td>
     </Tr>
   );
 }

@@ -40,7 +40,7 @@ export function OccurrencesSheet({ post, onChanged, onClose }: Props) {
     title: momentIn(occurrence.at, timezone),
     detail: occurrence.text,
     actions: {
-      [t('exception.change')]: () => setForm(exceptionOf(post, occurrence)),
+      [t('exception.change')]: () => setForm(exceptionOf(post, occurrence.key)),
       [t('exception.skip')]: () => except({ on: occurrence.key, skip: true }),
     },
   }));

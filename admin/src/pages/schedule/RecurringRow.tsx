@@ -20,7 +20,7 @@ interface Props {
 
 export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
   const t = useTranslate();
-  const { moment } = useTimes();
+  const { momentIn } = useTimes();
   const attempt = useAttempt();
   const confirm = useConfirm();
   const [control] = useControlRecurring();
@@ -54,7 +54,9 @@ export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
         warnings={post.warnings}
       />
       <Td>
-        <Text isUnbroken>{status === 'active' && next[0] ? moment(next[0].at) : '-'}</Text>
+        <Text isUnbroken>
+          {status === 'active' && next[0] ? momentIn(next[0].at, post.timezone) : '-'}
+        </Text>
       </Td>
       <Td>
         <StateBadge state={status} />

@@ -1,6 +1,5 @@
 import type {
   Exception,
-  Occurrence,
   Recurrence,
   RecurringPost,
   TimeChange,
@@ -26,7 +25,7 @@ export function withTimeChange({ timeChanges }: RecurringPost, change: TimeChang
 }
 
 /** What it has already, or else one that changes nothing. */
-export function exceptionOf({ exceptions }: RecurringPost, { key }: Occurrence): Exception {
+export function exceptionOf({ exceptions }: RecurringPost, key: string): Exception {
   return exceptions.find(({ on }) => overlaps(on, key)) ?? { on: key };
 }
 
