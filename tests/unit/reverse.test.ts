@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { addressOf } from '../../server/src/mapping/address';
 import { compileMapping } from '../../server/src/mapping/mapping';
-import { toEntry } from '../../server/src/mapping/reverse';
+import { toArticleEntry } from '../../server/src/mapping/reverse';
 import { canonicalPath } from '../../shared/site-url';
 
 const PUBLISHED = '2026-03-01T09:00:00.000Z';
@@ -45,7 +45,7 @@ function reverse(settings, given, files = new Map()) {
     body: { type: 'root', children: [] },
     ...given,
   };
-  return toEntry(compile(settings), article, files);
+  return toArticleEntry(compile(settings), article, files);
 }
 
 describe('the address of an imported entry', () => {

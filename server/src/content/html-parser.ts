@@ -1,9 +1,21 @@
 import { defaultTreeAdapter, parse, type DefaultTreeAdapterTypes as Html } from 'parse5';
 import { MAX_DEPTH, tooDeep } from './limits';
 
-/** Parses as a browser does, and gives up at the depth limit, since its time is quadratic in depth. */
-export function parseHtml(source: string, { withOffsets = false } = {}): Html.Document {
+/** For a tree adapter. It gives up at the depth limit, since parsing's time is quadratic in depth. */
+export function depthGuard() {
   let depth = 0;
+  return {
+    onItemPush() {
+      if ((depth += 1) > MAX_DEPTH) throw tooDeep();
+    },
+    onItemPop() {
+      depth -= 1;
+    },
+  };
+}
+
+/** Parses as a browser does. */
+export function parseHtml(source: string, { withOffsets = false } = {}): Html.Document {
   return parse(source, {
     sourceCodeLocationInfo: withOffsets,
     // Or `<noscript>` would hold its markup as text.
@@ -14,12 +26,7 @@ export function parseHtml(source: string, { withOffsets = false } = {}): Html.Do
       appendChild(parent, node) {
         if (node.nodeName !== '#comment') defaultTreeAdapter.appendChild(parent, node);
       },
-      onItemPush() {
-        if ((depth += 1) > MAX_DEPTH) throw tooDeep();
-      },
-      onItemPop() {
-        depth -= 1;
-      },
+      ...depthGuard(),
     },
   });
 }

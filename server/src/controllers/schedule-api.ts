@@ -48,6 +48,7 @@ export function scheduleApi({ strapi }: { strapi: Core.Strapi }): Core.Controlle
 
 /** Strapi's own routes want a body inside `data`, so people will send it either way. */
 function unwrapped(ctx: Context): object {
-  const { data, ...rest } = inputOf(ctx);
-  return typeof data === 'object' ? { ...data, ...rest } : inputOf(ctx);
+  const input = inputOf(ctx);
+  const { data, ...rest } = input;
+  return typeof data === 'object' ? { ...data, ...rest } : input;
 }

@@ -1,4 +1,5 @@
 import sumBy from 'lodash/sumBy';
+import { BLOB } from '../content/guest/urls';
 import { UnusableError } from '../network/errors';
 import type { GuestRepo } from '../network/guest-repo';
 import { faultOf, type Strangers } from '../network/strangers';
@@ -7,8 +8,6 @@ import type { ArchivedFile, Archives, Version } from '../storage/archives';
 import { hashKey } from '../storage/key-hash';
 import { LIMITS, megabytes } from './limits';
 import { CID } from './records';
-
-export const BLOB = 'blob:';
 
 export interface Fetching {
   /** Opens the author's repo. Without it, only what is stored is used. */

@@ -7,7 +7,7 @@ import { addressOf } from '../mapping/address';
 import type { Mapping } from '../mapping/mapping';
 import type { Entry } from '../mapping/model';
 import { messageOf } from '../mapping/problem';
-import { addressData, toEntry } from '../mapping/reverse';
+import { addressData, toArticleEntry } from '../mapping/reverse';
 import type { PublishingContext } from '../publishing/context';
 import type { Changes, SubmissionRow } from '../storage/submissions';
 import { authorOf } from './byline';
@@ -112,7 +112,7 @@ async function write(desk: Desk, row: SubmissionRow, cid: string): Promise<Chang
   const uploaded = await uploadImages(library, mapping, manuscript);
   const author = authorOf(row.did, await desk.guests.find(row));
   const rkey = new AtUri(row.uri).rkey;
-  const draft = toEntry(mapping, { ...manuscript, author, rkey }, uploaded);
+  const draft = toArticleEntry(mapping, { ...manuscript, author, rkey }, uploaded);
 
   // Both before the entry exists, so that no crash can leave it to be sent, or on the site for good.
   const entry = { entryType: mapping.model.uid, entryId: documentIdOf(row) };

@@ -6,6 +6,7 @@ import omit from 'lodash/omit';
 import type { Root } from 'mdast';
 import { TAG_LIMIT, TITLE_LIMIT } from '../../../shared/text-limit';
 import { readGuestBody, textBlobsOf } from '../content/guest/read';
+import { BLOB } from '../content/guest/urls';
 import { imagesOf, toSafeHtml, toSafeMarkdown, withImages } from '../content/guest/write';
 import { wellFormed } from '../content/nodes';
 import { toPlainText } from '../content/plain-text';
@@ -16,7 +17,7 @@ import type { LibraryFile } from '../mapping/reverse-body';
 import type { MediaLibrary } from '../resources/media-library';
 import type { ArchivedArticle, Version } from '../storage/archives';
 import { oneLine } from './byline';
-import { BLOB, Files, type Fetching, type FileSources } from './files';
+import { Files, type Fetching, type FileSources } from './files';
 import { pathOf } from './screening';
 
 /** Where an archived article has its images, until it is served. */

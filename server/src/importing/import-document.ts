@@ -7,7 +7,7 @@ import type { Desk } from '../editorial/desk';
 import { readManuscript, uploadImages } from '../editorial/manuscript';
 import { screen } from '../editorial/screening';
 import { messageOf } from '../mapping/problem';
-import { toEntry } from '../mapping/reverse';
+import { toArticleEntry } from '../mapping/reverse';
 import type { LibraryFile } from '../mapping/reverse-body';
 import type { RepoReader } from '../network/repo-reader';
 import { faultOf } from '../network/strangers';
@@ -86,7 +86,11 @@ async function importValid(job: Job, document: PublicRecord, json: string): Prom
     const files = dryRun
       ? new Map<string, LibraryFile>()
       : await uploadImages(job.library, target.mapping, manuscript);
-    const draft = toEntry(target.mapping, { ...manuscript, ...article, author: job.author }, files);
+    const draft = toArticleEntry(
+      target.mapping,
+      { ...manuscript, ...article, author: job.author },
+      files,
+    );
     const remarks = dryRun ? [] : await storeEntry(job, document, reservation, draft);
     const notes = [...manuscript.notes, ...placement.notes, ...draft.notes, ...remarks];
     return { result: 'imported', documentId, moved, notes };

@@ -25,7 +25,7 @@ export function readDate(entry: Entry, field: Field | undefined): string | undef
 }
 
 /** Strapi counts milliseconds, but no article is from the first months of 1970. */
-function toMilliseconds(timestamp: number): number {
+export function toMilliseconds(timestamp: number): number {
   return timestamp >= 1e8 && timestamp < 1e10 ? timestamp * 1000 : timestamp;
 }
 

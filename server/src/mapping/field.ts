@@ -1,3 +1,4 @@
+import type { Mistake } from '../../../shared/settings/parse';
 import type { Attribute, Data, GetModel, Model } from './model';
 
 export interface Step {
@@ -19,6 +20,19 @@ export interface Field {
 /** A path that leads to no usable field. The message reads on from the setting's name. */
 export class FieldError extends Error {
   override name = 'FieldError';
+}
+
+/** Runs a step of compiling, and notes its `FieldError` as a mistake at `path`. */
+export function noting(mistakes: Mistake[]) {
+  return <Result>(path: string[], compile: () => Result): Result | undefined => {
+    try {
+      return compile();
+    } catch (error) {
+      if (!(error instanceof FieldError)) throw error;
+      mistakes.push({ path, message: error.message });
+      return undefined;
+    }
+  };
 }
 
 const NAME_FIELDS = ['name', 'title', 'label', 'slug'];

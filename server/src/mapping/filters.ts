@@ -1,16 +1,33 @@
+import isEqual from 'lodash/isEqual';
 import isPlainObject from 'lodash/isPlainObject';
 import mapValues from 'lodash/mapValues';
-import { FILE, type Data, type GetModel, type Model } from './model';
+import uniqWith from 'lodash/uniqWith';
+import type { Data, GetModel, Model } from './model';
+import { routesOf, targetOf } from './routes';
 import { PUBLISHED, type Selection } from './selection';
 
 const GROUPS = ['$and', '$or', '$not'];
 const NOT_A_DRAFT = { $or: [PUBLISHED, { id: { $null: true } }] };
 
-/** Where a field leads. Filters may name private fields, since nothing of them is sent. */
+/** Filters may name private fields, since nothing of them is sent. */
 export function modelBehind(model: Model, field: string, getModel: GetModel): Model | undefined {
-  const { type, target, component } =
-    model.attributes[field] ?? model.privateAttributes[field] ?? {};
-  return getModel(type === 'media' ? FILE : (target ?? component ?? ''));
+  return getModel(targetOf(model, field));
+}
+
+/** How entries are loaded, and the routes by which a change elsewhere reaches them. */
+export function loadingOf(
+  model: Model,
+  selection: Selection,
+  filters: Data | undefined,
+  getModel: GetModel,
+) {
+  const filtered = selectionOfFilters(model, filters, getModel);
+  const routes = [selection, filtered].flatMap((item) => routesOf(model, item, getModel));
+  return {
+    selection,
+    filters: ignoringDrafts(model, filters, getModel),
+    routes: uniqWith(routes, isEqual),
+  };
 }
 
 /** The relations, components and media that `filters` look into, as a selection. */

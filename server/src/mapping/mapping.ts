@@ -1,16 +1,14 @@
 import cloneDeep from 'lodash/cloneDeep';
-import isEqual from 'lodash/isEqual';
-import uniqWith from 'lodash/uniqWith';
 import type { FieldRole } from '../../../shared/contracts/panel/mapping';
 import type { Mistake } from '../../../shared/settings/parse';
 import type { MappingSettings } from '../../../shared/settings/schema';
 import { PERSON_FIELDS, isPerson } from './contributors';
-import { FieldError, resolveField, type Field } from './field';
+import { FieldError, noting, resolveField, type Field } from './field';
 import { FIELD_TYPES } from './field-types';
-import { ignoringDrafts, selectionOfFilters } from './filters';
+import { loadingOf } from './filters';
 import type { Model } from './model';
 import { parsePathTemplate, type PathPart } from './path';
-import { routesOf, type Route } from './routes';
+import type { Route } from './routes';
 import {
   baseSelection,
   selectColumns,
@@ -59,16 +57,8 @@ export function compileMapping(
   const { fields, pathPrefix, pathTemplate } = settings;
   const mistakes: Mistake[] = [];
   const selection = baseSelection();
+  const attempt = noting(mistakes);
 
-  function attempt<Result>(path: string[], compile: () => Result): Result | undefined {
-    try {
-      return compile();
-    } catch (error) {
-      if (!(error instanceof FieldError)) throw error;
-      mistakes.push({ path, message: error.message });
-      return undefined;
-    }
-  }
   function find(name: string, role: FieldRole): Field {
     const field = resolveField(model, name, FIELD_TYPES[role], getModel);
     if (role === 'content') selectContent(selection, field, schemas);
@@ -114,10 +104,7 @@ export function compileMapping(
   const hasRenderers = rest.content.length > 0 && Object.keys(schemas.renderers).length > 0;
   if (settings.transform || hasRenderers) selectColumns(selection, model);
 
-  const filtered = selectionOfFilters(model, settings.filters, getModel);
-  const routes = [selection, filtered].flatMap((item) => routesOf(model, item, getModel));
-  const filters = ignoringDrafts(model, settings.filters, getModel);
-  const loading = { filters, selection, addressSelection, routes: uniqWith(routes, isEqual) };
+  const loading = { ...loadingOf(model, selection, settings.filters, getModel), addressSelection };
   return { settings, model, schemas, title, publishedAt, path, ...rest, ...loading };
 }
 

@@ -57,3 +57,11 @@ export function blobsIn(value: unknown): string[] {
 export async function cidOf(record: JsonRecord): Promise<string> {
   return (await cidForLex(jsonToLex(record))).toString();
 }
+
+/** As a PDS will store it, so that its CID can be worked out here. */
+export function toJson(value: unknown): unknown {
+  const json = JSON.stringify(value, (_, item: unknown) =>
+    typeof item === 'string' ? item.toWellFormed() : item,
+  ) as string | undefined;
+  return json && JSON.parse(json);
+}

@@ -11,7 +11,7 @@ import type { Data } from './model';
 import { decodeSegments, readPath } from './read-path';
 import { bodyValue, roomIn, textValue, type LibraryFile } from './reverse-body';
 
-export interface Address {
+export interface Placing {
   title: string;
   path: string | null;
   publishedAt: string;
@@ -19,7 +19,7 @@ export interface Address {
   rkey: string;
 }
 
-interface Article extends Address {
+interface Article extends Placing {
   description: string | null;
   tags: string[];
   labels: string[];
@@ -49,7 +49,7 @@ export interface EntryDraft {
 const OWN_TIMES = ['createdAt', 'updatedAt', 'publishedAt'];
 const SLUG_TYPES = ['string', 'text', 'uid'];
 
-export function toEntry(
+export function toArticleEntry(
   mapping: Mapping,
   article: Article,
   files: Map<string, LibraryFile>,
@@ -80,7 +80,7 @@ export function toEntry(
 }
 
 /** The fields that the entry's URL is made from. */
-export function addressData(mapping: Mapping, article: Address): Omit<EntryDraft, 'notes'> {
+export function addressData(mapping: Mapping, article: Placing): Omit<EntryDraft, 'notes'> {
   const data: Data = {};
   const relations: Relation[] = [];
   const reading = article.path === null ? undefined : readPath(mapping, article.path);

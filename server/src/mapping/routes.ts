@@ -11,11 +11,19 @@ export interface Hop {
 /** The way from an entry to another, or to a file, that its document depends on. */
 export type Route = Hop[];
 
+const attributeOf = (model: Model, field: string) =>
+  model.attributes[field] ?? model.privateAttributes[field];
+
+/** The uid that a relation, a component or a media field leads to. */
+export function targetOf(model: Model, field: string): string {
+  const { type, target, component } = attributeOf(model, field) ?? {};
+  return type === 'media' ? FILE : (target ?? component ?? '');
+}
+
 export function routesOf(model: Model, selection: Selection, getModel: GetModel): Route[] {
   return Object.entries(selection.populate ?? {}).flatMap(([field, inner]) => {
-    const { type, target, component } =
-      model.attributes[field] ?? model.privateAttributes[field] ?? {};
-    const branches = inner.on ?? { [type === 'media' ? FILE : (target ?? component ?? '')]: inner };
+    const { type } = attributeOf(model, field) ?? {};
+    const branches = inner.on ?? { [targetOf(model, field)]: inner };
 
     return Object.entries(branches).flatMap(([uid, branch]) => {
       const hop = { owner: model.uid, field, target: uid };

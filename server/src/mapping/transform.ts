@@ -3,7 +3,7 @@ import cloneDeep from 'lodash/cloneDeep';
 import isPlainObject from 'lodash/isPlainObject';
 import type { HookContext, Transform } from '../../../shared/contracts/hooks';
 import { MappingProblem, messageOf } from './problem';
-import type { JsonRecord, MappedRecord } from './record';
+import { toJson, type JsonRecord, type MappedRecord } from './record';
 
 const TIMEOUT_MS = 5_000;
 /** Verification and the lookups go by these, before any transform has run. */
@@ -39,13 +39,9 @@ function inTime<Result>(work: Result): Promise<Awaited<Result>> {
   return Promise.race([work, deadline]).finally(() => clearTimeout(timer));
 }
 
-/** As the PDS will store it, so that its CID can be worked out here. */
 function toRecord(result: unknown): JsonRecord {
   if (!isPlainObject(result)) throw new Error('it must return the record, or nothing');
-  const json = JSON.stringify(result, (_, item: unknown) =>
-    typeof item === 'string' ? item.toWellFormed() : item,
-  );
-  const record = JSON.parse(json) as JsonRecord;
+  const record = toJson(result) as JsonRecord;
   jsonToLex(record, { strict: true });
   return record;
 }

@@ -4,7 +4,7 @@ import type { Check } from '../../../shared/contracts/status';
 import { isNetworkError } from '../network/errors';
 import { isLocalUrl } from '../network/guarded-fetch';
 import type { PublishingContext } from '../publishing/context';
-import { missingScopes } from '../publishing/scopes';
+import { askForScopes, missingScopes } from '../publishing/scopes';
 import { publicationSubject, publicationsOf } from '../publishing/targets';
 import { describeMove } from './guards';
 import { report } from './report';
@@ -83,12 +83,7 @@ async function checkAccount(context: PublishingContext, name: string): Promise<C
       );
     }
     const missing = await missingScopes(context, name);
-    if (missing.length > 0)
-      checks.push(
-        problem(
-          `@${handle} must allow more (${missing.join(', ')}). Connect it again in the panel.`,
-        ),
-      );
+    if (missing.length > 0) checks.push(problem(askForScopes(name, missing)));
     const writer = await directory.otherWriter(name, repo.did);
     if (writer)
       return [...checks, problem(`The site is published by ${writer}, not by @${handle}.`)];

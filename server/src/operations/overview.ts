@@ -5,7 +5,7 @@ import type { AccountStatus, Overview, PublicationStatus } from '../../../shared
 import type { SyncStatus } from '../../../shared/contracts/sync';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { PublishingContext } from '../publishing/context';
-import { missingScopes } from '../publishing/scopes';
+import { askForScopes, missingScopes } from '../publishing/scopes';
 import {
   DOCUMENT_SOURCE,
   MAPPER_SOURCE,
@@ -50,9 +50,7 @@ export async function overview(context: PublishingContext): Promise<Summary> {
       ({ name, reason }) => reason && (accounts.length > 1 ? `${name}: ${reason}` : reason),
     ),
     ...accounts.map(
-      ({ name, oauth }) =>
-        !!oauth?.missingScopes.length &&
-        `The account "${name}" must allow more (${oauth.missingScopes.join(', ')}). Connect it again in the panel.`,
+      ({ name, oauth }) => !!oauth?.missingScopes.length && askForScopes(name, oauth.missingScopes),
     ),
     ...guards.map(({ reason }) => reason),
     ...publications.map(({ state, reason }) => state === 'failed' && reason),

@@ -62,6 +62,10 @@ export async function missingScopes(
     : [];
 }
 
+export function askForScopes(account: string, missing: string[]): string {
+  return `The account "${account}" must allow more (${missing.join(', ')}). Connect it again in the panel.`;
+}
+
 /** All that we may ever ask for. A PDS caches this list, so it should not change with a switch. */
 export async function declaredScopes(context: PublishingContext): Promise<string[]> {
   const granted = Object.values(context.settings.panel.grants).flatMap(({ scopes }) => scopes);

@@ -12,7 +12,7 @@ import { refOf } from '../writing/attachments';
 
 const MAX_BLOBS = 10;
 /** The reference PDS's own limit. */
-const MAX_BLOB_BYTES = 5_000_000;
+const MAX_FILE_BYTES = 5_000_000;
 const MAX_TOTAL_BYTES = 10_000_000;
 const MAX_DEPTH = 32;
 const BASE64 = /^[\w+/-]*={0,2}$/;
@@ -70,8 +70,8 @@ function bytesIn(name: string, data: Uint8Array | string): Uint8Array {
   const text = typeof data === 'string' ? data.replace(/^data:[^,]*,|\s+/g, '') : '';
   if (!BASE64.test(text)) throw badField('blobs', `The data of "${name}" is not base64.`);
   const bytes = typeof data === 'string' ? Buffer.from(text, 'base64') : data;
-  if (bytes.length > 0 && bytes.length <= MAX_BLOB_BYTES) return bytes;
-  throw badField('blobs', `"${name}" must have between 1 byte and ${MAX_BLOB_BYTES / 1e6} MB.`);
+  if (bytes.length > 0 && bytes.length <= MAX_FILE_BYTES) return bytes;
+  throw badField('blobs', `"${name}" must have between 1 byte and ${MAX_FILE_BYTES / 1e6} MB.`);
 }
 
 /** A copy, in which each object that `by` has an answer for is that answer. */

@@ -12,12 +12,12 @@ import { maxRecordBytes } from '../sync/request-limit';
 import { attachBlobs } from './record-blobs';
 import { HELD_SOURCE } from './subjects';
 
-type Address = Omit<HeldRecord, 'record'>;
+type RecordPlace = Omit<HeldRecord, 'record'>;
 
 /** The key that was given, or a new one. Rejects if the lexicon would not have it. */
 export async function chooseKey(
   context: PublishingContext,
-  { action, collection, rkey }: Omit<Address, 'rkey'> & { rkey?: string },
+  { action, collection, rkey }: Omit<RecordPlace, 'rkey'> & { rkey?: string },
   keyTime: string,
 ): Promise<string> {
   const lexicon = action === 'delete' ? undefined : await context.lexicons.get(collection);
@@ -43,7 +43,7 @@ export async function chooseKey(
 export async function explainIfManaged(
   { directory, states }: PublishingContext,
   account: string,
-  { collection, rkey }: Address,
+  { collection, rkey }: RecordPlace,
 ): Promise<string | undefined> {
   const owners = (await directory.owners()).filter((owner) => owner.account === account);
   const there = await states.atKeys(map(owners, 'key'), collection, [rkey]);
@@ -54,7 +54,7 @@ export async function explainIfManaged(
 /** `stored` are the CIDs of the blobs that its hold has already. */
 export async function composeHeldRecord(
   context: PublishingContext,
-  { account, action, collection }: Omit<Address, 'rkey'> & { account: string },
+  { account, action, collection }: Omit<RecordPlace, 'rkey'> & { account: string },
   content: RecordContent,
   stored: string[] = [],
 ) {

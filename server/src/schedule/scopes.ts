@@ -2,7 +2,7 @@ import { POST } from '../../../shared/collections';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { blobRefsIn } from '../mapping/record';
 import type { PublishingContext } from '../publishing/context';
-import { repoScope } from '../publishing/scopes';
+import { askForScopes, repoScope } from '../publishing/scopes';
 import type { HeldRecord } from '../storage/holds';
 
 export function scopesOf({ collection, record }: Pick<HeldRecord, 'collection' | 'record'>) {
@@ -27,6 +27,5 @@ export function explainMissingScopes(
   const account = settings.publications.find(({ key }) => key === publication)?.account ?? '';
   const granted = settings.panel.grants[account]?.scopes;
   const missing = granted ? scopes.filter((scope) => scope && !granted.includes(scope)) : [];
-  if (missing.length === 0) return undefined;
-  return `The account "${account}" must allow more (${missing.join(', ')}). Connect it again in the panel.`;
+  return missing.length > 0 ? askForScopes(account, missing) : undefined;
 }

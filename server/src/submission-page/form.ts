@@ -1,8 +1,8 @@
 // From what a writer typed to a draft.
 
 import { PAGE_LIMITS, type Form } from '../../../shared/contracts/submission-page';
+import { BLOB } from '../content/guest/urls';
 import type { Desk } from '../editorial/desk';
-import { BLOB } from '../editorial/files';
 import { likelyPath } from '../editorial/import';
 import { CID } from '../editorial/records';
 import { MAX_BLOB_BYTES, bytesOf } from '../mapping/record';

@@ -1,6 +1,7 @@
 import chunk from 'lodash/chunk';
 import type { Form, Preview } from '../../../shared/contracts/submission-page';
 import { readGuestBody } from '../content/guest/read';
+import { BLOB } from '../content/guest/urls';
 import { imagesOf, toSafeHtml, withImages } from '../content/guest/write';
 import type { Desk } from '../editorial/desk';
 import { blobsIn } from '../mapping/record';
@@ -35,7 +36,7 @@ export async function preview(desk: Desk, repo: GuestRepo, form: Form): Promise<
   // As data, so that the page's policy need allow no other host.
   const thumbnails = new Map<string, string>();
   for (const file of prepared.images.values()) {
-    thumbnails.set(`blob:${(await refOf(file)).ref.$link}`, await encodeThumbnail(file.bytes));
+    thumbnails.set(BLOB + (await refOf(file)).ref.$link, await encodeThumbnail(file.bytes));
   }
   async function fetchThumbnail(source: string): Promise<void> {
     try {
@@ -50,7 +51,7 @@ export async function preview(desk: Desk, repo: GuestRepo, form: Form): Promise<
   const { title, description = '', tags = [] } = record as Partial<Preview> & { title: string };
   return {
     ...{ title, description, tags, url },
-    cover: thumbnails.get(`blob:${blobsIn(record.coverImage).join()}`) ?? null,
+    cover: thumbnails.get(BLOB + blobsIn(record.coverImage).join()) ?? null,
     html: toSafeHtml(withImages(tree, (source) => thumbnails.get(source))),
     notes: [...new Set([...remarks.warnings.map((warning) => `It ${warning}`), ...notes])],
   };

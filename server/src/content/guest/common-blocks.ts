@@ -3,9 +3,10 @@
 import type { BlockContent, Heading, List, ListItem } from 'mdast';
 import { codeBlock, paragraph } from '../nodes';
 import { profileUrl } from './features';
-import { cidOf, fieldsIn, integerIn, listIn, textIn, type Fields } from './json';
+import { blobCidIn, fieldsIn, integerIn, listIn, textIn, type Fields } from './json';
 import type { Notes } from './notes';
 import type { ReadBlock, Reader } from './reader';
+import { BLOB } from './urls';
 
 const POST = /^at:\/\/([^/]+)\/app\.bsky\.feed\.post\/([\w.:~-]+)$/;
 
@@ -68,8 +69,8 @@ export function linkTo(address: unknown, label?: unknown): BlockContent[] {
 
 /** Without a blob or a `src` its URL is empty, which the sanitiser reports. */
 export function imageOf(blob: unknown, alt: unknown, { src, title }: Fields = {}): BlockContent[] {
-  const cid = cidOf(blob);
-  const url = cid ? `blob:${cid}` : textIn(src);
+  const cid = blobCidIn(blob);
+  const url = cid ? BLOB + cid : textIn(src);
   return [paragraph([{ type: 'image', url, alt: textIn(alt), title: textIn(title) }])];
 }
 

@@ -3,7 +3,7 @@ import { Budget } from './budget';
 import { readHtml } from './html';
 import { fieldsIn, textIn, typeOf, type Fields } from './json';
 import { readLeaflet } from './leaflet';
-import { readMarkdown } from './markdown';
+import { readGuestMarkdown } from './markdown';
 import type { Notes } from './notes';
 import { readOffprint } from './offprint';
 import { readPckt } from './pckt';
@@ -21,11 +21,11 @@ const FORMATS: Record<string, Format> = {
     read({ text }, stored) {
       const fields = fieldsIn(text);
       const inline = textIn(fields.markdown) || textIn(fields.rawMarkdown) || textIn(text);
-      return readMarkdown(stored ?? inline, fields);
+      return readGuestMarkdown(stored ?? inline, fields);
     },
   },
   'site.standard.content.markdown': {
-    read: ({ text, value }) => readMarkdown(textIn(text) || textIn(value)),
+    read: ({ text, value }) => readGuestMarkdown(textIn(text) || textIn(value)),
   },
   'org.wordpress.html': {
     read: ({ html }, _, notes) => readHtml(textIn(html), notes, new Budget()),

@@ -1,5 +1,5 @@
 import { defaultTreeAdapter, parse, type DefaultTreeAdapterTypes as Html } from 'parse5';
-import { MAX_DEPTH, tooDeep } from '../limits';
+import { depthGuard } from '../html-parser';
 import { isScriptUrl } from '../links';
 import type { Budget } from './budget';
 import type { Notes } from './notes';
@@ -13,7 +13,6 @@ const BLOCK = /^(body|div|section|figure|blockquote|p|h[1-6]|li|t[dh])$/;
  * counted as they are made, because the parser copies unclosed ones into every later paragraph.
  */
 export function inspectHtml(source: string, notes: Notes, budget: Budget): void {
-  let depth = 0;
   const treeAdapter: typeof defaultTreeAdapter = {
     ...defaultTreeAdapter,
     createElement(tagName, namespace, attributes) {
@@ -30,12 +29,7 @@ export function inspectHtml(source: string, notes: Notes, budget: Budget): void 
       }
       return defaultTreeAdapter.createElement(tagName, namespace, attributes);
     },
-    onItemPush() {
-      if ((depth += 1) > MAX_DEPTH) throw tooDeep();
-    },
-    onItemPop() {
-      depth -= 1;
-    },
+    ...depthGuard(),
   };
 
   const options = { treeAdapter, scriptingEnabled: false };

@@ -37,7 +37,7 @@ export function isCid(text: string): boolean {
 }
 
 /** Inside a JSON blob, `ref` is sometimes the CID itself. Old blobs have `cid` instead. */
-export function cidOf(blob: unknown): string | undefined {
+export function blobCidIn(blob: unknown): string | undefined {
   const { ref, cid } = fieldsIn(blob);
   return [fieldsIn(ref).$link, ref, cid].map(textIn).find(isCid);
 }

@@ -9,7 +9,7 @@ import { applyFacets } from './markdown-facets';
 import { withoutReferences } from './markdown-references';
 
 /** `facets` and `lenses` are Markpub's. Raw HTML is left for the sanitiser. */
-export function readMarkdown(typed: string, { facets, lenses }: Fields = {}): RootContent[] {
+export function readGuestMarkdown(typed: string, { facets, lenses }: Fields = {}): RootContent[] {
   new Budget().addText(typed);
   const found = new Facets(typed, facets, aliasesOf(lenses));
   const source = withoutFrontMatter(wellFormed(typed), found);

@@ -4,7 +4,7 @@ import { paragraphs } from '../nodes';
 import { nodesOf } from '../tree';
 import { Budget } from './budget';
 import { formatOf } from './formats';
-import { cidOf, fieldsIn, textIn, type Fields } from './json';
+import { blobCidIn, fieldsIn, textIn, type Fields } from './json';
 import { Notes } from './notes';
 import { sanitize } from './sanitize';
 
@@ -24,11 +24,11 @@ interface GuestBody {
   notes: string[];
 }
 
-const MAX_BLOB_BYTES = 5_000_000;
+const MAX_BODY_BYTES = 5_000_000;
 
 /** The CIDs of the blobs that hold a document's body. */
 export function textBlobsOf({ content }: Fields): string[] {
-  const cid = cidOf(formatOf(content)?.blobOf?.(fieldsIn(content)));
+  const cid = blobCidIn(formatOf(content)?.blobOf?.(fieldsIn(content)));
   return cid ? [cid] : [];
 }
 
@@ -70,7 +70,7 @@ function readPlainText({ content, textContent }: Fields, sources: Sources): Gues
 }
 
 function decode(bytes: Uint8Array): string {
-  if (bytes.length > MAX_BLOB_BYTES) {
+  if (bytes.length > MAX_BODY_BYTES) {
     throw new ContentError(
       'the file that holds its content is over 5 MB. Ask its author to shorten it.',
     );

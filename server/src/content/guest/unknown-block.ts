@@ -2,7 +2,7 @@ import type { BlockContent } from 'mdast';
 import { paragraph } from '../nodes';
 import type { Reader } from './reader';
 import { imageOf, linkTo } from './common-blocks';
-import { cidOf, isFields, textIn, type Fields } from './json';
+import { blobCidIn, isFields, textIn, type Fields } from './json';
 
 /** In the order that they are shown in. Other strings are settings, such as a colour. */
 const TEXT_FIELDS = [
@@ -24,7 +24,7 @@ export function salvage(block: Fields, reader: Reader): BlockContent[] {
       if (Array.isArray(value)) return value.flatMap((item) => inside(item, name));
       if (!isFields(value))
         return LIST_FIELDS.includes(name) ? [paragraph(reader.text(value))] : [];
-      if (cidOf(value) && textIn(value.mimeType).startsWith('image/'))
+      if (blobCidIn(value) && textIn(value.mimeType).startsWith('image/'))
         return imageOf(value, block.alt);
       return (reader.readerOf(value) ?? salvage)(value, reader);
     });

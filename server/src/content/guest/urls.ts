@@ -9,6 +9,9 @@ export interface Origin {
   isInBlob: boolean;
 }
 
+/** Before a CID, it makes the address of a blob in the author's repo. */
+export const BLOB = 'blob:';
+
 const MAX_URL_CHARACTERS = 8_000;
 /** The guest chooses the article's path, and every relative link repeats it. */
 const MAX_BASE_CHARACTERS = 2_000;
@@ -28,16 +31,16 @@ export function linkUrl(typed: string, { articleUrl }: Origin): string | undefin
 /** An http(s) URL or `blob:<cid>`, or nothing. */
 export function imageUrl(typed: string, origin: Origin): string | undefined {
   const url = parse(typed, origin.articleUrl);
-  if (url?.protocol === 'blob:') {
+  if (url?.protocol === BLOB) {
     const cid = url.pathname;
     const isKnown = origin.isInBlob || origin.blobCids.has(cid);
-    return isKnown && isCid(cid) ? `blob:${cid}` : undefined;
+    return isKnown && isCid(cid) ? BLOB + cid : undefined;
   }
   if (!url || !/^https?:$/.test(url.protocol)) return undefined;
 
   // Markdown and HTML point at their own blobs through a PDS or a CDN.
   const cid = url.href.split(/[^a-z\d]/).find((part) => isCid(part) && origin.blobCids.has(part));
-  return cid ? `blob:${cid}` : escaped(url.href);
+  return cid ? BLOB + cid : escaped(url.href);
 }
 
 /** As a browser would, so that the scheme that is checked is the one that it would follow. */

@@ -1,15 +1,12 @@
 import { createHash } from 'node:crypto';
 import camelCase from 'lodash/camelCase';
-import isEqual from 'lodash/isEqual';
-import uniqWith from 'lodash/uniqWith';
 import type { Mistake } from '../../../../shared/settings/parse';
 import type { MapperSettings } from '../../../../shared/settings/schema';
-import { FieldError, nameFieldOf, resolveField, type Field } from '../field';
+import { nameFieldOf, noting, resolveField, type Field } from '../field';
 import { FIELD_TYPES } from '../field-types';
-import { ignoringDrafts, selectionOfFilters } from '../filters';
+import { loadingOf } from '../filters';
 import type { Extract } from '../mapping';
 import type { Model } from '../model';
-import { routesOf } from '../routes';
 import { baseSelection, selectColumns, selectWhole, type Schemas } from '../selection';
 
 /** A mapper's settings, checked against its content type. */
@@ -42,17 +39,12 @@ export function compileMapper(
   const selection = baseSelection();
   selectColumns(selection, model, [nameFieldOf(model) ?? '']);
 
-  function find(path: string[], name: string, types: string[]): Field | undefined {
-    try {
+  const find = (path: string[], name: string, types: string[]) =>
+    noting(mistakes)(path, () => {
       const field = resolveField(model, name, types, getModel);
       selectWhole(selection, field, schemas);
       return field;
-    } catch (error) {
-      if (!(error instanceof FieldError)) throw error;
-      mistakes.push({ path, message: error.message });
-      return undefined;
-    }
-  }
+    });
   const fields = new Map<string, Field>();
   for (const [target, name] of Object.entries(settings.fields ?? {})) {
     const field = find(['fields', target], name, TYPES);
@@ -67,12 +59,9 @@ export function compileMapper(
     if (settings.toRecord && isContent) find([], name, TYPES);
   }
 
-  const filtered = selectionOfFilters(model, settings.filters, getModel);
-  const routes = [selection, filtered].flatMap((item) => routesOf(model, item, getModel));
   return {
-    ...{ settings, model, schemas, fields, rkey, selection },
-    filters: ignoringDrafts(model, settings.filters, getModel),
-    routes: uniqWith(routes, isEqual),
+    ...{ settings, model, schemas, fields, rkey },
+    ...loadingOf(model, selection, settings.filters, getModel),
     fingerprint: fingerprintOf(settings),
   };
 }

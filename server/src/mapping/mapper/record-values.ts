@@ -6,10 +6,11 @@ import isPlainObject from 'lodash/isPlainObject';
 import { parseActor } from '../../../../shared/client/actor';
 import { richTextToPlain } from '../../content/composer';
 import { readingsOf } from '../date-text';
+import { toMilliseconds } from '../dates';
 import type { Definition, Lexicon } from '../lexicon';
 import type { Materials, Outcome } from '../materials';
 import type { Data, MediaFile } from '../model';
-import type { BlobRef, JsonRecord } from '../record';
+import { toJson, type BlobRef, type JsonRecord } from '../record';
 import type { Remarks } from '../remarks';
 import { shortNameOf } from './compile';
 
@@ -165,18 +166,13 @@ function toInstant(value: unknown): unknown {
   if (value instanceof Date) return value.toJSON();
   if (typeof value !== 'string' && typeof value !== 'number') return value;
   const text = String(value).trim();
-  const [time = NaN, other] = /^\d{10,}$/.test(text) ? [Number(text)] : readingsOf(text);
+  const [time = NaN, other] = /^\d{9,}$/.test(text)
+    ? [toMilliseconds(Number(text))]
+    : readingsOf(text);
   return (other === undefined && new Date(time).toJSON()) || value;
 }
 
 function toBytes(value: unknown): unknown {
   const text = value instanceof Uint8Array ? Buffer.from(value).toString('base64') : value;
   return typeof text === 'string' ? { $bytes: text.trim().replace(/=+$/, '') } : value;
-}
-
-function toJson(value: unknown): unknown {
-  const json = JSON.stringify(value, (_, item: unknown) =>
-    typeof item === 'string' ? item.toWellFormed() : item,
-  ) as string | undefined;
-  return json && JSON.parse(json);
 }
