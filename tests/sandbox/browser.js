@@ -22,7 +22,8 @@ async function openBrowser(options) {
     args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1'],
   });
   const page = await browser.newPage({ viewport: { width: 1280, height: 900 }, ...options });
-  page.setDefaultTimeout(30_000);
+  // On two busy cores, Strapi's edit view alone has taken over half a minute.
+  page.setDefaultTimeout(120_000);
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.message));
   return { page, errors, close: () => browser.close() };
