@@ -31,7 +31,7 @@ export function loadingOf(
 }
 
 /** The relations, components and media that `filters` look into, as a selection. */
-export function selectionOfFilters(model: Model, filters: unknown, getModel: GetModel): Selection {
+function selectionOfFilters(model: Model, filters: unknown, getModel: GetModel): Selection {
   const root: Selection = {};
   const visit = (selection: Selection, owner: Model, condition: unknown) => {
     if (!Array.isArray(condition) && !isPlainObject(condition)) return;
@@ -49,7 +49,7 @@ export function selectionOfFilters(model: Model, filters: unknown, getModel: Get
  * `filters`, in which no draft of a related entry lets an entry through. Without Draft & Publish
  * an entry is linked to both versions, and matching either would do.
  */
-export function ignoringDrafts(
+function ignoringDrafts(
   model: Model,
   filters: unknown,
   getModel: GetModel,
