@@ -25,8 +25,11 @@ export async function openPanel({ app }, options) {
     sidePanel: page.locator('aside', { has: page.getByRole('heading', { name: 'AT Protocol' }) }),
     see: (text, within = page) => within.getByText(text).first().waitFor(),
     go: (path = '') => page.goto(`${app.url}/admin/plugins/strapi-plugin-atproto/${path}`),
+    // Without a locale, the view would load twice.
     edit: ({ documentId = '' } = {}) =>
-      page.goto(`${app.url}/admin/content-manager/collection-types/${ARTICLE}/${documentId}`),
+      page.goto(
+        `${app.url}/admin/content-manager/collection-types/${ARTICLE}/${documentId}?plugins[i18n][locale]=en`,
+      ),
     async choose(label, option) {
       await page.getByRole('combobox', { name: label }).first().click();
       await page.getByRole('option', { name: option, exact: true }).click();

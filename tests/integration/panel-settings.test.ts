@@ -296,7 +296,6 @@ describe('two admins', () => {
   it('see each other’s saves at once on different instances', async () => {
     const writer = await emptySite();
     await waitFor(async () => (await writer.overview()).accounts[0].state === 'connected');
-    // First, since on SQLite Strapi can fail to save a draft while another process writes.
     const draft = await writer.draft();
     const other = await (
       await sandbox.newSite({ sameAs: writer })

@@ -101,8 +101,14 @@ class Site {
     return waitFor(async () => [await this.app.sync.status()].find(check), { explain });
   }
 
+  /** On SQLite, Strapi refuses a draft at the moment that another process writes. People save again. */
   draft(data = {}) {
-    return this.articles.create({ data: { ...nextArticle(), ...data } });
+    const params = { data: { ...nextArticle(), ...data } };
+    return waitFor(() =>
+      this.articles.create(params).catch((error) => {
+        if (!error.message.endsWith('database is locked')) throw error;
+      }),
+    );
   }
 
   async publish(data) {
