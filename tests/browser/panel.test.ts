@@ -231,6 +231,7 @@ step('passes axe-core on every page, in light and dark', async () => {
   const found = [];
   for (const colorScheme of ['dark', 'light']) {
     await admin.page.emulateMedia({ colorScheme });
+    await admin.page.reload();
     for (const [path, text] of Object.entries(pages)) {
       await admin.go(path);
       await admin.see(text);

@@ -19,16 +19,31 @@ export async function openPanel({ app }, options) {
       within.getByRole(role, { name, exact: true }).first();
   const [button, link, region] = ['button', 'link', 'region'].map(byRole);
 
+  const route = (path) =>
+    page.evaluate((path) => {
+      history.pushState(null, '', path);
+      dispatchEvent(new PopStateEvent('popstate'));
+    }, path);
+
+  /** Through the panel's router, since loading it takes seconds. By way of no page, so that all is drawn anew. */
+  async function open(path) {
+    if (!page.url().startsWith(`${app.url}/admin`)) return page.goto(app.url + path);
+    await page.locator('nav').first().waitFor({ state: 'attached' });
+    await route('/admin/nowhere');
+    await page.getByRole('heading', { name: 'Page not found' }).waitFor();
+    await route(path);
+  }
+
   return {
     ...{ page, errors, close, button, link, region },
     dialog: page.locator('[role=dialog], [role=alertdialog]'),
     sidePanel: page.locator('aside', { has: page.getByRole('heading', { name: 'AT Protocol' }) }),
     see: (text, within = page) => within.getByText(text).first().waitFor(),
-    go: (path = '') => page.goto(`${app.url}/admin/plugins/strapi-plugin-atproto/${path}`),
+    go: (path = '') => open(`/admin/plugins/strapi-plugin-atproto/${path}`),
     // Without a locale, the view would load twice.
     edit: ({ documentId = '' } = {}) =>
-      page.goto(
-        `${app.url}/admin/content-manager/collection-types/${ARTICLE}/${documentId}?plugins[i18n][locale]=en`,
+      open(
+        `/admin/content-manager/collection-types/${ARTICLE}/${documentId}?plugins[i18n][locale]=en`,
       ),
     async choose(label, option) {
       await page.getByRole('combobox', { name: label }).first().click();

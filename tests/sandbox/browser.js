@@ -6,9 +6,12 @@ const axe = require('axe-core');
 const { chromium } = require('playwright-core');
 const { ADMIN } = require('./strapi-app');
 
+/** The first is the lightest. */
+const BROWSERS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
+
 function findChromium() {
   const onPath = process.env.PATH.split(path.delimiter).flatMap((folder) =>
-    ['chromium', 'chromium-browser', 'google-chrome'].map((name) => path.join(folder, name)),
+    BROWSERS.map((name) => path.join(folder, name)),
   );
   const found = process.env.CHROMIUM_PATH ?? onPath.find((file) => fs.existsSync(file));
   if (!found) throw new Error('Install Chromium, or name its executable in CHROMIUM_PATH.');
