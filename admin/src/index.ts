@@ -6,8 +6,7 @@ import { HOME } from './paths';
 import { MAY_ENTER, MAY_READ } from './permissions';
 import { message, translations } from './translations/messages';
 
-// Only Strapi reads this, so its shape is kept out of the published types.
-const plugin: object = {
+const plugin = {
   register(app: StrapiApp): void {
     app.addMenuLink({
       to: HOME.slice(1),
