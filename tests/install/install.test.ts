@@ -79,7 +79,8 @@ describe.each(Object.keys(SOURCES))('installed from %s into a separate app', (so
       Object.keys(strapi.plugin('graphql').service('content-api').buildSchema().getTypeMap()),
     );
     expect(types).toContain('Article');
-    expect(types.filter((type) => /atproto/i.test(type))).toEqual([]);
+    // That of the entries' own field.
+    expect(types.filter((type) => /atproto/i.test(type))).toEqual(['AtprotoRecord']);
     await expect(app.sync.resync({ publication: 'nope' })).rejects.toMatchObject({
       name: 'NotFoundError',
     });
