@@ -17,6 +17,7 @@ export async function inSight<Slot extends Subject & { slot: string }>(
   sight: Sight,
   slots: Slot[],
 ): Promise<Slot[]> {
-  const isVisible = await sight(slots.map(describeSlot));
-  return slots.filter((slot) => isVisible(describeSlot(slot)));
+  const entries = slots.map(describeSlot);
+  const visible = entries.map(await sight(entries));
+  return slots.filter((_, index) => visible[index]);
 }

@@ -116,9 +116,10 @@ export function describeOwner(key: string): RecordOwner {
 
 /** Whose record it is, as the public API says it. */
 export function describeSlot(slot: Subject & { slot: string }) {
-  const entry =
+  const { publication, mapper } = describeOwner(slot.publication);
+  const { contentType, documentId } =
     slot.source === entrySource(slot.publication)
       ? entryOf(slot)
       : { contentType: null, documentId: null };
-  return { ...describeOwner(slot.publication), ...entry, locale: slot.slot || null };
+  return { publication, mapper, contentType, documentId, locale: slot.slot || null };
 }
