@@ -18,7 +18,7 @@ import type { SyncState } from '../sync/states';
 import { subjectKey } from '../sync/subject';
 import { readingTitles } from './admin-sight';
 import { obstacleOf } from './obstacles';
-import { publishing, whollyPublishable } from './publishing-rights';
+import { judgePublishing } from './publishing-rights';
 import { recordDescriber } from './record-details';
 import type { Visit } from './visit';
 
@@ -65,8 +65,7 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
   const mayRead = await access.judge({ action: 'read', contentType }, query.documentIds);
   const ids = query.documentIds.filter((id) => mayRead(refer(id)));
   const mayReadTitle = await access.judge(readingTitles(context, contentType), ids);
-  const excludable = await whollyPublishable(visit, model, ids);
-  const mayPublish = await access.judge(publishing(context, contentType), ids);
+  const { mayPublish, mayPublishEveryLocale } = await judgePublishing(visit, model, ids);
   const excluded = await context.exclusions.among(contentType, ids);
   const imports = await context.submissions.importedAs(contentType, ids);
   const describe = await recordDescriber(context);
@@ -90,7 +89,7 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
       return { ...describe(stored), ...hidden, ...standing };
     });
     const mayPublishThis = mayPublish(refer(documentId));
-    const mayExclude = mayPublishThis && excludable.includes(documentId);
+    const mayExclude = mayPublishThis && mayPublishEveryLocale(documentId);
     // Publishing again would retry it too.
     const mayRetry = mayPublishThis && enableAutoSync && map(records, 'state').includes('failed');
     const isExcluded = excluded.includes(documentId);

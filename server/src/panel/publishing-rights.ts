@@ -10,18 +10,18 @@ export function publishing({ getModel }: PublishingContext, contentType: string)
   return { action, contentType } as const;
 }
 
-/** Those of `documentIds` that the admin may exclude or hold, which covers every locale. */
-export async function whollyPublishable(
+/** What the admin may publish of `documentIds`. To exclude or hold an entry takes every locale. */
+export async function judgePublishing(
   { context, access }: Visit,
   model: Model,
   documentIds: string[],
-): Promise<string[]> {
+) {
   const contentType = model.uid;
   const mayPublish = await access.judge(publishing(context, contentType), documentIds);
   const locales = await context.entries.locales(model, documentIds);
-  return documentIds.filter((documentId) =>
+  const mayPublishEveryLocale = (documentId: string) =>
     [{ documentId, locale: null }, ...locales.filter((row) => row.documentId === documentId)].every(
       (row) => mayPublish({ contentType, ...row }),
-    ),
-  );
+    );
+  return { mayPublish, mayPublishEveryLocale };
 }

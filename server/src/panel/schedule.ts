@@ -19,7 +19,7 @@ import { isoOf, namingField, readFuture } from '../schedule/timing';
 import { listHolds } from '../schedule/view';
 import type { HoldQuery } from '../storage/holds';
 import { readingTitles } from './admin-sight';
-import { NOT_EVERY_LOCALE, whollyPublishable } from './publishing-rights';
+import { NOT_EVERY_LOCALE, judgePublishing } from './publishing-rights';
 import type { Visit } from './visit';
 
 type HeldEntry = EntryId & { kind: 'entry' };
@@ -93,10 +93,12 @@ async function changeableOf(visit: Visit, all: Held[]): Promise<Held[]> {
   );
   for (const [contentType, entries] of entriesByType(all)) {
     const model = visit.context.getModel(contentType);
-    const ids = model && (await whollyPublishable(visit, model, map(entries, 'documentId')));
+    const rights = model && (await judgePublishing(visit, model, map(entries, 'documentId')));
     // What was held of a content type since removed can still be cleared away.
     changeable.push(
-      ...entries.filter(({ documentId }) => ids?.includes(documentId) ?? mayConfigure),
+      ...entries.filter(
+        ({ documentId }) => rights?.mayPublishEveryLocale(documentId) ?? mayConfigure,
+      ),
     );
   }
   return changeable;
