@@ -47,6 +47,7 @@ import { ResourceTable } from './storage/resources';
 import { SecretTable } from './storage/secrets';
 import { StrayTable } from './storage/strays';
 import { SubmissionTable } from './storage/submissions';
+import type { Intervals } from './sync/intervals';
 import { Outbox } from './sync/outbox';
 import { Runs } from './sync/runs';
 import { StateList } from './sync/state-list';
@@ -59,16 +60,17 @@ interface Options {
   shutdown: AbortSignal;
   introduced: (account: string) => Promise<void>;
   clock: Clock;
+  intervals: Intervals;
 }
 
 /** The plugin's parts, put together for one set of settings. */
 export function createContext(strapi: Core.Strapi, options: Options): PublishingContext {
-  const { settings, shutdown, introduced, clock } = options;
+  const { settings, shutdown, introduced, clock, intervals } = options;
   const log = logOf(strapi);
   const db = new Database(strapi.db);
   const exclusions = new ExclusionTable(db);
   const base = {
-    outbox: new Outbox(db),
+    outbox: new Outbox(db, intervals),
     states: new StateTable(db),
     reports: new StateReports(db),
     stateList: new StateList(db),
@@ -90,6 +92,7 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
     heldBlobs: new HeldBlobTable(db),
     recurringPosts: new RecurringPostTable(db),
     clock,
+    intervals,
     exclusions,
     settings,
     shutdown,

@@ -10,11 +10,13 @@ import { checkFilters, disableBroken } from './settings/compile-targets';
 import { readSettings, type LoadedSettings } from './settings/read-settings';
 import { Database } from './storage/database';
 import type { PanelSettings } from './storage/panel-settings';
+import { DEFAULT_INTERVALS, type Intervals } from './sync/intervals';
 
 export interface Runtime {
   live: LiveContext;
   writers: Shifts;
   clock: Clock;
+  intervals: Intervals;
   /** Rejects if it has a mistake, and is then not added. */
   addMapper: (mapper: unknown) => Promise<void>;
   stop: () => Promise<void>;
@@ -47,11 +49,13 @@ function createRuntime(strapi: Core.Strapi): Runtime {
     return readSettings({ ...file, mappers }, process.env, panel);
   };
   const clock = { now: () => new Database(strapi.db).time() };
+  const intervals = { ...DEFAULT_INTERVALS };
   const create = (settings: LoadedSettings, shutdown = stopped.signal) =>
     createContext(strapi, {
       settings,
       shutdown,
       clock,
+      intervals,
       introduced: (name) => writers.introduced(name),
     });
 
@@ -66,6 +70,7 @@ function createRuntime(strapi: Core.Strapi): Runtime {
     live,
     writers,
     clock,
+    intervals,
     async addMapper(mapper) {
       added.push(mapper);
       try {

@@ -1,6 +1,7 @@
 import { isValidTid } from '@atproto/syntax';
 import fc from 'fast-check';
 import { retryDelay } from '../../server/src/sync/backoff';
+import { DEFAULT_INTERVALS } from '../../server/src/sync/intervals';
 import { BatchSizer } from '../../server/src/sync/batches';
 import { digestOf, mergeInto } from '../../server/src/sync/owned-fields';
 import { recordKeyAt, timeOfKey } from '../../server/src/sync/record-key';
@@ -28,10 +29,11 @@ describe('a record key', () => {
 });
 
 it('backs off from a second to five minutes, with jitter', () => {
-  expect([1, 2, 3, 10, 5000].map((failures) => retryDelay(failures, 0))).toEqual([
+  const delay = (failures, random) => retryDelay(DEFAULT_INTERVALS, failures, random);
+  expect([1, 2, 3, 10, 5000].map((failures) => delay(failures, 0))).toEqual([
     1000, 2000, 4000, 300_000, 300_000,
   ]);
-  expect([1, 3, 5000].map((failures) => retryDelay(failures, 1))).toEqual([1000, 2000, 150_000]);
+  expect([1, 3, 5000].map((failures) => delay(failures, 1))).toEqual([1000, 2000, 150_000]);
 });
 
 describe('a batch', () => {

@@ -10,14 +10,12 @@ import type { Announcement } from '../storage/announcements';
 import { Priority } from '../sync/outbox';
 import { documentState, documentSubject } from './subjects';
 
-const TICK_MS = 1_000;
 const SIDE_BY_SIDE = 8;
-const SHORTEST_PAUSE_MS = 2_000;
 const LONGEST_PAUSE_MS = 5 * 60_000;
 
 /** Makes each post that awaits its article's page due, once that page answers. */
 export function watchPages(context: PublishingContext, signal: AbortSignal, wake: () => void) {
-  const { announcements, settings, log } = context;
+  const { announcements, settings, intervals, log } = context;
   const { allowPrivateNetwork } = settings;
   const isLive = createPageCheck({ allowPrivateNetwork, trustedUrls: [], signal });
   const nextChecks = new Map<string, number>();
@@ -27,7 +25,8 @@ export function watchPages(context: PublishingContext, signal: AbortSignal, wake
     if (url === undefined) return;
     if (url && !(await isLive(url))) {
       const age = Date.now() - Date.parse(row.dueAt ?? '');
-      nextChecks.set(row.key, Date.now() + clamp(age / 10, SHORTEST_PAUSE_MS, LONGEST_PAUSE_MS));
+      const pauseMs = clamp(age / 10, 2 * intervals.retryMs, LONGEST_PAUSE_MS);
+      nextChecks.set(row.key, Date.now() + pauseMs);
       return;
     }
     await context.transaction(async () => {
@@ -38,7 +37,7 @@ export function watchPages(context: PublishingContext, signal: AbortSignal, wake
   }
 
   const failure = 'The pages that posts wait for could not be checked';
-  return repeat({ everyMs: TICK_MS, signal, log, failure }, async () => {
+  return repeat({ everyMs: intervals.pollMs, signal, log, failure }, async () => {
     for (const [key, time] of nextChecks) if (time <= Date.now()) nextChecks.delete(key);
     const due = (await announcements.awaitingPage()).filter(({ key }) => !nextChecks.has(key));
     for (const some of chunk(due, SIDE_BY_SIDE))

@@ -34,10 +34,10 @@ export async function refresh(context: PublishingContext, keys: string[]): Promi
 }
 
 export async function watchGuests(context: PublishingContext, signal: AbortSignal): Promise<void> {
-  const { settings, guests, log } = context;
+  const { settings, guests, intervals, log } = context;
   const running = new Set<Promise<void>>();
   const failure = "Guests' repos could not be checked";
-  const terms = { everyMs: tickMsOf(settings), signal, log, failure };
+  const terms = { everyMs: tickMsOf(settings, intervals), signal, log, failure };
 
   async function check(guest: Guest): Promise<void> {
     if (await guests.claim(guest))

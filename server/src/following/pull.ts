@@ -68,11 +68,11 @@ export async function pull(context: PublishingContext, options: PullOptions): Pr
 }
 
 export async function watchFollows(context: PublishingContext, signal: AbortSignal): Promise<void> {
-  const { settings, follows, log } = context;
+  const { settings, follows, intervals, log } = context;
   const all = followedBy(context.mappers());
   const running = new Map<string, Promise<unknown>>();
   const failure = 'A followed repo could not be read';
-  const terms = { everyMs: tickMsOf(settings), signal, log, failure };
+  const terms = { everyMs: tickMsOf(settings, intervals), signal, log, failure };
 
   async function read(followed: Followed): Promise<void> {
     const reading = await readIfFree(context, followed, {});
@@ -86,7 +86,7 @@ export async function watchFollows(context: PublishingContext, signal: AbortSign
     for (const followed of all) {
       const { name } = followed;
       if (running.size === SIDE_BY_SIDE) return;
-      if (running.has(name) || !isDue(rows[name], settings.pollEveryMinutes * 60_000)) continue;
+      if (running.has(name) || !isDue(context, rows[name])) continue;
       running.set(
         name,
         read(followed)
@@ -100,11 +100,12 @@ export async function watchFollows(context: PublishingContext, signal: AbortSign
   await Promise.all(running.values());
 }
 
-function isDue(row: Follow | undefined, intervalMs: number): boolean {
+function isDue({ settings, intervals }: PublishingContext, row: Follow | undefined): boolean {
   if (!row) return true;
   const age = Date.now() - row.checkedAt;
   if (row.asked > row.answered) return true;
-  return row.failures > 0 ? age > retryDelay(row.failures, 0) : intervalMs > 0 && age > intervalMs;
+  if (row.failures > 0) return age > retryDelay(intervals, row.failures, 0);
+  return settings.pollEveryMinutes > 0 && age > settings.pollEveryMinutes * 60_000;
 }
 
 /** Undefined while someone else is reading it. */
@@ -113,10 +114,10 @@ async function readIfFree(
   followed: Followed,
   options: { full?: boolean; counts?: Pulled },
 ): Promise<(Partial<Reading> & { fault: string | null }) | undefined> {
-  const { follows, shutdown } = context;
+  const { follows, intervals, shutdown } = context;
   const { name, did } = followed;
   await follows.open(name, did);
-  const lease = new Lease(name, follows);
+  const lease = new Lease(name, follows, intervals);
   if (!(await lease.acquire())) return undefined;
 
   const { asked = 0, failures = 0, seen = null } = (await follows.find(name)) ?? {};

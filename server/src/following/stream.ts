@@ -17,7 +17,6 @@ import { Backoff } from '../sync/backoff';
 import { Lease } from '../sync/lease';
 import { followedBy } from './pull';
 
-const TICK_MS = 1_000;
 /** Replaying more of a relay would cost far more than asking each repo for its revision. */
 const MAX_REPLAY_MS = 60 * 60_000;
 /** A connection that ends sooner has failed. */
@@ -27,10 +26,10 @@ const LISTENERS = { jetstream: listenToJetstream, firehose: listenToFirehose };
 type Stream = NonNullable<Settings['stream']>;
 
 export async function watchStream(context: PublishingContext, signal: AbortSignal): Promise<void> {
-  const { settings, streams, log } = context;
+  const { settings, streams, intervals, log } = context;
   if (!settings.stream) return;
-  const lease = new Lease(STREAM, streams);
-  const backoff = new Backoff();
+  const lease = new Lease(STREAM, streams, intervals);
+  const backoff = new Backoff(intervals);
 
   do {
     const startedAt = Date.now();
@@ -50,7 +49,7 @@ export async function watchStream(context: PublishingContext, signal: AbortSigna
       if (lease.isHeld)
         await streams.update(STREAM, { state: 'retrying', reason, ...cursor }).catch(() => {});
     }
-  } while (await rest(backoff.remainingMs || TICK_MS, signal));
+  } while (await rest(backoff.remainingMs || intervals.pollMs, signal));
   await lease.release().catch(() => {});
 }
 
@@ -61,7 +60,7 @@ async function listen(
   lease: Lease,
   signal: AbortSignal,
 ) {
-  const { streams } = context;
+  const { streams, intervals } = context;
   const interest = await interestOf(context);
   await lease.confirm();
   const stored = await streams.find(STREAM);
@@ -103,7 +102,7 @@ async function listen(
 
   try {
     for (let recorded = cursor, lookedAt = Date.now(); !done.signal.aborted;) {
-      await alarm.sleep(TICK_MS);
+      await alarm.sleep(intervals.pollMs);
       await lease.confirm();
       const { dids, cursor: reached, hasOpened } = heard;
       Object.assign(heard, { dids: new Set(), hasOpened: false });
@@ -118,7 +117,7 @@ async function listen(
         });
         recorded = reached;
       }
-      if (Date.now() - lookedAt < TICK_MS) continue;
+      if (Date.now() - lookedAt < intervals.pollMs) continue;
       lookedAt = Date.now();
       if (!isEqual(await interestOf(context), interest)) break;
     }

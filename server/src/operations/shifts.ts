@@ -4,8 +4,6 @@ import type { LoadedSettings } from '../settings/read-settings';
 import { Alarm } from '../sync/alarm';
 import { Writers } from './writers';
 
-const POLL_MS = 1_000;
-
 /** Replaces the writers when the settings change, just as a restart would. */
 export class Shifts {
   private readonly alarm = new Alarm();
@@ -61,7 +59,7 @@ export class Shifts {
 
   private async run(options: { isServer: boolean }): Promise<void> {
     while (!this.isStopping) {
-      const { settings, log } = this.live.known;
+      const { settings, intervals, log } = this.live.known;
       const shutdown = new AbortController();
       const writers = new Writers(this.createContext(settings, shutdown.signal), shutdown);
       this.shift = { writers, revision: settings.panel.revision };
@@ -69,7 +67,7 @@ export class Shifts {
       for (const resolve of this.awaitingHandover.splice(0)) resolve();
 
       while (!this.isStopping && !this.isBehind) {
-        await this.alarm.sleep(POLL_MS);
+        await this.alarm.sleep(intervals.pollMs);
         if (this.isStopping) break;
         await this.live.current().catch((error: unknown) => log.error(String(error)));
       }

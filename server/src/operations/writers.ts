@@ -27,7 +27,6 @@ import { settleRuns } from './runs';
 import { sweepSessions } from './sweeper';
 
 const INTRODUCTION_MS = 5_000;
-const SHUTDOWN_GRACE_MS = 3_000;
 
 /** One worker for each account that can sign in. */
 export class Writers {
@@ -82,7 +81,7 @@ export class Writers {
 
   /** Lets requests under way finish, if they do so soon. The next writer reads the others back. */
   async stop(): Promise<void> {
-    const timer = setTimeout(() => this.shutdown.abort(), SHUTDOWN_GRACE_MS);
+    const timer = setTimeout(() => this.shutdown.abort(), this.context.intervals.shutdownGraceMs);
     this.stopping.abort();
     await this.starting;
     await Promise.all([...this.workers.values()].map((worker) => worker.stop()));
@@ -93,7 +92,7 @@ export class Writers {
 
   private createWorker(name: string, isServer: boolean): Worker {
     const { context } = this;
-    const { accounts, guards, log } = context;
+    const { accounts, guards, intervals, log } = context;
     const keys = map(publicationsOf(context.settings, name), 'key');
     const report = this.reporter(name);
     const ledger = new Ledger(name, accounts);
@@ -111,7 +110,8 @@ export class Writers {
       outbox: context.outbox,
       states: context.states,
       ledger,
-      lease: new Lease(name, accounts),
+      intervals,
+      lease: new Lease(name, accounts, intervals),
       requestLimit: new RequestLimit(name, accounts),
       forgetBlobs: (cids) => context.resources.forgetBlobs(name, cids),
       takeOver: async () => {

@@ -22,6 +22,7 @@ import type { ReceiptTable } from '../storage/receipts';
 import type { RecurringPostTable } from '../storage/recurring-posts';
 import type { StrayTable } from '../storage/strays';
 import type { SubmissionTable } from '../storage/submissions';
+import type { Intervals } from '../sync/intervals';
 import type { Outbox } from '../sync/outbox';
 import type { Runs } from '../sync/runs';
 import type { StateList } from '../sync/state-list';
@@ -86,6 +87,7 @@ export interface PublishingContext {
   heldBlobs: HeldBlobTable;
   recurringPosts: RecurringPostTable;
   clock: Clock;
+  intervals: Intervals;
   features: Feature<PublishingContext>[];
   entryWriter: EntryWriter;
   connections: Connections;

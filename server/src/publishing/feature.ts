@@ -1,5 +1,6 @@
 import type { PublicationSettings, Settings } from '../../../shared/settings/schema';
 import type { RemoteRecord, RepoReader } from '../network/repo-reader';
+import type { Intervals } from '../sync/intervals';
 import type { Source } from '../sync/source';
 import type { Subject } from '../sync/subject';
 
@@ -38,6 +39,6 @@ export interface Unknown extends RemoteRecord {
 }
 
 /** How often a watch looks for what is due. Another instance's stream may have asked. */
-export function tickMsOf({ stream }: Settings): number {
-  return stream ? 400 : 2_000;
+export function tickMsOf({ stream }: Settings, { pollMs }: Intervals): number {
+  return pollMs * (stream ? 0.4 : 2);
 }

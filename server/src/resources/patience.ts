@@ -1,9 +1,8 @@
 import { UnavailableError } from '../network/errors';
+import type { Intervals } from '../sync/intervals';
 
-const PATIENCE_MS = 4_000;
 /** For work that has been waited for once already. */
 const GLANCE_MS = 50;
-const LOOK_AGAIN_MS = 3_000;
 const KEEP_MS = 60_000;
 
 /** Keeps a slow server from holding articles back. What it is late with is kept for the next try. */
@@ -11,18 +10,20 @@ export class Patience {
   private readonly late = new Map<string, Promise<unknown>>();
   private readonly slowHosts = new Set<string>();
 
+  constructor(private readonly intervals: Intervals) {}
+
   async wait<Result>(host: string, name: string, start: () => Promise<Result>): Promise<Result> {
     const begun = this.late.get(name) as Promise<Result> | undefined;
     const slow = `${host} is slow to answer`;
     if (!begun && this.slowHosts.has(host)) throw new UnavailableError(slow);
 
     const work = begun ?? start();
-    if (await endsWithin(work, begun ? GLANCE_MS : PATIENCE_MS)) {
+    if (await endsWithin(work, begun ? GLANCE_MS : this.intervals.slowHostMs)) {
       this.late.delete(name);
       return work;
     }
     if (!begun) this.keep(host, name, work);
-    throw new UnavailableError(slow, LOOK_AGAIN_MS);
+    throw new UnavailableError(slow, 3 * this.intervals.retryMs);
   }
 
   private keep(host: string, name: string, work: Promise<unknown>): void {

@@ -8,6 +8,7 @@ import { IDENTITY_LIMITS, Identity } from '../network/identity';
 import type { Repo } from '../network/repo';
 import type { AccountTable } from '../storage/accounts';
 import type { ResourceTable } from '../storage/resources';
+import type { Intervals } from '../sync/intervals';
 import { maxRecordBytes } from '../sync/request-limit';
 import { MAX_IMAGE_BYTES, encodeThumbnail } from './image-encoder';
 import type { MediaLibrary } from './media-library';
@@ -26,17 +27,19 @@ interface Dependencies {
   library: MediaLibrary;
   table: ResourceTable;
   accounts: AccountTable;
+  intervals: Intervals;
   shutdown: AbortSignal;
 }
 
 /** Hands out the materials for an account's records. */
 export class Resources {
-  private readonly patience = new Patience();
+  private readonly patience: Patience;
   private readonly policy: FetchPolicy;
   private readonly download: Download;
 
   constructor(private readonly deps: Dependencies) {
     const { allowPrivateNetwork } = deps.settings;
+    this.patience = new Patience(deps.intervals);
     this.policy = { allowPrivateNetwork, trustedUrls: [], signal: deps.shutdown };
     this.download = createDownload(this.policy, { timeoutMs: 60_000, maxBytes: MAX_IMAGE_BYTES });
   }

@@ -7,8 +7,6 @@ import { releaseDue } from './release';
 import { scopesInUse } from './scopes';
 import { HeldSource, followUp } from './source';
 
-const TICK_MS = 1_000;
-
 export const scheduleFeature: Feature<PublishingContext> = {
   sources: (context) => [new HeldSource(context)],
   // Each write has its own, and one that the account does not allow must not stop the others.
@@ -18,7 +16,7 @@ export const scheduleFeature: Feature<PublishingContext> = {
   followUp,
 
   async watch(context, signal, wake) {
-    const terms = { everyMs: TICK_MS, signal, log: context.log };
+    const terms = { everyMs: context.intervals.pollMs, signal, log: context.log };
     // Apart, so that a slow `contentUrl` makes nothing else late.
     await Promise.all([
       repeat({ ...terms, failure: 'Held writes could not be released' }, async () => {

@@ -10,6 +10,7 @@ import { diagnose } from '../operations/doctor';
 import { overview } from '../operations/overview';
 import { report } from '../operations/report';
 import { contextOf, runtimeOf } from '../runtime';
+import type { Intervals } from '../sync/intervals';
 
 export type InternalService = ReturnType<typeof internal>;
 
@@ -26,6 +27,11 @@ export const internal = ({ strapi }: { strapi: Core.Strapi }) => ({
 
   setClock(now: () => Promise<number>) {
     runtimeOf(strapi).clock.now = now;
+  },
+
+  /** Call it before the writers start, since some of them read an interval only once. */
+  setIntervals(changes: Partial<Intervals>) {
+    Object.assign(runtimeOf(strapi).intervals, changes);
   },
 
   /** Whether a running writer would do queued work by other settings than this process has. */

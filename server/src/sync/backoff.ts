@@ -1,10 +1,15 @@
-const SHORTEST_MS = 1_000;
+import type { Intervals } from './intervals';
+
 const LONGEST_MS = 5 * 60_000;
 
-/** The wait after `failures` in a row: from a second to five minutes, doubling, with jitter. */
-export function retryDelay(failures: number, random = Math.random()): number {
-  const doubled = SHORTEST_MS * 2 ** (failures - 1);
-  return Math.round(Math.max(SHORTEST_MS, Math.min(doubled, LONGEST_MS) * (1 - random / 2)));
+/** The wait after `failures` in a row: from `retryMs` to five minutes, doubling, with jitter. */
+export function retryDelay(
+  { retryMs }: Intervals,
+  failures: number,
+  random = Math.random(),
+): number {
+  const doubled = retryMs * 2 ** (failures - 1);
+  return Math.round(Math.max(retryMs, Math.min(doubled, LONGEST_MS) * (1 - random / 2)));
 }
 
 /** Counts failures in a row, and says how long they leave to wait. */
@@ -12,6 +17,8 @@ export class Backoff {
   private failures = 0;
   private readyAt = 0;
   private imposedUntil = 0;
+
+  constructor(private readonly intervals: Intervals) {}
 
   get remainingMs(): number {
     return Math.max(0, this.readyAt - Date.now(), this.imposedUntil - Date.now());
@@ -24,7 +31,7 @@ export class Backoff {
   /** `notBefore` is a wait that the other side asks for, which `reset` does not lift. */
   fail(notBefore = 0): void {
     this.failures += 1;
-    this.readyAt = Date.now() + retryDelay(this.failures);
+    this.readyAt = Date.now() + retryDelay(this.intervals, this.failures);
     this.imposedUntil = notBefore;
   }
 

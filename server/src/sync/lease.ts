@@ -1,10 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { LeasedTable } from '../storage/leases';
-
-const DURATION_MS = 15_000;
-const HEARTBEAT_MS = 4_000;
-/** So soon after it was extended nobody else can have the lease, and asking would cost a commit. */
-const FRESH_MS = 1_000;
+import type { Intervals } from './intervals';
 
 export class LeaseLostError extends Error {
   override name = 'LeaseLostError';
@@ -19,6 +15,7 @@ export class Lease {
   constructor(
     private readonly name: string,
     private readonly table: LeasedTable<object>,
+    private readonly intervals: Intervals,
   ) {}
 
   get isHeld(): boolean {
@@ -26,19 +23,22 @@ export class Lease {
   }
 
   async acquire(): Promise<boolean> {
+    const { leaseMs, heartbeatMs } = this.intervals;
     // Asked first, because on SQLite even a write that changes nothing locks others out.
     if (await this.table.isLeased(this.name)) return false;
-    if (!(await this.table.claimLease(this.name, this.holder, DURATION_MS))) return false;
+    if (!(await this.table.claimLease(this.name, this.holder, leaseMs))) return false;
     // A missed beat does no harm: `confirm` comes before everything that needs the lease.
-    this.heartbeat ??= setInterval(() => void this.confirm().catch(() => {}), HEARTBEAT_MS).unref();
+    this.heartbeat ??= setInterval(() => void this.confirm().catch(() => {}), heartbeatMs).unref();
     return true;
   }
 
   /** Extends the lease, or rejects if another instance has had it. */
   async confirm(): Promise<void> {
+    const { leaseMs, heartbeatMs } = this.intervals;
     const now = Date.now();
-    if (this.isHeld && Math.abs(now - this.extendedAt) < FRESH_MS) return;
-    if (this.isHeld && (await this.table.extendLease(this.name, this.holder, DURATION_MS))) {
+    // So soon after it was extended nobody else can have the lease, and asking would cost a commit.
+    if (this.isHeld && Math.abs(now - this.extendedAt) < heartbeatMs / 4) return;
+    if (this.isHeld && (await this.table.extendLease(this.name, this.holder, leaseMs))) {
       this.extendedAt = now;
       return;
     }

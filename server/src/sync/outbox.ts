@@ -2,6 +2,7 @@ import chunk from 'lodash/chunk';
 import { ROWS_PER_STATEMENT, toColumns, type Database, type Query } from '../storage/database';
 import { TABLES } from '../storage/tables';
 import { retryDelay } from './backoff';
+import type { Intervals } from './intervals';
 import { MAX_OPERATIONS } from './batches';
 import { PARKED, RunMarks } from './run-marks';
 import { subjectKey, subjectOf, whereSubjects, type Subject } from './subject';
@@ -72,7 +73,10 @@ const SPLIT_WAYS = 4;
 export class Outbox {
   readonly runMarks: RunMarks;
 
-  constructor(private readonly db: Database) {
+  constructor(
+    private readonly db: Database,
+    private readonly intervals: Intervals,
+  ) {
     this.runMarks = new RunMarks(db);
   }
 
@@ -140,7 +144,7 @@ export class Outbox {
   /** Puts failed tasks back for later, in smaller batches, so that one holds up no other. */
   async defer(tasks: Task[], batchSize = tasks.length): Promise<void> {
     const attempts = Math.max(0, ...tasks.map((task) => task.attempts)) + 1;
-    const dueAt = Date.now() + retryDelay(attempts);
+    const dueAt = Date.now() + retryDelay(this.intervals, attempts);
     const maxBatch = Math.ceil(batchSize / SPLIT_WAYS);
     await this.insert(
       tasks.map(({ priority, force, run, ...task }) => ({

@@ -14,6 +14,7 @@ import { Alarm } from './alarm';
 import { Backoff } from './backoff';
 import { BatchSizer } from './batches';
 import { gather } from './gather';
+import type { Intervals } from './intervals';
 import { LeaseLostError } from './lease';
 import { Lookahead } from './lookahead';
 import { Priority, isBulk, type Task } from './outbox';
@@ -26,6 +27,7 @@ interface Connection {
 }
 
 interface Dependencies extends Omit<RoundDependencies, 'repo' | 'sizer'> {
+  intervals: Intervals;
   /** Runs when this instance becomes the account's writer, before anything is sent. */
   takeOver: () => Promise<void>;
   connect: () => Promise<Connection>;
@@ -39,8 +41,6 @@ interface Dependencies extends Omit<RoundDependencies, 'repo' | 'sizer'> {
   onUnexpected: (error: unknown) => void;
 }
 
-/** How soon marks from other instances, and a lease that has run out, are noticed. */
-const POLL_MS = 1_000;
 /** Bluesky allows 300 logins a day. */
 const REFUSED_LOGIN_MS = 15 * 60_000;
 /** So that a revoked password shows before anyone publishes. */
@@ -56,9 +56,9 @@ export class Worker {
   private readonly alarm = new Alarm();
   private readonly sizer = new BatchSizer();
   /** Holds back everything. */
-  private readonly outage = new Backoff();
+  private readonly outage: Backoff;
   /** Holds back only what has failed before, so that a bad record does not delay new edits. */
-  private readonly retries = new Backoff();
+  private readonly retries: Backoff;
   private readonly lookahead = new Lookahead();
   private readonly agenda: Agenda;
 
@@ -75,6 +75,8 @@ export class Worker {
   private readonly introduction = new Promise<void>((resolve) => (this.endIntroduction = resolve));
 
   constructor(private readonly deps: Dependencies) {
+    this.outage = new Backoff(deps.intervals);
+    this.retries = new Backoff(deps.intervals);
     this.agenda = new Agenda(deps);
   }
 
@@ -194,7 +196,7 @@ export class Worker {
   }
 
   private async tend(isIdle: boolean): Promise<void> {
-    if (!isIdle && Date.now() - this.tendedAt < POLL_MS) return;
+    if (!isIdle && Date.now() - this.tendedAt < this.deps.intervals.pollMs) return;
     this.tendedAt = Date.now();
     await this.deps.tend();
   }
@@ -232,6 +234,7 @@ export class Worker {
   }
 
   private idleMs(): number {
-    return Math.min(POLL_MS, this.outage.remainingMs || POLL_MS);
+    const { pollMs } = this.deps.intervals;
+    return Math.min(pollMs, this.outage.remainingMs || pollMs);
   }
 }
