@@ -1,6 +1,7 @@
 // A database that the first release wrote must open in every later one. See docs/stored-data.md.
 /* eslint-disable @typescript-eslint/no-require-imports -- What `app.run` gets runs in the app. */
 
+import { createHash } from 'node:crypto';
 import mapValues from 'lodash/mapValues';
 import { SecretBox } from '../../server/src/network/secret-box';
 import { WALK } from '../sandbox/walks';
@@ -45,6 +46,11 @@ const get = async (route) => (await app.request(route)).body;
 
 const dump = (others) =>
   app.run((strapi, script, others) => require(script).dumpTables(strapi, others), TABLES, others);
+
+it('is tested on the fixture as it was released', () => {
+  const hash = createHash('sha256').update(JSON.stringify(fixture)).digest('hex');
+  expect(hash).toBe('5cca426bf6d24d794259645821b758169787faafca0a828d2e7aa54cb5effb13');
+});
 
 it('keeps every table, column and row', async () => {
   expect(await dump(Object.keys(fixture.tables))).toMatchObject(fixture.tables);
