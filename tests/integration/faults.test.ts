@@ -1,6 +1,6 @@
-import { DOCUMENT, NOTE, gate, useSandbox, waitFor, xrpcError } from './site';
+import { DOCUMENT, NOTE, SHORT_WAITS, gate, useSandbox, waitFor, xrpcError } from './site';
 
-const sandbox = useSandbox();
+const sandbox = useSandbox({ intervals: SHORT_WAITS });
 let site;
 
 beforeAll(async () => {
@@ -36,7 +36,7 @@ describe('a failure that is nobody’s fault', () => {
       reason: expect.stringContaining('answered 500'),
     });
     const [first, , third] = site.proxy.calls.slice(seen);
-    expect(third.time - first.time).toBeGreaterThanOrEqual(2000);
+    expect(third.time - first.time).toBeGreaterThanOrEqual(2 * SHORT_WAITS.retryMs);
 
     site.proxy.heal();
     expect(await site.recordsOf(leaving)).toEqual([]);
@@ -182,9 +182,13 @@ describe('an unknown outcome', () => {
     const entry = await site.publish();
     await site.settled();
     site.proxy.inject('applyWrites', loseReply, { times: 1 });
+    const reconnection = gate();
+    site.proxy.inject('getSession', reconnection.fault, { times: 1 });
     await site.unpublish(entry);
+    await reconnection.reached;
     await site.statusWhen(({ reason }) => reason);
     await site.republish(entry);
+    reconnection.release();
 
     expect(await site.recordsOf(entry)).toHaveLength(1);
   });

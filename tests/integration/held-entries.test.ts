@@ -1,11 +1,19 @@
 import { startFileServer } from '../sandbox/file-server';
 import { recordLexicon } from '../sandbox/walks';
 import { scheduleOf } from './schedule';
-import { ARTICLE, articleMapping, mayOnArticles, tides, useSandbox, waitFor } from './site';
+import {
+  ARTICLE,
+  SHORT_WAITS,
+  articleMapping,
+  mayOnArticles,
+  tides,
+  useSandbox,
+  waitFor,
+} from './site';
 
 const STORIES = 'com.example.tides.story';
 const lexicons = [recordLexicon(STORIES, 'tid', ['name'], { name: { type: 'string' } })];
-const sandbox = useSandbox({ lexicons });
+const sandbox = useSandbox({ lexicons, intervals: SHORT_WAITS });
 let site, schedule, service, pages;
 
 const idOf = ({ documentId }) => ({ contentType: ARTICLE, documentId });

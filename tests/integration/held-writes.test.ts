@@ -1,9 +1,10 @@
 import { picture } from './pictures';
 import { POST, scheduleOf } from './schedule';
-import { DOCUMENT, gate, useSandbox, waitFor, xrpcError } from './site';
+import { DOCUMENT, SHORT_WAITS, gate, useSandbox, waitFor, xrpcError } from './site';
 
 const MEMO = 'com.example.memo';
 const sandbox = useSandbox({
+  intervals: SHORT_WAITS,
   lexicons: [
     {
       lexicon: 1,

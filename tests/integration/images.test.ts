@@ -4,7 +4,7 @@ import path from 'node:path';
 import sharp from 'sharp';
 import { startFileServer } from '../sandbox/file-server';
 import { colourOf, picture } from './pictures';
-import { ARTICLE, NOTE, tides, useSandbox, waitFor, xrpcError } from './site';
+import { ARTICLE, NOTE, SHORT_WAITS, tides, useSandbox, waitFor, xrpcError } from './site';
 
 const sandbox = useSandbox();
 const publication = {
@@ -27,7 +27,7 @@ beforeAll(async () => {
 });
 afterAll(() => web.stop());
 
-const coverOf = async (entry) => (await site.recordOf(entry)).value.coverImage;
+const coverOf = async (entry, on = site) => (await on.recordOf(entry)).value.coverImage;
 const colourOfCover = async (entry) => colourOf(await site.account.blob(await coverOf(entry)));
 const warningsOf = async (entry) => JSON.parse((await site.stateOf(entry)).warnings ?? '[]');
 const uploads = () => site.proxy.callsTo('uploadBlob').length;
@@ -221,13 +221,20 @@ describe('a cover from a URL', () => {
   });
 
   it('holds no article back while its server hangs, and is fetched once', async () => {
+    const impatient = await (
+      await sandbox.newSite()
+    ).start({
+      config: { publications: [publication] },
+      intervals: { ...SHORT_WAITS, slowHostMs: 300 },
+    });
     let answer;
     web.files.set('/slow.jpg', () => new Promise((resolve) => (answer = resolve)));
-    const note = await noteWith('slow', `${web.url}/slow.jpg`);
-    expect(await coverOf(note)).toBeUndefined();
+    const note = await noteWith('slow', `${web.url}/slow.jpg`, impatient);
+    expect(await coverOf(note, impatient)).toBeUndefined();
 
+    await waitFor(() => answer);
     answer(await picture('blue'));
-    await waitFor(() => coverOf(note));
+    await waitFor(() => coverOf(note, impatient));
     expect(web.requests.filter((url) => url === '/slow.jpg')).toHaveLength(1);
   });
 

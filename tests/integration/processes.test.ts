@@ -1,15 +1,15 @@
-import { gate, useSandbox, waitFor } from './site';
+import { SHORT_LEASE, gate, useSandbox, waitFor } from './site';
 
 const sandbox = useSandbox();
 
-async function startedSite() {
-  const site = await (await sandbox.newSite()).start();
+async function startedSite(intervals) {
+  const site = await (await sandbox.newSite()).start({ intervals });
   await site.settled();
   return site;
 }
 
 it('removes a create that landed just before a crash, when the entry is then unpublished', async () => {
-  const site = await startedSite();
+  const site = await startedSite(SHORT_LEASE);
   const hold = gate({ after: true });
   site.proxy.inject('applyWrites', hold.fault, { times: 1 });
   const entry = await site.publish();
@@ -51,7 +51,7 @@ describe('a shutdown', () => {
   });
 
   it('does not wait for a PDS that hangs, and loses nothing', async () => {
-    const site = await startedSite();
+    const site = await startedSite({ shutdownGraceMs: 300 });
     const hold = gate();
     site.proxy.inject('applyWrites', hold.fault, { times: 1 });
     const entry = await site.publish();
@@ -65,13 +65,14 @@ describe('a shutdown', () => {
 });
 
 it('has one writer among two instances, and the other takes over when it stalls', async () => {
-  const first = await startedSite();
+  const first = await startedSite(SHORT_LEASE);
+  const entry = await first.draft({ title: 'Before' });
   const logins = first.proxy.callsTo('createSession').length;
   const second = await (await sandbox.newSite({ sameAs: first })).start();
 
   const hold = gate({ after: true });
   first.proxy.inject('applyWrites', hold.fault, { times: 1 });
-  const entry = await second.publish({ title: 'Before' });
+  await second.articles.publish({ documentId: entry.documentId });
   await hold.reached;
   expect(second.app.output).not.toContain('is connected');
 

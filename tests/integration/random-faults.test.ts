@@ -4,13 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import countBy from 'lodash/countBy';
 import { settled } from '../sandbox/wait-for';
 import { picture } from './pictures';
-import { gate, useSandbox, withMapping, xrpcError } from './site';
+import { SHORT_LEASE, SHORT_WAITS, gate, useSandbox, withMapping, xrpcError } from './site';
 
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 const STEPS = Number(process.env.FAULT_STEPS ?? 120);
 const STEPS_PER_KILL = 100;
 
-const sandbox = useSandbox();
+const sandbox = useSandbox({ intervals: { ...SHORT_LEASE, ...SHORT_WAITS } });
 const fields = { title: 'title', path: 'slug', content: 'body', coverImage: 'cover' };
 const config = withMapping({
   pathTemplate: '/{locale}/{slug}',

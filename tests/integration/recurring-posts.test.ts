@@ -1,8 +1,8 @@
 import { startFileServer } from '../sandbox/file-server';
 import { scheduleOf } from './schedule';
-import { useSandbox, waitFor } from './site';
+import { SHORT_WAITS, useSandbox, waitFor } from './site';
 
-const sandbox = useSandbox();
+const sandbox = useSandbox({ intervals: SHORT_WAITS });
 const daily = { rrule: 'FREQ=DAILY', start: '2030-03-29T09:00', timezone: 'Europe/Berlin' };
 let site, schedule, service, server;
 

@@ -55,6 +55,11 @@ export function mayOnArticles(
   };
 }
 
+/** Intervals for a test that waits for the lease of a killed instance to run out. */
+export const SHORT_LEASE = { leaseMs: 3_000, heartbeatMs: 500 };
+/** Intervals for a test that waits for a retry, or for work that a timer finds. */
+export const SHORT_WAITS = { pollMs: 200, retryMs: 200 };
+
 let count = 0;
 
 function nextArticle() {
@@ -101,14 +106,9 @@ class Site {
     return waitFor(async () => [await this.app.sync.status()].find(check), { explain });
   }
 
-  /** On SQLite, Strapi refuses a draft at the moment that another process writes. People save again. */
+  /** On SQLite, save it before a second process starts: Strapi refuses it while that one writes. */
   draft(data = {}) {
-    const params = { data: { ...nextArticle(), ...data } };
-    return waitFor(() =>
-      this.articles.create(params).catch((error) => {
-        if (!error.message.endsWith('database is locked')) throw error;
-      }),
-    );
+    return this.articles.create({ data: { ...nextArticle(), ...data } });
   }
 
   async publish(data) {
@@ -242,9 +242,9 @@ class Site {
 
 /**
  * One network for the test file. `newSite` gives an app that is not started yet, which is removed
- * after the test that asked for it, or after the file if `beforeAll` did.
+ * after the test that asked for it, or after the file if `beforeAll` did. Each starts with `intervals`.
  */
-export function useSandbox({ lexicons: own, ...options } = {}) {
+export function useSandbox({ lexicons: own, intervals, ...options } = {}) {
   const sandbox = {};
   const apps = [];
   const shared = [];
@@ -278,7 +278,7 @@ export function useSandbox({ lexicons: own, ...options } = {}) {
       idleHosts,
       databaseUrl: process.env.SANDBOX_DATABASE_URL,
     });
-    apps.push(app);
+    apps.push(app.configure({ intervals }));
     count += 1;
     return new Site(
       network,

@@ -2,9 +2,9 @@ import { TID } from '@atproto/common-web';
 import { startJetstream } from '../sandbox/jetstream';
 import { WALK, WALKS, walkLexicon, walkMapper } from '../sandbox/walks';
 import { deskOf, useGuests } from './guests';
-import { DOCUMENT, tides, useSandbox, waitFor } from './site';
+import { DOCUMENT, SHORT_LEASE, SHORT_WAITS, tides, useSandbox, waitFor } from './site';
 
-const sandbox = useSandbox({ lexicons: [walkLexicon] });
+const sandbox = useSandbox({ lexicons: [walkLexicon], intervals: SHORT_WAITS });
 const guests = useGuests(sandbox);
 
 const streamOf = async ({ app }) => (await app.service('mappers').status()).stream;
@@ -25,6 +25,7 @@ it('mirrors a collection between two apps over the firehose, through a kill, wit
   const [one, two] = [await sandbox.newSite(), await sandbox.newSite()];
   const start = (site, other) =>
     site.start({
+      intervals: { ...SHORT_LEASE, ...SHORT_WAITS },
       config: {
         ...{ publications: [], pollEveryMinutes: 0, lexicons: [walkLexicon] },
         mappers: [{ ...walkMapper, follow: [other.account.did] }],

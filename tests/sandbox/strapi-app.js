@@ -48,7 +48,8 @@ class StrapiApp {
   /**
    * Sets what the next start uses. `config` is the plugin's and `plugin` the rest of its entry.
    * `lifecycles` is the source of `src/index.js`, `publicUrl` is `server.url`, and `upload` is the
-   * upload plugin's config. `graphql` turns that plugin on. Whatever is not given stays as it was.
+   * upload plugin's config. `graphql` turns that plugin on. `intervals` replaces some of those in
+   * `sync/intervals.ts`. Whatever is not given stays as it was.
    */
   configure(changes) {
     this.setup = { plugin: { resolve: PLUGIN }, port: 0, ...this.setup, ...changes };
@@ -92,6 +93,7 @@ class StrapiApp {
       const port = await this.#host.ask('boot', {
         folder,
         env: setup.env,
+        intervals: setup.intervals,
         listen,
         serveAdminPanel,
       });

@@ -12,7 +12,7 @@ let strapi;
 let requireInApp;
 
 const requests = {
-  async boot({ folder, env, listen, serveAdminPanel }) {
+  async boot({ folder, env, intervals, listen, serveAdminPanel }) {
     process.chdir(folder);
     for (const name of Object.keys(process.env)) delete process.env[name];
     for (const [name, value] of Object.entries({ ...ownEnvironment, ...env })) {
@@ -27,6 +27,8 @@ const requests = {
     if (isFirst && process.env.SANDBOX_SHORTCUTS) hastenStrapi(requireInApp);
     strapi = requireInApp('@strapi/strapi').createStrapi({ serveAdminPanel });
     await strapi.load();
+    if (intervals)
+      strapi.plugin('strapi-plugin-atproto').service('internal').setIntervals(intervals);
     if (listen) await strapi.listen();
     process.emit('sandbox:started');
     return strapi.server.httpServer.address()?.port;
