@@ -109,7 +109,7 @@ async function startChild(name, options, { dns, onOutput, stack = STACK, isNew =
   async function release() {
     const spares = globalThis.spareProcesses;
     if (!spares || uses + 1 === MAX_USES[name]) return stop('SIGKILL');
-    child.removeAllListeners('message').removeAllListeners('close');
+    for (const event of ['message', 'close', 'error']) child.removeAllListeners(event);
     for (const stream of [child.stdout, child.stderr]) stream.removeAllListeners('data');
     for (const handle of handles) handle.unref();
     spares.push({ name, folder: stack.folder, child, uses: uses + 1 });

@@ -13,11 +13,6 @@ function hastenPds() {
 }
 
 function hastenStrapi(load) {
-  const bcrypt = load('bcryptjs');
-  const { hash } = bcrypt;
-  // `compare` calls this too, with a salt in place of a cost.
-  bcrypt.hash = (text, cost, ...rest) => hash(text, typeof cost === 'number' ? 4 : cost, ...rest);
-
   // Nearly half of a boot goes to deriving the same edit views from the same schemas.
   const manager = path.dirname(load.resolve('@strapi/content-manager/package.json'));
   const views = load(path.join(manager, 'dist/server/services/utils/configuration'));
