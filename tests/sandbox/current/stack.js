@@ -7,11 +7,12 @@ const path = require('node:path');
 const at = (file) => path.join(__dirname, file);
 const changedAt = (file) => fs.statSync(at(file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-const CONDA = at('node_modules/.cache/conda');
+const NODE_VERSION = 26;
+const CONDA = at(`node_modules/.cache/node-${NODE_VERSION}`);
 const condaNode = path.join(CONDA, 'bin/node');
-const isNewEnough = Number.parseInt(process.versions.node) >= 22;
+const isNewEnough = Number.parseInt(process.versions.node) >= NODE_VERSION;
 
-/** Where the newest versions are, and the Node that they need. */
+/** Where the newest versions are, and the newest Node that they allow. */
 function currentStack() {
   return { folder: __dirname, node: isNewEnough ? process.execPath : condaNode };
 }
@@ -20,12 +21,15 @@ function installNode() {
   if (isNewEnough || fs.existsSync(condaNode)) return;
   const channel = ['--override-channels', '--channel', 'conda-forge'];
   try {
-    execFileSync('micromamba', ['create', '-qy', '--prefix', CONDA, ...channel, 'nodejs=22'], {
-      stdio: ['ignore', 2, 2],
-    });
+    execFileSync(
+      'micromamba',
+      ['create', '-qy', '--prefix', CONDA, ...channel, `nodejs=${NODE_VERSION}`],
+      {
+        stdio: ['ignore', 2, 2],
+      },
+    );
   } catch (cause) {
-    const advice =
-      'Run this with Node 22, or install micromamba, which fetches it from conda-forge.';
+    const advice = `Run this with Node ${NODE_VERSION}, or install micromamba, which fetches it from conda-forge.`;
     throw new Error(`The current stack needs a newer Node. ${advice}`, { cause });
   }
 }
