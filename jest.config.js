@@ -31,10 +31,7 @@ module.exports = {
       transformIgnorePatterns: ['/node_modules/(@atproto|@strapi|lodash|zod|fast-check)/'],
     }),
     project('integration', withTemplate),
-    project('browser', {
-      ...withTemplate,
-      globalSetup: '<rootDir>/tests/sandbox/browser-set-up.js',
-    }),
+    project('browser', withTemplate),
     project('install'),
   ],
 };

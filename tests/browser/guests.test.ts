@@ -50,7 +50,7 @@ beforeAll(async () => {
   const upload = await guest.agent.uploadBlob(await picture('teal'), { encoding: 'image/jpeg' });
   coverImage = upload.data.blob;
   admin = await openPanel(site, { timezoneId: 'America/Los_Angeles' });
-}, 600_000);
+});
 afterEach(() => expect(admin.errors).toEqual([]));
 afterAll(() => admin?.close());
 

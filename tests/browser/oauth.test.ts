@@ -25,7 +25,7 @@ async function disconnect(consequence) {
 beforeAll(async () => {
   site = await withPanel(await sandbox.newSite(), { config, env: {} });
   admin = await openPanel(site);
-}, 600_000);
+});
 afterEach(() => expect(admin.errors).toEqual([]));
 afterAll(() => admin?.close());
 

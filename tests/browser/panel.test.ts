@@ -1,7 +1,7 @@
-// One site, from its first run onwards. The tests build on each other, as its life does.
+// One site, from where `first-run.test.ts` leaves it. The tests build on each other, as its life does.
 
 import { picture } from '../integration/pictures';
-import { DOCUMENT, gate, mayOnArticles, useSandbox, waitFor } from '../integration/site';
+import { ARTICLE, DOCUMENT, gate, mayOnArticles, useSandbox, waitFor } from '../integration/site';
 import { startSiteServer } from '../sandbox/site-server';
 import { inSequence, openPanel, withPanel } from './panel';
 
@@ -12,88 +12,32 @@ let site, web, admin, old;
 
 beforeAll(async () => {
   site = await sandbox.newSite();
-  await withPanel(site, { config, env: { ...site.env, ATPROTO_IDENTIFIER: undefined } });
+  await withPanel(site, { config });
   web = await startSiteServer(site.app);
   const cover = (await site.app.upload('cover.jpg', await picture('teal'))).id;
   const body =
     '## Twice a month\n\n<img src=x onerror="throw new Error(`ran`)"> [Run](javascript:alert(1))';
   old = await site.publish({ title: 'Spring tides', slug: 'spring-tides', body, cover });
+
+  const theme = {
+    background: '#fff',
+    foreground: '#123',
+    accent: '#046',
+    accentForeground: '#fff',
+  };
+  const settings = { name: 'Tide Tables', url: web.url, icon: cover, theme };
+  const { key } = await site.ask('POST /publications', { settings });
+  const { proposal } = await site.ask(`GET /content-types/${ARTICLE}`);
+  await site.ask(`PUT /publications/${key}/mappings/${ARTICLE}`, { settings: proposal });
+  await site.app.sync.resync();
+  await site.recordOf(old);
+  await site.ask(`POST /publications/${key}/verify`);
   admin = await openPanel(site);
-}, 600_000);
+});
 afterEach(() => expect(admin.errors).toEqual([]));
 afterAll(async () => {
   await admin?.close();
   web?.stop();
-});
-
-step('leads from a new install to a verified article', async () => {
-  const { page, button, link, see, choose, dialog } = admin;
-  await link('AT Protocol').click();
-  await see('0 of 5 steps done');
-  expect(await admin.violations()).toEqual([]);
-
-  await link('Connect').click();
-  await page.getByLabel('Identifier').fill('nobody.test');
-  await button('Test connection').click();
-  await see('refused the identifier or the app password of nobody.test');
-  await page.getByLabel('Identifier').fill(` @${site.account.handle} `);
-  await button('Save').click();
-  await see(/^Connected$/);
-
-  await link('Overview').click();
-  await link('Add a publication').click();
-  await page.getByLabel('Name').fill('Tide Tables');
-  await page.getByLabel('URL').fill('not a site');
-  await button('Save').click();
-  await page.locator('[name=url][aria-invalid=true]').waitFor();
-  await see('URL must be a web address');
-  await page.getByLabel('URL').fill(web.url);
-  await page.getByText('Give reading apps my colours').click();
-  await button('Media library').click();
-  await dialog.getByRole('checkbox').last().click();
-  await button('Finish').click();
-  await page
-    .getByRole('img', { name: /How the publication looks/ })
-    .locator('img')
-    .waitFor();
-  await button('Save').click();
-
-  await link('Add a mapping').click();
-  await choose('Content type', 'Article');
-  await see(`${web.url}/en/articles/spring-tides`);
-  await page.getByRole('heading', { name: 'Twice a month' }).waitFor();
-  expect(await page.locator('img[src=x], a[href^=javascript]').count()).toBe(0);
-  await button('Save').click();
-
-  await link('Preview the backfill').click();
-  await button('Resync mapped content').click();
-  await see('Nothing has been sent yet');
-  expect(await site.documentCount()).toBe(0);
-  await button('Start').click();
-  await see('1 of 1 entry');
-
-  web.hasProofs = false;
-  await link('Overview').click();
-  await button('Check the site').click();
-  await see('HTML fallback page', dialog);
-  expect(await admin.violations('[role=dialog]')).toEqual([]);
-  web.hasProofs = true;
-  await button('Check again').click();
-  await see('The site is verified.');
-  await button('Close', dialog).click();
-  await admin.region('Get started').waitFor({ state: 'detached' });
-  await see(`@${site.account.handle}`);
-
-  const [publication] = await site.account.publications();
-  expect(publication.value).toMatchObject({
-    url: web.url,
-    icon: { $type: 'blob' },
-    basicTheme: {},
-  });
-  expect((await site.recordOf(old)).value).toMatchObject({
-    site: publication.uri,
-    title: 'Spring tides',
-  });
 });
 
 step('shows an editor the record by itself after Publish, and keeps an entry off', async () => {
@@ -161,6 +105,8 @@ step('resyncs from the list view, and reconciles after showing its findings', as
   await button('Compare with the PDS').click();
   await see('Deleted on the PDS: 1', dialog);
   expect(await site.recordsOf(old)).toEqual([]);
+  // The resync's notification has the same words as the repair's.
+  await page.getByText('1 entry is on its way.').waitFor({ state: 'detached' });
   await button('Repair').click();
   await see('1 entry is on its way.');
   await site.recordOf(old);

@@ -21,7 +21,7 @@ beforeAll(async () => {
   await site.ask('POST /publications', { settings: { name: 'Tides', url: tides.url } });
   await site.ask(`PUT /publications/tides/mappings/${ARTICLE}`, { settings: articleMapping });
   admin = await openPanel(site);
-}, 600_000);
+});
 afterEach(() => expect(admin.errors).toEqual([]));
 afterAll(async () => {
   await admin?.close();

@@ -16,7 +16,7 @@ beforeAll(async () => {
   const publications = [{ ...tides, url: web.url, announce: { enabled: true } }];
   await withPanel(site, { config: { publications, appViewUrl: appView.url } });
   admin = await openPanel(site);
-}, 600_000);
+});
 afterAll(async () => {
   await admin?.close();
   web?.stop();

@@ -26,7 +26,7 @@ async function expectAccessible(selector) {
 beforeAll(async () => {
   site = await withPanel(await sandbox.newSite(), { config: withMapping({}) });
   admin = await openPanel(site, { timezoneId });
-}, 600_000);
+});
 afterEach(() => expect(admin.errors).toEqual([]));
 afterAll(() => admin?.close());
 

@@ -9,6 +9,9 @@ const { ADMIN } = require('./strapi-app');
 /** The first is the lightest. */
 const BROWSERS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
 
+/** About as long as a person would wait. The tests run one at a time, so that a slow page is to blame. */
+const PAGE_TIMEOUT_MS = 15_000;
+
 function findChromium() {
   const onPath = process.env.PATH.split(path.delimiter).flatMap((folder) =>
     BROWSERS.map((name) => path.join(folder, name)),
@@ -25,8 +28,7 @@ async function openBrowser(options) {
     args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1'],
   });
   const page = await browser.newPage({ viewport: { width: 1280, height: 900 }, ...options });
-  // On two busy cores, Strapi's edit view alone has taken over half a minute.
-  page.setDefaultTimeout(120_000);
+  page.setDefaultTimeout(PAGE_TIMEOUT_MS);
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.message));
   return { page, errors, close: () => browser.close() };
