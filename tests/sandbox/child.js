@@ -32,7 +32,7 @@ function cleanEnvironment() {
 }
 
 /** Each use leaves some memory behind. */
-const MAX_USES = { 'strapi.js': 6, 'pds.js': 20 };
+const MAX_USES = { 'strapi.js': 12, 'pds.js': 20 };
 
 /** A test's process is too short-lived to repay eager optimising and collecting. */
 const V8_FLAGS = [
