@@ -1,6 +1,7 @@
 'use strict';
 
 // Work that hundreds of tests would repeat, in Strapi and the PDS. None of it is the plugin's.
+// Each is a way in which tests differ from production, so CONTRIBUTING.md gives what it saves.
 
 const crypto = require('node:crypto');
 const path = require('node:path');
@@ -13,7 +14,7 @@ function hastenPds() {
 }
 
 function hastenStrapi(load) {
-  // Nearly half of a boot goes to deriving the same edit views from the same schemas.
+  // Every boot would derive the same edit views from the same schemas.
   const manager = path.dirname(load.resolve('@strapi/content-manager/package.json'));
   const views = load(path.join(manager, 'dist/server/services/utils/configuration'));
   views.syncConfiguration = memoize(views.syncConfiguration, (...args) => JSON.stringify(args));
