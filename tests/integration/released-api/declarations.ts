@@ -19,30 +19,46 @@ export function readDeclarations() {
   const source = program.getSourceFile(PROGRAM);
   const checker = program.getTypeChecker();
 
-  /** Of every branch of a union, and none of those that a string or an array has by itself. */
+  const isOurs = ({ declarations: [first] = [] }) =>
+    !first || !program.isSourceFileDefaultLibrary(first.getSourceFile());
+
+  /** The members of every branch of a union, less those that a string, an array or a date has by itself. */
   const membersOf = (type) =>
     (type.isUnion() ? type.types : [type])
       .filter((branch) => branch.isIntersection() || branch.flags & ts.TypeFlags.Object)
-      .filter((branch) => !checker.isArrayType(branch))
-      .flatMap((branch) => checker.getPropertiesOfType(branch));
+      .flatMap((branch) => checker.getPropertiesOfType(branch))
+      .filter(isOurs);
 
-  /** Such as `pending`, and for a method `resync` and `resync(dryRun)`. */
+  /** The members of what a function takes. */
+  const optionsOf = (type) =>
+    type
+      .getCallSignatures()
+      .flatMap(({ parameters }) => parameters)
+      .flatMap((parameter) => membersOf(checker.getTypeOfSymbol(parameter)));
+
+  /** Such as `pending`, `author.did`, and for a method `resync(dryRun)`. */
   function namesIn(type) {
     if (type.isUnion() && type.types.every((branch) => branch.isStringLiteral())) {
       return type.types.map(({ value }) => value);
     }
-    return membersOf(type).flatMap((member) => [
-      member.name,
-      ...optionsOf(member).map((option) => `${member.name}(${option.name})`),
-    ]);
+    const members = membersOf(type).flatMap((member) => {
+      const inner = checker.getTypeOfSymbol(member);
+      return [
+        member.name,
+        ...membersOf(inner).map(({ name }) => `${member.name}.${name}`),
+        ...optionsOf(inner).map(({ name }) => `${member.name}(${name})`),
+      ];
+    });
+    return [...members, ...optionsOf(type).map(({ name }) => `(${name})`)];
   }
 
-  const optionsOf = (method) =>
-    checker
-      .getTypeOfSymbol(method)
-      .getCallSignatures()
-      .flatMap(({ parameters }) => parameters)
-      .flatMap((parameter) => membersOf(checker.getTypeOfSymbol(parameter)));
+  function typeOf(exported) {
+    const symbol =
+      exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
+    return symbol.flags & ts.SymbolFlags.Type
+      ? checker.getDeclaredTypeOfSymbol(symbol)
+      : checker.getTypeOfSymbol(symbol);
+  }
 
   function typesIn(entry) {
     const { moduleSpecifier } = source.statements.find(
@@ -50,7 +66,7 @@ export function readDeclarations() {
     );
     const types = checker
       .getExportsOfModule(checker.getSymbolAtLocation(moduleSpecifier))
-      .map((symbol) => [symbol.name, checker.getDeclaredTypeOfSymbol(symbol)]);
+      .map((symbol) => [symbol.name, typeOf(symbol)]);
     return Object.fromEntries(types.map(([name, type]) => [name, [...new Set(namesIn(type))]]));
   }
 

@@ -59,6 +59,11 @@ export const config: AtprotoConfig = {
   ],
 };
 
+export const otherChoices: AtprotoConfig = {
+  stream: { kind: 'firehose', url: 'wss://relay.example.com' },
+  mappers: [{ ...walks, onConflict: 'network' }],
+};
+
 export async function backfill(sync: SyncService): Promise<[number, boolean, string | undefined]> {
   const plan = await sync.resync({ publication, contentType: ARTICLE, dryRun: true });
   const { run } = await sync.resync({ force: true });
