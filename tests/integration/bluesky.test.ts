@@ -145,12 +145,7 @@ describe('announcing', () => {
     await site.app.kill('SIGKILL');
     held.release();
     await site.start(setup);
-    // Its successor would otherwise wait for the lease to run out.
-    await site.app.run((strapi) =>
-      strapi.db
-        .query('plugin::strapi-plugin-atproto.account')
-        .updateMany({ where: {}, data: { leaseUntil: null } }),
-    );
+    await site.expireLease();
     const posts = await postsOf(entry);
     expect(posts).toHaveLength(1);
     expect((await site.recordOf(entry)).value.bskyPostRef.cid).toBe(posts[0].cid);

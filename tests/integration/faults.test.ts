@@ -196,9 +196,12 @@ describe('an unknown outcome', () => {
   it('is looked at again later, in case the request was only slow', async () => {
     let straggler;
     site.proxy.inject('applyWrites', (_, forward) => (straggler = forward) && 504, { times: 1 });
+    const reconnection = gate();
+    site.proxy.inject('getSession', reconnection.fault, { times: 1 });
     const entry = await site.publish();
-    await waitFor(() => straggler);
+    await reconnection.reached;
     await site.unpublish(entry);
+    reconnection.release();
     await site.settled();
 
     await straggler();

@@ -311,11 +311,7 @@ it('posts each once on two instances, when the writer is killed at the due time'
 
   // The rest fall due with no writer. Neither its lease nor its claim need be waited out.
   await two.setClock('2040-01-01T09:01Z', { wait: false });
-  await second.app.run((strapi) =>
-    strapi.db
-      .query('plugin::strapi-plugin-atproto.account')
-      .updateMany({ data: { leaseUntil: 0 } }),
-  );
+  await second.expireLease();
   const occurrence = await waitFor(
     async () => (await two.service.list({ recurring: recurring.id })).results[0],
   );

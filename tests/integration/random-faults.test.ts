@@ -10,7 +10,7 @@ const SEED = Number(process.env.FAULT_SEED ?? 1);
 const STEPS = Number(process.env.FAULT_STEPS ?? 120);
 const STEPS_PER_KILL = 100;
 
-const sandbox = useSandbox({ intervals: { ...SHORT_LEASE, ...SHORT_WAITS } });
+const sandbox = useSandbox({ intervals: SHORT_WAITS });
 const fields = { title: 'title', path: 'slug', content: 'body', coverImage: 'cover' };
 const config = withMapping({
   pathTemplate: '/{locale}/{slug}',
@@ -103,7 +103,8 @@ async function editor(site, choose) {
 it(
   'ends with the PDS equal to what is published, after random edits, faults and kills',
   async () => {
-    const site = await (await sandbox.newSite()).start({ config });
+    const intervals = { ...SHORT_LEASE, ...SHORT_WAITS };
+    const site = await (await sandbox.newSite()).start({ config, intervals });
     const [choose, chooseFault] = [chooser(SEED), chooser(SEED + 1)];
     const act = await editor(site, choose);
 
@@ -184,6 +185,7 @@ onAServer(
     ]);
     expect(second.app.output).not.toContain('is connected');
     await first.app.kill('SIGKILL');
+    await second.expireLease();
 
     await edit(second, 20);
     await expectAgreement(second, since);

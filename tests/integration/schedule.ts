@@ -5,7 +5,9 @@ export const POST = 'app.bsky.feed.post';
 /** A site's `schedule` service, with a clock that stands still until it is set. */
 export function scheduleOf({ app }) {
   const service = app.service('schedule');
-  const readings = () => app.run(() => globalThis.clockReadings);
+  // A loop reads the clock as a round starts, so its second reading means that a round has ended.
+  const loopsDone = () =>
+    app.run(() => Object.values(globalThis.clockReadings).filter((count) => count >= 2).length);
 
   return {
     service,
@@ -13,11 +15,15 @@ export function scheduleOf({ app }) {
     /** Resolves once both of the schedule's loops have been round at that time. */
     async setClock(time, { wait = true } = {}) {
       await app.run((strapi, now) => {
-        globalThis.clockReadings = 0;
+        const readings = (globalThis.clockReadings = {});
         const internal = strapi.plugin('strapi-plugin-atproto').service('internal');
-        internal.setClock(async () => ((globalThis.clockReadings += 1), now));
+        internal.setClock(async () => {
+          const caller = new Error().stack.split('\n')[2];
+          readings[caller] = (readings[caller] ?? 0) + 1;
+          return now;
+        });
       }, Date.parse(time));
-      if (wait) await waitFor(async () => (await readings()) > 2);
+      if (wait) await waitFor(async () => (await loopsDone()) >= 2);
     },
 
     /** Resolves to the held write once it has been published, or has ended otherwise. */

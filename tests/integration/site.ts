@@ -162,6 +162,15 @@ class Site {
     return waitFor(async () => (await this.app.sync.runs()).slice(0, 1).find(check), { explain });
   }
 
+  /** Ends a killed writer's lease, where a short one could be lost to a busy machine before the kill. */
+  expireLease() {
+    return this.app.run((strapi) =>
+      strapi.db
+        .query('plugin::strapi-plugin-atproto.account')
+        .updateMany({ data: { leaseUntil: 0 } }),
+    );
+  }
+
   async documentCount() {
     await this.settled();
     return (await this.account.documents()).length;
