@@ -1,9 +1,8 @@
 // The one journey that the gate takes through the browser.
 
-import { picture } from '../integration/pictures';
 import { useSandbox } from '../integration/site';
 import { startSiteServer } from '../sandbox/site-server';
-import { openPanel, withPanel } from './panel';
+import { openPanel, publishSpringTides, withPanel } from './panel';
 
 const sandbox = useSandbox();
 const config = { publications: [] };
@@ -13,10 +12,7 @@ beforeAll(async () => {
   site = await sandbox.newSite();
   await withPanel(site, { config, env: { ...site.env, ATPROTO_IDENTIFIER: undefined } });
   web = await startSiteServer(site.app);
-  const cover = (await site.app.upload('cover.jpg', await picture('teal'))).id;
-  const body =
-    '## Twice a month\n\n<img src=x onerror="throw new Error(`ran`)"> [Run](javascript:alert(1))';
-  old = await site.publish({ title: 'Spring tides', slug: 'spring-tides', body, cover });
+  old = (await publishSpringTides(site)).entry;
   admin = await openPanel(site);
 });
 afterEach(() => expect(admin.errors).toEqual([]));

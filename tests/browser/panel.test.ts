@@ -1,9 +1,8 @@
 // One site, from where `first-run.test.ts` leaves it. The tests build on each other, as its life does.
 
-import { picture } from '../integration/pictures';
 import { ARTICLE, DOCUMENT, gate, mayOnArticles, useSandbox, waitFor } from '../integration/site';
 import { startSiteServer } from '../sandbox/site-server';
-import { inSequence, openPanel, withPanel } from './panel';
+import { inSequence, openPanel, publishSpringTides, withPanel } from './panel';
 
 const sandbox = useSandbox();
 const step = inSequence();
@@ -14,10 +13,8 @@ beforeAll(async () => {
   site = await sandbox.newSite();
   await withPanel(site, { config });
   web = await startSiteServer(site.app);
-  const cover = (await site.app.upload('cover.jpg', await picture('teal'))).id;
-  const body =
-    '## Twice a month\n\n<img src=x onerror="throw new Error(`ran`)"> [Run](javascript:alert(1))';
-  old = await site.publish({ title: 'Spring tides', slug: 'spring-tides', body, cover });
+  const { entry, cover } = await publishSpringTides(site);
+  old = entry;
 
   const theme = {
     background: '#fff',

@@ -1,3 +1,4 @@
+import { picture } from '../integration/pictures';
 import { ARTICLE } from '../integration/site';
 import { provideAdmin } from '../sandbox/admin-build';
 import { openAdmin, violations } from '../sandbox/browser';
@@ -8,6 +9,15 @@ export async function withPanel(site, setup) {
   await site.start(setup);
   site.token = await site.app.registerAdmin();
   return site;
+}
+
+/** An article with a cover, and with markup that the panel must not run. */
+export async function publishSpringTides(site) {
+  const cover = (await site.app.upload('cover.jpg', await picture('teal'))).id;
+  const body =
+    '## Twice a month\n\n<img src=x onerror="throw new Error(`ran`)"> [Run](javascript:alert(1))';
+  const entry = await site.publish({ title: 'Spring tides', slug: 'spring-tides', body, cover });
+  return { entry, cover };
 }
 
 /** A logged-in browser, and the steps that most tests take in it. */
