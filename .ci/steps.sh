@@ -64,5 +64,5 @@ use_data LEXICONS_DIR lexicons
 use_data INTEROP_DIR interop
 use_data LAUNCHPAD_DIR launchpad
 
-# Compiling SQLite with optimisation takes over three times as long.
+# SQLite compiles much sooner without optimisation.
 export CFLAGS=-O0

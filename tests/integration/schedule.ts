@@ -18,6 +18,7 @@ export function scheduleOf({ app }) {
         const readings = (globalThis.clockReadings = {});
         const internal = strapi.plugin('strapi-plugin-atproto').service('internal');
         internal.setClock(async () => {
+          // The calling line is all that tells the two loops apart.
           const caller = new Error().stack.split('\n')[2];
           readings[caller] = (readings[caller] ?? 0) + 1;
           return now;
