@@ -5,8 +5,10 @@ import { editorialFeature } from './editorial/feature';
 import { followingFeature } from './following/feature';
 import { Catalog } from './lexicons/catalog';
 import { resolveLexicon } from './lexicons/resolve';
+import { orphanFeature } from './operations/orphan-source';
 import { Connections } from './publishing/connections';
-import type { Clock, Log, PublishingContext } from './publishing/context';
+import type { Clock, Email, Log, PublishingContext } from './publishing/context';
+import { Deployment } from './publishing/deployment';
 import { Directory } from './publishing/directory';
 import { DocumentSource } from './publishing/document-source';
 import { Entries } from './publishing/entries';
@@ -28,6 +30,7 @@ import { ownAddressOf } from './settings/own-address';
 import type { LoadedSettings } from './settings/read-settings';
 import { createSigner } from './signatures/signer';
 import { AccountTable } from './storage/accounts';
+import { AlertTable } from './storage/alerts';
 import { AnnouncementTable } from './storage/announcements';
 import { Archives } from './storage/archives';
 import { Database } from './storage/database';
@@ -61,11 +64,16 @@ interface Options {
   introduced: (account: string) => Promise<void>;
   clock: Clock;
   intervals: Intervals;
+  missingInternals: readonly string[];
+}
+
+interface EmailService {
+  send(email: Email): Promise<void>;
 }
 
 /** The plugin's parts, put together for one set of settings. */
 export function createContext(strapi: Core.Strapi, options: Options): PublishingContext {
-  const { settings, shutdown, introduced, clock, intervals } = options;
+  const { settings, shutdown, introduced, clock, intervals, missingInternals } = options;
   const log = logOf(strapi);
   const db = new Database(strapi.db);
   const exclusions = new ExclusionTable(db);
@@ -76,6 +84,7 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
     stateList: new StateList(db),
     runs: new Runs(db),
     accounts: new AccountTable(db),
+    alerts: new AlertTable(db),
     configs: new PublicationConfigTable(db),
     panelSettings: new PanelSettingsTable(db),
     guards: new GuardTable(db),
@@ -101,10 +110,11 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
     mappers: once(() => compileMappers(strapi, settings)),
     entries: new Entries(strapi, db, exclusions),
     library: new MediaLibrary(strapi),
+    home: once(() => homeOf(strapi)),
   };
+  const deployment = new Deployment({ ...base, missingInternals });
   const resources = new Resources({ ...base, table: new ResourceTable(db) });
-  const directory = new Directory({ ...base, introduced });
-  const { publications } = settings;
+  const directory = new Directory({ ...base, deployment, introduced });
 
   return {
     ...base,
@@ -112,25 +122,34 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
     log,
     resources,
     directory,
+    deployment,
     lexicons: new Catalog({
       configured: settings.lexicons,
       pins: new LexiconTable(db),
       resolve: async (id) => resolveLexicon(id, await strangersOf(base)),
     }),
-    features: [editorialFeature, blueskyFeature, followingFeature, lexiconFeature, scheduleFeature],
+    features: [
+      editorialFeature,
+      blueskyFeature,
+      followingFeature,
+      lexiconFeature,
+      scheduleFeature,
+      orphanFeature,
+    ],
     entryWriter: new EntryWriter(strapi),
     references: new References(strapi.db),
     connections: new Connections({
       ...base,
+      deployment,
       secrets: new SecretTable(db),
       appSecrets: secretsOf(strapi),
     }),
-    documents: new DocumentSource({ ...base, publications, directory, resources }),
+    documents: new DocumentSource({ ...base, directory, resources }),
     events: new Events(strapi, log.error),
+    sendEmail: (email) => strapi.plugin('email').service<EmailService>('email').send(email),
     transaction: (work) => db.transaction(work),
     defaultLocale: () => localesOf(strapi).getDefaultLocale(),
     ownAddress: () => ownAddressOf(strapi, base.library.publicUrl),
-    home: once(() => homeOf(strapi)),
     sight: FULL_SIGHT,
   };
 }

@@ -2,7 +2,9 @@ import type { Core } from '@strapi/strapi';
 import { captureDocumentActions } from './capture/document-middleware';
 import { extendGraphql } from './content-api/graphql';
 import { contentTypes } from './content-types';
+import { messageOf } from './mapping/problem';
 import { runtimeOf } from './runtime';
+import { recordFields } from './settings/field-history';
 import { recordStorageVersion, refuseNewerStorage } from './storage/version';
 
 interface Hook {
@@ -10,14 +12,19 @@ interface Hook {
 }
 
 export function register({ strapi }: { strapi: Core.Strapi }): void {
-  const { live, writers } = runtimeOf(strapi);
-  captureDocumentActions(strapi, live, () => writers.wake());
+  const { live, writers, missingInternals } = runtimeOf(strapi);
+  try {
+    captureDocumentActions(strapi, live, () => writers.wake());
+  } catch (error) {
+    missingInternals.push(`documents.use, which failed (${messageOf(error)})`);
+  }
 
   const hook = (name: string) => strapi.hook(`strapi::content-types.${name}`) as Hook;
   hook('beforeSync').register(() => refuseNewerStorage(strapi));
   // Sooner than our own bootstrap, since another plugin's may publish.
   hook('afterSync').register(async () => {
     await recordStorageVersion(strapi);
+    await recordFields(strapi);
     await live.open();
   });
 

@@ -2,6 +2,7 @@ import type { Core } from '@strapi/strapi';
 import pull from 'lodash/pull';
 import { PLUGIN_ID } from '../../shared/plugin-id';
 import { createContext } from './create-context';
+import { reviewAddresses } from './operations/address-guard';
 import { prepareSettings } from './operations/apply-settings';
 import { Shifts } from './operations/shifts';
 import type { Clock, PublishingContext } from './publishing/context';
@@ -17,6 +18,8 @@ export interface Runtime {
   writers: Shifts;
   clock: Clock;
   intervals: Intervals;
+  /** Filled in during the boot. While it names any, nothing is written. */
+  missingInternals: string[];
   /** Rejects if it has a mistake, and is then not added. */
   addMapper: (mapper: unknown) => Promise<void>;
   stop: () => Promise<void>;
@@ -50,12 +53,14 @@ function createRuntime(strapi: Core.Strapi): Runtime {
   };
   const clock = { now: () => new Database(strapi.db).time() };
   const intervals = { ...DEFAULT_INTERVALS };
+  const missingInternals: string[] = [];
   const create = (settings: LoadedSettings, shutdown = stopped.signal) =>
     createContext(strapi, {
       settings,
       shutdown,
       clock,
       intervals,
+      missingInternals,
       introduced: (name) => writers.introduced(name),
     });
 
@@ -71,13 +76,15 @@ function createRuntime(strapi: Core.Strapi): Runtime {
     writers,
     clock,
     intervals,
+    missingInternals,
     async addMapper(mapper) {
       added.push(mapper);
       try {
         const context = await live.draft(live.known.settings.panel);
         context.mappers();
-        // Otherwise our own bootstrap is still to come, and does both.
+        // Otherwise our own bootstrap is still to come, and does these.
         if (live.isOpen) await checkFilters(strapi, context.settings);
+        if (live.isOpen) await reviewAddresses(context, { isInUse: false });
         if (live.isOpen) await prepareSettings(context);
         live.replace(context);
       } catch (error) {

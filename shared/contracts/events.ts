@@ -19,6 +19,10 @@ export interface AtprotoEvents {
   'atproto.failed': RecordEvent & { reason: string };
   /** `publication` and `mapper` are both null when the whole account is paused. */
   'atproto.paused': RecordOwner & { account: string; reason: string };
+  /** Publishing has been stalled or paused for `alerts.afterMinutes`. One instance sends it, once. */
+  'atproto.stalled': { health: 'stalled' | 'paused'; reason: string; oldestPendingSeconds: number };
+  /** It is healthy again. `since` is when the trouble began, in ISO. */
+  'atproto.recovered': { health: 'ok'; since: string };
   /** A guest's article has arrived, has a new version, or has another status. */
   'atproto.submission': { publication: string; uri: string; cid: string; status: SubmissionStatus };
   /** A held write has been published, or has failed. */

@@ -1,4 +1,4 @@
-export type GuardKind = 'address' | 'account' | 'removals' | 'posts';
+export type GuardKind = 'address' | 'account' | 'removals' | 'fields' | 'posts';
 
 /** Something that looks like a mistake. Writes wait until it is undone or confirmed. */
 export interface Guard {
@@ -6,4 +6,11 @@ export interface Guard {
   id: string;
   kind: GuardKind;
   reason: string;
+}
+
+export interface ConfirmOptions {
+  /** A guard's id. */
+  guard: string;
+  /** For an `address` guard: send the posts that were queued at the other address too. */
+  sendPosts?: boolean;
 }

@@ -18,7 +18,7 @@ export type DifferenceKind =
   | 'unsynced'
   /** The entry is no longer live, but has a record. */
   | 'removals'
-  /** The record belongs to no enabled mapping. It is never repaired. */
+  /** The record belongs to no enabled mapping. Only a person removes it. */
   | 'orphans';
 
 export interface Difference extends RecordOwner {
@@ -50,4 +50,20 @@ export interface Purge extends Queued {
   removals: number;
   /** Documents of the publication that stay, because no entry is known to have made them. */
   unknown: number;
+}
+
+export interface RemoveOrphansOptions {
+  /** A publication's key. It may be left out if there is only one. */
+  publication?: string;
+  /** The records' AT-URIs, as a reconciliation lists them. */
+  uris: string[];
+  dryRun?: boolean;
+}
+
+export interface OrphanRemoval extends Queued {
+  removals: number;
+  /** Those of `uris` that are orphans, and so are removed. */
+  orphans: { uri: string; label: string | null }[];
+  /** The others, which stay: an entry has them or would adopt them, or they are not the publication's. */
+  skipped: string[];
 }

@@ -9,9 +9,15 @@ export interface SyncCounts {
   failed: number;
 }
 
+/** `paused` waits for a person. `stalled` has work that has waited longer than `alerts.afterMinutes`. */
+export type Health = 'ok' | 'stalled' | 'paused';
+
 export interface SyncStatus extends SyncCounts {
   paused: boolean;
-  /** Why an account is paused, or why it is being retried. */
+  health: Health;
+  /** How long the oldest of what is pending has waited, paused runs aside. Zero if nothing has. */
+  oldestPendingSeconds: number;
+  /** Why an account is paused, why it is being retried, or why it has stalled. */
   reason?: string;
 }
 

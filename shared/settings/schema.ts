@@ -7,6 +7,7 @@ import {
   callback,
   colour,
   did,
+  emailAddresses,
   flag,
   identifier,
   imageReference,
@@ -18,6 +19,7 @@ import {
   oneOf,
   optional,
   options,
+  positiveMinutes,
   postTemplate,
   sitePath,
   socketAddress,
@@ -126,6 +128,10 @@ export const settingsSchema = options({
   atprotoIdentifier: optional(identifier),
   atprotoAppPassword: optional(appPassword),
   enableAutoSync: optional(flag).transform((value) => value ?? true),
+  writeFrom: optional(webAddress),
+  alerts: optional(
+    options({ afterMinutes: optional(positiveMinutes), email: optional(emailAddresses) }),
+  ).transform((value) => ({ afterMinutes: value?.afterMinutes ?? 15, email: value?.email ?? [] })),
   accounts: optional(
     z.record(name, accountSchema, 'must be an object of accounts, each under a short name.'),
   ).transform((value) => value ?? {}),

@@ -135,6 +135,23 @@ export const minutes = readable<number | string, number>(
   },
 );
 
+export const positiveMinutes = minutes.refine(
+  (value) => value > 0,
+  'must be a number of minutes above 0, such as 15.',
+);
+
+const emailAddress = readableText('an e-mail address, such as "desk@example.com"', (value) =>
+  /^[^\s@<>,;"]+@[^\s@<>,;"]+$/.test(value) ? value : undefined,
+);
+
+/** Text is split at commas, since that is how a variable holds several. */
+export const emailAddresses = z
+  .custom<string | string[]>()
+  .transform((input): unknown =>
+    typeof input === 'string' ? input.split(/[,;]/).filter((part) => part.trim()) : input,
+  )
+  .pipe(list(emailAddress));
+
 export function callback<Callback>(example: string) {
   return readable<Callback, Callback>(`a function, such as ${example}`, (input) =>
     typeof input === 'function' ? (input as Callback) : undefined,

@@ -32,6 +32,8 @@ it('can be paused, lets edits through meanwhile, and is resumed after a restart'
     synced: 201,
     failed: 0,
     paused: false,
+    health: 'ok',
+    oldestPendingSeconds: 0,
   });
 
   await site.app.sync.resume();

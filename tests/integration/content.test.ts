@@ -285,6 +285,7 @@ describe("a developer's functions", () => {
       'north',
       undefined,
     ]);
+    expect((await other.stateOf(entry)).warnings).toContain('`editorNotes`, which is private');
 
     const changed = (config) =>
       other.writesDuring(async () => {

@@ -53,7 +53,14 @@ it("pauses when the credentials are another account's, and publishes there once 
   expect(await site.lookUpEntry(entry)).toMatchObject([{ uri }]);
 
   await site.app.sync.confirm({ guard: 'account:main' });
-  expect(await site.settled()).toEqual({ pending: 0, synced: 2, failed: 0, paused: false });
+  expect(await site.settled()).toEqual({
+    pending: 0,
+    synced: 2,
+    failed: 0,
+    paused: false,
+    health: 'ok',
+    oldestPendingSeconds: 0,
+  });
   const [publication] = await other.publications();
   expect((await other.documents()).map(({ value }) => value.site)).toEqual([
     publication.uri,
@@ -89,7 +96,7 @@ describe('a removal of many records', () => {
     expect((await site.app.sync.status()).paused).toBe(false);
   });
 
-  it('goes ahead when it is a fifth or less, or fifty or fewer', async () => {
+  it('goes ahead when it is a fifth or less, or fifty or fewer and at most a third', async () => {
     await remove('b');
     expect(await site.documentCount()).toBe(210);
     await remove('a');
@@ -107,4 +114,21 @@ describe('a removal of many records', () => {
     await site.app.sync.confirm({ guard: 'removals:tides' });
     expect(await site.documentCount()).toBe(100);
   });
+});
+
+it('guards the removal of all of a small publication, by a reconciliation or by a backfill', async () => {
+  const site = await (await sandbox.newSite()).start({ config: withMapping() });
+  const rows = await site.importArticles(4);
+  await site.app.sync.resync();
+  await site.settled();
+  await site.query('deleteMany', { where: { slug: rows[0].slug } });
+  await site.app.sync.reconcile();
+  expect(await site.documentCount()).toBe(3);
+
+  await site.query('deleteMany', {});
+  await site.app.sync.resync();
+  expect(await pausedReason(site)).toContain('3 of its 3 documents would be removed');
+  expect(await site.account.documents()).toHaveLength(3);
+  await site.app.sync.confirm({ guard: 'removals:tides' });
+  expect(await site.documentCount()).toBe(0);
 });

@@ -73,6 +73,8 @@ describe('with automatic sync off', () => {
       synced: 3,
       failed: 1,
       paused: false,
+      health: 'ok',
+      oldestPendingSeconds: 0,
     });
     expect(await resync()).toEqual([]);
     expect(await resync({ force: true })).toEqual([]);

@@ -58,7 +58,7 @@ export function mayOnArticles(
 /** Intervals for a test that waits for the lease of a killed instance to run out. */
 export const SHORT_LEASE = { leaseMs: 3_000, heartbeatMs: 500 };
 /** Intervals for a test that waits for a retry, or for work that a timer finds. */
-export const SHORT_WAITS = { pollMs: 200, retryMs: 200 };
+export const SHORT_WAITS = { pollMs: 200, retryMs: 200, commitMs: 400 };
 
 let count = 0;
 

@@ -30,11 +30,19 @@ beforeAll(async () => {
 describe("the editor's transaction", () => {
   const onSqlite = process.env.SANDBOX_DATABASE_URL ? it.skip : it;
   onSqlite('waits its turn while another process writes to the file', async () => {
-    const entry = await site.draft();
-    const other = new Sqlite(site.app.database.config.connection.filename);
-    other.exec('begin immediate');
-    await Promise.all([site.republish(entry), sleep(300).then(() => other.close())]);
-    await site.recordOf(entry);
+    async function whileLocked(save) {
+      const other = new Sqlite(site.app.database.config.connection.filename);
+      other.exec('begin immediate');
+      return (await Promise.all([save(), sleep(300).then(() => other.close())]))[0];
+    }
+    const entry = await whileLocked(() => site.draft());
+    await whileLocked(() => site.republish(entry));
+
+    const token = await site.app.registerAdmin();
+    const route = `/content-manager/collection-types/${ARTICLE}/${entry.documentId}/actions/publish`;
+    const json = { title: 'From the panel' };
+    expect((await whileLocked(() => site.app.request(route, { json, token }))).status).toBe(200);
+    expect((await site.recordOf(entry)).value.title).toBe('From the panel');
   });
 
   it('takes the mark and the key along when it rolls back', async () => {

@@ -1,8 +1,12 @@
+import type { ConfirmOptions } from '../../../shared/contracts/guards';
+import type { GuardPreview } from '../../../shared/contracts/panel/guards';
 import type {
+  OrphanRemoval,
   Purge,
   PurgeOptions,
   ReconcileOptions,
   Reconciliation,
+  RemoveOrphansOptions,
 } from '../../../shared/contracts/reconcile';
 import type { Queued } from '../../../shared/contracts/runs';
 import type { Overview } from '../../../shared/contracts/status';
@@ -39,8 +43,15 @@ const { endpoints } = api.injectEndpoints({
       query: ({ run, control }) => post(`/runs/${run}/${control}`),
       invalidatesTags: [STATUS],
     }),
-    atprotoConfirm: build.mutation<unknown, string>({
-      query: (guard) => post('/confirm', { guard }),
+    atprotoConfirm: build.mutation<unknown, ConfirmOptions>({
+      query: (options) => post('/confirm', options),
+      invalidatesTags: [STATUS],
+    }),
+    atprotoPreviewGuard: build.mutation<GuardPreview, string>({
+      query: (guard) => post('/confirm/preview', { guard }),
+    }),
+    atprotoRemoveOrphans: build.mutation<Omit<OrphanRemoval, 'orphans'>, RemoveOrphansOptions>({
+      query: (options) => post('/orphans/remove', options),
       invalidatesTags: [STATUS],
     }),
   }),
@@ -55,3 +66,5 @@ export const useReconcile = endpoints.atprotoReconcile.useMutation;
 export const usePurge = endpoints.atprotoPurge.useMutation;
 export const useControlRun = endpoints.atprotoControlRun.useMutation;
 export const useConfirmGuard = endpoints.atprotoConfirm.useMutation;
+export const usePreviewGuard = endpoints.atprotoPreviewGuard.useMutation;
+export const useRemoveOrphans = endpoints.atprotoRemoveOrphans.useMutation;

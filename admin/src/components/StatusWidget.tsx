@@ -16,11 +16,16 @@ export function StatusWidget() {
 
   return (
     <Stack gap={5}>
+      {status.health !== 'ok' && (
+        <Notice level="problem" title={t(`health.${status.health}`)}>
+          {status.reason}
+        </Notice>
+      )}
       {status.accounts.map((account) => (
         <AccountHeading key={account.name} account={account} />
       ))}
       <Counts counts={status} />
-      {status.reason && <Notice level="warning">{status.reason}</Notice>}
+      {status.health === 'ok' && status.reason && <Notice level="warning">{status.reason}</Notice>}
       {run && (
         <Text isMuted>
           {t(`run.kind.${run.kind}`)} · {t('run.progress', { done: run.done, total: run.total })}

@@ -3,11 +3,13 @@ import type { EntryStatus, EntryStatuses } from '../../../shared/contracts/panel
 import { useEntries, useResyncEntries, type EntryQuery } from '../api/records';
 import { Code } from '../components/Code';
 import { Confirmations } from '../components/Confirmation';
+import { GoButton } from '../components/GoButton';
 import { Notice } from '../components/Notice';
 import { Stack } from '../components/Stack';
 import { StateBadge } from '../components/StateBadge';
 import { Text } from '../components/Text';
 import { useAttempt } from '../hooks/useAttempt';
+import { paths } from '../paths';
 import { useTranslate } from '../translations/messages';
 import { queryFor, type Entry } from './entry-query';
 import { ExclusionBox } from './ExclusionBox';
@@ -115,8 +117,9 @@ function InPublication({
         <Notice
           level={obstacle.kind === 'retrying' ? 'warning' : 'problem'}
           title={t(`obstacle.${obstacle.kind}`)}
+          actions={obstacle.detail && <GoButton to={paths.overview}>{t('widget.open')}</GoButton>}
         >
-          {obstacle.detail}
+          {obstacle.detail ?? (obstacle.kind !== 'retrying' && t('obstacle.tellAdmin'))}
         </Notice>
       )}
       {record && <Explanation record={record} isHeld={isHeld} />}

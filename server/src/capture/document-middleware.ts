@@ -1,13 +1,16 @@
 import type { Core } from '@strapi/strapi';
 import { PUBLISHED } from '../mapping/selection';
+import { reviewAddresses } from '../operations/address-guard';
 import type { PublishingContext } from '../publishing/context';
 import { dependencyTypes, findDependents, markDependents } from '../publishing/dependents';
 import { cancelHoldIfGone } from '../publishing/entry-holds';
 import type { LiveContext } from '../publishing/live-context';
 import { markMapped, noteChange, takePrelude, type Snapshot } from '../publishing/note-change';
-import { outletsOf, targetsOf } from '../publishing/targets';
+import { outletsOf, subjectIn, targetsOf } from '../publishing/targets';
 import { Database } from '../storage/database';
+import { Priority } from '../sync/outbox';
 import type { Subject } from '../sync/subject';
+import { containFailure } from './contain-failure';
 import { runIn, type Transaction } from './in-transaction';
 import { keepInnermost, type Middleware } from './keep-innermost';
 
@@ -22,10 +25,14 @@ interface View {
   isSent: boolean;
 }
 
-/** Turns editors' actions into marks, each in the transaction of the action itself. */
+/** On SQLite these take the write lock first, or a command of ours that writes could fail them. */
+const WRITES = ['create', 'update', 'clone', 'delete', 'publish', 'unpublish', 'discardDraft'];
+
+/** Turns editors' actions into marks, each in the transaction of the action itself. None fails because of that. */
 export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, wake: () => void) {
   const db = new Database(strapi.db);
   const sharesFields = new WeakMap<Action, string>();
+  let hasNotedUse = false;
 
   // i18n copies shared fields to the other locales in a middleware of its own, after our
   // transaction. This one is added before it, and so runs after the copy.
@@ -39,29 +46,77 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
   });
 
   keepInnermost(strapi.documents, async (action, next) => {
-    if (!changesWhatIsLive(action)) return next();
-    const context = await live.current();
-    const isMapped = outletsOf(context, action.uid).length > 0;
-    if (!isMapped && !dependencyTypes(context).has(action.uid)) return next();
+    const context = changesWhatIsLive(action) ? await contextIfConcerned(action) : undefined;
+    if (!context && !(db.isSqlite && WRITES.includes(action.action))) return next();
 
     return strapi.db.transaction(async (transaction: Transaction) => {
       await db.waitToWrite();
-      const isNew = action.action === 'create' || action.action === 'clone';
-      const existingId = isNew ? undefined : documentIdIn(action.params);
-      const before = existingId ? await lookBefore(context, action, existingId) : undefined;
-
-      const result = await runIn(strapi.db, transaction, next);
-
-      const documentId = documentIdIn(result) ?? existingId;
-      if (!documentId) return result;
-      const after = await note(context, action, documentId, before);
-      await noteWithdrawal(context, action, documentId, result);
-      transaction.onCommit(wake);
-
-      if (mayAffectOtherLocales(action, result, after)) sharesFields.set(action, documentId);
-      return result;
+      const save = () => runIn(strapi.db, transaction, next);
+      return context ? capture(context, action, transaction, save) : save();
     });
   });
+
+  async function contextIfConcerned({ uid }: Action): Promise<PublishingContext | undefined> {
+    const context = await live.current().catch((error: unknown) => {
+      live.known.log.error(`The latest settings could not be read: ${String(error)}`);
+      return live.known;
+    });
+    try {
+      return outletsOf(context, uid).length > 0 || dependencyTypes(context).has(uid)
+        ? context
+        : undefined;
+    } catch {
+      // Another plugin saves during a boot that a mistake in our settings is about to stop.
+      return undefined;
+    }
+  }
+
+  async function capture<Saved>(
+    context: PublishingContext,
+    action: Action,
+    transaction: Transaction,
+    save: () => Saved,
+  ) {
+    const contain = <Result>(work: () => Promise<Result>) =>
+      containFailure(strapi.db, transaction, work);
+    const isNew = action.action === 'create' || action.action === 'clone';
+    const existingId = isNew ? undefined : documentIdIn(action.params);
+    const before = await contain(async () => {
+      await noteUse(context);
+      return existingId ? lookBefore(context, action, existingId) : undefined;
+    });
+
+    const result = await save();
+
+    const documentId = documentIdIn(result) ?? existingId;
+    if (!documentId) return result;
+    transaction.onCommit(wake);
+    // Without knowing what was live before, an old article could be taken for a new one, and be posted.
+    const { error } = before.error
+      ? before
+      : await contain(async () => {
+          const after = await note(context, action, documentId, before.result);
+          await noteWithdrawal(context, action, documentId, result);
+          if (mayAffectOtherLocales(action, result, after)) sharesFields.set(action, documentId);
+        });
+    if (!error) return result;
+
+    const marked = await contain(() => markEntry(context, action.uid, documentId));
+    const remedy = marked.error
+      ? 'It is sent by the next reconciliation.'
+      : 'It is queued, but gets no post.';
+    context.log.error(
+      `${action.uid} ${documentId} was saved, but its change was not fully noted. ${remedy} ${error.stack}`,
+    );
+    return result;
+  }
+
+  /** A script can queue work in a copy of the database on which no server has ever run. */
+  async function noteUse(context: PublishingContext): Promise<void> {
+    if (hasNotedUse || !live.isOpen || strapi.server.httpServer.listening) return;
+    hasNotedUse = true;
+    await reviewAddresses(context, { isInUse: true });
+  }
 
   async function markAgain(action: Action, documentId: string): Promise<void> {
     try {
@@ -75,6 +130,12 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
       live.known.log.error(`The other locales of ${documentId} need a resync: ${String(error)}`);
     }
   }
+}
+
+async function markEntry(context: PublishingContext, uid: string, documentId: string) {
+  const subjects = outletsOf(context, uid).map((outlet) => subjectIn(outlet, documentId));
+  if (context.settings.enableAutoSync)
+    await context.outbox.mark(subjects, { priority: Priority.live });
 }
 
 async function dependentsOf(

@@ -1,6 +1,7 @@
 import type { Core } from '@strapi/strapi';
 
 export interface Transaction {
+  trx: Core.Strapi['db']['connection'];
   onCommit: (callback: () => void) => void;
 }
 

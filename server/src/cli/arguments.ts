@@ -10,6 +10,8 @@ Run these in your Strapi app's folder, with the server's environment. The server
   backfill              Send every entry that differs from its record
   reconcile             Compare Strapi with the PDS, and repair the differences
   purge                 Remove the records of a mapping or a publication
+  remove-orphans [AT-URI…]
+                        Remove the records that match no entry: those named, or all
   pause [run]           Pause a run, or all of them. Also: resume, cancel
   confirm <guard>       Go on although a guard has paused publishing
   import <handle | file.car>
@@ -31,13 +33,14 @@ These need no Strapi.
                         Check a record's signatures
 
 Options
-  --publication <key>   backfill, reconcile, purge, import, lexicon publish
+  --publication <key>   backfill, reconcile, purge, remove-orphans, import, lexicon publish
   --content-type <uid>  backfill, purge, import
   --document-id <id>    backfill
   --force               backfill: read every record from the PDS
   --dry-run             Say what would be done, and do nothing
   --no-wait             Queue the work, and leave it to the server
-  --yes                 purge: do not ask
+  --yes                 purge, remove-orphans, confirm: do not ask
+  --send-posts          confirm: also send the posts that were queued in another deployment
   --to <URL>            submit: the publication's site, or its AT-URI
   --site <URL>          import: only the documents of this site, which may also be an AT-URI
   --lexicons <path>     lexicon validate: a file or folder of lexicons to use before any other
@@ -62,6 +65,7 @@ const OPTIONS = {
   'dry-run': flag,
   'no-wait': flag,
   yes: { ...flag, short: 'y' },
+  'send-posts': flag,
   to: text,
   site: text,
   lexicons: text,
@@ -83,10 +87,11 @@ const ACCEPTS = {
   backfill: [...WORK, 'content-type', 'document-id', 'force', 'yes'],
   reconcile: [...WORK, 'yes'],
   purge: [...WORK, 'content-type', 'yes'],
+  'remove-orphans': [...WORK, 'operands', 'yes'],
   pause: ['operand'],
   resume: ['operand', 'no-wait'],
   cancel: ['operand'],
-  confirm: ['operand'],
+  confirm: ['operand', 'dry-run', 'yes', 'send-posts'],
   submit: ['operand', ...NETWORK, 'to', 'dry-run'],
   verify: ['operand', ...NETWORK],
   import: ['operand', 'publication', 'content-type', 'site', 'dry-run'],
@@ -131,7 +136,8 @@ export function parseInvocation(args: string[]) {
   const { values: flags, positionals } = parse(args);
   const words = /^(key|lexicon)$/i.test(positionals[0] ?? '') ? 2 : 1;
   const typed = positionals.slice(0, words).join(' ');
-  const [operand, ...rest] = positionals.slice(words);
+  const operands = positionals.slice(words);
+  const [operand, ...rest] = operands;
   const command = typed.toLowerCase();
   if (flags.help || command === 'help') return undefined;
   if (!command || !isCommand(command)) {
@@ -142,6 +148,7 @@ export function parseInvocation(args: string[]) {
   const accepted = [...ACCEPTS[command], 'json'];
   const stray = Object.keys(flags).find((name) => !accepted.includes(name));
   if (stray) throw new UsageError(`${command} does not take --${stray}.`);
+  if (accepted.includes('operands')) return { command, operand, operands, flags };
   const extra = accepted.includes('operand') ? rest[0] : operand;
   if (extra !== undefined) throw new UsageError(`${command} does not take "${extra}".`);
 
@@ -156,7 +163,7 @@ export function parseInvocation(args: string[]) {
   if (command === 'submit' && !flags.to?.trim()) {
     throw new UsageError("Say where to submit it, with --to and the publication's URL.");
   }
-  return { command, operand, flags };
+  return { command, operand, operands, flags };
 }
 
 function parse(args: string[]) {

@@ -9,10 +9,13 @@ import {
   count,
   describeChecks,
   describeDifferences,
+  describeGuardPreview,
+  describeOrphans,
   describeOverview,
   describePlan,
   describePurge,
   describeRun,
+  printable,
   section,
 } from './format';
 import { describeImport, importSource } from './import';
@@ -54,7 +57,7 @@ export const COMMANDS: Record<AppCommandName, Command> = {
   async status({ internal }) {
     const report = await internal.report();
     const needsAttention =
-      report.paused ||
+      report.health !== 'ok' ||
       report.failed > 0 ||
       report.publications.some(({ state }) => state === 'failed');
     return { json: report, lines: describeOverview(report), needsAttention };
@@ -97,10 +100,29 @@ export const COMMANDS: Record<AppCommandName, Command> = {
     const plan = await app.sync.purge({ ...scopeOf(flags), dryRun: true });
     const effect = describePurge(plan, { isWhole: !flags['content-type'] });
     if (flags['dry-run']) return { json: plan, lines: [effect] };
-    if (!flags.yes && !(await agrees(effect)))
+    if (!flags.yes && !(await agrees([effect])))
       return { json: plan, lines: ['Nothing was removed.'] };
     return carryOut(app, flags, await app.sync.purge(scopeOf(flags)), flags.yes ? [effect] : []);
   },
+
+  'remove-orphans': queueing(async (app, { operands, flags }) => {
+    const { publication } = flags;
+    const uris =
+      operands.length > 0
+        ? operands
+        : map((await app.internal.findOrphans(publication)).orphans, 'uri');
+    const plan = await app.sync.removeOrphans({ publication, uris, dryRun: true });
+    const effect = describeOrphans(plan);
+    const needsAttention = plan.skipped.length > 0;
+    if (flags['dry-run'] || plan.removals === 0)
+      return { json: plan, lines: effect, needsAttention };
+    if (!flags.yes && !(await agrees([...effect, ''])))
+      return { json: plan, lines: ['Nothing was removed.'] };
+
+    const queued = await app.sync.removeOrphans({ publication, uris });
+    const result = await carryOut(app, flags, queued, flags.yes ? [...effect, ''] : []);
+    return { ...result, needsAttention: needsAttention || result.needsAttention };
+  }),
 
   import: queueing(async (app, { operand = '', flags }) => {
     const display = progressDisplay();
@@ -127,9 +149,22 @@ export const COMMANDS: Record<AppCommandName, Command> = {
   resume: control('resume'),
   cancel: control('cancel'),
 
-  async confirm({ sync }, { operand: guard = '' }) {
-    await sync.confirm({ guard });
-    return { json: { confirmed: guard }, lines: ['Confirmed. A running Strapi goes on at once.'] };
+  async confirm({ sync, internal }, { operand: guard = '', flags }) {
+    const sendPosts = flags['send-posts'];
+    const hasPreview = /^\s*(address|account):/i.test(guard) || flags['dry-run'];
+    const preview = hasPreview ? await internal.previewGuard(guard.trim()) : undefined;
+    const effect = preview ? [...describeGuardPreview(preview, { sendPosts }), ''] : [];
+    if (flags['dry-run']) return { json: preview, lines: effect.slice(0, -1) };
+
+    // A script that confirms a guard has never been asked anything.
+    const asks = preview && !flags.yes && process.stdin.isTTY;
+    if (asks && !(await agrees(effect)))
+      return { json: { preview }, lines: ['Nothing was confirmed.'] };
+    await sync.confirm({ guard, sendPosts });
+    return {
+      json: { confirmed: guard, preview },
+      lines: [...(asks ? [] : effect), 'Confirmed. A running Strapi goes on at once.'],
+    };
   },
 };
 
@@ -179,12 +214,16 @@ async function withCommands({ sync }: App, reason: string): Promise<string> {
   );
 }
 
-async function agrees(effect: string): Promise<boolean> {
-  if (!process.stdin.isTTY) throw new UsageError(`${effect} Add --yes to go ahead.`);
+async function agrees(lines: string[]): Promise<boolean> {
+  const effect = lines
+    .map(printable)
+    .join('\n')
+    .replace(/[^\n]$/, '$& ');
+  if (!process.stdin.isTTY) throw new UsageError(`${effect}Add --yes to go ahead.`);
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   terminal.on('SIGINT', () => process.kill(process.pid, 'SIGINT'));
   const answer = await terminal
-    .question(`${effect} Go ahead? [y/N] `)
+    .question(`${effect}Go ahead? [y/N] `)
     .finally(() => terminal.close());
   return /^\s*y(es)?\s*$/i.test(answer);
 }

@@ -5,6 +5,8 @@ import type { App } from './app';
 import { printable, progressOf } from './format';
 
 const POLL_MS = 400;
+/** Work that no writer can take on for this long waits for a person, as for a scope or a lexicon. */
+const UNSENDABLE_MS = 15_000;
 const BAR_WIDTH = 20;
 /** Without a terminal, progress goes to a log. */
 const LINE_EVERY_MS = 30_000;
@@ -13,6 +15,7 @@ const LINE_EVERY_MS = 30_000;
 export async function follow({ sync, internal }: App, ids: number[]): Promise<Run[]> {
   const display = progressDisplay();
   await internal.startWriters();
+  let sendableAt = Date.now();
 
   for (;;) {
     const { accounts, publications, pending, paused, reason } = await internal.overview();
@@ -24,7 +27,7 @@ export async function follow({ sync, internal }: App, ids: number[]): Promise<Ru
       ({ key, account, state, synced }) =>
         // Its documents wait for its own record.
         (state === 'failed' && synced === 0) ||
-        guards.some(({ id }) => id === `removals:${key}`) ||
+        guards.some(({ id }) => id === `removals:${key}` || id === `fields:${key}`) ||
         accounts.some(
           ({ name, state }) => name === account && ['paused', 'unconfigured'].includes(state),
         ),
@@ -33,7 +36,8 @@ export async function follow({ sync, internal }: App, ids: number[]): Promise<Ru
     const isStuck =
       stuck.length > 0 ? isAllStuck || sumBy(stuck, 'pending') >= pending : paused && isAllStuck;
     const isOver = running === undefined && (ids.length > 0 || !(await internal.hasUrgentWork()));
-    if (isStuck || isOver) {
+    if (await internal.hasSendableWork()) sendableAt = Date.now();
+    if (isStuck || isOver || Date.now() - sendableAt > UNSENDABLE_MS) {
       display.clear();
       return runs;
     }

@@ -1,4 +1,5 @@
-import type { Purge, Reconciliation } from '../../../shared/contracts/reconcile';
+import type { GuardPreview, Sample } from '../../../shared/contracts/panel/guards';
+import type { OrphanRemoval, Purge, Reconciliation } from '../../../shared/contracts/reconcile';
 import type { Run } from '../../../shared/contracts/runs';
 import type { Check, Overview } from '../../../shared/contracts/status';
 import type { ResyncPlan } from '../../../shared/contracts/sync';
@@ -12,7 +13,7 @@ const DIFFERENCES = {
   outdated: 'Changed in Strapi',
   unsynced: 'Never sent',
   removals: 'No longer live',
-  orphans: 'Of no mapped entry, and left alone',
+  orphans: 'Of no mapped entry, and left for `remove-orphans`',
 };
 
 export function count(amount: number, thing: string, things = `${thing}s`): string {
@@ -72,6 +73,7 @@ export function describeOverview(overview: Overview): string[] {
     ...accounts.map(({ name, handle, state, reason }) =>
       `Account ${name}${handle ? `, @${handle}` : ''}: ${state}. ${isGuard(reason) ? '' : (reason ?? '')}`.trim(),
     ),
+    ...(overview.health === 'stalled' ? [`Publishing has stalled. ${overview.reason}`] : []),
     ...publicationLines,
     ...section('Runs', runs.filter(({ endedAt }) => !endedAt).map(describeRun)),
     ...section('Guards', guards.map(withCommand)),
@@ -121,6 +123,42 @@ export function describePurge(
   const effect = `This removes ${count(removals, 'document')} from the network`;
   if (unknown === 0) return isWhole ? `${effect}, and the publication's record.` : `${effect}.`;
   return `${effect}. The publication's record stays, with ${count(unknown, 'document')} that this Strapi has no note of writing. A backfill would adopt those that match an entry.`;
+}
+
+export function describeOrphans({ orphans, skipped }: OrphanRemoval): string[] {
+  // All are listed, since this is the last look at them.
+  const names = orphans.map(({ label, uri }) => `  ${[label, uri].filter(Boolean).join('  ')}`);
+  return [
+    orphans.length > 0
+      ? `This removes ${count(orphans.length, 'orphan')} from the network, for good.`
+      : 'There is no orphan to remove.',
+    ...names,
+    ...section('These are not orphans of the publication, and stay', skipped),
+  ];
+}
+
+export function describeGuardPreview(
+  preview: GuardPreview,
+  { sendPosts }: { sendPosts?: boolean },
+): string[] {
+  const { creates, updates, removals, posts, foreignPosts } = preview;
+  const list = (title: string, { total, names }: Sample) =>
+    section(`${title}: ${total}`, names.length > 0 || total === 0 ? names : ['(no names)'], total);
+  const fate = sendPosts ? 'posted as you ask' : 'dropped unless you add --send-posts';
+  return [
+    `Confirming leads to ${creates.total} created, ${updates.total} changed, ${removals.total} removed and ${posts.total + (sendPosts ? foreignPosts.total : 0)} posted.`,
+    ...(preview.isOtherAccount
+      ? ['The data’s records are in another account than that of the credentials.']
+      : []),
+    ...(preview.repoSearched
+      ? []
+      : ['The repo could not be read, so this goes by what the data says of it.']),
+    ...list('Created', creates),
+    ...list('Changed', updates),
+    ...list('Removed', removals),
+    ...list('Posted', posts),
+    ...list(`Queued in another deployment, and ${fate}`, foreignPosts),
+  ];
 }
 
 export function section(title: string, lines: string[], total = lines.length): string[] {

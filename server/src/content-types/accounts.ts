@@ -18,12 +18,28 @@ export const accountTypes = {
       knownCommit: string,
       home: text,
       settingsHash: shortString,
+      usedElsewhere: text,
+      signInRefusal: text,
+      progressAt: unixMilliseconds,
       leaseHolder: shortString,
       leaseUntil: unixMilliseconds,
     },
     unique: { name: ['name'] },
   }),
 
+  alert: hiddenType({
+    singularName: 'alert',
+    tableName: TABLES.alerts,
+    attributes: {
+      key: shortString,
+      revision: integer,
+      status: shortString,
+      since: unixMilliseconds,
+      emails: text,
+      emailDueAt: unixMilliseconds,
+    },
+    unique: { key: ['key'] },
+  }),
   secret: hiddenType({
     singularName: 'secret',
     tableName: TABLES.secrets,

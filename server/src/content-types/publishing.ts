@@ -11,6 +11,8 @@ export const publishingTypes = {
       searchedUrl: text,
       backfilled: text,
       purged: text,
+      confirmed: text,
+      formerKeys: text,
       reconciledAt: unixMilliseconds,
       verification: text,
       authority: string,

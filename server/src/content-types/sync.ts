@@ -40,6 +40,7 @@ export const syncTypes = {
       warnings: text,
       wordCount: integer,
       readingTime: integer,
+      shortenedBy: text,
     },
     unique: {
       slot: ['publication', 'source', 'subject', 'slot'],
@@ -58,6 +59,7 @@ export const syncTypes = {
       priority: integer,
       force: boolean,
       dueAt: unixMilliseconds,
+      queuedAt: unixMilliseconds,
       attempts: integer,
       maxBatch: integer,
       run: integer,
@@ -66,6 +68,7 @@ export const syncTypes = {
       subject: ['publication', 'source', 'subject'],
       order: ['attempts', 'priority', 'id'],
       run: ['run'],
+      age: ['priority', 'queued_at'],
     },
   }),
 

@@ -5,6 +5,7 @@ import { findGuestImage, listGuestDocuments } from '../editorial/guest-documents
 import { selectPublications } from '../operations/select-targets';
 import { contextOf } from '../runtime';
 import { identifyingText, paging, parseArguments } from '../services/arguments';
+import { contextForProofs } from './proofs';
 
 const query = z.object({
   publication: identifyingText.optional(),
@@ -19,7 +20,7 @@ export const guests = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => 
     // Strapi's own lists take `pagination[page]`.
     const { pagination: nested } = ctx.query as { pagination?: object };
     const { publication, ...options } = parseArguments(query, { ...ctx.query, ...nested });
-    const context = await contextOf(strapi);
+    const context = await contextForProofs(ctx, strapi);
     const { serverUrl, routesPath } = context.ownAddress();
     const { results, pagination } = await listGuestDocuments(context, {
       ...options,

@@ -3,6 +3,7 @@ import { guests } from './guests';
 import { inbox } from './inbox';
 import { lookup } from './lookup';
 import { mappers } from './mappers';
+import { health, metrics } from './monitoring';
 import { oauth } from './oauth';
 import { operations } from './operations';
 import { posts } from './posts';
@@ -15,9 +16,11 @@ import { submissionPage } from './submission-page';
 export const controllers = {
   comments,
   guests,
+  health,
   inbox,
   lookup,
   mappers,
+  metrics,
   oauth,
   operations,
   posts,

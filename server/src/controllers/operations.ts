@@ -1,6 +1,8 @@
+import omit from 'lodash/omit';
 import { z } from 'zod';
 import type { ResyncOptions } from '../../../shared/contracts/sync';
 import { PLUGIN_ID } from '../../../shared/plugin-id';
+import { previewGuard } from '../operations/guard-preview';
 import { report } from '../operations/report';
 import type { Visit } from '../panel/visit';
 import { nothing } from '../services/arguments';
@@ -9,6 +11,7 @@ import { action, controller } from './action';
 
 /** The service checks these. */
 const options = z.looseObject({});
+const guard = z.strictObject({ guard: z.string() });
 const control = z.strictObject({
   run: z.coerce.number(),
   control: z.enum(['pause', 'resume', 'cancel']),
@@ -36,7 +39,12 @@ export const operations = controller({
 
   purge: action(options, (visit, input) => syncOf(visit).purge(input)),
   controlRun: action(control, (visit, { run, control }) => syncOf(visit)[control]({ run })),
-  confirm: action(z.strictObject({ guard: z.string() }), (visit, input) =>
+  confirm: action(guard.extend({ sendPosts: z.boolean().optional() }), (visit, input) =>
     syncOf(visit).confirm(input),
+  ),
+  previewGuard: action(guard, ({ context }, input) => previewGuard(context, input.guard)),
+  // Their names are left out, since the admin need not be allowed to read their entries.
+  removeOrphans: action(options.extend({ uris: z.array(z.string()) }), async (visit, input) =>
+    omit(await syncOf(visit).removeOrphans(input), 'orphans'),
   ),
 });

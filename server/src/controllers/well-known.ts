@@ -2,6 +2,7 @@ import type { Context, Middleware } from 'koa';
 import { WELL_KNOWN_PATH } from '../../../shared/client/verify';
 import type { LiveContext } from '../publishing/live-context';
 import { matchPublications } from '../publishing/well-known';
+import { FOREIGN_ACCOUNT } from './proofs';
 
 export function serveWellKnown(live: LiveContext): Middleware {
   return async (ctx, next) => {
@@ -28,6 +29,7 @@ export function serveWellKnown(live: LiveContext): Middleware {
       );
     }
 
+    if (await directory.isInForeignAccount(publication)) return answer(ctx, 503, FOREIGN_ACCOUNT);
     const location = await directory.locate(publication);
     if (!location) return answer(ctx, 404, 'The publication’s account has not signed in yet.');
     answer(ctx, 200, location.uri);

@@ -11,6 +11,7 @@ import { readArticle } from './article';
 import { readContributors } from './contributors';
 import { readCover } from './cover';
 import { readDate } from './dates';
+import { FieldWatch } from './field-watch';
 import { TOO_LONG, fitRequest } from './fit-request';
 import { readLabels } from './labels';
 import type { Mapping } from './mapping';
@@ -21,7 +22,7 @@ import { SIGNATURE_BYTES, type JsonRecord, type MappedRecord, type Signer } from
 import { Remarks } from './remarks';
 import { readTags } from './tags';
 import { readText } from './text';
-import { applyTransform } from './transform';
+import { applyTransform, type ShortenedBy } from './transform';
 import { assertValid } from './validate';
 
 export interface Surroundings {
@@ -37,12 +38,15 @@ export interface Surroundings {
   post?: { uri: string; cid: string };
   /** For the mappings that ask for it. */
   signer?: Signer;
+  /** As the last version that was sent has it. */
+  shortenedBy?: ShortenedBy;
 }
 
 export interface MappedDocument {
   record: MappedRecord;
   remarks: Remarks;
   reading?: Reading;
+  shortenedBy: ShortenedBy;
 }
 
 /** Rejects with a `MappingProblem` when the entry cannot be published as it is. */
@@ -60,9 +64,18 @@ export async function toDocument(
   const tools = { materials, remarks, facets, spareBytes: signer ? SIGNATURE_BYTES : 0 };
 
   const links = linksIn(surroundings);
+  const { model, schemas } = mapping;
+  const watchFields = () => new FieldWatch(entry, model, schemas.getModel);
+  const rendered = Object.keys(schemas.renderers).length > 0 ? watchFields() : undefined;
   const { fields, reading } = asProblem(() =>
-    readFields(mapping, { ...surroundings, links }, context, remarks),
+    readFields(
+      mapping,
+      { ...surroundings, links },
+      { ...context, entry: rendered?.entry ?? entry },
+      remarks,
+    ),
   );
+  rendered?.assertReadable('the renderer of one of its components', remarks);
   const cover = mapping.coverImage && readCover(entry, mapping.coverImage, links);
   fields.coverImage = cover && remarks.take('its cover image', await materials.image(cover));
   fields.contributors = await readContributors(entry, mapping.contributors, tools);
@@ -72,12 +85,19 @@ export async function toDocument(
     value: omitBy(fields, isEmpty),
     owned: [...ownedBy(mapping), ...(post ? ['bskyPostRef'] : [])],
   };
-  const { value, owned } = transform ? await applyTransform(transform, mapped, context) : mapped;
+  const { value, owned, shortenedBy } = transform
+    ? await applyTransform(transform, mapped, {
+        context,
+        remarks,
+        watch: watchFields(),
+        before: surroundings.shortenedBy,
+      })
+    : { ...mapped, shortenedBy: null };
   const fitted = await fitRequest(value, tools).catch((error: unknown) => {
     throw error instanceof ContentError ? new MappingProblem(error.message) : error;
   });
   assertValid(DOCUMENT, fitted);
-  return { record: { value: fitted, owned, signer }, remarks, reading };
+  return { record: { value: fitted, owned, signer }, remarks, reading, shortenedBy };
 }
 
 function readFields(

@@ -26,6 +26,8 @@ export function loadingOf(
   return {
     selection,
     filters: ignoringDrafts(model, filters, getModel),
+    nullPassingFilters: ignoringDrafts(model, passingNulls(model, filters, getModel), getModel),
+    comparedFields: comparedFields(model, filters, getModel),
     routes: uniqWith(routes, isEqual),
   };
 }
@@ -67,10 +69,63 @@ function ignoringDrafts(
 
     const condition = ignoringDrafts(inner, value, getModel, isNegated);
     if (!inner.draftAndPublish) return condition;
-    const namesFields =
-      isPlainObject(value) &&
-      Object.keys(value as Data).some((name) => GROUPS.includes(name) || !name.startsWith('$'));
-    const own = namesFields ? condition : { id: value };
+    const own = namesFields(value) ? condition : { id: value };
     return isNegated ? { $or: [own, { $not: NOT_A_DRAFT }] } : { $and: [own, NOT_A_DRAFT] };
   });
+}
+
+/**
+ * `filters`, in which a comparison with an empty field lets an entry through. In SQL it never does,
+ * negated or not. So an entry that passes these, but not `filters`, is left out only by a NULL.
+ */
+function passingNulls(
+  model: Model,
+  filters: unknown,
+  getModel: GetModel,
+  isNegated = false,
+): unknown {
+  if (Array.isArray(filters))
+    return filters.map((item) => passingNulls(model, item, getModel, isNegated));
+  if (!isPlainObject(filters)) return filters;
+
+  const $and = Object.entries(filters as Data).map(([key, value]) => {
+    if (GROUPS.includes(key))
+      return { [key]: passingNulls(model, value, getModel, isNegated !== (key === '$not')) };
+    const inner = modelBehind(model, key, getModel);
+    if (inner ? !namesFields(value) : asksForNull(value)) return { [key]: value };
+    if (!inner) {
+      return { [isNegated ? '$and' : '$or']: [{ [key]: value }, { [key]: { $null: !isNegated } }] };
+    }
+    const condition = passingNulls(inner, value, getModel, isNegated);
+    // A missing component is as empty as a new field. A missing relation is an editor's choice.
+    const needsRow = !isNegated && inner.uid.includes('::');
+    return { [key]: needsRow ? { $and: [condition, { id: { $notNull: true } }] } : condition };
+  });
+  return { $and };
+}
+
+/** The dotted paths of the fields that `filters` compare with a value. */
+function comparedFields(model: Model, filters: unknown, getModel: GetModel): string[] {
+  if (!Array.isArray(filters) && !isPlainObject(filters)) return [];
+  const paths = Object.entries(filters as Data).flatMap(([key, value]) => {
+    if (Array.isArray(filters) || GROUPS.includes(key))
+      return comparedFields(model, value, getModel);
+    const inner = modelBehind(model, key, getModel);
+    if (inner) return comparedFields(inner, value, getModel).map((path) => `${key}.${path}`);
+    return key.startsWith('$') || asksForNull(value) ? [] : key;
+  });
+  return [...new Set(paths)];
+}
+
+/** Whether a condition on a relation is about its fields, and not about its id. */
+function namesFields(condition: unknown): boolean {
+  return (
+    isPlainObject(condition) &&
+    Object.keys(condition as Data).some((name) => GROUPS.includes(name) || !name.startsWith('$'))
+  );
+}
+
+/** Whether whoever wrote `condition` has said what is to become of empty values. */
+export function asksForNull(condition: unknown): boolean {
+  return /"\$(null|notNull)":|(^|[:[,])null\b/.test(JSON.stringify(condition) ?? '');
 }

@@ -23,6 +23,10 @@ export interface Extract {
   settings: Pick<MappingSettings, 'locales'>;
   model: Model;
   filters?: unknown;
+  /** The same, but an empty field passes each comparison. */
+  nullPassingFilters?: unknown;
+  /** The dotted paths of the fields that the filters compare with a value. */
+  comparedFields: string[];
   /** Loads enough for the whole record. */
   selection: Selection;
   /** To whatever else can change the record, or whether there is one. */

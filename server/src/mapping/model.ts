@@ -29,6 +29,17 @@ export interface Model {
   /** The public ones. */
   attributes: Record<string, Attribute>;
   privateAttributes: Record<string, Attribute>;
+  history?: FieldHistory;
+}
+
+/** How a content type or a component has changed while the plugin has known it. */
+export interface FieldHistory {
+  /** The fields that it has had and lost, or that have changed their type. */
+  removed: string[];
+  /** The private fields that were once public. */
+  madePrivate: string[];
+  /** The fields that came as another of their type went, and when. */
+  renamed: Record<string, { from: string; at: string }>;
 }
 
 export type GetModel = (uid: string) => Model | undefined;

@@ -1,16 +1,59 @@
 import { jsonToLex } from '@atproto/lex-json';
 import cloneDeep from 'lodash/cloneDeep';
 import isPlainObject from 'lodash/isPlainObject';
+import partition from 'lodash/partition';
 import type { HookContext, Transform } from '../../../shared/contracts/hooks';
+import type { FieldWatch } from './field-watch';
+import type { Data } from './model';
 import { MappingProblem, messageOf } from './problem';
-import { toJson, type JsonRecord, type MappedRecord } from './record';
+import { bytesOf, toJson, type JsonRecord, type MappedRecord } from './record';
+import type { Remarks } from './remarks';
 
 const TIMEOUT_MS = 5_000;
 /** Verification and the lookups go by these, before any transform has run. */
 const FIXED = ['$type', 'site', 'path'];
 
+/** The names of the boolean fields by which a transform has shortened a text, joined by spaces. */
+export type ShortenedBy = string | null;
+
+interface Setting {
+  context: HookContext;
+  watch: FieldWatch<Data>;
+  remarks: Remarks;
+  /** As the last version that was sent has it. */
+  before?: ShortenedBy;
+}
+
 /** Runs a developer's transform. The fields that it adds are ours from then on. */
 export async function applyTransform(
+  transform: Transform,
+  record: MappedRecord,
+  { context, watch, remarks, before }: Setting,
+): Promise<MappedRecord & { shortenedBy: ShortenedBy }> {
+  const result = await run(transform, record, { ...context, entry: watch.entry }).finally(() =>
+    watch.assertReadable("its mapping's transform", remarks),
+  );
+  const [empty, filled] = partition(
+    [...watch.booleans.keys()],
+    (name) => watch.booleans.get(name) === null,
+  );
+  if (textBytesOf(result.value) < textBytesOf(record.value)) {
+    return { ...result, shortenedBy: filled.join(' ') || (before ?? null) };
+  }
+  // An editor frees a text by turning a field off. One that is empty has lost its value.
+  if (empty.length > 0 && before?.split(' ').some((name) => !filled.includes(name))) {
+    throw new MappingProblem(
+      `its mapping's transform has held some of its text back, and would now send it all, because the field \`${empty[0]}\` is empty. Fill it in and publish again.`,
+    );
+  }
+  return { ...result, shortenedBy: null };
+}
+
+function textBytesOf({ content, textContent }: JsonRecord): number {
+  return bytesOf({ content, textContent });
+}
+
+async function run(
   transform: Transform,
   { value: original, owned }: MappedRecord,
   context: HookContext,

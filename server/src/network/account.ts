@@ -42,6 +42,10 @@ export class Account {
     return this.session.did;
   }
 
+  get profile(): { handle: string; pds: string } {
+    return { handle: this.session.handle, pds: this.session.pds };
+  }
+
   async call<Data>(call: Call<Data>): Promise<Data> {
     const { server } = this;
     try {
@@ -66,7 +70,9 @@ export class Account {
   }
 
   private async renew(): Promise<void> {
-    const session = await this.deps.login.renew(this.session);
+    // A check in another process may have used up our refresh token, and stored the next one.
+    const stored = await this.deps.sessions.load();
+    const session = await this.deps.login.renew(stored?.did === this.did ? stored : this.session);
     if (session.did === this.did) return this.keep(session);
     // A handle can pass to another account. Connecting again brings that to light.
     await this.deps.sessions.save(session);

@@ -5,6 +5,11 @@ export class RetryError extends Error {
   override name = 'RetryError';
 }
 
+/** The PDS itself answered 500, as it does to the create of a key that is in use. */
+export class InternalServerError extends RetryError {
+  override name = 'InternalServerError';
+}
+
 /** The PDS did nothing, and takes no more until `resetAt` (Unix milliseconds). */
 export class RateLimitError extends RetryError {
   override name = 'RateLimitError';
@@ -55,11 +60,30 @@ export class GuardError extends AccountError {
 /** The token, or the password, was not accepted. */
 export class UnauthorizedError extends AccountError {
   override name = 'UnauthorizedError';
+
+  constructor(
+    message: string,
+    readonly code: string,
+  ) {
+    super(message);
+  }
 }
 
 /** Signing in again with the same credentials would only use up the PDS's login limit. */
 export class CredentialsError extends AccountError {
   override name = 'CredentialsError';
+}
+
+/** The PDS refused a password, or with `resetAt` (Unix milliseconds), any sign-in until then. */
+export class SignInError extends CredentialsError {
+  override name = 'SignInError';
+
+  constructor(
+    message: string,
+    readonly resetAt?: number,
+  ) {
+    super(message);
+  }
 }
 
 /** Something outside the PDS that a record needs is out of reach for now. It reads on from "because". */

@@ -1,5 +1,13 @@
 import { isValidDid, isValidHandle } from '@atproto/syntax';
-import { AccountError, CredentialsError, RefusedError, UnauthorizedError } from './errors';
+import {
+  AccountError,
+  CredentialsError,
+  RateLimitError,
+  RefusedError,
+  RetryError,
+  SignInError,
+  UnauthorizedError,
+} from './errors';
 import { isPublicUrl, type Fetch } from './guarded-fetch';
 import { pdsOf, type Identity } from './identity';
 import type { Session } from './session-store';
@@ -11,11 +19,19 @@ export interface Credentials {
   appPassword: string;
 }
 
+interface Dependencies {
+  fetch: Fetch;
+  identity: Identity;
+  allowPrivateNetwork: boolean;
+  /** Is given each refusal before it is thrown, so that no restart repeats the sign-in. */
+  onRefusal?: (error: SignInError) => Promise<void>;
+}
+
 /** Gets and renews sessions with an app password. */
 export class PasswordLogin {
   constructor(
     private readonly credentials: Credentials,
-    private readonly deps: { fetch: Fetch; identity: Identity; allowPrivateNetwork: boolean },
+    private readonly deps: Dependencies,
   ) {}
 
   async signIn(): Promise<Session> {
@@ -27,12 +43,7 @@ export class PasswordLogin {
       this.deps.fetch,
     )
       .call((api) => api.server.createSession({ identifier, password: appPassword }))
-      .catch((error: unknown) => {
-        if (!isRefusal(error)) throw error;
-        throw new CredentialsError(
-          `${issuer} refused the identifier or the app password of ${identifier}. Check both. A new password takes a restart of Strapi.`,
-        );
-      });
+      .catch((error: unknown) => this.fail(issuer, error));
 
     const pds = service ? await this.findPds(did, didDoc).catch(() => issuer) : issuer;
     return { did, handle, pds, issuer, accessJwt, refreshJwt };
@@ -45,8 +56,7 @@ export class PasswordLogin {
       const { accessJwt, refreshJwt } = await issuer.call((api) => api.server.refreshSession());
       return { ...session, accessJwt, refreshJwt };
     } catch (error) {
-      if (!isRefusal(error)) throw error;
-      return this.signIn();
+      return isRefusal(error) ? this.signIn() : this.fail(session.issuer, error);
     }
   }
 
@@ -71,6 +81,12 @@ export class PasswordLogin {
       did,
       pds: await (service ? this.findPds(did).catch(() => service) : this.findPds(did)),
     };
+  }
+
+  private async fail(issuer: string, cause: unknown): Promise<never> {
+    const error = explainSignIn(cause, issuer, this.credentials.identifier);
+    if (error instanceof SignInError) await this.deps.onRefusal?.(error);
+    throw error;
   }
 
   private async findDid(): Promise<string> {
@@ -98,6 +114,25 @@ export class PasswordLogin {
   }
 }
 
-function isRefusal(error: unknown): boolean {
+/** A limit on sign-ins must not reach the worker as a `RateLimitError`, which is about writes. */
+function explainSignIn(error: unknown, issuer: string, identifier: string): unknown {
+  if (error instanceof RateLimitError) {
+    const limit = `${issuer} has had too many sign-ins for ${identifier}.`;
+    return error.resetAt > Date.now()
+      ? new SignInError(
+          `${limit} The next is tried at ${new Date(error.resetAt).toUTCString()}.`,
+          error.resetAt,
+        )
+      : new RetryError(`${limit} It is tried again shortly.`);
+  }
+  if (!isRefusal(error)) return error;
+  const cause =
+    error.code === 'AuthFactorTokenRequired'
+      ? `${issuer} asks for a sign-in code from an e-mail (AuthFactorTokenRequired), so this is the main password of ${identifier}. Use an app password in its place.`
+      : `${issuer} refused the identifier or the app password of ${identifier}. Check both.`;
+  return new SignInError(`${cause} A new password takes a restart of Strapi.`);
+}
+
+function isRefusal(error: unknown): error is UnauthorizedError | RefusedError {
   return error instanceof UnauthorizedError || error instanceof RefusedError;
 }

@@ -1,6 +1,7 @@
 import { AtUri, lexToJson } from '@atproto/api';
 import chunk from 'lodash/chunk';
 import type { JsonRecord } from '../mapping/record';
+import { RepoCar } from './car';
 import { RefusedError } from './errors';
 import type { XrpcServer } from './xrpc';
 
@@ -66,6 +67,15 @@ export class RepoReader {
       for (const record of records) if (record) found.set(record.rkey, record);
     }
     return found;
+  }
+
+  /** Whether the repo's tree has the key. It keeps that of a record which has been taken down. */
+  async hasKey(collection: string, rkey: string): Promise<boolean> {
+    const query = { did: this.did, collection, rkey };
+    const { leaves } = await RepoCar.read(
+      await this.server.call((api) => api.sync.getRecord(query)),
+    );
+    return leaves.some((leaf) => leaf.collection === collection && leaf.rkey === rkey);
   }
 
   private async get(collection: string, rkey: string): Promise<RemoteRecord | undefined> {

@@ -2,6 +2,7 @@ import { Agent, XRPCError } from '@atproto/api';
 import { z } from 'zod';
 import {
   AccountError,
+  InternalServerError,
   RateLimitError,
   RefusedError,
   StalePlanError,
@@ -74,10 +75,11 @@ function classify(url: string, { status, headers }: Response, text: string): Err
 
   if (status === 429) return new RateLimitError(said, retryTimeOf(headers));
   if (status === 413) return new TooLargeError();
+  if (status === 500 && body) return new InternalServerError(said);
   // Without an XRPC body it was a gateway that answered, and its word says nothing of our data.
   if (status >= 500 || !body) return new RetryError(said);
   if (Object.hasOwn(INACTIVE_CODES, code)) return inactiveAccountError(INACTIVE_CODES[code]);
-  if (status === 401 || TOKEN_CODES.includes(code)) return new UnauthorizedError(said);
+  if (status === 401 || TOKEN_CODES.includes(code)) return new UnauthorizedError(said, code);
   if (code === 'ScopeMissingError') {
     return new AccountError(`${said} Connect the account again in the panel, to allow that.`);
   }

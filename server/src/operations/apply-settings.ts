@@ -9,6 +9,7 @@ import { markFeatureSubjects } from '../publishing/feature-subjects';
 import { publicationReservation } from '../publishing/publication-source';
 import {
   entrySubject,
+  mapperOwnersOf,
   outletsOf,
   publicationSubject,
   publicationsOf,
@@ -16,6 +17,7 @@ import {
 } from '../publishing/targets';
 import { knownSubjects } from './entry-pages';
 import { guardRemovals } from './removal-guard';
+import { guardRenamedFields } from './renamed-fields';
 
 /** At a boot or a save: gives each publication its key, so that it can be looked up at once. */
 export async function prepareSettings(context: PublishingContext): Promise<void> {
@@ -53,6 +55,7 @@ export async function applySettings(context: PublishingContext, account: string)
   for (const publication of publicationsOf(settings, account)) {
     const { key } = publication;
     await applySigningKey(context, key);
+    await guardRenamedFields(context, publication);
     const before = (await configs.find(key))?.settings;
     // Without automatic sync, changed mappings stay unapplied until it is turned on again.
     const mappings = settings.enableAutoSync
@@ -70,6 +73,7 @@ export async function applySettings(context: PublishingContext, account: string)
     await configs.update(key, { settings: after });
   }
 
+  for (const owner of mapperOwnersOf(context, account)) await guardRenamedFields(context, owner);
   for (const { publication, mapping } of settings.enableAutoSync
     ? sendersOf(context, account)
     : []) {

@@ -6,7 +6,6 @@ import { isLocalUrl } from '../network/guarded-fetch';
 import type { PublishingContext } from '../publishing/context';
 import { askForScopes, missingScopes } from '../publishing/scopes';
 import { publicationSubject, publicationsOf } from '../publishing/targets';
-import { describeMove } from './guards';
 import { report } from './report';
 import { checkSite } from './site-check';
 
@@ -18,7 +17,8 @@ const [ok, warning, problem] = [check('ok'), check('warning'), check('problem')]
 /** Tries for real what can be tried without writing to the network. */
 export async function diagnose(context: PublishingContext): Promise<Check[]> {
   const { settings, library, targets } = context;
-  const { guards, mappings, failed, failures, warnings, publications } = await report(context);
+  const { guards, mappings, failed, failures, warnings, publications, health, reason } =
+    await report(context);
   const checks = [
     settings.publications.length > 0
       ? ok('The settings fit the content types.')
@@ -30,6 +30,7 @@ export async function diagnose(context: PublishingContext): Promise<Check[]> {
   for (const publication of settings.publications)
     checks.push(...(await checkSite(context, publication, 'warning')).checks);
 
+  if (health === 'stalled') checks.push(problem(`Publishing has stalled. ${reason}`));
   checks.push(...guards.map((guard) => problem(withCommand(guard))));
   checks.push(
     ...publications.flatMap(({ state, reason }) =>
@@ -70,11 +71,11 @@ export async function diagnose(context: PublishingContext): Promise<Check[]> {
 
 async function checkAccount(context: PublishingContext, name: string): Promise<Check[]> {
   const { settings, accounts, connections, directory, states } = context;
-  const move = await describeMove(context, name);
-  if (move) return [problem(`${move} The account "${name}" was not tried.`)];
+  const blocker = await context.deployment.blocker(name);
+  if (blocker) return [problem(`${blocker} The account "${name}" was not tried.`)];
 
   try {
-    const { handle, pds, repo } = await connections.trySignIn(name);
+    const { handle, pds, repo } = await connections.check(name);
     await repo.latestCommit();
     const checks = [ok(`The account "${name}" signs in as @${handle}, and its repo is at ${pds}.`)];
     if (!(await accounts.isLeased(name))) {

@@ -1,95 +1,118 @@
 import { errors } from '@strapi/utils';
+import compact from 'lodash/compact';
 import map from 'lodash/map';
 import uniqBy from 'lodash/uniqBy';
-import type { Guard } from '../../../shared/contracts/guards';
+import type { ConfirmOptions, Guard } from '../../../shared/contracts/guards';
 import { GuardError } from '../network/errors';
 import type { PublishingContext } from '../publishing/context';
+import { repeat } from '../publishing/repeat';
 import { entrySource, mapperOwnersOf, publicationSubject } from '../publishing/targets';
-import type { Home } from '../settings/home';
-import type { GuardRow } from '../storage/guards';
+import { PAUSING, type GuardRow } from '../storage/guards';
 import { Priority } from '../sync/outbox';
 import { subjectKey } from '../sync/subject';
+import { confirmAddress, reviewAddresses } from './address-guard';
+import { settingsHashOf } from './apply-settings';
 import { burstGuards, settleBurst } from './bursts';
+import { confirmRemovals, guardRemovals } from './removal-guard';
+import { confirmRenamedFields, guardRenamedFields } from './renamed-fields';
 import { queueRun } from './runs';
 
 const idOf = ({ kind, name }: Pick<GuardRow, 'kind' | 'name'>) => `${kind}:${name}`;
 
 /** Those of accounts and publications that are no longer in the settings hold nothing back. */
 export async function listGuards(context: PublishingContext): Promise<Guard[]> {
-  const { guards, settings } = context;
+  const { settings, deployment } = context;
   const isInUse = ({ kind, name }: GuardRow) =>
-    kind === 'removals'
+    PAUSING.includes(kind)
       ? [...settings.publications, ...mapperOwnersOf(context)].some(({ key }) => key === name)
-      : settings.accountSetups.some((setup) => setup.name === name && !setup.fault);
-  const stored = (await guards.all())
+      : settings.accountSetups.some((setup) => setup.name === name && !setup.fault) &&
+        !deployment.notTheWriter();
+  const standing = (await standingGuards(context))
     .filter(isInUse)
     .map((guard) => ({ id: idOf(guard), kind: guard.kind, reason: guard.reason }));
-  return [...stored, ...(await burstGuards(context))];
+  return [...standing, ...(await burstGuards(context))];
 }
 
-/** How this Strapi differs from the one that first signed in to the account, if it does. */
-export async function describeMove(context: PublishingContext, account: string) {
-  const stored = (await context.accounts.find(account))?.home;
-  const now = context.home();
-  const first = stored ? (JSON.parse(stored) as Home) : now;
-  const changes = [
-    first.serverUrl !== now.serverUrl &&
-      `its server.url was "${first.serverUrl}" and is now "${now.serverUrl}"`,
-    first.database !== now.database &&
-      `its database was ${first.database} and is now ${now.database}`,
-  ].filter(Boolean);
-  return changes.length > 0
-    ? `This Strapi looks like a staging copy: ${changes.join(', and ')}.`
-    : undefined;
+async function standingGuards(context: PublishingContext): Promise<GuardRow[]> {
+  const { guards, settings } = context;
+  const addresses = await Promise.all(
+    settings.accountSetups.map(({ name }) => addressGuardOf(context, name)),
+  );
+  return uniqBy([...(await guards.all()), ...compact(addresses)], idOf);
 }
 
-/** Comes before any use of the stored session, which a copy would take from the original. */
-export async function guardAddress(context: PublishingContext, name: string): Promise<void> {
-  const move = await describeMove(context, name);
-  if (!move) return;
-  const reason = `${move} Nothing is sent. If the site has really moved, confirm that.`;
-  await context.guards.raise({
-    kind: 'address',
-    name,
-    reason,
-    detail: JSON.stringify(context.home()),
-  });
-  throw new GuardError(reason);
+/** The one that is stored, or the one that a server would raise if it ran here. */
+export async function addressGuardOf(
+  context: PublishingContext,
+  name: string,
+): Promise<GuardRow | undefined> {
+  const { guards, accounts, deployment } = context;
+  const stored = await guards.find('address', name);
+  const reason = stored ? undefined : await deployment.describeMove(name);
+  // Only the rightful deployment takes the lease, so with one, this is a command in another environment.
+  if (!reason || (await accounts.isLeased(name))) return stored;
+  return { kind: 'address', name, reason, detail: null };
 }
 
 export async function guardAccount(context: PublishingContext, name: string, did: string) {
   const writer = await context.directory.otherWriter(name, did);
-  if (!writer) return;
+  if (!writer) return context.accounts.update(name, { usedElsewhere: null });
   const reason = `The site is published by ${writer}, but the credentials are those of ${did}. Restore them, or confirm that everything is to be published anew on that account.`;
   await context.guards.raise({ kind: 'account', name, reason, detail: did });
   throw new GuardError(reason);
 }
 
-export async function confirmGuard(context: PublishingContext, id: string): Promise<void> {
-  const { guards, accounts } = context;
-  const burst = (await burstGuards(context)).find(
-    (item) => item.id.toLowerCase() === id.toLowerCase(),
+/** Lifts the guards whose cause has gone without a restart, as when empty fields have been filled in. */
+export function watchGuards(context: PublishingContext, signal: AbortSignal): Promise<void> {
+  const { guards, settings, accounts, intervals, log } = context;
+  const failure = 'The guards could not be checked';
+  return repeat({ everyMs: 30 * intervals.pollMs, signal, log, failure }, async () => {
+    for (const owner of [...settings.publications, ...mapperOwnersOf(context)]) {
+      if ((await guards.pausing([owner.key])).length === 0) continue;
+      // During a deployment, an instance with the old settings would see no cause for a guard.
+      const { settingsHash } = (await accounts.find(owner.account)) ?? {};
+      if (settingsHash !== settingsHashOf(context, owner.account)) continue;
+      if (await guards.has(['removals'], owner.key)) await guardRemovals(context, owner);
+      if (await guards.has(['fields'], owner.key)) await guardRenamedFields(context, owner);
+    }
+  });
+}
+
+/** Rejects unless the guard stands. */
+export async function findGuard(context: PublishingContext, id: string): Promise<GuardRow> {
+  await reviewAddresses(context, { isInUse: false });
+  const bursts = (await burstGuards(context)).map(({ id: own, kind, reason }) => ({
+    ...{ kind, reason, detail: null },
+    name: own.slice(`${kind}:`.length),
+  }));
+  const guard = [...bursts, ...(await standingGuards(context))].find(
+    (item) => idOf(item).toLowerCase() === id.toLowerCase(),
   );
-  if (burst) return settleBurst(context, burst.id.replace('posts:', ''), 'confirmed');
+  if (guard) return guard;
+  const ids = map(await listGuards(context), 'id');
+  const standing = ids.length > 0 ? `These do: ${ids.join(', ')}.` : 'None does.';
+  throw new errors.NotFoundError(`No guard "${id}" stands. ${standing}`);
+}
 
-  const guard = (await guards.all()).find((item) => idOf(item).toLowerCase() === id.toLowerCase());
-  if (!guard) {
-    const ids = map(await listGuards(context), 'id');
-    const standing = ids.length > 0 ? `These do: ${ids.join(', ')}.` : 'None does.';
-    throw new errors.NotFoundError(`No guard "${id}" stands. ${standing}`);
+export async function confirmGuard(context: PublishingContext, options: ConfirmOptions) {
+  const { kind, name, detail } = await findGuard(context, options.guard);
+  if (options.sendPosts && kind !== 'address') {
+    throw new errors.ValidationError('Only an address guard has posts to ask for.');
   }
-
-  const { kind, name, detail } = guard;
-  // The old place may still be using the session.
-  if (kind === 'address') await accounts.update(name, { home: detail, session: null });
-  const grant =
-    kind === 'address' &&
-    context.settings.accountSetups.find((setup) => setup.name === name)?.grant;
-  if (grant && grant.home !== detail)
-    await (await context.connections.oauth(name)).sessions.forget(grant.session);
-  if (kind === 'account') await startAnew(context, name, detail ?? '');
-  if (kind !== 'removals') await accounts.update(name, { state: 'connecting', reason: null });
-  await guards.lift(kind, name);
+  switch (kind) {
+    case 'posts':
+      return settleBurst(context, name, 'confirmed');
+    case 'address':
+      return confirmAddress(context, name, options.sendPosts);
+    case 'removals':
+      return confirmRemovals(context, name);
+    case 'fields':
+      return confirmRenamedFields(context, name);
+    case 'account':
+      await startAnew(context, name, detail ?? '');
+      await context.accounts.update(name, { state: 'connecting', reason: null });
+      return context.guards.lift(kind, name);
+  }
 }
 
 /** What was on the network is sent to the new account. The old one's records stay as they are. */
@@ -113,6 +136,8 @@ async function startAnew(context: PublishingContext, account: string, did: strin
   await queueRun(context, 'backfill', [], sent());
   await outbox.mark(keys.map(publicationSubject), { priority: Priority.publication });
 
+  if ((await context.accounts.find(account))?.usedElsewhere)
+    await context.announcements.forgetPosts(keys);
   await context.accounts.update(account, { quota: null, knownCommit: null, maxRequestBytes: null });
   await context.resources.forgetAll(account);
   await strays.forget(keys);

@@ -13,10 +13,9 @@ import {
   publicationSubject,
   sendersOf,
 } from '../publishing/targets';
-import type { AccountSetup } from '../settings/account-setups';
 import { OWN_RECORD } from '../storage/publication-configs';
 import { Quota } from '../sync/quota';
-import { listGuards } from './guards';
+import { checkHealth, type AccountHealth } from './health';
 
 type Summary = SyncStatus & Pick<Overview, 'enableAutoSync' | 'accounts' | 'publications'>;
 
@@ -32,8 +31,9 @@ export async function overview(context: PublishingContext): Promise<Summary> {
       describePublication(context, item, pending.get(item.key) ?? 0),
     ),
   );
+  const { health, oldestPendingSeconds, ...checked } = await checkHealth(context);
   const accounts = await Promise.all(
-    settings.accountSetups.map((setup) => describeAccount(context, setup)),
+    checked.accounts.map((account) => describeAccount(context, account)),
   );
   const countMapped = async (status: 'synced' | 'failed') =>
     sum(
@@ -43,16 +43,12 @@ export async function overview(context: PublishingContext): Promise<Summary> {
         ),
       ),
     );
-  const guards = (await listGuards(context)).filter(({ kind }) => kind === 'removals');
 
   const reasons = [
-    ...accounts.map(
-      ({ name, reason }) => reason && (accounts.length > 1 ? `${name}: ${reason}` : reason),
-    ),
+    ...checked.reasons,
     ...accounts.map(
       ({ name, oauth }) => !!oauth?.missingScopes.length && askForScopes(name, oauth.missingScopes),
     ),
-    ...guards.map(({ reason }) => reason),
     ...publications.map(({ state, reason }) => state === 'failed' && reason),
   ].filter(Boolean);
 
@@ -60,9 +56,9 @@ export async function overview(context: PublishingContext): Promise<Summary> {
     pending: sum([...pending.values()]),
     synced: sumBy(publications, 'synced') + (await countMapped('synced')),
     failed: sumBy(publications, 'failed') + (await countMapped('failed')),
-    paused:
-      guards.length > 0 ||
-      accounts.some(({ state }) => state === 'paused' || state === 'unconfigured'),
+    paused: health === 'paused',
+    health,
+    oldestPendingSeconds,
     ...(reasons.length > 0 && { reason: reasons.join(' ') }),
     enableAutoSync: settings.enableAutoSync,
     accounts,
@@ -78,14 +74,14 @@ async function countPending({ outbox }: PublishingContext, key: string): Promise
 
 async function describeAccount(
   context: PublishingContext,
-  setup: AccountSetup,
+  { name, state, reason }: AccountHealth,
 ): Promise<AccountStatus> {
-  const row = await context.accounts.find(setup.name);
-  const { grant } = setup;
+  const row = await context.accounts.find(name);
+  const grant = context.settings.accountSetups.find((setup) => setup.name === name)?.grant;
   return {
-    name: setup.name,
-    state: setup.fault ? 'unconfigured' : (row?.state ?? 'connecting'),
-    reason: setup.fault ?? row?.reason ?? null,
+    name,
+    state,
+    reason,
     handle: row?.handle ?? null,
     did: row?.did ?? null,
     pds: row?.pds ?? null,
@@ -93,7 +89,7 @@ async function describeAccount(
       ? {
           isShortLived: grant.isShortLived,
           scopes: grant.scopes,
-          missingScopes: await missingScopes(context, setup.name),
+          missingScopes: await missingScopes(context, name),
         }
       : null,
     quota: new Quota(row?.quota).state.windows.map(({ kind, limit, remaining, resetAt }) =>

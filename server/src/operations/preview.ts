@@ -50,7 +50,12 @@ export async function previewEntry(
   for (const entry of entries) {
     const state = states.find(({ slot }) => slot === slotOf(entry));
     const adoption = adoptions.find(({ slot }) => slot === slotOf(entry));
-    const wanted = await wantedDocument(entry, target, setting, knownAfter(adoption, state));
+    const wanted = await wantedDocument(
+      entry,
+      target,
+      { ...setting, shortenedBy: state?.shortenedBy },
+      knownAfter(adoption, state),
+    );
     const rkey = (adoption ?? state)?.rkey;
     const { label, path, record, problem, notes } = wanted;
 

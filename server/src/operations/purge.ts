@@ -15,7 +15,7 @@ import {
 } from '../publishing/targets';
 import { OWN_RECORD } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
-import type { RunScope } from '../sync/runs';
+import { covers, type RunScope } from '../sync/runs';
 import { knownSubjects } from './entry-pages';
 import { guardRemovals } from './removal-guard';
 import { cancel, queueRun, type Page } from './runs';
@@ -33,17 +33,21 @@ export async function purge(context: PublishingContext, options: PurgeOptions): 
   const unknown = await countStrays(context, map(scopes, 'publication'));
   if (options.dryRun) return { removals, unknown, queued: 0, run: null };
 
-  for (const { publication, contentType = OWN_RECORD } of scopes) {
+  const open = await runs.open();
+  for (const scope of scopes) {
+    const { publication, contentType = OWN_RECORD } = scope;
+    const isUnderWay = open.some((run) => run.kind === 'purge' && covers(run, scope));
+    const wasBefore = open.some((run) =>
+      covers({ scopes: run.scopes.filter(({ wasPurged }) => wasPurged) }, scope),
+    );
+    scope.wasPurged =
+      wasBefore || (!isUnderWay && (await configs.find(publication))?.purged.includes(contentType));
     await configs.set(publication, 'purged', [contentType], true);
     await configs.set(publication, 'backfilled', [contentType], false);
   }
-  const isPurged = (scope: RunScope) =>
-    scopes.some(
-      (item) => item.publication === scope.publication && item.contentType === scope.contentType,
-    );
-  for (const run of await runs.open()) {
-    if (run.kind === 'backfill' && run.scopes.length > 0 && run.scopes.every(isPurged))
-      await cancel(context, run);
+  for (const run of open) {
+    const isMoot = run.scopes.length > 0 && run.scopes.every((scope) => covers({ scopes }, scope));
+    if (run.kind === 'backfill' && isMoot) await cancel(context, run);
   }
   for (const publication of [...settings.publications, ...mapperOwnersOf(context)]) {
     if (await guards.has(['removals'], publication.key)) await guardRemovals(context, publication);

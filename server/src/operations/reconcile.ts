@@ -1,7 +1,6 @@
 import { errors } from '@strapi/utils';
 import map from 'lodash/map';
 import uniqBy from 'lodash/uniqBy';
-import { DOCUMENT } from '../../../shared/collections';
 import type {
   Difference,
   DifferenceKind,
@@ -14,22 +13,20 @@ import { featureSubjects } from '../publishing/feature-subjects';
 import { foresee } from '../publishing/foresee';
 import { searchMapped, searchRepo } from '../publishing/search';
 import {
-  DOCUMENT_SOURCE,
-  describeOwner,
   describeSlot,
-  entryOf,
   outletsOf,
   publicationSubject,
   sendersOf,
   type Owner,
 } from '../publishing/targets';
 import { OWN_RECORD } from '../storage/publication-configs';
-import { uriOf } from '../sync/observe';
 import { Priority } from '../sync/outbox';
 import { subjectKey, subjectOf, type Subject } from '../sync/subject';
 import { expectation, survey, type Finding } from '../sync/survey';
 import { entryPages } from './entry-pages';
+import { listOrphans } from './orphans';
 import { guardRemovals } from './removal-guard';
+import { guardRenamedFields } from './renamed-fields';
 import { queueRun, type Page } from './runs';
 
 const LISTED = 200;
@@ -65,6 +62,7 @@ export async function reconcile(
     for (const publication of owners) {
       // Before any repair is queued, since the writer starts on it at once.
       if (!options.dryRun) await guardRemovals(context, publication, { ifUnqueued: true });
+      if (!options.dryRun) await guardRenamedFields(context, publication);
       for await (const page of comparison.compare(publication)) if (!options.dryRun) yield page;
       if (!options.dryRun)
         await context.configs.update(publication.key, { reconciledAt: Date.now() });
@@ -123,7 +121,8 @@ class Comparison {
         };
       }
     }
-    await this.listOrphans(publication, map(targets, 'mapping.model.uid') as string[]);
+    for await (const orphan of listOrphans(this.context, publication, this.adopter))
+      this.note('orphans', orphan);
   }
 
   private async compareEntries(all: Subject[], sendsNew: boolean): Promise<Subject[]> {
@@ -151,32 +150,6 @@ class Comparison {
       if (isStale || (kind && (kind !== 'unsynced' || sendsNew))) repairs.push(subjectOf(slot));
     }
     return uniqBy(repairs, subjectKey);
-  }
-
-  private async listOrphans(publication: Owner, mapped: string[]): Promise<void> {
-    const { strays, states, directory } = this.context;
-    const { key } = publication;
-    const did = (await directory.locateNow(publication))?.did;
-
-    for await (const page of strays.pages(key)) {
-      for (const { rkey, title, path } of page.filter((stray) => !this.adopter.has(stray))) {
-        const uri = did ? uriOf(did, { collection: DOCUMENT, rkey }) : null;
-        const nobody = { contentType: null, documentId: null, locale: null };
-        this.note('orphans', {
-          ...describeOwner(key),
-          ...nobody,
-          uri,
-          label: title ? `"${title}"` : path,
-        });
-      }
-    }
-    for await (const page of states.pages(key)) {
-      for (const state of page) {
-        if (state.source !== DOCUMENT_SOURCE || state.drift === 'missing') continue;
-        if (mapped.includes(entryOf(state).contentType)) continue;
-        this.note('orphans', { ...describeSlot(state), uri: state.uri, label: state.label });
-      }
-    }
   }
 
   private note(kind: DifferenceKind, difference: Omit<Difference, 'kind'>): void {

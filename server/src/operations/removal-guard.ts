@@ -1,21 +1,42 @@
+import differenceBy from 'lodash/differenceBy';
+import sumBy from 'lodash/sumBy';
+import uniqBy from 'lodash/uniqBy';
+import type { Entry } from '../mapping/model';
+import { baseSelection } from '../mapping/selection';
 import type { PublishingContext } from '../publishing/context';
 import { withoutDeleted } from '../publishing/receipts';
 import {
   DOCUMENT_SOURCE,
-  describeOwner,
+  entryOf,
   entrySource,
   outletsOf,
   subjectIn,
+  type Outlet,
   type Owner,
 } from '../publishing/targets';
 import { slotOf } from '../publishing/wanted-document';
+import { hashKey } from '../storage/key-hash';
 import { isPurged } from '../storage/publication-configs';
-import { slotKey } from '../sync/states';
-import { subjectKey } from '../sync/subject';
-import { knownEntries } from './entry-pages';
+import { Priority } from '../sync/outbox';
+import { slotKey, type SyncState } from '../sync/states';
+import { subjectKey, type Subject } from '../sync/subject';
+import { knownSubjects } from './entry-pages';
+import { pauseOwner } from './pause-owner';
 
-const MOST_RECORDS = 50;
-const LARGEST_SHARE = 1 / 5;
+/** The removals of one content type that no editor has asked for. */
+interface Removals {
+  total: number;
+  /** Those whose entries fail the filters only because a field is empty. */
+  byNulls: number;
+  emptyFields: string[];
+  /** Whether the empty fields alone would take a large share of the content type. */
+  areNullsMany: boolean;
+}
+
+/** More than a third, or of a large publication more than a fifth. One record is no mass. */
+export function isMassRemoval(removals: number, total: number): boolean {
+  return removals > 1 && removals > total / (removals > 50 ? 5 : 3);
+}
 
 /**
  * Pauses a publication that is about to lose many records, and unpauses one that no longer is.
@@ -26,49 +47,143 @@ export async function guardRemovals(
   publication: Owner,
   { ifUnqueued = false } = {},
 ): Promise<void> {
-  const { guards, reports, events, log } = context;
-  const { key, name, account } = publication;
-  const stands = await guards.has(['removals'], key);
+  const { guards, reports, log } = context;
+  const { key, name } = publication;
+  const stood = await guards.has(['removals'], key);
   const total = await reports.onNetwork(entrySource(key), key);
-  const byEditors = stands || !ifUnqueued;
-  const removals = total > MOST_RECORDS ? await countRemovals(context, key, { byEditors }) : 0;
-  if (removals <= MOST_RECORDS || removals <= total * LARGEST_SHARE)
+  const found: Removals[] = [];
+  for (const outlet of total > 0 ? await outletsIn(context, key) : []) {
+    found.push(await countRemovals(context, outlet, { byEditors: stood || !ifUnqueued }));
+  }
+  const [removals, byNulls] = [sumBy(found, 'total'), sumBy(found, 'byNulls')];
+  const fields = new Intl.ListFormat('en-GB').format(
+    found.flatMap(({ emptyFields }) => emptyFields.map((field) => `\`${field}\``)),
+  );
+
+  // While someone is filling the fields in, the last few entries must not lose their records.
+  const isMass =
+    isMassRemoval(removals, total) ||
+    found.some(({ areNullsMany }) => areNullsMany) ||
+    (stood && byNulls > 0);
+  if (!isMass) {
+    if (byNulls > 0)
+      log.warn(`${byNulls} of the records of "${name}" go, because of an empty ${fields}.`);
     return guards.lift('removals', key);
+  }
+  // A person has confirmed it while the entries were being counted.
+  if (stood && !(await guards.has(['removals'], key))) return;
 
   const things = entrySource(key) === DOCUMENT_SOURCE ? 'documents' : 'records';
-  const reason = `"${name}" is paused, because ${removals} of its ${total} ${things} would be removed. If that is a mistake, restore the settings or the entries. If not, confirm the removal.`;
-  await guards.raise({ kind: 'removals', name: key, reason, detail: null });
-  if (stands) return;
-  log.warn(reason);
-  events.emit('atproto.paused', { account, ...describeOwner(key), reason });
+  const advice =
+    byNulls > 0
+      ? `The filters leave out ${byNulls} of them only because ${fields} is empty (NULL) there. A new field is NULL in every older entry, whatever its default, and NULL is not false. Fill it in, or let the filter take it with { $null: true } in an $or. Or confirm the removal.`
+      : 'If that is a mistake, restore the settings or the entries. If not, confirm the removal.';
+  const reason = `"${name}" is paused, because ${removals} of its ${total} ${things} would be removed. ${advice}`;
+  await pauseOwner(context, publication, { kind: 'removals', reason });
 }
 
-/** Less those that are queued, or queued `byEditors`, which are no accident. */
-async function countRemovals(
-  context: PublishingContext,
-  key: string,
-  queued: { byEditors: boolean },
-) {
-  const { outbox, states, configs } = context;
-  const config = await configs.find(key);
-  let count = 0;
-
-  for (const target of outletsOf(context)) {
-    const { uid } = target.mapping.model;
-    if (target.publication.key !== key || isPurged(config, uid)) continue;
-
-    for await (const { subjects, live } of knownEntries(context, target)) {
-      const kept = new Set(
-        live.map((entry) =>
-          slotKey({ ...subjectIn(target, entry.documentId), slot: slotOf(entry) }),
-        ),
+/** Queues the removals that nothing else has, such as those of other entries with an empty field. */
+export async function confirmRemovals(context: PublishingContext, key: string): Promise<void> {
+  const { outbox, configs, guards } = context;
+  for (const outlet of await outletsIn(context, key)) {
+    for await (const subjects of knownSubjects(context, key, outlet.mapping.model.uid)) {
+      const { leaving, byNulls } = await findLeaving(context, outlet, subjects);
+      const marked = await outbox.marked(subjects);
+      const unmarked = uniqBy(leaving, subjectKey).filter(
+        (state) => !marked.has(subjectKey(state)),
       );
-      const marked = await outbox.marked(subjects, queued);
-      const leaving = (await states.of(subjects)).filter(
-        (state) => state.cid && !kept.has(slotKey(state)) && !marked.has(subjectKey(state)),
-      );
-      count += (await withoutDeleted(context, key, leaving)).length;
+      if (byNulls.length > 0) await configs.set(key, 'confirmed', [nullsToken(outlet)], true);
+      await outbox.mark(unmarked, { priority: Priority.related });
     }
   }
-  return count;
+  await guards.lift('removals', key);
+}
+
+/** Whether a person has agreed that, under these filters, an empty field takes a record off. */
+export async function areNullsConfirmed({ configs }: PublishingContext, outlet: Outlet) {
+  return !!(await configs.find(outlet.publication.key))?.confirmed.includes(nullsToken(outlet));
+}
+
+/** The records of `subjects` that no live entry stands behind, and those of them that a NULL takes off. */
+export async function findLeaving(context: PublishingContext, outlet: Outlet, subjects: Subject[]) {
+  const { entries, states } = context;
+  const { publication, mapping } = outlet;
+  const idsOf = (some: Subject[]) => some.map((subject) => entryOf(subject).documentId);
+  const without = (all: SyncState[], live: Entry[]) => {
+    const slots = live.map((entry) => ({
+      ...subjectIn(outlet, entry.documentId),
+      slot: slotOf(entry),
+    }));
+    return differenceBy(all, slots, slotKey);
+  };
+
+  const onNetwork = (await states.of(subjects)).filter(({ cid }) => cid);
+  const live = await entries.live(mapping, idsOf(subjects), baseSelection());
+  const leaving = await withoutDeleted(context, publication.key, without(onNetwork, live));
+  if (leaving.length === 0 || mapping.comparedFields.length === 0) return { leaving, byNulls: [] };
+  const forOtherReasons = without(leaving, await entries.liveButForNulls(mapping, idsOf(leaving)));
+  return { leaving, byNulls: differenceBy(leaving, forOtherReasons, 'id') };
+}
+
+/**
+ * Leaves out the removals that are queued, or queued `byEditors`, which are no accident. An editor
+ * who publishes an entry with an empty field has not asked for its removal, so those count.
+ */
+async function countRemovals(
+  context: PublishingContext,
+  outlet: Outlet,
+  queued: { byEditors: boolean },
+): Promise<Removals> {
+  const { outbox, entries, reports, configs } = context;
+  const { publication, mapping } = outlet;
+  const { key } = publication;
+  const isConfirmed = await areNullsConfirmed(context, outlet);
+  const emptyFields = new Set<string>();
+  const count = { total: 0, byNulls: 0, unmarkedNulls: 0 };
+  let hasNulls = false;
+
+  for await (const subjects of knownSubjects(context, key, mapping.model.uid)) {
+    const { leaving, byNulls } = await findLeaving(context, outlet, subjects);
+    const marked = await outbox.marked(leaving, queued);
+    const isUnmarked = (state: SyncState) => !marked.has(subjectKey(state));
+    const unasked = leaving.filter(
+      (state) => isUnmarked(state) || (!isConfirmed && byNulls.includes(state)),
+    );
+    const nulls = unasked.filter((state) => byNulls.includes(state));
+    hasNulls ||= byNulls.length > 0;
+    count.total += unasked.length;
+    count.byNulls += nulls.length;
+    count.unmarkedNulls += nulls.filter(isUnmarked).length;
+
+    const documentId = nulls.map((state) => entryOf(state).documentId);
+    for (const field of nulls.length > 0 ? mapping.comparedFields : []) {
+      if (emptyFields.has(field)) continue;
+      if ((await entries.countEmpty(mapping.model, field, { documentId })) > 0)
+        emptyFields.add(field);
+    }
+  }
+
+  // What was agreed to has been done, and the next empty fields are another matter.
+  if (isConfirmed && !hasNulls) await configs.set(key, 'confirmed', [nullsToken(outlet)], false);
+
+  const ofType = await reports.onNetwork(entrySource(key), key, `${mapping.model.uid}/`);
+  const areNullsMany =
+    isMassRemoval(count.byNulls, ofType) || (ofType > 0 && count.unmarkedNulls === ofType);
+  return {
+    total: count.total,
+    byNulls: count.byNulls,
+    emptyFields: [...emptyFields],
+    areNullsMany,
+  };
+}
+
+async function outletsIn(context: PublishingContext, key: string): Promise<Outlet[]> {
+  const config = await context.configs.find(key);
+  return outletsOf(context).filter(
+    ({ publication, mapping }) => publication.key === key && !isPurged(config, mapping.model.uid),
+  );
+}
+
+function nullsToken({ mapping }: Outlet): string {
+  return `nulls ${mapping.model.uid} ${hashKey(JSON.stringify(mapping.filters ?? null))}`;
 }

@@ -48,7 +48,7 @@ async function describeMappings(context: PublishingContext, publication: Publica
   const described: MappingStatus[] = [];
 
   for (const contentType of await contentTypesOf(context, publication)) {
-    const records = await reports.onNetwork(DOCUMENT_SOURCE, key, `${contentType}/`);
+    const records = await reports.surelyOnNetwork(DOCUMENT_SOURCE, key, `${contentType}/`);
     const mapped = current.find((mapping) => mapping.contentType === contentType);
     if (!mapped && records === 0) continue;
 

@@ -9,6 +9,7 @@ import { OWN_RECORD, isPurged } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
 import type { Subject } from '../sync/subject';
 import { entryPages } from './entry-pages';
+import { guardRemovals } from './removal-guard';
 import { queueRun } from './runs';
 import { selectPublications, selectOutlets } from './select-targets';
 
@@ -25,15 +26,19 @@ export async function queueResync(
   const subjects = documentId ? await subjectsOfEntry(context, targets, documentId) : undefined;
 
   if (!subjects) {
-    for (const { key, account } of new Set([...publications, ...map(targets, 'publication')])) {
+    for (const owner of new Set([...publications, ...map(targets, 'publication')])) {
+      const { key, account } = owner;
       const types = targets.flatMap(({ publication, mapping }) =>
         publication.key === key ? mapping.model.uid : [],
       );
       await configs.set(key, 'purged', [OWN_RECORD, ...types], false);
+      // Before anything is queued, since the writer starts on it at once.
+      await guardRemovals(context, owner, { ifUnqueued: true });
       // The PDS may have been upgraded since it refused a record.
       if (force) await accounts.update(account, { maxRequestBytes: null });
     }
     await requestSearch(context, map(publications, 'key'));
+    await context.connections.retryRefused();
   }
   // Were the publication's record missing, its documents would wait for ever.
   await outbox.mark(map(publications, 'key').map(publicationSubject), {

@@ -1,4 +1,5 @@
 import { errors } from '@strapi/utils';
+import map from 'lodash/map';
 import sum from 'lodash/sum';
 import type { Queued, Run, RunKind } from '../../../shared/contracts/runs';
 import type { PublishingContext } from '../publishing/context';
@@ -6,7 +7,7 @@ import { OWN_RECORD } from '../storage/publication-configs';
 import { estimateSeconds } from '../sync/estimate';
 import { Priority } from '../sync/outbox';
 import { POINTS, Quota } from '../sync/quota';
-import type { RunRow, RunScope } from '../sync/runs';
+import { covers, type RunRow, type RunScope } from '../sync/runs';
 import type { Subject } from '../sync/subject';
 
 export interface Page {
@@ -15,29 +16,33 @@ export interface Page {
   force?: boolean;
 }
 
-/** A run that is this long in being queued has lost its process. */
-const ABANDONED_MS = 5 * 60_000;
-
 /** Marks `pages` as one run. There is none if they are empty, except for a backfill. */
 export async function queueRun(
   context: PublishingContext,
   kind: RunKind,
   scopes: RunScope[],
-  pages: AsyncIterable<Page>,
+  pages: AsyncIterable<Page> | Page[],
 ): Promise<Queued> {
   const { runs, outbox } = context;
   let run = kind === 'backfill' ? await runs.start(kind, scopes) : null;
   let total = 0;
   let isOpen = true;
 
-  for await (const { subjects, priority, force = false } of pages) {
-    if (subjects.length === 0) continue;
-    run ??= await runs.start(kind, scopes);
-    total += subjects.length;
-    isOpen = await runs.update(run, { total, touchedAt: Date.now() });
-    if (!isOpen) break;
-    await outbox.mark(subjects, { priority, force, run });
-    await outbox.runMarks.park();
+  // A reconciliation can compare for a long time between one difference and the next.
+  const touch = () => run && runs.update(run, { touchedAt: Date.now() }).catch(() => {});
+  const heartbeat = setInterval(() => void touch(), context.intervals.abandonedRunMs / 10).unref();
+  try {
+    for await (const { subjects, priority, force = false } of pages) {
+      if (subjects.length === 0) continue;
+      run ??= await runs.start(kind, scopes);
+      total += subjects.length;
+      isOpen = await runs.update(run, { total, touchedAt: Date.now() });
+      if (!isOpen) break;
+      await outbox.mark(subjects, { priority, force, run });
+      await outbox.runMarks.park();
+    }
+  } finally {
+    clearInterval(heartbeat);
   }
 
   if (run && !(await runs.update(run, { isQueued: true }))) await outbox.runMarks.drop(run);
@@ -46,10 +51,13 @@ export async function queueRun(
 
 /** Ends the runs that have nothing left. */
 export async function settleRuns(context: PublishingContext): Promise<void> {
-  const { runs, outbox, configs } = context;
+  const { runs, outbox, configs, directory, intervals } = context;
   for (const run of await runs.open()) {
-    if (!run.isQueued && Date.now() - run.touchedAt > ABANDONED_MS) await cancel(context, run);
-    if (!run.isQueued || (await outbox.runMarks.hasAny(run.id))) continue;
+    if (!run.isQueued && Date.now() - run.touchedAt > intervals.abandonedRunMs)
+      await cancel(context, run);
+    // The marks of a mapper that has been removed wait for it to come back, but the run does not.
+    const owners = map(await directory.owners(), 'key');
+    if (!run.isQueued || (await outbox.runMarks.hasAny(run.id, owners))) continue;
     if (!(await runs.update(run.id, { state: 'done', endedAt: Date.now() }))) continue;
 
     for (const { publication, contentType } of run.kind === 'backfill' ? run.scopes : []) {
@@ -89,6 +97,9 @@ async function pause({ runs, outbox }: PublishingContext, { id }: RunRow): Promi
 async function resume(context: PublishingContext, run: RunRow): Promise<void> {
   const doneBefore = (await describe(context, run)).done;
   await context.runs.update(run.id, { state: 'running', touchedAt: Date.now(), doneBefore });
+  // The time that it was paused for is no stall.
+  for (const { name } of context.settings.accountSetups)
+    await context.accounts.update(name, { progressAt: Date.now() });
   await context.outbox.runMarks.unpark(run.id);
 }
 
@@ -100,8 +111,15 @@ export async function cancel(context: PublishingContext, run: RunRow): Promise<v
   // Whatever may have landed must still be read back.
   await outbox.mark(await states.inFlight(), { priority: Priority.backfill });
   await outbox.runMarks.drop(run.id);
-  for (const { publication, contentType = OWN_RECORD } of run.kind === 'purge' ? run.scopes : []) {
-    await configs.set(publication, 'purged', [contentType], false);
+  if (run.kind !== 'purge') return;
+
+  const overlapping = (await runs.all()).filter(
+    ({ kind, state, endedAt }) =>
+      kind === 'purge' && state !== 'cancelled' && (endedAt ?? Infinity) >= run.startedAt,
+  );
+  for (const scope of run.scopes) {
+    if (scope.wasPurged || overlapping.some((other) => covers(other, scope))) continue;
+    await configs.set(scope.publication, 'purged', [scope.contentType ?? OWN_RECORD], false);
   }
 }
 

@@ -54,7 +54,7 @@ export class Shifts {
   }
 
   private get isBehind(): boolean {
-    return !!this.shift && this.shift.revision < this.live.known.settings.panel.revision;
+    return !!this.shift && this.shift.revision !== this.live.known.settings.panel.revision;
   }
 
   private async run(options: { isServer: boolean }): Promise<void> {
@@ -69,7 +69,7 @@ export class Shifts {
       while (!this.isStopping && !this.isBehind) {
         await this.alarm.sleep(intervals.pollMs);
         if (this.isStopping) break;
-        await this.live.current().catch((error: unknown) => log.error(String(error)));
+        await this.live.reload().catch((error: unknown) => log.error(String(error)));
       }
       await writers.stop();
     }

@@ -4,6 +4,7 @@ import type { PublishingContext } from '../publishing/context';
 import { isOutdated } from '../publishing/live-context';
 import { MapperSource } from '../publishing/mapper-source';
 import { PublicationSource } from '../publishing/publication-source';
+import { repeat } from '../publishing/repeat';
 import { allowedSources } from '../publishing/scopes';
 import { SearchSource, requestSearch } from '../publishing/search-source';
 import {
@@ -18,15 +19,29 @@ import type { AccountRow } from '../storage/accounts';
 import { Lease } from '../sync/lease';
 import { Ledger } from '../sync/ledger';
 import { RequestLimit } from '../sync/request-limit';
+import type { Source } from '../sync/source';
 import type { SyncState } from '../sync/states';
 import { Worker } from '../sync/worker';
+import { reviewAddresses } from './address-guard';
+import { watchHealth } from './alerts';
 import { applySettings } from './apply-settings';
-import { guardAccount, guardAddress } from './guards';
+import { GuardedSource } from './guarded-source';
+import { guardAccount, watchGuards } from './guards';
 import { Routine } from './routine';
 import { settleRuns } from './runs';
 import { sweepSessions } from './sweeper';
 
 const INTRODUCTION_MS = 5_000;
+
+export function sourcesOf(context: PublishingContext, account: string): Source[] {
+  return [
+    new SearchSource(context, account),
+    new PublicationSource(context),
+    new GuardedSource(context, context.documents),
+    new GuardedSource(context, new MapperSource(context)),
+    ...allowedSources(context, account),
+  ];
+}
 
 /** One worker for each account that can sign in. */
 export class Writers {
@@ -44,25 +59,36 @@ export class Writers {
 
   /** A server also has the repo searched, and reconciles on a timer. A command only sends. */
   start({ isServer }: { isServer: boolean }): void {
-    const { settings, log } = this.context;
+    const { context } = this;
+    const { settings, deployment, intervals, log } = context;
     this.patience = sleep(INTRODUCTION_MS, undefined, { ref: false });
-    for (const { name, fault } of settings.accountSetups) {
+    const blocker = deployment.fixedBlocker();
+    if (blocker) log.warn(blocker);
+    for (const { name, fault } of blocker ? [] : settings.accountSetups) {
       if (!fault) this.workers.set(name, this.createWorker(name, isServer));
       else log.warn(`Nothing is sent for the account "${name}". ${fault}`);
     }
 
     const { signal } = this.stopping;
-    if (isServer)
-      this.watches = this.context.features.flatMap(
-        (one) => one.watch?.(this.context, signal, () => this.wake()) ?? [],
-      );
-    if (isServer) this.watches.push(sweepSessions(this.context, signal));
+    const review = () => reviewAddresses(context, { isInUse: isServer });
+    if (isServer) {
+      const failure = 'The deployment’s address could not be checked';
+      this.watches = [
+        ...context.features.flatMap((one) => one.watch?.(context, signal, () => this.wake()) ?? []),
+        sweepSessions(context, signal),
+        watchHealth(context, signal),
+        watchGuards(context, signal),
+        // An import or a transfer can replace the tables under a running server.
+        repeat({ everyMs: intervals.pollMs, signal, log, failure }, review),
+      ];
+    }
 
     // The writer may be another instance, which cannot know that the database has been restored.
     const served = settings.publications.filter(
       ({ account }) => isServer && this.workers.has(account),
     );
-    this.starting = requestSearch(this.context, map(served, 'key'))
+    this.starting = review()
+      .then(() => requestSearch(context, map(served, 'key')))
       .catch((error: unknown) => log.error(String(error)))
       .then(() => this.workers.forEach((worker) => worker.start()));
   }
@@ -96,17 +122,12 @@ export class Writers {
     const keys = map(publicationsOf(context.settings, name), 'key');
     const report = this.reporter(name);
     const ledger = new Ledger(name, accounts);
+    const sessions = context.connections.passwordSessions(name);
     const routine = new Routine(context, name, this.stopping.signal);
     this.routines.push(routine);
 
     return new Worker({
-      sources: [
-        new SearchSource(context, name),
-        new PublicationSource(context),
-        context.documents,
-        new MapperSource(context),
-        ...allowedSources(context, name),
-      ],
+      sources: sourcesOf(context, name),
       outbox: context.outbox,
       states: context.states,
       ledger,
@@ -116,16 +137,15 @@ export class Writers {
       forgetBlobs: (cids) => context.resources.forgetBlobs(name, cids),
       takeOver: async () => {
         await report('connecting');
-        // Connecting raises them again if they still apply.
-        await guards.lift('address', name);
+        // Connecting raises it again if it still applies.
         await guards.lift('account', name);
+        // A sign-in that a limit refuses costs nothing, so each new writer may try one.
+        if ((await sessions.refusal())?.resetAt) await sessions.clearRefusal();
         await applySettings(context, name);
         await requestSearch(context, keys);
       },
       connect: async () => {
-        await guardAddress(context, name);
         const repo = await context.connections.signIn(name, (fetch) => ledger.watch(fetch));
-        await accounts.update(name, { home: JSON.stringify(context.home()) });
         await guardAccount(context, name, repo.did);
         const mappers = map(mapperOwnersOf(context, name), 'key');
         return {
@@ -134,9 +154,19 @@ export class Writers {
         };
       },
       isOutdated: () => isOutdated(context),
-      isGuarded: () => guards.has(['address', 'account'], name),
+      blocker: async () => {
+        const renamed = await context.configs.renamedKeys();
+        const isOld = keys.some((key) => renamed.has(key));
+        return isOld
+          ? 'A newer instance has renamed a publication.'
+          : context.deployment.blocker(name);
+      },
+      isGuarded: async () => (await guards.has(['account'], name)) || !!(await sessions.refusal()),
       tend: async () => {
         await settleRuns(context);
+        for (const [from, to] of await context.configs.renamedKeys()) {
+          if (keys.includes(to)) await context.configs.takeInLeftovers(from, to);
+        }
         if (isServer && !this.stopping.signal.aborted) routine.tick();
       },
       followUp: async (done) => {

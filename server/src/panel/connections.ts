@@ -5,7 +5,6 @@ import type { ConnectionTest, SignIn } from '../../../shared/contracts/panel/set
 import { accountSchema } from '../../../shared/settings/schema';
 import { isNetworkError } from '../network/errors';
 import { isPublicUrl } from '../network/guarded-fetch';
-import { describeMove } from '../operations/guards';
 import { configuredAccounts } from '../settings/account-setups';
 import { saveSettings, trySettings } from './change-settings';
 import { invalid, parseForm } from './form-mistakes';
@@ -28,14 +27,11 @@ export async function saveConnection(visit: Visit, change: Change & { version: s
   });
 }
 
-/** Signs in with what the form holds, saved or not. */
+/** Tries what the form holds, saved or not. */
 export async function testConnection(visit: Visit, change: Change): Promise<ConnectionTest> {
   const { name } = change;
   const override = readOverride(visit, change);
   const hasGrant = Object.hasOwn(visit.context.settings.panel.grants, name);
-  // A copy must not renew the tokens of its original.
-  const move = hasGrant && (await describeMove(visit.context, name));
-  if (move) return { isWorking: false, reason: move };
   if (
     !hasGrant &&
     !override.identifier &&
@@ -47,7 +43,7 @@ export async function testConnection(visit: Visit, change: Change): Promise<Conn
     overrides[name] = override;
   });
   try {
-    const { handle, pds, repo } = await connections.trySignIn(name);
+    const { handle, pds, repo } = await connections.check(name);
     await repo.latestCommit();
     const otherWriter = (await directory.otherWriter(name, repo.did)) ?? null;
     return { isWorking: true, handle, pds, otherWriter };
@@ -59,7 +55,11 @@ export async function testConnection(visit: Visit, change: Change): Promise<Conn
 
 /** Any save replaces the writers, on whichever instance they run, and new ones try at once. */
 export function reconnect(visit: Visit): Promise<void> {
-  return saveSettings(visit, () => undefined);
+  return saveSettings(
+    visit,
+    () => undefined,
+    () => visit.context.connections.retryRefused(),
+  );
 }
 
 function readOverride({ context: { settings } }: Visit, change: Change): SignIn {

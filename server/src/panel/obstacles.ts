@@ -1,5 +1,6 @@
 import type { Obstacle } from '../../../shared/contracts/panel/records';
 import type { PublicationSettings } from '../../../shared/settings/schema';
+import { checkAccountHealth } from '../operations/health';
 import { publicationSubject } from '../publishing/targets';
 import type { Visit } from './visit';
 
@@ -9,7 +10,7 @@ export async function obstacleOf(
   { key, account }: PublicationSettings,
   contentType: string,
 ): Promise<Obstacle | null> {
-  const { settings, accounts, guards, states } = context;
+  const { settings, guards, states } = context;
   const obstacle = (kind: Obstacle['kind'], detail: string | null) => ({
     kind,
     detail: access.may('read') ? detail : null,
@@ -19,14 +20,15 @@ export async function obstacleOf(
     (item) => item.publication === key && item.contentType === contentType,
   );
   if (broken) return obstacle('settings', broken.reason);
-  const fault = settings.accountSetups.find(({ name }) => name === account)?.fault;
-  if (fault) return obstacle('unconfigured', fault);
+  const setup = settings.accountSetups.find(({ name }) => name === account);
+  if (!setup) return null;
+  const { state, reason, stall } = await checkAccountHealth(context, setup);
+  if (state === 'unconfigured' || state === 'paused') return obstacle(state, reason);
 
-  const row = await accounts.find(account);
-  if (row?.state === 'paused') return obstacle('paused', row.reason);
-  const guard = (await guards.all()).find(({ kind, name }) => kind === 'removals' && name === key);
+  const [guard] = await guards.pausing([key]);
   if (guard) return obstacle('paused', guard.reason);
   const [own] = await states.of([publicationSubject(key)]);
   if (own?.status === 'failed' && !own.cid) return obstacle('settings', own.lastError);
-  return row?.state === 'retrying' ? obstacle('retrying', row.reason) : null;
+  if (stall) return obstacle('stalled', [stall, reason].filter(Boolean).join(' '));
+  return state === 'retrying' ? obstacle('retrying', reason) : null;
 }

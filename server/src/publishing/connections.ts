@@ -1,6 +1,6 @@
 import { MAIN_ACCOUNT } from '../../../shared/settings/schema';
 import { Account } from '../network/account';
-import { AccountError } from '../network/errors';
+import { AccountError, type SignInError } from '../network/errors';
 import { createGuardedFetch, type Fetch, type FetchPolicy } from '../network/guarded-fetch';
 import { IDENTITY_LIMITS, Identity } from '../network/identity';
 import { OAuthSessions } from '../network/oauth/sessions';
@@ -10,12 +10,13 @@ import { PasswordLogin } from '../network/password-login';
 import { Repo } from '../network/repo';
 import { RepoReader } from '../network/repo-reader';
 import { SecretBox } from '../network/secret-box';
-import { SessionStore } from '../network/session-store';
+import { PasswordSessions } from '../network/session-store';
 import { PDS_LIMITS, XrpcServer } from '../network/xrpc';
 import { configuredAccounts, type AccountSetup } from '../settings/account-setups';
 import type { LoadedSettings } from '../settings/read-settings';
 import type { AccountTable } from '../storage/accounts';
 import type { SecretTable } from '../storage/secrets';
+import type { Deployment } from './deployment';
 
 /** The ways to each account's PDS. */
 export class Connections {
@@ -26,6 +27,7 @@ export class Connections {
       settings: LoadedSettings;
       accounts: AccountTable;
       secrets: SecretTable;
+      deployment: Deployment;
       appSecrets: unknown[];
       shutdown: AbortSignal;
     },
@@ -33,25 +35,38 @@ export class Connections {
     this.vault = new Vault(deps.secrets, new SecretBox(deps.appSecrets));
   }
 
-  /** Only for the account's writer, since an app password's refresh token works once. */
+  /** For the account's writer. It does not repeat a sign-in that has been refused. */
   async signIn(name: string, watch: (fetch: Fetch) => Fetch): Promise<Repo> {
-    const { accounts, appSecrets } = this.deps;
-    const { grant, credentials } = this.setupOf(name);
+    const { grant } = this.setupOf(name);
     if (grant) {
       const { repo, handle, pds } = await (
         await this.oauth(name)
       ).sessions.open(grant.session, watch);
-      await accounts.update(name, { did: repo.did, handle, pds, session: null });
+      await this.deps.accounts.update(name, { did: repo.did, handle, pds, session: null });
       return repo;
     }
-    // With the credentials in the key, changing them retires the session without our storing them.
-    const sessions = new SessionStore(name, accounts, new SecretBox([...appSecrets, credentials]));
-    const account = await Account.connect({
-      fetch: watch(this.fetch()),
-      login: this.loginFor(name),
-      sessions,
-    });
+    const sessions = this.passwordSessions(name);
+    const refusal = await sessions.refusal();
+    if (refusal) throw refusal;
+    const login = this.loginFor(name, (error) => sessions.saveRefusal(error));
+    const account = await Account.connect({ fetch: watch(this.fetch()), login, sessions });
     return new Repo(account.did, account);
+  }
+
+  /** The stored session of the account's app password, and its last refusal. */
+  passwordSessions(name: string): PasswordSessions {
+    const { settings, accounts: table, appSecrets, deployment } = this.deps;
+    const { credentials } = settings.accountSetups.find((setup) => setup.name === name) ?? {};
+    // With the credentials in the key, changing them retires the session without our storing them.
+    const box = new SecretBox([...appSecrets, credentials]);
+    const home = JSON.stringify(deployment.address());
+    return new PasswordSessions(name, { table, vault: this.vault, box, home });
+  }
+
+  /** Lets the writers try each refused password once more. It is for a person who asks. */
+  async retryRefused(): Promise<void> {
+    for (const { name } of this.deps.settings.accountSetups)
+      await this.passwordSessions(name).clearRefusal();
   }
 
   /** For any process. It uses no token. */
@@ -66,12 +81,28 @@ export class Connections {
     return new RepoReader(did, new XrpcServer(pds, watched));
   }
 
-  /** Tries the grant, or signs in afresh with the app password and keeps nothing. */
-  async trySignIn(name: string): Promise<{ handle: string; pds: string; repo: RepoReader }> {
+  /** Finds the repo of the account's credentials without signing in, whatever DID is stored. */
+  async locateRepo(name: string): Promise<RepoReader> {
+    const { did, pds } = await this.resolve(name);
+    return new RepoReader(did, new XrpcServer(pds, this.fetch()));
+  }
+
+  /** Tries the stored session, and signs in only if there is none. It is for a person who asks. */
+  async check(name: string): Promise<{ handle: string; pds: string; repo: RepoReader }> {
+    const { deployment } = this.deps;
     const { grant } = this.setupOf(name);
+    const move = await deployment.describeMove(name);
+    // A copy must not renew the tokens of its original.
+    const blocker = deployment.notTheWriter() ?? (grant && move);
+    if (blocker) throw new AccountError(blocker);
     if (grant) return (await this.oauth(name)).sessions.open(grant.session);
-    const { did, handle, pds } = await this.loginFor(name).signIn();
-    return { handle, pds, repo: new RepoReader(did, new XrpcServer(pds, this.fetch())) };
+
+    const stored = this.passwordSessions(name);
+    const sessions = await stored.forCheck({ isCopy: !!move });
+    const login = this.loginFor(name);
+    const account = await Account.connect({ fetch: this.fetch(), login, sessions });
+    await stored.clearRefusal();
+    return { ...account.profile, repo: new RepoReader(account.did, account) };
   }
 
   /** Handles that resolve no other way are asked of the PDS of the account `name`. */
@@ -88,9 +119,13 @@ export class Connections {
   }
 
   private async locate(name: string): Promise<{ did: string; pds: string }> {
-    const { grant } = this.setupOf(name);
+    this.setupOf(name);
     const { did, pds } = (await this.deps.accounts.find(name)) ?? {};
-    if (did && pds) return { did, pds };
+    return did && pds ? { did, pds } : this.resolve(name);
+  }
+
+  private async resolve(name: string): Promise<{ did: string; pds: string }> {
+    const { grant } = this.setupOf(name);
     return grant
       ? { did: grant.did, pds: await this.identity().findPds(grant.did) }
       : this.loginFor(name).locate();
@@ -103,7 +138,7 @@ export class Connections {
     return setup;
   }
 
-  private loginFor(name: string): PasswordLogin {
+  private loginFor(name: string, onRefusal?: (error: SignInError) => Promise<void>): PasswordLogin {
     const { credentials } = this.setupOf(name);
     if (!credentials) throw new AccountError(`The account "${name}" has no app password.`);
     const { allowPrivateNetwork } = this.deps.settings;
@@ -111,6 +146,7 @@ export class Connections {
       fetch: this.fetch(),
       identity: this.identity(),
       allowPrivateNetwork,
+      onRefusal,
     });
   }
 

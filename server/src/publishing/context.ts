@@ -7,6 +7,7 @@ import type { Resources } from '../resources/resources';
 import type { Home } from '../settings/home';
 import type { LoadedSettings } from '../settings/read-settings';
 import type { AccountTable } from '../storage/accounts';
+import type { AlertTable } from '../storage/alerts';
 import type { AnnouncementTable } from '../storage/announcements';
 import type { Archives } from '../storage/archives';
 import type { ExclusionTable } from '../storage/exclusions';
@@ -29,6 +30,7 @@ import type { StateList } from '../sync/state-list';
 import type { StateReports } from '../sync/state-reports';
 import type { StateTable } from '../sync/state-table';
 import type { Connections } from './connections';
+import type { Deployment } from './deployment';
 import type { Directory } from './directory';
 import type { DocumentSource } from './document-source';
 import type { Entries } from './entries';
@@ -40,6 +42,12 @@ import type { Sight } from './sight';
 import type { MapperOutlet, Target } from './targets';
 
 export type Log = Record<'info' | 'warn' | 'error', (message: string) => void>;
+
+export interface Email {
+  to: string[];
+  subject: string;
+  text: string;
+}
 
 /** What the schedule goes by: the database's, so that a fast instance releases nothing early. */
 export interface Clock {
@@ -64,9 +72,11 @@ export interface PublishingContext {
   resources: Resources;
   documents: DocumentSource;
   directory: Directory;
+  deployment: Deployment;
   outbox: Outbox;
   states: StateTable;
   accounts: AccountTable;
+  alerts: AlertTable;
   configs: PublicationConfigTable;
   reports: StateReports;
   stateList: StateList;
@@ -92,6 +102,7 @@ export interface PublishingContext {
   entryWriter: EntryWriter;
   connections: Connections;
   events: Events;
+  sendEmail: (email: Email) => Promise<void>;
   transaction: <Result>(work: () => Promise<Result>) => Promise<Result>;
   defaultLocale: () => Promise<string>;
   ownAddress: () => OwnAddress;

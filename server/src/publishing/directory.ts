@@ -6,6 +6,7 @@ import type { AccountTable } from '../storage/accounts';
 import type { PublicationConfigTable } from '../storage/publication-configs';
 import { uriOf } from '../sync/observe';
 import type { StateTable } from '../sync/state-table';
+import type { Deployment } from './deployment';
 import {
   mapperOwnersOf,
   publicationSubject,
@@ -32,6 +33,7 @@ export class Directory {
       states: StateTable;
       accounts: AccountTable;
       configs: PublicationConfigTable;
+      deployment: Deployment;
       /** Waits, briefly, for a first sign-in that is under way. */
       introduced: (account: string) => Promise<void>;
     },
@@ -65,6 +67,14 @@ export class Directory {
     }
     const did = await this.didOf(account);
     return state && did ? { did, uri: uriOf(did, state), provisional: true } : undefined;
+  }
+
+  /** Whether its address is in an account that came with another deployment's data. */
+  async isInForeignAccount(publication: Owner): Promise<boolean> {
+    return this.deps.deployment.isForeignAccount(
+      publication.account,
+      async () => (await this.locateNow(publication))?.did,
+    );
   }
 
   /** The DID that an account's publications were written by, if that is not `did`. */

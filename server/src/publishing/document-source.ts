@@ -10,16 +10,16 @@ import type { Signer } from '../mapping/record';
 import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
 import type { MediaLibrary } from '../resources/media-library';
-import type { Purpose, Resources } from '../resources/resources';
+import { forSending, type Purpose, type Resources } from '../resources/resources';
 import type { AnnouncementTable } from '../storage/announcements';
-import type { GuardTable } from '../storage/guards';
 import type { HoldTable } from '../storage/holds';
 import { provenanceOf } from '../storage/imported-ids';
 import { isPurged, type PublicationConfigTable } from '../storage/publication-configs';
 import type { StrayTable } from '../storage/strays';
 import { FULL_BATCH_BYTES, OPERATION_BYTES } from '../sync/batches';
 import { breather } from '../sync/breather';
-import { isDirect, type Outbox, type Task } from '../sync/outbox';
+import { type Outbox, type Task } from '../sync/outbox';
+import type { Quota } from '../sync/quota';
 import { timeOfKey } from '../sync/record-key';
 import type { Answer, Resolution, Source } from '../sync/source';
 import type { StateTable } from '../sync/state-table';
@@ -34,7 +34,6 @@ import { DOCUMENT_SOURCE, entryOf, type Target } from './targets';
 import { slotOf, wantedDocument, type Setting } from './wanted-document';
 
 interface Dependencies {
-  publications: PublicationSettings[];
   targets: () => Target[];
   entries: Entries;
   states: StateTable;
@@ -43,7 +42,6 @@ interface Dependencies {
   library: MediaLibrary;
   outbox: Outbox;
   configs: PublicationConfigTable;
-  guards: GuardTable;
   strays: StrayTable;
   announcements: AnnouncementTable;
   holds: HoldTable;
@@ -72,18 +70,14 @@ export class DocumentSource implements Source {
   constructor(private readonly deps: Dependencies) {}
 
   /** A document names its publication's record, and may already be in the repo. */
-  async readyFor(publications: string[]): Promise<string[]> {
-    const guarded = (await this.deps.guards.all()).filter(({ kind }) => kind === 'removals');
-    return (await established(this.deps, publications)).filter(
-      (key) => !guarded.some(({ name }) => name === key) || !this.isInSettings(key),
-    );
+  readyFor(publications: string[]): Promise<string[]> {
+    return established(this.deps, publications);
   }
 
   /** Entries whose mapping is disabled or gone get no answer, and so keep their records. */
-  resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution> {
-    const purpose = { mode: 'store', repo, refresh: tasks.some(isDirect) } as const;
+  resolve(tasks: Task[], states: SyncState[], repo: Repo, quota: Quota): Promise<Resolution> {
     return this.answer(tasks, states, {
-      purpose,
+      purpose: forSending(tasks, repo, quota),
       deadline: Date.now() + ROUND_MS,
       maxBytes: FULL_BATCH_BYTES,
     });
@@ -130,10 +124,6 @@ export class DocumentSource implements Source {
   /** Until there is an AT-URI, previews show the publication's URL, which the lexicon allows. */
   private async siteOf(publication: PublicationSettings): Promise<string> {
     return (await this.deps.directory.locateNow(publication))?.uri ?? publication.url;
-  }
-
-  private isInSettings(key: string): boolean {
-    return this.deps.publications.some((publication) => publication.key === key);
   }
 
   private async answer(subjects: Subject[], states: SyncState[], inquiry: Inquiry) {
@@ -213,7 +203,7 @@ export class DocumentSource implements Source {
           return wantedDocument(
             entry,
             target,
-            { ...setting, post },
+            { ...setting, post, shortenedBy: known[key]?.shortenedBy },
             knownAfter(adopted, known[key]),
           );
         }),

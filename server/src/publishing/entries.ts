@@ -3,11 +3,12 @@ import chunk from 'lodash/chunk';
 import difference from 'lodash/difference';
 import differenceBy from 'lodash/differenceBy';
 import map from 'lodash/map';
+import set from 'lodash/set';
 import uniq from 'lodash/uniq';
 import uniqBy from 'lodash/uniqBy';
 import type { Extract, Mapping } from '../mapping/mapping';
 import type { Entry, Model } from '../mapping/model';
-import { PUBLISHED, type Selection } from '../mapping/selection';
+import { PUBLISHED, baseSelection, type Selection } from '../mapping/selection';
 import type { Database } from '../storage/database';
 import { findEntryRecords } from '../storage/entry-records';
 import type { ExclusionTable } from '../storage/exclusions';
@@ -84,8 +85,29 @@ export class Entries {
     });
   }
 
+  /** The live locales, and those that the filters leave out only because a field is empty. */
+  liveButForNulls(mapping: Extract, documentIds: string[]): Promise<Entry[]> {
+    return this.live(
+      { ...mapping, filters: mapping.nullPassingFilters },
+      documentIds,
+      baseSelection(),
+    );
+  }
+
+  /** How many rows of a content type or a component, of those that match `where`, have no value at `path`. */
+  countEmpty({ uid, draftAndPublish }: Model, path: string, where: object): Promise<number> {
+    const $and = [set({}, path, { $null: true }), where, draftAndPublish ? PUBLISHED : {}];
+    return this.strapi.db.query(uid).count({ where: { $and } });
+  }
+
   async exists({ model }: Pick<Extract, 'model'>, documentId: string): Promise<boolean> {
     return (await this.strapi.db.query(model.uid).count({ where: { documentId } })) > 0;
+  }
+
+  /** Those of `documentIds` that exist, as a draft or published. */
+  async existing({ uid }: Model, documentIds: string[]): Promise<Set<string>> {
+    const query = { select: ['documentId'], where: { documentId: documentIds } };
+    return new Set(map((await this.strapi.db.query(uid).findMany(query)) as Entry[], 'documentId'));
   }
 
   async isPublished({ uid, draftAndPublish }: Model, documentId: string): Promise<boolean> {

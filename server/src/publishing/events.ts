@@ -5,6 +5,8 @@ const NAMES: (keyof AtprotoEvents)[] = [
   'atproto.synced',
   'atproto.failed',
   'atproto.paused',
+  'atproto.stalled',
+  'atproto.recovered',
   'atproto.submission',
   'atproto.schedule',
 ];

@@ -36,13 +36,21 @@ export class LiveContext {
 
   /** Callers share no loading, since on SQLite one in a transaction would wait for ever. */
   async current(): Promise<PublishingContext> {
-    if (!this.hasTables || !(await isOutdated(this.latest))) return this.latest;
+    const { panelSettings, settings } = this.latest;
+    if (!this.hasTables || (await panelSettings.revision()) <= settings.panel.revision)
+      return this.latest;
     const next = await this.draft(await this.latest.panelSettings.load());
     if (next.settings.panel.revision > this.latest.settings.panel.revision) this.latest = next;
     return this.latest;
   }
+
+  /** Also takes the older settings of a restored backup. A transaction's snapshot could pass for one. */
+  async reload(): Promise<void> {
+    if (await isOutdated(this.latest))
+      this.latest = await this.draft(await this.latest.panelSettings.load());
+  }
 }
 
 export async function isOutdated({ panelSettings, settings }: PublishingContext): Promise<boolean> {
-  return (await panelSettings.revision()) > settings.panel.revision;
+  return (await panelSettings.revision()) !== settings.panel.revision;
 }

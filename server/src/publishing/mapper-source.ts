@@ -4,10 +4,11 @@ import min from 'lodash/min';
 import partition from 'lodash/partition';
 import { UnavailableError } from '../network/errors';
 import type { Repo } from '../network/repo';
-import type { Purpose } from '../resources/resources';
+import { forSending, type Purpose } from '../resources/resources';
 import { isPurged } from '../storage/publication-configs';
 import { breather } from '../sync/breather';
-import { isDirect, type Task } from '../sync/outbox';
+import type { Task } from '../sync/outbox';
+import type { Quota } from '../sync/quota';
 import type { Answer, Resolution, Source } from '../sync/source';
 import { slotKey, type SyncState } from '../sync/states';
 import { subjectKey, type Subject } from '../sync/subject';
@@ -34,11 +35,11 @@ export class MapperSource implements Source {
   constructor(private readonly context: PublishingContext) {}
 
   async readyFor(keys: string[]): Promise<string[]> {
-    const { guards, lexicons, settings } = this.context;
+    const { lexicons, settings } = this.context;
     const ready: string[] = [];
     for (const mapper of sendersOf(this.context)) {
       const { key, account } = mapper.publication;
-      if (!keys.includes(key) || (await guards.has(['removals'], key))) continue;
+      if (!keys.includes(key)) continue;
       if ((await lexicons.soon(mapper.mapping.settings.collection)) instanceof UnavailableError)
         continue;
       const granted = settings.panel.grants[account]?.scopes;
@@ -48,8 +49,8 @@ export class MapperSource implements Source {
     return ready;
   }
 
-  async resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution> {
-    const purpose = { mode: 'store', repo, refresh: tasks.some(isDirect) } as const;
+  async resolve(tasks: Task[], states: SyncState[], repo: Repo, quota: Quota): Promise<Resolution> {
+    const purpose = forSending(tasks, repo, quota);
     const deadline = Date.now() + ROUND_MS;
     const claims = new KeyClaims(this.context, repo.did);
     const answers: Answer[] = [];

@@ -5,8 +5,10 @@ import { toPublicationRecord } from '../mapping/publication';
 import { Remarks } from '../mapping/remarks';
 import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
+import { forSending } from '../resources/resources';
 import { OWN_RECORD } from '../storage/publication-configs';
-import { isDirect, type Task } from '../sync/outbox';
+import type { Task } from '../sync/outbox';
+import type { Quota } from '../sync/quota';
 import type { Answer, Resolution, Source, Wanted } from '../sync/source';
 import type { Reservation, SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
@@ -26,7 +28,7 @@ export class PublicationSource implements Source {
     return Promise.resolve(publications);
   }
 
-  async resolve(tasks: Task[], _: SyncState[], repo: Repo): Promise<Resolution> {
+  async resolve(tasks: Task[], _: SyncState[], repo: Repo, quota: Quota): Promise<Resolution> {
     const answers: Answer[] = [];
     for (const subject of tasks) {
       if ((await this.context.configs.find(subject.publication))?.purged.includes(OWN_RECORD)) {
@@ -39,7 +41,7 @@ export class PublicationSource implements Source {
       await markFeatureSubjects(this.context, publication.key);
 
       const { account, icon, name } = publication;
-      const purpose = { mode: 'store', repo, refresh: isDirect(subject) } as const;
+      const purpose = forSending([subject], repo, quota);
       const materials = await this.context.resources.materials(account, purpose);
       const remarks = new Remarks();
       const blob = icon ? remarks.take('its icon', await materials.image(icon)) : undefined;

@@ -59,6 +59,7 @@ export const MAPPER_SOURCE = 'mapper';
 export const PUBLICATION_SOURCE = 'publication';
 export const SEARCH_SOURCE = 'search';
 export const POST_SOURCE = 'announcement';
+export const HELD_SOURCE = 'held';
 
 /** The source of the records that entries have under an owner's `key`. */
 export function entrySource(key: string): string {

@@ -17,7 +17,10 @@ import { subjectIn, type Target } from './targets';
 export type WantedDocument = Wanted & { retryInMs?: number };
 
 /** What a document is made from, besides its entry. */
-export type Setting = Pick<Surroundings, 'site' | 'mediaUrl' | 'materials' | 'post' | 'signer'>;
+export type Setting = Pick<
+  Surroundings,
+  'site' | 'mediaUrl' | 'materials' | 'post' | 'signer' | 'shortenedBy'
+>;
 
 const LABEL_LIMIT = { graphemes: 60, bytes: 600 };
 
@@ -61,13 +64,21 @@ export async function wantedDocument(
   const label = labelOf(entry, mapping.model, valuesOf(entry, mapping.title)[0]);
   try {
     const surroundings = { ...setting, publication, address, isLocal: isLocalUrl };
-    const { record, remarks, reading } = await toDocument(entry, mapping, surroundings);
+    const { record, remarks, reading, shortenedBy } = await toDocument(
+      entry,
+      mapping,
+      surroundings,
+    );
     const added = record.signer ? SIGNATURE_BYTES : 0;
     return {
       ...reservation,
       label,
       record,
-      notes: { warnings: remarks.warnings.map((text) => `${label} ${text}`), ...reading },
+      notes: {
+        warnings: remarks.warnings.map((text) => `${label} ${text}`),
+        ...reading,
+        shortenedBy,
+      },
       elasticity: {
         bytes: bytesOf(record.value) + added,
         leastBytes: leastBytesOf(record.value) + added,

@@ -9,6 +9,8 @@ import type { Repo } from '../network/repo';
 import type { AccountTable } from '../storage/accounts';
 import type { ResourceTable } from '../storage/resources';
 import type { Intervals } from '../sync/intervals';
+import { isBulk, isDirect, type Task } from '../sync/outbox';
+import type { Quota } from '../sync/quota';
 import { maxRecordBytes } from '../sync/request-limit';
 import { MAX_IMAGE_BYTES, encodeThumbnail } from './image-encoder';
 import type { MediaLibrary } from './media-library';
@@ -18,9 +20,15 @@ import { Supplier } from './supplier';
 
 export type Purpose =
   /** Fetches and uploads. */
-  | { mode: 'store'; repo: Repo; refresh: boolean }
+  | { mode: 'store'; repo: Repo; refresh: boolean; uploadWaitMs: () => number }
   /** `fetch` is for a preview. `recall` is for whoever must not wait for the network. */
-  | { mode: Exclude<CachePolicy['mode'], 'store'>; repo?: undefined };
+  | { mode: Exclude<CachePolicy['mode'], 'store'>; repo?: undefined; uploadWaitMs?: undefined };
+
+/** The purpose of a round that sends `tasks`. */
+export function forSending(tasks: Task[], repo: Repo, quota: Quota): Purpose {
+  const uploadWaitMs = () => quota.uploadWaitMs({ isBulk: tasks.every(isBulk) });
+  return { mode: 'store', repo, refresh: tasks.some(isDirect), uploadWaitMs };
+}
 
 interface Dependencies {
   settings: Settings;
@@ -55,6 +63,7 @@ export class Resources {
       resolveHandle: (handle) => this.resolveHandle(handle, row?.pds),
       findUploaded: (cid) => table.findBlob(account, cid),
       repo: purpose.repo,
+      uploadWaitMs: purpose.uploadWaitMs,
     });
   }
 

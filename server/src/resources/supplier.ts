@@ -3,7 +3,7 @@ import type { Materials, Outcome } from '../mapping/materials';
 import type { MediaFile } from '../mapping/model';
 import type { BlobRef } from '../mapping/record';
 import type { Download } from '../network/download';
-import { RefusedError, UnusableError } from '../network/errors';
+import { RateLimitError, RefusedError, UnavailableError, UnusableError } from '../network/errors';
 import type { Repo } from '../network/repo';
 import { hashKey } from '../storage/key-hash';
 import {
@@ -27,10 +27,13 @@ interface Dependencies {
   findUploaded: (cid: string) => Promise<BlobRef | undefined>;
   /** Without one nothing is uploaded, and a blob's reference is worked out here. */
   repo?: Repo;
+  uploadWaitMs?: () => number;
 }
 
 /** Stands for a blob that is yet to be made. It is that of no bytes. */
 export const EMPTY_CID = 'bafkreihdwdcefgh4dqkjv67uzcmw7ojee6xedzdetojuzjevtenxquvyku';
+
+const NO_UPLOADS = 'the PDS’s limit on uploads is used up for now';
 
 /** Gets the images, text blobs and DIDs that one account's records need. */
 export class Supplier implements Materials {
@@ -108,8 +111,13 @@ export class Supplier implements Materials {
     name: string,
     version: string | undefined,
     mimeType: string,
-    make: () => Promise<BlobRef>,
+    encodeAndUpload: () => Promise<BlobRef>,
   ) {
+    const make = async () => {
+      const waitMs = this.deps.uploadWaitMs?.();
+      if (waitMs) throw new UnavailableError(NO_UPLOADS, waitMs);
+      return encodeAndUpload();
+    };
     const placeholder = blobRef(EMPTY_CID, mimeType, 1);
     return this.deps.cache.get({ name, version, placeholder, make, cidOf: ({ ref }) => ref.$link });
   }
@@ -128,7 +136,9 @@ export class Supplier implements Materials {
     try {
       return (await findUploaded(cid)) ?? (await repo.upload(bytes, mimeType));
     } catch (error) {
-      throw error instanceof RefusedError ? new UnusableError(error.message) : error;
+      if (error instanceof RefusedError) throw new UnusableError(error.message);
+      if (!(error instanceof RateLimitError)) throw error;
+      throw new UnavailableError(NO_UPLOADS, this.deps.uploadWaitMs?.() || undefined);
     }
   }
 }

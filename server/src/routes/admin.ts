@@ -30,6 +30,8 @@ const ROUTES: Record<Guard, Record<string, string>> = {
     'GET /thumbnail': 'settings.thumbnail',
     'POST /purge': 'operations.purge',
     'POST /confirm': 'operations.confirm',
+    'POST /confirm/preview': 'operations.previewGuard',
+    'POST /orphans/remove': 'operations.removeOrphans',
   },
   resync: {
     'POST /resync': 'operations.resync',

@@ -30,6 +30,8 @@ export const contentApi = {
   routes: [
     publicRoute('/publications', 'lookup.publications'),
     publicRoute('/documents', 'lookup.documents'),
+    publicRoute('/health', 'health.find'),
+    { method: 'GET', path: '/metrics', handler: 'metrics.find' },
     publicRoute('/oauth/client-metadata.json', 'oauth.clientMetadata'),
     publicRoute('/oauth/jwks.json', 'oauth.jwks'),
     publicRoute('/oauth/start', 'oauth.start'),

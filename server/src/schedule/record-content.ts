@@ -6,11 +6,11 @@ import { Lexicon, dataFaultOf } from '../mapping/lexicon';
 import { blobsIn, bytesOf } from '../mapping/record';
 import type { PublishingContext } from '../publishing/context';
 import { badField } from '../publishing/refusal';
+import { HELD_SOURCE } from '../publishing/targets';
 import type { HeldRecord } from '../storage/holds';
 import { recordKeyAt } from '../sync/record-key';
 import { maxRecordBytes } from '../sync/request-limit';
 import { attachBlobs } from './record-blobs';
-import { HELD_SOURCE } from './subjects';
 
 type RecordPlace = Omit<HeldRecord, 'record'>;
 

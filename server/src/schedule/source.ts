@@ -1,7 +1,8 @@
 import { cidOf, type JsonRecord } from '../mapping/record';
-import { RefusedError } from '../network/errors';
+import { RateLimitError, RefusedError } from '../network/errors';
 import type { Repo } from '../network/repo';
 import type { PublishingContext } from '../publishing/context';
+import { HELD_SOURCE } from '../publishing/targets';
 import type { HeldRecord, Hold } from '../storage/holds';
 import { Priority, type Task } from '../sync/outbox';
 import type { Answer, Resolution, Source } from '../sync/source';
@@ -11,7 +12,6 @@ import { findObstacle } from './obstacles';
 import { recordOf } from './post-content';
 import { uploadBlobs } from './record-blobs';
 import { settle, type Outcome } from './settle';
-import { HELD_SOURCE } from './subjects';
 import { isoOf } from './timing';
 
 /** A released hold, and what is known of its record so far. */
@@ -79,6 +79,13 @@ export class HeldSource implements Source {
     try {
       value &&= await uploadBlobs(value, { hold: hold.key, table: context.heldBlobs, repo });
     } catch (error) {
+      // The record cannot go without its blobs, and the limit on uploads must hold no other up.
+      if (error instanceof RateLimitError) {
+        return {
+          subject,
+          recheckInMs: Math.max(error.resetAt - Date.now(), context.intervals.retryMs),
+        };
+      }
       if (!(error instanceof RefusedError)) throw error;
       const reason = `One of its blobs was refused: ${error.message}.`;
       return void (await finish(context, hold, subject, { status: 'failed', reason }));

@@ -1,10 +1,8 @@
 import type { PublishingContext } from '../publishing/context';
-import { entryOf, outletsOf, subjectIn } from '../publishing/targets';
+import { HELD_SOURCE, entryOf, outletsOf, subjectIn } from '../publishing/targets';
 import type { HeldRecord, Hold } from '../storage/holds';
 import { hashKey } from '../storage/key-hash';
 import type { Subject } from '../sync/subject';
-
-export const HELD_SOURCE = 'held';
 
 /** Writes to one record share a subject, and so go one after another. MySQL ignores a key's case. */
 export function recordName({ collection, rkey }: HeldRecord): string {

@@ -7,8 +7,11 @@ import {
 import { importDocuments, type ImportOptions } from '../importing/import-documents';
 import { settingsHashOf } from '../operations/apply-settings';
 import { diagnose } from '../operations/doctor';
+import { previewGuard } from '../operations/guard-preview';
+import { findOrphans } from '../operations/orphans';
 import { overview } from '../operations/overview';
 import { report } from '../operations/report';
+import { hasSendableWork, hasUrgentWork } from '../operations/waiting-work';
 import { contextOf, runtimeOf } from '../runtime';
 import type { Intervals } from '../sync/intervals';
 
@@ -19,7 +22,10 @@ export const internal = ({ strapi }: { strapi: Core.Strapi }) => ({
   report: async () => report(await contextOf(strapi)),
   overview: async () => overview(await contextOf(strapi)),
   diagnose: async () => diagnose(await contextOf(strapi)),
-  hasUrgentWork: async () => (await contextOf(strapi)).outbox.hasUrgent(),
+  hasUrgentWork: async () => hasUrgentWork(await contextOf(strapi)),
+  hasSendableWork: async () => hasSendableWork(await contextOf(strapi)),
+  previewGuard: async (id: string) => previewGuard(await contextOf(strapi), id),
+  findOrphans: async (key?: string) => findOrphans(await contextOf(strapi), key),
   import: async (options: ImportOptions) => importDocuments(await contextOf(strapi), options),
   lexiconStandings: async (key?: string) => lexiconStandings(await contextOf(strapi), key),
   queueLexicons: async (standing: LexiconStanding) =>

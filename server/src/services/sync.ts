@@ -1,12 +1,14 @@
 import type { Core } from '@strapi/strapi';
 import pick from 'lodash/pick';
 import { z } from 'zod';
-import type { Guard } from '../../../shared/contracts/guards';
+import type { ConfirmOptions, Guard } from '../../../shared/contracts/guards';
 import type {
+  OrphanRemoval,
   Purge,
   PurgeOptions,
   ReconcileOptions,
   Reconciliation,
+  RemoveOrphansOptions,
 } from '../../../shared/contracts/reconcile';
 import type { Queued, Run, RunOptions } from '../../../shared/contracts/runs';
 import type {
@@ -17,6 +19,7 @@ import type {
   SyncStatus,
 } from '../../../shared/contracts/sync';
 import { confirmGuard, listGuards } from '../operations/guards';
+import { removeOrphans } from '../operations/orphans';
 import { overview } from '../operations/overview';
 import { preview } from '../operations/preview';
 import { purge } from '../operations/purge';
@@ -27,7 +30,7 @@ import { controlRuns, listRuns } from '../operations/runs';
 import { selectOwners } from '../operations/select-targets';
 import type { PublishingContext } from '../publishing/context';
 import { contextOf, runtimeOf } from '../runtime';
-import { identifyingText, parseArguments } from './arguments';
+import { identifyingText, parseArguments, pastedText } from './arguments';
 
 export interface SyncService {
   status(): Promise<SyncStatus>;
@@ -36,14 +39,17 @@ export interface SyncService {
   resync(options?: ResyncOptions): Promise<ResyncPlan | Queued>;
   reconcile(options?: ReconcileOptions): Promise<Reconciliation>;
   purge(options: PurgeOptions): Promise<Purge>;
+  removeOrphans(options: RemoveOrphansOptions): Promise<OrphanRemoval>;
   preview(options: PreviewOptions): Promise<Preview>;
   runs(): Promise<Run[]>;
   pause(options?: RunOptions): Promise<Run[]>;
   resume(options?: RunOptions): Promise<Run[]>;
   cancel(options?: RunOptions): Promise<Run[]>;
   guards(): Promise<Guard[]>;
-  confirm(options: { guard: string }): Promise<void>;
+  confirm(options: ConfirmOptions): Promise<void>;
 }
+
+const MAX_ORPHANS = 200_000;
 
 // Strict, so that a misspelt `dryRun` cannot start the real thing.
 const resyncOptions = z
@@ -65,7 +71,11 @@ const previewOptions = z.strictObject({
 const reconcileOptions = resyncOptions.pick({ publication: true, dryRun: true });
 const purgeOptions = resyncOptions.pick({ publication: true, contentType: true, dryRun: true });
 const runOptions = z.strictObject({ run: z.int32().positive().optional() });
-const confirmOptions = z.strictObject({ guard: identifyingText });
+const confirmOptions = z.strictObject({
+  guard: identifyingText,
+  sendPosts: z.boolean().optional(),
+});
+const orphanOptions = reconcileOptions.extend({ uris: z.array(pastedText).max(MAX_ORPHANS) });
 
 export const sync = ({ strapi }: { strapi: Core.Strapi }): SyncService => {
   /** A method that may give the writers work. They then cut a backoff short: a person has asked. */
@@ -89,6 +99,8 @@ export const sync = ({ strapi }: { strapi: Core.Strapi }): SyncService => {
         'synced',
         'failed',
         'paused',
+        'health',
+        'oldestPendingSeconds',
         'reason',
       ),
     resync: command(resyncOptions, async (context, options) =>
@@ -98,6 +110,7 @@ export const sync = ({ strapi }: { strapi: Core.Strapi }): SyncService => {
       reconcile(context, selectOwners(context, publication), { dryRun }),
     ),
     purge: command(purgeOptions, purge),
+    removeOrphans: command(orphanOptions, removeOrphans),
     preview: async (input) =>
       preview(await contextOf(strapi), parseArguments(previewOptions, input)),
     runs: async () => listRuns(await contextOf(strapi)),
@@ -105,6 +118,6 @@ export const sync = ({ strapi }: { strapi: Core.Strapi }): SyncService => {
     resume: command(runOptions, (context, { run }) => controlRuns(context, 'resume', run)),
     cancel: command(runOptions, (context, { run }) => controlRuns(context, 'cancel', run)),
     guards: async () => listGuards(await contextOf(strapi)),
-    confirm: command(confirmOptions, (context, { guard }) => confirmGuard(context, guard)),
+    confirm: command(confirmOptions, confirmGuard),
   };
 };

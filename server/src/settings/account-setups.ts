@@ -16,6 +16,7 @@ export const VARIABLES = {
   atprotoAppPassword: 'ATPROTO_APP_PASSWORD',
   signingKey: 'ATPROTO_SIGNING_KEY',
   enableAutoSync: 'ATPROTO_ENABLE_AUTO_SYNC',
+  writeFrom: 'ATPROTO_WRITE_FROM',
 };
 
 /** What the file and the environment say of each account, the main one first. */

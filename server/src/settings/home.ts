@@ -15,6 +15,21 @@ interface Connection {
   database?: string;
 }
 
+export function isSameHome(one: Home, other: Home): boolean {
+  return one.serverUrl === other.serverUrl && one.database === other.database;
+}
+
+/** How `now` differs from `before`, as a clause. */
+export function describeChange(before: Home, now: Home): string {
+  const changes = [
+    before.serverUrl !== now.serverUrl &&
+      `its server.url was "${before.serverUrl}" and is now "${now.serverUrl}"`,
+    before.database !== now.database &&
+      `its database was ${before.database} and is now ${now.database}`,
+  ];
+  return changes.filter(Boolean).join(', and ');
+}
+
 export function homeOf(strapi: Core.Strapi): Home {
   // As configured. The absolute URL holds the port, which differs between instances.
   const serverUrl = strapi.config.get<string>('server.url', '').toLowerCase().replace(/\/+$/, '');

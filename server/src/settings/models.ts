@@ -4,6 +4,7 @@ import memoize from 'lodash/memoize';
 import partition from 'lodash/partition';
 import type { Mistake } from '../../../shared/settings/parse';
 import type { GetModel, Model } from '../mapping/model';
+import { fieldHistoryOf } from './field-history';
 
 type Schema = Parameters<typeof contentTypes.isPrivateAttribute>[0] & {
   kind?: string;
@@ -13,7 +14,13 @@ type Schema = Parameters<typeof contentTypes.isPrivateAttribute>[0] & {
 
 /** Strapi's schemas in the shape that mapping reads. Ask only once every plugin has registered. */
 export const modelsOf = memoize((strapi: Core.Strapi): GetModel => {
-  const convert = memoize(toModel);
+  const convert = memoize((schema: Schema): Model => ({
+    ...toModel(schema),
+    // A model may be asked for before the database has been read.
+    get history() {
+      return fieldHistoryOf(strapi, schema.uid);
+    },
+  }));
   return (uid) => {
     const schema = strapi.getModel(uid as UID.Schema) as Schema | undefined;
     return schema?.attributes && convert(schema);

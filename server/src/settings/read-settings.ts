@@ -20,6 +20,8 @@ export interface LoadedSettings extends Settings {
   /** The keys of the publications in the file. */
   locked: string[];
   broken: BrokenMapping[];
+  /** Its variable is set, but to no address, so no deployment may write. */
+  hasBadWriteFrom: boolean;
 }
 
 /** The file's settings, the environment's where the file is silent, and the panel's. */
@@ -37,10 +39,14 @@ export function readSettings(
   }
 
   // A deployment's bad credentials pause the account. They must not take the site down.
-  const service = env.ATPROTO_SERVICE;
-  const hasBadService =
-    !!service?.trim() && input.atprotoService === service && !normalizeSiteUrl(service);
-  if (hasBadService) delete input.atprotoService;
+  const dropBadAddress = (key: 'atprotoService' | 'writeFrom') => {
+    const typed = env[VARIABLES[key]];
+    const isBad = !!typed?.trim() && input[key] === typed && !normalizeSiteUrl(typed);
+    if (isBad) delete input[key];
+    return isBad;
+  };
+  const hasBadService = dropBadAddress('atprotoService');
+  const hasBadWriteFrom = dropBadAddress('writeFrom');
 
   const fixed = parseNamingVariables(input, fromEnv);
   const own = panel.publications.filter(
@@ -53,6 +59,7 @@ export function readSettings(
     panel,
     locked: fixed.publications.map(({ key }) => key),
     broken: [],
+    hasBadWriteFrom,
   };
 }
 

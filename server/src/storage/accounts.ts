@@ -18,8 +18,14 @@ export interface AccountRow {
   quota: string | null;
   /** The repo's commit, for as long as only we have written since it was last searched. */
   knownCommit: string | null;
-  /** JSON: the addresses of the Strapi that first signed in. */
+  /** JSON: the address of the deployment that the account's data belongs to. */
   home: string | null;
+  /** JSON: another deployment that has used the data, until a sign-in has checked the account. */
+  usedElsewhere: string | null;
+  /** JSON: why the last sign-in with an app password was refused. */
+  signInRefusal: string | null;
+  /** When its writer last finished a round, in Unix milliseconds. Some databases give it as text. */
+  progressAt: number | string | null;
   /** Of the settings that its latest writer has. */
   settingsHash: string | null;
 }
@@ -28,5 +34,10 @@ export interface AccountRow {
 export class AccountTable extends LeasedTable<AccountRow> {
   constructor(db: Database) {
     super(db, TABLES.accounts);
+  }
+
+  /** Those that are no longer in the settings too. */
+  all(): Promise<AccountRow[]> {
+    return this.db.select<AccountRow>(this.table, (query) => query.orderBy('id'));
   }
 }

@@ -40,6 +40,7 @@ export interface Announcement extends Article {
 }
 
 export const WAITING: AnnouncementStatus[] = ['due', 'confirmed'];
+export const UNSENT: AnnouncementStatus[] = [...WAITING, 'awaitingPage', 'unconfirmed'];
 /** It has no post, and no person has had a say in that. */
 export const UNDECIDED: AnnouncementStatus[] = ['awaitingPage', 'due', 'lapsed'];
 
@@ -70,6 +71,23 @@ export class AnnouncementTable {
   unconfirmed(publications: string[]): Promise<Announcement[]> {
     return this.select((query) =>
       query.where({ status: 'unconfirmed' }).whereIn('publication', publications),
+    );
+  }
+
+  /** Those that would be posted without anyone doing more, or at the press of one button. */
+  unsent(publications: string[]): Promise<Announcement[]> {
+    return this.select((query) =>
+      query.whereIn('status', UNSENT).whereIn('publication', publications),
+    );
+  }
+
+  /** For data from elsewhere, whose posts are in another account. Editors' choices stay. */
+  async forgetPosts(publications: string[]): Promise<void> {
+    await this.db.run(TABLES.announcements, (query) =>
+      query
+        .whereIn('publication', publications)
+        .whereNotNull('post_uri')
+        .update({ status: null, post_uri: null, post_cid: null }),
     );
   }
 

@@ -28,6 +28,10 @@ export function toColumns(row: object): Record<string, unknown> {
 export class Database {
   constructor(private readonly db: Core.Strapi['db']) {}
 
+  get isSqlite(): boolean {
+    return this.db.dialect.client === 'sqlite';
+  }
+
   async select<Row>(table: TableName, build: Build): Promise<Row[]> {
     const rows = (await this.run(table, build)) as object[];
     return rows.map((row) => mapKeys(row, (_, column) => toProperty(column)) as Row);
@@ -64,8 +68,10 @@ export class Database {
    * process, such as our command line, is writing. Before that, it waits its turn.
    */
   async waitToWrite(): Promise<void> {
-    if (this.db.dialect.client !== 'sqlite') return;
-    await this.run(TABLES.marks, (query) => query.whereRaw('false').delete());
+    if (!this.isSqlite) return;
+    // One of Strapi's own tables, so that no trouble with ours can fail an editor's save.
+    const table = this.db.metadata.get('strapi::core-store').tableName as TableName;
+    await this.run(table, (query) => query.whereRaw('false').delete());
   }
 
   raw(sql: string) {

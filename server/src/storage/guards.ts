@@ -5,12 +5,15 @@ import { TABLES } from './tables';
 /** Something that looks like a mistake, and holds writes back until a person decides. */
 export interface GuardRow {
   kind: GuardKind;
-  /** An account's name, or for `removals` a publication's key. */
+  /** An account's name, or for `removals` and `fields` the key of a publication or a mapper. */
   name: string;
   reason: string;
   /** What confirming it agrees to. */
   detail: string | null;
 }
+
+/** The kinds that pause one publication or mapper. */
+export const PAUSING: GuardKind[] = ['removals', 'fields'];
 
 export class GuardTable {
   constructor(private readonly db: Database) {}
@@ -18,6 +21,17 @@ export class GuardTable {
   all(): Promise<GuardRow[]> {
     return this.db.select<GuardRow>(TABLES.guards, (query) =>
       query.select('kind', 'name', 'reason', 'detail').orderBy('id'),
+    );
+  }
+
+  async find(kind: GuardKind, name: string): Promise<GuardRow | undefined> {
+    return (await this.all()).find((guard) => guard.kind === kind && guard.name === name);
+  }
+
+  /** Those that pause any of these publications or mappers. */
+  async pausing(keys: string[]): Promise<GuardRow[]> {
+    return (await this.all()).filter(
+      ({ kind, name }) => keys.includes(name) && PAUSING.includes(kind),
     );
   }
 
@@ -32,6 +46,8 @@ export class GuardTable {
   }
 
   async lift(kind: GuardKind, name: string): Promise<void> {
+    // Asked first, because on SQLite even a write that changes nothing locks others out.
+    if (!(await this.has([kind], name))) return;
     await this.db.run(TABLES.guards, (query) => query.where({ kind, name }).delete());
   }
 }

@@ -100,6 +100,17 @@ export class HoldTable extends RevisedTable<Hold> {
     );
   }
 
+  /** The posts and records that will be written without anyone doing more. */
+  unsentWrites(publications: string[]): Promise<Hold[]> {
+    return this.select((query) =>
+      query
+        .whereIn('status', ['scheduled', 'publishing'])
+        .whereNot({ kind: 'entry' })
+        .whereIn('publication', publications)
+        .orderBy('id'),
+    );
+  }
+
   releasedEntries(): Promise<Hold[]> {
     return this.select((query) => query.where({ status: 'publishing', kind: 'entry' }));
   }

@@ -1,7 +1,8 @@
 import type { Verification } from '../../../shared/contracts/status';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { toColumns, type Database } from './database';
-import { TABLES } from './tables';
+import { PAUSING } from './guards';
+import { TABLES, type TableName } from './tables';
 
 /** Stands in `purged` for the publication's own record. */
 export const OWN_RECORD = '';
@@ -17,6 +18,17 @@ const BY_PUBLICATION = [
   TABLES.recurringPosts,
 ];
 
+/** The tables that an instance may write to under an old key, and what is unique in each. */
+const UNIQUE_IN_PUBLICATION: [TableName, string[]][] = [
+  [TABLES.syncStates, ['source', 'subject', 'slot']],
+  [TABLES.announcements, ['subject', 'slot']],
+  [TABLES.strays, ['rkey']],
+  [TABLES.guests, ['did']],
+  [TABLES.submissions, ['key']],
+];
+
+type List = 'backfilled' | 'purged' | 'confirmed' | 'formerKeys';
+
 export interface PublicationConfig {
   key: string;
   /** As they were last acted on, to tell what has changed since. Null before that. */
@@ -27,6 +39,10 @@ export interface PublicationConfig {
   backfilled: string[];
   /** The content types that stay off the network until a resync. */
   purged: string[];
+  /** The empty fields that a person has agreed to, which then raise no guard. */
+  confirmed: string[];
+  /** An instance that has not been restarted yet still files its marks under one of these. */
+  formerKeys: string[];
   /** Unix milliseconds. */
   reconciledAt: number | null;
   /** Of its contributor and acceptance records. Null until it has one, and fixed from then on. */
@@ -58,6 +74,8 @@ export class PublicationConfigTable {
       searchedUrl: row.searchedUrl,
       backfilled: JSON.parse(row.backfilled ?? '[]') as string[],
       purged: JSON.parse(row.purged ?? '[]') as string[],
+      confirmed: JSON.parse(row.confirmed ?? '[]') as string[],
+      formerKeys: JSON.parse(row.formerKeys ?? '[]') as string[],
       reconciledAt: row.reconciledAt === null ? null : Number(row.reconciledAt),
       authority: row.authority,
       fingerprint: row.fingerprint,
@@ -86,24 +104,81 @@ export class PublicationConfigTable {
     );
   }
 
-  /** Puts content types on one of the lists, or takes them off it. */
-  async set(key: string, list: 'backfilled' | 'purged', types: string[], isOn: boolean) {
-    const before = (await this.find(key))?.[list] ?? [];
-    const others = before.filter((type) => !types.includes(type));
-    if (!isOn && others.length === before.length) return;
-    await this.update(key, { [list]: isOn ? [...others, ...types] : others });
+  /** Puts items on one of the lists, or takes them off it. The lock keeps a second change from being lost. */
+  async set(key: string, list: List, items: string[], isOn: boolean): Promise<void> {
+    await this.db.transaction(async () => {
+      const [row] = await this.db.select<Row>(TABLES.publicationConfigs, (query) =>
+        query.where({ key }).forUpdate(),
+      );
+      const before = JSON.parse(row?.[list] ?? '[]') as string[];
+      const others = before.filter((item) => !items.includes(item));
+      if (isOn || others.length < before.length)
+        await this.update(key, { [list]: isOn ? [...others, ...items] : others });
+    });
   }
 
   /** Gives a publication, with its records and marks, another key. */
   async rename(publication: PublicationSettings, key: string): Promise<void> {
+    await this.db.transaction(async () => {
+      // First, so that of two instances that boot together, one waits here for the other.
+      await this.update(publication.key, { key, settings: { ...publication, key } });
+      await this.set(key, 'formerKeys', [publication.key], true);
+      await this.set(key, 'formerKeys', [key], false);
+      await this.moveRows(publication.key, key);
+      await this.db.run(TABLES.guards, (query) =>
+        query.whereIn('kind', PAUSING).where({ name: publication.key }).update({ name: key }),
+      );
+    });
+  }
+
+  /** The keys that have been replaced, each with the key that has taken its place. */
+  async renamedKeys(): Promise<Map<string, string>> {
+    const all = await this.all();
+    const isFree = (former: string) => !all.some(({ key }) => key === former);
+    return new Map(
+      all.flatMap(({ key, formerKeys }) =>
+        formerKeys.filter(isFree).map((former) => [former, key] as const),
+      ),
+    );
+  }
+
+  /** Takes in what an instance with the old key has stored since the rename. */
+  async takeInLeftovers(from: string, to: string): Promise<void> {
+    const isLeft = async (table: TableName) =>
+      (
+        await this.db.select(table, (query) =>
+          query.select('id').where({ publication: from }).limit(1),
+        )
+      ).length > 0;
+    if (
+      !(await isLeft(TABLES.marks)) &&
+      !(await isLeft(TABLES.holds)) &&
+      !(await isLeft(TABLES.recurringPosts))
+    )
+      return;
+
+    await this.db.transaction(async () => {
+      // That instance saw no earlier rows, so where both keys have one, its row is a mistake.
+      for (const [table, columns] of UNIQUE_IN_PUBLICATION) {
+        const rows = await this.db.select<Record<string, unknown>>(table, (query) =>
+          query.select('id', ...columns).where({ publication: from }),
+        );
+        for (const { id, ...same } of rows) {
+          const twins = await this.db.select(table, (query) =>
+            query.where({ ...same, publication: to }),
+          );
+          if (twins.length > 0) await this.db.run(table, (query) => query.where({ id }).delete());
+        }
+      }
+      await this.moveRows(from, to);
+    });
+  }
+
+  private async moveRows(from: string, to: string): Promise<void> {
     for (const table of BY_PUBLICATION) {
       await this.db.run(table, (query) =>
-        query.where({ publication: publication.key }).update({ publication: key }),
+        query.where({ publication: from }).update({ publication: to }),
       );
     }
-    await this.db.run(TABLES.guards, (query) =>
-      query.where({ kind: 'removals', name: publication.key }).update({ name: key }),
-    );
-    await this.update(publication.key, { key, settings: { ...publication, key } });
   }
 }

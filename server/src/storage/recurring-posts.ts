@@ -41,6 +41,12 @@ export class RecurringPostTable extends RevisedTable<Recurring> {
     );
   }
 
+  active(publications: string[]): Promise<Recurring[]> {
+    return this.select((query) =>
+      query.where({ status: 'active' }).whereIn('publication', publications).orderBy('id'),
+    );
+  }
+
   async hasActive(publication: string): Promise<boolean> {
     return (await this.count((query) => query.where({ publication, status: 'active' }))) > 0;
   }

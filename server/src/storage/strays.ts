@@ -45,6 +45,10 @@ export class StrayTable {
     );
   }
 
+  async remove(publication: string, rkey: string): Promise<void> {
+    await this.db.run(TABLES.strays, (query) => query.where({ publication, rkey }).delete());
+  }
+
   /** Those at `paths`, the oldest first. With `anyDate`, also at the same paths with another date. */
   at(publication: string, paths: string[], { anyDate = false } = {}): Promise<Stray[]> {
     return this.find(publication, (query) =>

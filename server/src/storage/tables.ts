@@ -1,5 +1,6 @@
 export const TABLES = {
   accounts: 'atproto_accounts',
+  alerts: 'atproto_alerts',
   announcements: 'atproto_announcements',
   archivedFiles: 'atproto_archived_files',
   archives: 'atproto_archives',

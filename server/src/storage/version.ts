@@ -1,8 +1,10 @@
 import type { Core } from '@strapi/strapi';
 import { PLUGIN_ID } from '../../../shared/plugin-id';
+import { Database } from './database';
+import { TABLES } from './tables';
 
 /** Goes up with every change to what is stored. See docs/stored-data.md. */
-const STORAGE_VERSION = 1;
+const STORAGE_VERSION = 2;
 
 const SETTING = { type: 'plugin', name: PLUGIN_ID, key: 'storage_version' };
 
@@ -19,5 +21,9 @@ export async function refuseNewerStorage(strapi: Core.Strapi): Promise<void> {
 
 export async function recordStorageVersion(strapi: Core.Strapi): Promise<void> {
   if ((await strapi.store.get(SETTING)) === STORAGE_VERSION) return;
+  // Version 1 did not date its marks, so their wait counts from the upgrade.
+  await new Database(strapi.db).run(TABLES.marks, (query) =>
+    query.whereNull('queued_at').update({ queued_at: Date.now() }),
+  );
   await strapi.store.set({ ...SETTING, value: STORAGE_VERSION });
 }

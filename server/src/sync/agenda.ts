@@ -2,7 +2,7 @@ import intersectionBy from 'lodash/intersectionBy';
 import { MAX_OPERATIONS } from './batches';
 import type { Ledger } from './ledger';
 import { nextTasks } from './next-tasks';
-import type { Outbox, Task } from './outbox';
+import type { Outbox, Scope, Task } from './outbox';
 import { POINTS } from './quota';
 import type { Source } from './source';
 import { subjectKey } from './subject';
@@ -16,6 +16,22 @@ export interface Outlook {
   withRetries: boolean;
 }
 
+/** What each source that has marks can answer for now. */
+export async function readyScopes(
+  sources: Source[],
+  outbox: Outbox,
+  publications: string[],
+): Promise<Scope[]> {
+  const waiting = await outbox.sources();
+  const scopes: Scope[] = [];
+  for (const source of sources.filter(({ name }) => waiting.includes(name))) {
+    const ready = await source.readyFor(publications);
+    const editorsOnly = (await source.editorsOnlyFor?.(ready)) ?? [];
+    scopes.push({ source: source.name, publications: ready, editorsOnly });
+  }
+  return scopes;
+}
+
 /** Chooses each round's tasks: what the sources are ready for, and the quota allows. */
 export class Agenda {
   private roundSize = MAX_OPERATIONS;
@@ -24,14 +40,10 @@ export class Agenda {
 
   async next({ publications, withRetries }: Outlook, besides?: Task[]): Promise<Task[]> {
     const { sources, outbox, ledger } = this.deps;
-    const waiting = await outbox.sources();
-    const scopes = [];
-    for (const source of sources.filter(({ name }) => waiting.includes(name))) {
-      scopes.push({ source: source.name, publications: await source.readyFor(publications) });
-    }
+    const scopes = await readyScopes(sources, outbox, publications);
     if (scopes.length === 0) return [];
     const { quota } = ledger;
-    const affordable = Math.min(quota.spare('write') / POINTS.create, quota.spare('upload'));
+    const affordable = quota.spare('write') / POINTS.create;
     const wanted = Math.max(FEWEST_BULK_TASKS, Math.floor(affordable));
     const maxBulk = quota.hasRoom ? Math.min(wanted, this.roundSize) : 0;
     return nextTasks(outbox, scopes, { withRetries, maxBulk, besides });

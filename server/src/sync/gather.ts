@@ -2,6 +2,7 @@ import differenceBy from 'lodash/differenceBy';
 import { cidOf, type JsonRecord } from '../mapping/record';
 import type { Repo } from '../network/repo';
 import { breather } from './breather';
+import type { Ledger } from './ledger';
 import type { Outbox, Task } from './outbox';
 import type { Observed } from './plan';
 import type { Source } from './source';
@@ -14,6 +15,7 @@ export interface GatherDependencies {
   sources: Source[];
   outbox: Outbox;
   states: StateTable;
+  ledger: Ledger;
 }
 
 export interface Gathering {
@@ -24,7 +26,7 @@ export interface Gathering {
 
 /** What each task's source wants, paired with the sync state, with every key reserved. */
 export async function gather(offered: Task[], deps: GatherDependencies): Promise<Gathering> {
-  const { sources, states, outbox, repo } = deps;
+  const { sources, states, outbox, repo, ledger } = deps;
   const items: Gathering['items'] = [];
   const postponed: Subject[] = [];
   const pause = breather();
@@ -34,7 +36,12 @@ export async function gather(offered: Task[], deps: GatherDependencies): Promise
     if (own.length === 0) continue;
 
     const known = await states.of(own);
-    const { answers, postponed: unreached = [] } = await source.resolve(own, known, repo);
+    const { answers, postponed: unreached = [] } = await source.resolve(
+      own,
+      known,
+      repo,
+      ledger.quota,
+    );
     postponed.push(...unreached);
     await outbox.recheck(
       answers.flatMap(({ subject, recheckInMs: afterMs }) => (afterMs ? { subject, afterMs } : [])),

@@ -10,6 +10,7 @@ export class LeaseLostError extends Error {
 export class Lease {
   private readonly holder = randomUUID();
   private heartbeat?: NodeJS.Timeout;
+  private beating?: Promise<void>;
   private extendedAt = 0;
 
   constructor(
@@ -28,7 +29,7 @@ export class Lease {
     if (await this.table.isLeased(this.name)) return false;
     if (!(await this.table.claimLease(this.name, this.holder, leaseMs))) return false;
     // A missed beat does no harm: `confirm` comes before everything that needs the lease.
-    this.heartbeat ??= setInterval(() => void this.confirm().catch(() => {}), heartbeatMs).unref();
+    this.heartbeat ??= setInterval(() => this.beat(), heartbeatMs).unref();
     return true;
   }
 
@@ -50,6 +51,13 @@ export class Lease {
     if (!this.isHeld) return;
     this.forget();
     await this.table.releaseLease(this.name, this.holder);
+  }
+
+  /** One at a time, or beats that wait for an import's lock on the row would use up the pool. */
+  private beat(): void {
+    this.beating ??= this.confirm()
+      .catch(() => {})
+      .finally(() => (this.beating = undefined));
   }
 
   private forget(): void {

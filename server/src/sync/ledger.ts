@@ -1,4 +1,5 @@
 import type { Fetch } from '../network/guarded-fetch';
+import { retryTimeOf } from '../network/rate-limit';
 import type { AccountTable } from '../storage/accounts';
 import { Quota } from './quota';
 
@@ -29,13 +30,20 @@ export class Ledger {
     });
   }
 
+  /** Bulk work that moves has not stalled, however long the rest of it has waited. */
+  noteProgress(): Promise<void> {
+    return this.table.update(this.account, { progressAt: Date.now() });
+  }
+
   /** `fetch`, with the quota following its replies. */
   watch(fetch: Fetch): Fetch {
     return async (url, init) => {
       const isUpload = url.pathname.endsWith('.uploadBlob');
       if (isUpload) this.quota.spend('upload', 1);
       const response = await fetch(url, init);
-      if (isUpload) this.quota.observe('upload', response);
+      if (isUpload && response.status === 429)
+        this.quota.blockUploads(retryTimeOf(response.headers));
+      else if (isUpload) this.quota.observe('upload', response);
       if (url.pathname.endsWith('.applyWrites')) this.quota.observe('write', response);
       return response;
     };

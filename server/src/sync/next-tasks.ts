@@ -39,6 +39,7 @@ export async function nextTasks(
       ...subjectOf(mark),
       ...pick(first, 'attempts', 'maxBatch'),
       priority: Math.min(...same.map(({ priority }) => priority)),
+      queuedAt: Math.min(...same.map(({ queuedAt }) => Number(queuedAt ?? Date.now()))),
       // Cancelling a run must not take an editor's change along.
       run: same.every(({ run }) => run) ? mark.run : null,
       force: same.some(({ force }) => force),

@@ -23,6 +23,8 @@ interface Terms {
   force: boolean;
   /** Unix milliseconds. Zero means at once, whatever the instances' clocks say. */
   dueAt: number;
+  /** When it first fell due, in Unix milliseconds. A retry keeps it. */
+  queuedAt: number;
   /** How often sending has failed. */
   attempts: number;
   /** How many subjects, itself included, it may be sent with. */
@@ -43,6 +45,8 @@ export interface Task extends Subject, Omit<Terms, 'dueAt'> {
 export interface Scope {
   source: string;
   publications: string[];
+  /** Those of `publications` whose bulk work waits. */
+  editorsOnly: string[];
 }
 
 /** Whether a person asked for this very subject, and would expect everything to be looked at anew. */
@@ -81,7 +85,8 @@ export class Outbox {
   }
 
   async mark(subjects: Subject[], terms: Partial<Terms> & Pick<Terms, 'priority'>): Promise<void> {
-    await this.insert(subjects.map((item) => ({ ...subjectOf(item), ...FIRST_TRY, ...terms })));
+    const all = { ...FIRST_TRY, queuedAt: terms.dueAt ?? Date.now(), ...terms };
+    await this.insert(subjects.map((item) => ({ ...subjectOf(item), ...all })));
   }
 
   /** Has the PDS read for `subjects` after a while. Until then they do not count as pending. */
@@ -110,6 +115,7 @@ export class Outbox {
         ...FIRST_TRY,
         priority: Priority.backfill,
         dueAt: Date.now() + afterMs,
+        queuedAt: Date.now() + afterMs,
       })),
     );
   }
@@ -147,13 +153,14 @@ export class Outbox {
     const dueAt = Date.now() + retryDelay(this.intervals, attempts);
     const maxBatch = Math.ceil(batchSize / SPLIT_WAYS);
     await this.insert(
-      tasks.map(({ priority, force, run, ...task }) => ({
+      tasks.map(({ priority, force, run, queuedAt, ...task }) => ({
         ...subjectOf(task),
         priority,
         run,
         force,
         attempts,
         dueAt,
+        queuedAt,
         maxBatch,
       })),
     );
@@ -175,12 +182,29 @@ export class Outbox {
     return new Set(marks.map(subjectKey));
   }
 
-  /** Whether anything but bulk work waits to be sent. */
-  async hasUrgent(): Promise<boolean> {
+  /** Whether anything in `scopes` waits to be sent, other than the marks of paused runs. */
+  async hasUnsent(scopes: Scope[], { withBulk }: Pick<Eligibility, 'withBulk'>): Promise<boolean> {
+    if (scopes.length === 0) return false;
     const marks = await this.find((query) =>
-      whereUnsent(query.where('priority', '<=', Priority.live)).limit(1),
+      whereUnsent(whereScopes(query, scopes))
+        .where('priority', '<=', withBulk ? PARKED - 1 : Priority.live)
+        .limit(1),
     );
     return marks.length > 0;
+  }
+
+  /** When the mark that has waited longest, of those with this priority, fell due. */
+  async oldest(publications: string[], priority: number): Promise<number | undefined> {
+    const [mark] = await this.find((query) =>
+      query
+        .select('queued_at')
+        .where({ priority })
+        .where('queued_at', '<=', Date.now())
+        .whereIn('publication', publications)
+        .orderBy('queued_at')
+        .limit(1),
+    );
+    return mark && Number(mark.queuedAt);
   }
 
   async isMarked(subject: Subject): Promise<boolean> {
@@ -231,8 +255,14 @@ export function whereUnsent(query: Query): Query {
 
 function whereScopes(query: Query, scopes: Scope[]): Query {
   return query.where((any) => {
-    for (const { source, publications } of scopes) {
-      any.orWhere((all) => all.where({ source }).whereIn('publication', publications));
+    for (const { source, publications, editorsOnly } of scopes) {
+      any.orWhere((all) => {
+        all.where({ source }).whereIn('publication', publications);
+        if (editorsOnly.length === 0) return;
+        all.where((either) =>
+          either.whereNotIn('publication', editorsOnly).orWhere('priority', '<=', Priority.live),
+        );
+      });
     }
   });
 }

@@ -40,7 +40,7 @@ export async function plan(observed: Observed): Promise<Plan> {
   }
 
   const { record } = wanted;
-  const notes = { wordCount: null, readingTime: null, ...wanted.notes };
+  const notes = { wordCount: null, readingTime: null, shortenedBy: null, ...wanted.notes };
   const synced: SyncState = {
     ...settled,
     ...notes,

@@ -28,6 +28,8 @@ const RESERVE = 0.1;
 export class Quota {
   private windows: Window[] = [];
   private blockedUntil = 0;
+  /** It is not stored, since a restart costs only one more refused upload. */
+  private uploadsBlockedUntil = 0;
 
   constructor(stored?: string | null) {
     this.restore(stored);
@@ -41,16 +43,27 @@ export class Quota {
     return Date.now() < this.blockedUntil;
   }
 
-  /** Whether bulk work may go on. */
+  /** Whether bulk work may go on. Uploads have no say, because a record can go ahead of its files. */
   get hasRoom(): boolean {
-    return this.spare('write') >= POINTS.create && this.spare('upload') >= 1;
+    return this.spare('write') >= POINTS.create;
   }
 
   /** When bulk work goes on, if it has to wait. */
   get resumesAt(): number | undefined {
-    const spent = this.windows.filter((window) => spareIn(window, Date.now()) < leastUse(window));
-    const time = Math.max(this.blockedUntil, ...spent.map(({ resetAt }) => resetAt));
+    const time = Math.max(this.blockedUntil, ...this.resetsOfSpent('write'));
     return time > Date.now() ? time : undefined;
+  }
+
+  /** When a wait for the quota last ended. Zero if there has been none. */
+  get renewedAt(): number {
+    const times = [this.blockedUntil, ...this.windows.map(({ resetAt }) => resetAt)];
+    return Math.max(0, ...times.filter((time) => time <= Date.now()));
+  }
+
+  /** How long an upload has to wait. One for bulk work leaves the editors' share alone. */
+  uploadWaitMs({ isBulk }: { isBulk: boolean }): number {
+    const resets = isBulk ? this.resetsOfSpent('upload') : [];
+    return Math.max(0, Math.max(this.uploadsBlockedUntil, ...resets) - Date.now());
   }
 
   restore(stored?: string | null): void {
@@ -66,6 +79,10 @@ export class Quota {
 
   block(until: number): void {
     this.blockedUntil = until;
+  }
+
+  blockUploads(until: number): void {
+    this.uploadsBlockedUntil = until;
   }
 
   /** Counts a request against the limits that its reply may not name. */
@@ -88,6 +105,12 @@ export class Quota {
       if (window.kind === kind) window.remaining = Math.max(window.remaining, reported.remaining);
     }
     this.windows = [...others, reported];
+  }
+
+  private resetsOfSpent(kind: Window['kind']): number[] {
+    return this.windows
+      .filter((window) => window.kind === kind && spareIn(window, Date.now()) < leastUse(window))
+      .map(({ resetAt }) => resetAt);
   }
 }
 

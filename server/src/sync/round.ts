@@ -6,6 +6,7 @@ import uniqBy from 'lodash/uniqBy';
 import { bytesOf } from '../mapping/record';
 import {
   AccountError,
+  GuardError,
   RateLimitError,
   RetryError,
   StalePlanError,
@@ -27,6 +28,8 @@ export type RoundDependencies = SenderDependencies &
   GatherDependencies & {
     /** Marks whatever had to wait for these. After a crash it is asked again. */
     followUp: (done: Task[]) => Promise<void>;
+    /** Why this deployment may not write for the account, if it may not. */
+    blocker: () => Promise<string | undefined>;
   };
 
 /** The round failed in a way that one of its own tasks may have caused. They have been deferred. */
@@ -53,6 +56,9 @@ export async function runRound(
   const { outbox } = deps;
   const start = async () => {
     const { tasks, items } = hooks.gathered ?? (await gather(offered, deps));
+    // An import may have replaced the entries since the round began.
+    const blocker = await deps.blocker();
+    if (blocker) throw new GuardError(blocker);
     return { tasks, sender: await prepare(items, deps) };
   };
   const { tasks, sender } = await start().catch(async (error: unknown) => {

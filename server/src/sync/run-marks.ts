@@ -30,9 +30,9 @@ export class RunMarks {
     return this.change(run, (query) => query.delete());
   }
 
-  async hasAny(run: number): Promise<boolean> {
+  async hasAny(run: number, publications: string[]): Promise<boolean> {
     const marks = await this.db.select(TABLES.marks, (query) =>
-      query.select('id').where({ run }).limit(1),
+      query.select('id').where({ run }).whereIn('publication', publications).limit(1),
     );
     return marks.length > 0;
   }

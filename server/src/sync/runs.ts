@@ -6,6 +6,14 @@ import { TABLES } from '../storage/tables';
 export interface RunScope {
   publication: string;
   contentType?: string;
+  /** For a purge: it had been purged before, and so stays purged if this run is cancelled. */
+  wasPurged?: boolean;
+}
+
+export function covers({ scopes }: Pick<RunRow, 'scopes'>, scope: RunScope): boolean {
+  return scopes.some(
+    (own) => own.publication === scope.publication && own.contentType === scope.contentType,
+  );
 }
 
 /** Bulk work that a person can follow, pause and cancel. What is left of it is its marks. */

@@ -1,7 +1,13 @@
 import difference from 'lodash/difference';
 import sumBy from 'lodash/sumBy';
 import { blobsIn } from '../mapping/record';
-import { RateLimitError, RefusedError, StalePlanError, TooLargeError } from '../network/errors';
+import {
+  InternalServerError,
+  RateLimitError,
+  RefusedError,
+  StalePlanError,
+  TooLargeError,
+} from '../network/errors';
 import type { Repo, Write } from '../network/repo';
 import type { BatchSizer } from './batches';
 import type { Lease } from './lease';
@@ -40,6 +46,9 @@ interface SendOptions {
   isPaced: boolean;
   onSending: () => void;
 }
+
+/** Each costs a request. A failed batch is split, so the others are looked at on a later try. */
+const MOST_SUSPECTS = 8;
 
 /** Sends one round's writes in batches, and keeps their states true at every moment. */
 export class Sender {
@@ -100,6 +109,11 @@ export class Sender {
         await this.withdraw(batch);
         throw error;
       }
+      const takenDown = error instanceof InternalServerError ? await this.findTakenDown(batch) : [];
+      if (takenDown.length > 0) {
+        await this.withdraw(difference(batch, takenDown));
+        return this.settle(takenDown, failAsTakenDown);
+      }
       if (!(error instanceof RefusedError)) {
         this.interrupted = batch;
         throw error;
@@ -135,6 +149,26 @@ export class Sender {
     });
     this.commit &&= commit;
     await ledger.save((this.isUnbroken && commit) || null);
+  }
+
+  /**
+   * A record that the PDS has taken down cannot be read, so it is planned as a create. Its key is
+   * still in use, so the PDS fails the whole batch, every time and without saying why.
+   */
+  private async findTakenDown(batch: PlannedWrite[]): Promise<PlannedWrite[]> {
+    const { repo } = this.deps;
+    const suspects = batch.filter(({ write, before }) => write.action === 'create' && before.uri);
+    const found: PlannedWrite[] = [];
+    try {
+      for (const item of suspects.slice(0, MOST_SUSPECTS)) {
+        const { collection, rkey } = item.write;
+        const isInUse = await repo.hasKey(collection, rkey);
+        if (isInUse && (await repo.read(collection, [rkey])).size === 0) found.push(item);
+      }
+    } catch {
+      // The PDS is failing altogether, and the batch is retried.
+    }
+    return found;
   }
 
   /** The PDS did nothing, so there is nothing to read back. */
@@ -205,4 +239,9 @@ export class Sender {
         : `${label} was not sent: ${error.message}. ${advice} and publish again.`;
     return { ...before, label, status: 'failed', inFlight: false, lastError };
   }
+}
+
+function failAsTakenDown({ label, before }: PlannedWrite): SyncState {
+  const lastError = `${label} was not sent: the PDS has taken its record down. Ask whoever runs the PDS to restore it, and then resync it.`;
+  return { ...before, label, status: 'failed', inFlight: false, lastError };
 }

@@ -2,6 +2,7 @@ import type { MappedRecord } from '../mapping/record';
 import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
 import type { Task } from './outbox';
+import type { Quota } from './quota';
 import type { Elasticity } from './request-limit';
 import type { Notes, Reservation, SyncState } from './states';
 import type { Subject } from './subject';
@@ -49,8 +50,11 @@ export interface Source {
   /** Those of `publications` that it can answer for yet. The marks of the others wait. */
   readyFor(publications: string[]): Promise<string[]>;
 
+  /** Those of `publications` for which it takes only what editors have just done. */
+  editorsOnlyFor?(publications: string[]): Promise<string[]>;
+
   /** Which records should exist now? A subject without an answer keeps the records it has. */
-  resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution>;
+  resolve(tasks: Task[], states: SyncState[], repo: Repo, quota: Quota): Promise<Resolution>;
 
   /** Whether `remote`, which is at our key but is not what we sent, is our record all the same. */
   recognizes(remote: RemoteRecord, state: SyncState): Promise<boolean>;

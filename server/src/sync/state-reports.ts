@@ -2,14 +2,18 @@ import type { Database, Query } from '../storage/database';
 import { TABLES } from '../storage/tables';
 import { findStates } from './state-rows';
 import type { SyncState } from './states';
+import type { Subject } from './subject';
 
 /** Counts and samples of the sync state, for people. */
 export class StateReports {
   constructor(private readonly db: Database) {}
 
+  /** One that a search has found to be missing or changed does not count as synced. */
   async count(source: string, publication: string, status: SyncState['status']): Promise<number> {
     const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
-      query.where({ source, status, publication }).count({ total: '*' }),
+      query
+        .where({ source, status, publication, ...(status === 'synced' && { drift: null }) })
+        .count({ total: '*' }),
     );
     return Number(row?.total);
   }
@@ -62,15 +66,19 @@ export class StateReports {
   }
 
   /** How many records of the subjects that start with `prefix` the PDS holds, or may. */
-  async onNetwork(source: string, publication: string, prefix = ''): Promise<number> {
-    const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
-      query
-        .where({ source, publication })
-        .where('subject', 'like', `${prefix}%`)
-        .where((any) => any.whereNotNull('cid').orWhere({ in_flight: true }))
-        .count({ total: '*' }),
+  onNetwork(source: string, publication: string, prefix = ''): Promise<number> {
+    return this.countUnder({ source, publication, subject: prefix }, (any) =>
+      any.whereNotNull('cid').orWhere({ in_flight: true }),
     );
-    return Number(row?.total);
+  }
+
+  /** The same, but only those that it was last seen to hold. */
+  surelyOnNetwork(source: string, publication: string, prefix: string): Promise<number> {
+    return this.countUnder({ source, publication, subject: prefix }, (all) =>
+      all
+        .whereNotNull('cid')
+        .where((any) => any.whereNull('drift').orWhereNot({ drift: 'missing' })),
+    );
   }
 
   /** The distinct starts, up to a slash, of a source's subjects. */
@@ -85,6 +93,16 @@ export class StateReports {
       if (!row) return found;
       found.push(row.subject.slice(0, row.subject.indexOf('/')));
     }
+  }
+
+  private async countUnder(
+    { subject: prefix, ...scope }: Subject,
+    narrow: (query: Query) => unknown,
+  ) {
+    const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
+      query.where(scope).where('subject', 'like', `${prefix}%`).where(narrow).count({ total: '*' }),
+    );
+    return Number(row?.total);
   }
 
   private find(narrow: (query: Query) => Query): Promise<SyncState[]> {

@@ -31,6 +31,7 @@ const OUTCOME = [
   'warnings',
   'wordCount',
   'readingTime',
+  'shortenedBy',
 ] as const;
 
 export async function findStates(

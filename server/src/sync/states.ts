@@ -21,12 +21,14 @@ export interface Reservation extends Slot {
   keyTime: string;
 }
 
-/** What its source last said of a record, for people to read. */
+/** What its source last said of a record. */
 export interface Notes {
   label: string | null;
   warnings: string[];
   wordCount: number | null;
   readingTime: number | null;
+  /** The boolean fields by which a transform has held some of its text back. */
+  shortenedBy: string | null;
 }
 
 export interface SyncState extends Slot, Notes {

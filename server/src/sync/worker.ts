@@ -4,6 +4,7 @@ import {
   CredentialsError,
   GuardError,
   RateLimitError,
+  SignInError,
   StalePlanError,
   isNetworkError,
 } from '../network/errors';
@@ -12,7 +13,8 @@ import type { AccountRow } from '../storage/accounts';
 import { Agenda, type Outlook } from './agenda';
 import { Alarm } from './alarm';
 import { Backoff } from './backoff';
-import { BatchSizer } from './batches';
+import { BatchSizer, MAX_OPERATIONS } from './batches';
+import { CommitPacer } from './commit-pacer';
 import { gather } from './gather';
 import type { Intervals } from './intervals';
 import { LeaseLostError } from './lease';
@@ -31,7 +33,7 @@ interface Dependencies extends Omit<RoundDependencies, 'repo' | 'sizer'> {
   /** Runs when this instance becomes the account's writer, before anything is sent. */
   takeOver: () => Promise<void>;
   connect: () => Promise<Connection>;
-  /** Whether the guard that `connect` rejected with still stands. */
+  /** Whether the guard or the refused sign-in that stopped the worker still stands. */
   isGuarded: () => Promise<boolean>;
   /** Whether newer settings have been saved. Another worker, which has them, follows this one. */
   isOutdated: () => Promise<boolean>;
@@ -41,15 +43,13 @@ interface Dependencies extends Omit<RoundDependencies, 'repo' | 'sizer'> {
   onUnexpected: (error: unknown) => void;
 }
 
-/** Bluesky allows 300 logins a day. */
+/** For credentials that only a person can put right. */
 const REFUSED_LOGIN_MS = 15 * 60_000;
 /** So that a revoked password shows before anyone publishes. */
 const RECONNECT_MS = 60 * 60_000;
 const IMMEDIATE_REREADS = 3;
-/** While edits keep coming they are sent this often, together, which leaves the time to editors. */
-const LIVE_INTERVAL_MS = 100;
-/** A round of this many is a queue that has built up, and the next need not wait. */
-const BACKLOG = 50;
+/** How often a commit that is being gathered is checked for being full. */
+const GATHERING_MS = 250;
 
 /** Sends one account's marks, for as long as this instance holds the account's lease. */
 export class Worker {
@@ -61,13 +61,13 @@ export class Worker {
   private readonly retries: Backoff;
   private readonly lookahead = new Lookahead();
   private readonly agenda: Agenda;
+  private readonly pacer: CommitPacer;
 
   private connection?: Connection;
   private connectedAt = 0;
   private hasTakenOver = false;
   private isGuarded = false;
   private tendedAt = 0;
-  private lastLiveRoundAt = 0;
   private rereads = 0;
   private isStopping = false;
   private running?: Promise<void>;
@@ -78,6 +78,7 @@ export class Worker {
     this.outage = new Backoff(deps.intervals);
     this.retries = new Backoff(deps.intervals);
     this.agenda = new Agenda(deps);
+    this.pacer = new CommitPacer(deps.intervals);
   }
 
   start(): void {
@@ -92,6 +93,7 @@ export class Worker {
   hurry(): void {
     this.outage.reset();
     this.retries.reset();
+    this.deps.ledger.quota.blockUploads(0);
     this.wake();
   }
 
@@ -119,8 +121,6 @@ export class Worker {
 
   private async step(): Promise<'busy' | 'idle'> {
     const gatheredFor = await this.lookahead.finish();
-    const pause = this.lastLiveRoundAt + LIVE_INTERVAL_MS - performance.now();
-    if (pause > 0) await sleep(pause);
     if (this.outage.remainingMs > 0 || !(await this.mayWrite())) return 'idle';
 
     const { repo } = await this.connect();
@@ -130,12 +130,20 @@ export class Worker {
       if (!this.retries.isFailing) await this.succeed();
       return 'idle';
     }
+    const isPaced = tasks.length < MAX_OPERATIONS && tasks.every(isEdit);
+    if (isPaced && this.pacer.waitMs > 0) {
+      await sleep(Math.min(Math.ceil(this.pacer.waitMs), GATHERING_MS));
+      return 'busy';
+    }
     // Asked after the marks were read, which may be for a mapping that has only just been saved.
     if (await this.deps.isOutdated()) return 'idle';
     if (tasks.some(({ priority }) => priority >= Priority.live)) this.endIntroduction?.();
 
     const deps = { ...this.deps, repo, sizer: this.sizer };
+    let isSmallCommit = false;
     const onSending = (current: Task[]) => {
+      // Tasks are left for the next round only when this one has no room or time for them.
+      isSmallCommit = isPaced && current.length === tasks.length;
       if (!current.every(isBulk) || this.isStopping) return;
       this.agenda.learn({ offered: tasks.length, taken: current.length });
       this.lookahead.start(
@@ -156,9 +164,8 @@ export class Worker {
       await this.deps.report('retrying', error.message);
       return 'busy';
     }
-    if (tasks[0]?.priority === Priority.live && tasks.length < BACKLOG) {
-      this.lastLiveRoundAt = performance.now();
-    }
+    if (isSmallCommit) this.pacer.note(tasks.length);
+    if (tasks.some(isBulk)) await this.deps.ledger.noteProgress();
     this.retries.reset();
     await this.succeed();
     return 'busy';
@@ -166,6 +173,8 @@ export class Worker {
 
   private async mayWrite(): Promise<boolean> {
     const { lease, ledger } = this.deps;
+    // An instance that may not write must not keep one that may from getting the lease.
+    if (await this.deps.blocker()) return lease.release().then(() => false);
     if (!lease.isHeld) {
       this.hasTakenOver = false;
       if (!(await lease.acquire())) return false;
@@ -211,7 +220,7 @@ export class Worker {
     if (this.isStopping || error instanceof LeaseLostError) return 'idle';
     if (error instanceof StalePlanError && (this.rereads += 1) <= IMMEDIATE_REREADS) return 'busy';
 
-    if (error instanceof GuardError) {
+    if (error instanceof GuardError || error instanceof SignInError) {
       this.isGuarded = true;
     } else if (error instanceof RateLimitError) {
       this.outage.fail(error.resetAt);
@@ -227,9 +236,9 @@ export class Worker {
     if (unexpected) this.deps.onUnexpected(unexpected);
 
     const reason = error instanceof Error ? error.message : String(error);
-    await this.deps
-      .report(error instanceof AccountError ? 'paused' : 'retrying', reason)
-      .catch(this.deps.onUnexpected);
+    const passes =
+      error instanceof SignInError ? !!error.resetAt : !(error instanceof AccountError);
+    await this.deps.report(passes ? 'retrying' : 'paused', reason).catch(this.deps.onUnexpected);
     return 'idle';
   }
 
@@ -237,4 +246,9 @@ export class Worker {
     const { pollMs } = this.deps.intervals;
     return Math.min(pollMs, this.outage.remainingMs || pollMs);
   }
+}
+
+/** The first try of an editor's change, or of what follows from one. */
+function isEdit({ priority, run, attempts }: Task): boolean {
+  return priority >= Priority.live && priority <= Priority.related && !run && attempts === 0;
 }

@@ -55,7 +55,7 @@ export type EntryState =
 
 /** Why nothing of a publication is being sent. */
 export interface Obstacle {
-  kind: 'unconfigured' | 'paused' | 'retrying' | 'settings';
+  kind: 'unconfigured' | 'paused' | 'retrying' | 'stalled' | 'settings';
   /** For those who may see the plugin's pages. */
   detail: string | null;
 }

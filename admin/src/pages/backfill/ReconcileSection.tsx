@@ -6,8 +6,10 @@ import { Section } from '../../components/Section';
 import { Sheet } from '../../components/Sheet';
 import { Text } from '../../components/Text';
 import { useAttempt } from '../../hooks/useAttempt';
+import { useMay } from '../../permissions';
 import { useTranslate } from '../../translations/messages';
 import { Findings } from './Findings';
+import { Orphans } from './Orphans';
 
 const REPAIRED = ['missing', 'changed', 'outdated', 'unsynced', 'removals'] as const;
 
@@ -35,6 +37,7 @@ function FindingsSheet({ result, onClose }: { result: Reconciliation; onClose: (
   const t = useTranslate();
   const attempt = useAttempt();
   const [reconcile, { isLoading }] = useReconcile();
+  const mayRemove = useMay('configure');
   const hasRepairs = REPAIRED.some((kind) => result[kind] > 0);
 
   async function repair() {
@@ -51,8 +54,8 @@ function FindingsSheet({ result, onClose }: { result: Reconciliation; onClose: (
   );
   return (
     <Sheet title={t('reconcile.findings')} action={action} onClose={onClose}>
-      {!hasRepairs && <Notice level="ok">{t('reconcile.agree')}</Notice>}
-      {[...REPAIRED, 'orphans' as const].map((kind) => (
+      {!hasRepairs && result.orphans === 0 && <Notice level="ok">{t('reconcile.agree')}</Notice>}
+      {[...REPAIRED, ...(mayRemove ? [] : ['orphans' as const])].map((kind) => (
         <Findings
           key={kind}
           title={t(`difference.${kind}`)}
@@ -62,6 +65,13 @@ function FindingsSheet({ result, onClose }: { result: Reconciliation; onClose: (
           total={result[kind]}
         />
       ))}
+      {mayRemove && (
+        <Orphans
+          orphans={result.differences.filter(({ kind }) => kind === 'orphans')}
+          total={result.orphans}
+          onRemoved={onClose}
+        />
+      )}
       {result.waiting > 0 && (
         <Text isMuted>{t('reconcile.waiting', { count: result.waiting })}</Text>
       )}

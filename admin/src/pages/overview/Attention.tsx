@@ -59,6 +59,8 @@ function useItems(status: Overview): Item[] {
     items.push({ level, title, lines, actions });
   const go = (to: string, label: string) => <GoButton to={to}>{label}</GoButton>;
 
+  if (status.health === 'stalled')
+    add('problem', t('health.stalled'), [status.reason ?? null], null);
   for (const guard of guards) {
     // Unconfirmed posts pause nothing else.
     const level = guard.kind === 'posts' ? 'warning' : 'problem';
@@ -73,7 +75,8 @@ function useItems(status: Overview): Item[] {
     add(
       isRetrying ? 'warning' : 'problem',
       t(isRetrying ? 'attention.retrying' : 'attention.account'),
-      [reason],
+      // A stall says it already.
+      [status.health === 'stalled' ? null : reason],
       <>
         {go(`${paths.connection}/${name}`, t('attention.openConnection'))}
         <RemedyButton account={account} />

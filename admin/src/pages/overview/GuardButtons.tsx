@@ -6,6 +6,7 @@ import { useConfirm } from '../../components/Confirmation';
 import { useAttempt } from '../../hooks/useAttempt';
 import { useMay } from '../../permissions';
 import { useTranslate } from '../../translations/messages';
+import { GuardPreviewButton } from './GuardPreviewButton';
 
 export function GuardButtons({ guard: { id, kind } }: { guard: Guard }) {
   const t = useTranslate();
@@ -15,11 +16,12 @@ export function GuardButtons({ guard: { id, kind } }: { guard: Guard }) {
   const action = t(`guard.${kind}.action`);
   const isOfPosts = kind === 'posts';
   if (!useMay('configure')) return null;
+  if (kind === 'address' || kind === 'account') return <GuardPreviewButton {...{ id, kind }} />;
 
   async function handleClick() {
     const question = { title: t(`guard.${kind}.title`), text: t(`guard.${kind}.text`), action };
     if (!(await confirm({ ...question, isHarmless: isOfPosts }))) return;
-    await attempt(confirmGuard(id), () =>
+    await attempt(confirmGuard({ guard: id }), () =>
       t(isOfPosts ? 'guard.posts.confirmed' : 'guard.confirmed'),
     );
   }

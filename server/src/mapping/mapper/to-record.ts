@@ -4,6 +4,7 @@ import mapValues from 'lodash/mapValues';
 import set from 'lodash/set';
 import uniq from 'lodash/uniq';
 import { valuesOf } from '../field';
+import { FieldWatch } from '../field-watch';
 import type { Definition, Lexicon } from '../lexicon';
 import type { Data, Entry } from '../model';
 import { MappingProblem, messageOf } from '../problem';
@@ -66,12 +67,17 @@ export async function gatherFields(
   return { given: { ...given, ...computed }, owned: uniq([...owned, ...Object.keys(computed)]) };
 }
 
-async function callToRecord({ settings }: Mapper, entry: Entry): Promise<Data> {
+async function callToRecord({ settings, model, schemas }: Mapper, entry: Entry): Promise<Data> {
+  if (!settings.toRecord) return {};
+  const watch = new FieldWatch(structuredClone(entry), model, schemas.getModel);
+  let fields: Data;
   try {
-    return { ...(await settings.toRecord?.(structuredClone(entry))) };
+    fields = { ...(await settings.toRecord(watch.entry)) };
   } catch (error) {
     throw new MappingProblem(`the mapper's \`toRecord\` failed (${messageOf(error)}).`);
   }
+  watch.assertReadable("the mapper's `toRecord`");
+  return fields;
 }
 
 function definitionAt(lexicon: Lexicon, path: string): Definition {

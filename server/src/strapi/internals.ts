@@ -1,0 +1,151 @@
+// Everything of Strapi's that the plugin patches, or relies on without Strapi's docs promising it.
+// Look here first when a new Strapi comes out.
+
+import type { Core, UID } from '@strapi/strapi';
+import get from 'lodash/get';
+import { PLUGIN_ID } from '../../../shared/plugin-id';
+
+interface Internal {
+  name: string;
+  /** What the plugin does with it, reading on from "to". */
+  use: string;
+  /** It may throw, which counts as missing. */
+  isThere: (strapi: Core.Strapi) => unknown;
+}
+
+/** Any of the plugin's own content types will do for a query that changes nothing. */
+const PROBED = `plugin::${PLUGIN_ID}.alert` as UID.ContentType;
+
+function hasMethods(owner: unknown, ...paths: string[]): boolean {
+  return paths.every((path) => typeof get(owner, path) === 'function');
+}
+
+const INTERNALS: Internal[] = [
+  {
+    name: 'documents.use',
+    use: 'see editors’ actions, from behind every later middleware (patched)',
+    isThere: async (strapi) => {
+      let hasRun = false;
+      const remove = strapi.documents.use((action, next) => {
+        hasRun ||= action.uid === PROBED && action.action === 'count' && !!action.contentType;
+        return next();
+      }) as unknown as () => void;
+      await strapi.documents(PROBED).count({}).finally(remove);
+      return hasRun;
+    },
+  },
+  {
+    name: 'db.transaction',
+    use: 'store a mark with the editor’s save, and on SQLite take the write lock first (patched)',
+    isThere: (strapi) =>
+      strapi.db.transaction(
+        async (given: object) =>
+          hasMethods(given, 'onCommit', 'trx.raw', 'trx.on') &&
+          strapi.db.inTransaction() &&
+          hasMethods((await strapi.db.transaction()).get(), 'isCompleted'),
+      ),
+  },
+  {
+    name: 'db.lifecycles.subscribe',
+    use: 'see changes to media, users and locales',
+    isThere: ({ db }) => hasMethods(db, 'lifecycles.subscribe'),
+  },
+  {
+    name: 'db.lifecycles.disable and db.entityManager',
+    use: 'notice an import or a transfer, and keep the plugin’s tables through it (patched)',
+    isThere: ({ db }) =>
+      hasMethods(
+        db,
+        'lifecycles.disable',
+        'lifecycles.enable',
+        'entityManager.create',
+        'entityManager.deleteMany',
+      ),
+  },
+  {
+    name: 'db.getConnection, db.metadata and db.queryBuilder',
+    use: 'query the plugin’s tables through Knex, and follow join tables backwards',
+    isThere: ({ db }) =>
+      hasMethods(db, 'getConnection', 'getSchemaConnection', 'queryBuilder') &&
+      db.metadata.get(PROBED).tableName,
+  },
+  {
+    name: 'db.connection.client.connectionSettings',
+    use: 'tell a copy of the database from its original',
+    isThere: ({ db }) => get(db, 'connection.client.connectionSettings'),
+  },
+  {
+    name: 'the hooks strapi::content-types.beforeSync and afterSync',
+    use: 'check the storage version before Strapi drops a column',
+    isThere: (strapi) =>
+      ['beforeSync', 'afterSync'].every((name) =>
+        hasMethods(strapi.hook(`strapi::content-types.${name}`), 'register'),
+      ),
+  },
+  {
+    name: 'the core store’s persisted_tables',
+    use: 'keep the plugin’s tables through a boot without it',
+    isThere: (strapi) => hasMethods(strapi.store, 'get', 'set'),
+  },
+  {
+    name: 'the service query-params',
+    use: 'turn a mapping’s filters into a query',
+    isThere: (strapi) =>
+      get(
+        strapi
+          .get<{ transform: (...args: unknown[]) => unknown }>('query-params')
+          .transform(PROBED, { filters: { key: 'x' } }),
+        'where.key',
+      ),
+  },
+  {
+    name: 'webhookStore.addAllowedEvent',
+    use: 'let webhooks have the plugin’s events',
+    isThere: (strapi) => hasMethods(strapi.get('webhookStore'), 'addAllowedEvent'),
+  },
+  {
+    name: 'sanitizers.add',
+    use: 'add the atproto field to the content API’s entries',
+    isThere: (strapi) => hasMethods(strapi, 'sanitizers.add', 'requestContext.get'),
+  },
+  {
+    name: 'server.httpServer',
+    use: 'start sending only in a server, and not in a script',
+    isThere: (strapi) => hasMethods(strapi, 'server.httpServer.once', 'server.use'),
+  },
+  {
+    name: 'the service admin::permission',
+    use: 'register the plugin’s permissions, and tell which entries an admin may see',
+    isThere: (strapi) =>
+      hasMethods(
+        strapi.service('admin::permission'),
+        'actionProvider.registerMany',
+        'createPermissionsManager',
+      ),
+  },
+  {
+    name: 'the upload plugin’s services file and upload',
+    use: 'read a private file, and add a guest’s image',
+    isThere: (strapi) =>
+      hasMethods(strapi.plugin('upload').service('file'), 'signFileUrls') &&
+      hasMethods(strapi.plugin('upload').service('upload'), 'upload'),
+  },
+  {
+    name: 'the i18n plugin’s service locales',
+    use: 'know the locales',
+    isThere: (strapi) =>
+      hasMethods(strapi.plugin('i18n').service('locales'), 'find', 'getDefaultLocale'),
+  },
+];
+
+/** Each that is missing, with what it is for. */
+export async function findMissingInternals(strapi: Core.Strapi): Promise<string[]> {
+  const missing: string[] = [];
+  for (const { name, use, isThere } of INTERNALS) {
+    const isFound = await Promise.resolve()
+      .then(() => isThere(strapi))
+      .catch(() => false);
+    if (!isFound) missing.push(`${name}, to ${use.replace(' (patched)', '')}`);
+  }
+  return missing;
+}

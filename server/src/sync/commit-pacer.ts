@@ -1,0 +1,42 @@
+import type { Intervals } from './intervals';
+
+/** Edits that come closer together than this share a commit in any case. */
+const SHORTEST_GAP_MS = 100;
+/** How many small commits may come in quick succession, as on a busy day at the desk. */
+const BURST = 400;
+
+/**
+ * Spaces out the commits of editors' changes. A relay takes 2,600 commits an hour and 21,000 a day
+ * from one PDS, however many writes each has, and beyond that it delays every account on that PDS.
+ * A self-hosted PDS has no limit of its own that would keep a script from using those up.
+ *
+ * Two rules do that here. While changes pile up between commits, the gap doubles, so that a fast
+ * script soon fills its commits. And a token bucket, refilled once every `commitMs`, catches a
+ * script that is too slow for anything to pile up. An editor's single change meets neither.
+ */
+export class CommitPacer {
+  private gapMs = SHORTEST_GAP_MS;
+  private tokens = BURST;
+  private lastCommitAt = -Infinity;
+
+  constructor(
+    private readonly intervals: Pick<Intervals, 'commitMs'>,
+    private readonly now = () => performance.now(),
+  ) {}
+
+  /** How long the next small commit has to wait. */
+  get waitMs(): number {
+    const refillMs = (1 - this.tokens) * this.intervals.commitMs;
+    return Math.max(0, this.lastCommitAt + Math.max(this.gapMs, refillMs) - this.now());
+  }
+
+  /** Notes a commit that had room for more than its `changes`. */
+  note(changes: number): void {
+    const { commitMs } = this.intervals;
+    const elapsedMs = this.now() - this.lastCommitAt;
+    const isPilingUp = changes > 1 && elapsedMs < this.gapMs + commitMs / 5;
+    this.gapMs = isPilingUp ? Math.min(2 * this.gapMs, commitMs) : SHORTEST_GAP_MS;
+    this.tokens = Math.max(0, Math.min(BURST, this.tokens + elapsedMs / commitMs) - 1);
+    this.lastCommitAt = this.now();
+  }
+}
