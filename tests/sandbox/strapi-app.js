@@ -48,7 +48,8 @@ class StrapiApp {
   /**
    * Sets what the next start uses. `config` is the plugin's and `plugin` the rest of its entry.
    * `lifecycles` is the source of `src/index.js`, `publicUrl` is `server.url`, and `upload` is the
-   * upload plugin's config. `graphql` turns that plugin on. `intervals` replaces some of those in
+   * upload plugin's config. `graphql` turns that plugin on. `smtpPort` is where e-mail goes.
+   * `intervals` replaces some of those in
    * `sync/intervals.ts`. Whatever is not given stays as it was.
    */
   configure(changes) {
@@ -60,6 +61,7 @@ class StrapiApp {
       publicUrl,
       upload,
       graphql,
+      smtpPort,
       lifecycles,
       secret = this.database.secret,
     } = this.setup;
@@ -69,6 +71,7 @@ class StrapiApp {
       publicUrl,
       upload,
       graphql,
+      smtpPort,
       secret,
       database: this.database.config,
       plugin: { enabled: true, ...plugin, config: { plcUrl, appViewUrl: url, ...config } },
@@ -172,11 +175,26 @@ class StrapiApp {
       this.setup.plugin.resolve ?? path.join(this.folder, 'node_modules/strapi-plugin-atproto'),
       'strapi-atproto.js',
     );
-    return runScript([bin, ...args], {
-      cwd: this.folder,
-      env: this.setup.env,
-      dns: this.network.dns.address,
-    });
+    return this.#runBin(bin, args);
+  }
+
+  /** Runs Strapi's own command line in the app's folder. It rejects unless the command succeeds. */
+  async strapi(...args) {
+    const bin = path.join(this.folder, 'node_modules/@strapi/strapi/bin/strapi.js');
+    const { code, stdout, stderr } = await this.#runBin(bin, args).result;
+    if (code !== 0) throw new Error(`strapi ${args[0]} exited with ${code}:\n${stdout}${stderr}`);
+    return stdout + stderr;
+  }
+
+  /** Has `change` edit the attributes of one of the app's content types, for the next start. */
+  async changeFields(name, change) {
+    // Strapi caches what it derives from a schema for as long as the process lives.
+    if (this.idleHosts) await this.stop();
+    this.idleHosts = undefined;
+    const file = path.join(this.folder, `src/api/${name}/content-types/${name}/schema.json`);
+    const schema = JSON.parse(fs.readFileSync(file, 'utf8'));
+    change(schema.attributes);
+    fs.writeFileSync(file, JSON.stringify(schema));
   }
 
   addLocale(code, name = code) {
@@ -253,6 +271,11 @@ class StrapiApp {
     );
     const { body } = await this.request('/admin/login', { json: user });
     return { ...user, token: body.data.token };
+  }
+
+  #runBin(bin, args) {
+    const { folder: cwd, setup, network } = this;
+    return runScript([bin, ...args], { cwd, env: setup.env, dns: network.dns.address });
   }
 
   #remote(call, name) {

@@ -63,3 +63,11 @@ it.each([
 ])('waits as long as a 429 asks in case %#', (headers, minutes) => {
   expect(Math.round((retryTimeOf(new Headers(headers())) - Date.now()) / 60_000)).toBe(minutes);
 });
+
+it('lets records go on when the uploads are used up, and keeps a share of those for editors', () => {
+  const quota = new Quota();
+  quota.observe('upload', reply(1000, HOUR, 100));
+  expect([quota.hasRoom, quota.resumesAt]).toEqual([true, undefined]);
+  expect(quota.uploadWaitMs({ isBulk: true })).toBeGreaterThan(0);
+  expect(quota.uploadWaitMs({ isBulk: false })).toBe(0);
+});

@@ -111,6 +111,10 @@ async function leaveWorkWaiting({ app }) {
   await waitFor(async () => (await app.sync.guards()).length > 0);
   await app.sync.resync({ contentType: ARTICLE });
   await app.sync.pause();
+  // The alert's row is made by the first check of the health.
+  await waitFor(() =>
+    app.run((strapi) => strapi.db.query('plugin::strapi-plugin-atproto.alert').count()),
+  );
 }
 
 async function useEverything(network, app, { appView, jetstream }) {

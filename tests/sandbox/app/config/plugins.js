@@ -6,7 +6,7 @@ const path = require('node:path');
 // A function comes as its source.
 const revive = (_, value) =>
   value?.$function ? new Function(`return ${value.$function}`)() : value;
-const { plugin, upload, graphql } = JSON.parse(
+const { plugin, upload, graphql, smtpPort } = JSON.parse(
   fs.readFileSync(require.resolve('../sandbox.json')),
   revive,
 );
@@ -14,6 +14,15 @@ const { plugin, upload, graphql } = JSON.parse(
 module.exports = {
   'strapi-plugin-atproto': plugin,
   upload: { config: { ...upload } },
+  ...(smtpPort && {
+    email: {
+      config: {
+        provider: 'nodemailer',
+        providerOptions: { host: '127.0.0.1', port: smtpPort, ignoreTLS: true },
+        settings: { defaultFrom: 'strapi@example.com' },
+      },
+    },
+  }),
   ...(graphql && {
     graphql: {
       enabled: true,

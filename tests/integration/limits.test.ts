@@ -1,0 +1,189 @@
+// Sign-ins, uploads, writes and one record that has been taken down are four separate troubles.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { picture } from './pictures';
+import {
+  ARTICLE,
+  SHORT_WAITS,
+  articleMapping,
+  useSandbox,
+  waitFor,
+  withMapping,
+  xrpcError,
+} from './site';
+
+const sandbox = useSandbox({ intervals: SHORT_WAITS });
+const countOf = (method) => sandbox.network.proxy.callsTo(method).length;
+
+const tooMany = (seconds) => () => ({
+  status: 429,
+  headers: {
+    'ratelimit-limit': 10,
+    'ratelimit-remaining': 0,
+    'ratelimit-reset': Math.floor(Date.now() / 1000) + seconds,
+  },
+  json: { error: 'RateLimitExceeded', message: 'Rate Limit Exceeded' },
+});
+const DAY = 24 * 60 * 60;
+
+describe('the limit on uploads', () => {
+  let site;
+  const withCover = async (colour) => ({
+    cover: (await site.app.upload('cover.jpg', await picture(colour))).id,
+  });
+
+  beforeAll(async () => {
+    const config = withMapping({ fields: { ...articleMapping.fields, coverImage: 'cover' } });
+    site = await (await sandbox.newSite()).start({ config });
+  });
+
+  it('holds no removal, article or post up, and is met once', async () => {
+    const old = await site.publish();
+    await site.recordOf(old);
+    const uploads = countOf('uploadBlob');
+    site.proxy.inject('uploadBlob', tooMany(DAY));
+
+    const first = await site.publish(await withCover('red'));
+    expect((await site.recordOf(first)).value).not.toHaveProperty('coverImage');
+    expect((await site.stateOf(first)).warnings).toContain('limit on uploads is used up');
+    await site.recordOf(await site.publish(await withCover('green')));
+    await site.unpublish(old);
+    expect(await site.recordsOf(old)).toEqual([]);
+    expect(await site.app.sync.status()).toMatchObject({ health: 'ok', synced: 2 });
+    expect(countOf('uploadBlob')).toBe(uploads + 1);
+
+    const schedule = site.app.service('schedule');
+    const blobs = { chart: { data: btoa('High water'), mimeType: 'text/plain' } };
+    const record = {
+      kind: 'record',
+      collection: 'com.example.chart',
+      record: { file: { $blob: 'chart' } },
+      blobs,
+    };
+    for (const write of [record, { kind: 'post', text: 'Hello' }]) {
+      await schedule.release({
+        id: (await schedule.create({ publication: 'tides', ...write })).id,
+      });
+    }
+    await waitFor(async () => (await site.account.posts()).length === 1);
+    expect((await schedule.list({ kind: 'record' })).results).toMatchObject([
+      { status: 'publishing' },
+    ]);
+
+    site.proxy.heal();
+    await site.app.sync.resync({ contentType: ARTICLE, documentId: first.documentId });
+    expect((await site.recordOf(first)).value).toHaveProperty('coverImage');
+  });
+
+  it('lets the cover follow by itself once it renews', async () => {
+    site.proxy.inject('uploadBlob', tooMany(1), { times: 1 });
+    const entry = await site.publish(await withCover('blue'));
+    await waitFor(async () => (await site.recordOf(entry)).value.coverImage);
+    const versions = site.proxy.writes.filter(({ value }) => value?.title === entry.title);
+    expect(versions.map(({ value }) => !!value.coverImage)).toEqual([false, true]);
+  });
+});
+
+describe('sign-ins', () => {
+  let site, logins;
+  const wrong = () => ({ env: { ...site.env, ATPROTO_APP_PASSWORD: 'wron-gpas-swor-dxyz' } });
+  const reasonWith = (text) => site.statusWhen(({ reason }) => reason?.includes(text));
+  const test = (settings = {}) => site.ask('POST /connections/main/test', { settings });
+
+  beforeAll(async () => {
+    site = await sandbox.newSite();
+  });
+  beforeEach(() => {
+    logins = countOf('createSession');
+  });
+
+  it('are not repeated with a wrong password, not even by a restart, until someone asks', async () => {
+    await site.start(wrong());
+    await reasonWith('refused the identifier or the app password');
+    const from = site.app.output.length;
+    await site.restart(wrong());
+    await site.publish();
+    await waitFor(() => site.app.output.includes('is paused', from));
+    expect(countOf('createSession')).toBe(logins + 1);
+
+    await site.ask('POST /reconnect', {});
+    await waitFor(() => countOf('createSession') === logins + 2);
+  });
+
+  it("name the account's main password for what it is", async () => {
+    site.proxy.inject('createSession', xrpcError(401, 'AuthFactorTokenRequired'));
+    await site.restart({ env: { ...site.env, ATPROTO_APP_PASSWORD: site.account.password } });
+    expect((await reasonWith('main password')).reason).toContain('Use an app password');
+  });
+
+  it('wait out their own limit, which a restart with the right password does not inherit', async () => {
+    site.proxy.inject('createSession', tooMany(DAY), { times: 1 });
+    await site.restart(wrong());
+    expect(await reasonWith('too many sign-ins')).toMatchObject({ paused: false });
+    await site.restart();
+    expect(await site.documentCount()).toBe(1);
+    expect(countOf('createSession')).toBe(logins + 2);
+  });
+
+  it('are not spent by doctor or by Test connection, even once the token has run out', async () => {
+    site.proxy.inject('getSession', xrpcError(400, 'ExpiredToken'), { times: 1 });
+    const { stdout } = await site.app.command('doctor').result;
+    expect(stdout).toContain(`signs in as @${site.account.handle}`);
+    expect(await test()).toMatchObject({ isWorking: true });
+
+    site.proxy.inject('applyWrites', xrpcError(400, 'ExpiredToken'), { times: 1 });
+    await site.recordOf(await site.publish());
+    expect(countOf('createSession')).toBe(logins);
+  });
+
+  it('are spent once on other credentials, however often those are tested before they are saved', async () => {
+    const settings = { identifier: site.account.did };
+    for (let count = 0; count < 2; count += 1)
+      expect(await test(settings)).toMatchObject({ isWorking: true });
+    const [{ version }] = (await site.ask('GET /settings')).connections;
+    await site.ask('PUT /connections/main', { version, settings });
+    await site.recordOf(await site.publish());
+    expect(countOf('createSession')).toBe(logins + 1);
+  });
+});
+
+describe('writes', () => {
+  let site;
+  beforeAll(async () => {
+    site = await (
+      await sandbox.newSite()
+    ).start({ intervals: { ...SHORT_WAITS, commitMs: 2_000 } });
+  });
+
+  it('fail only the record that the PDS has taken down', async () => {
+    const [entry, other] = [await site.publish(), await site.publish()];
+    const { uri, cid } = await site.recordOf(entry);
+    await site.network.takeDown({ uri, cid }, true);
+    await site.app.run(
+      (strapi, uid, ids) =>
+        strapi.db.transaction(async () => {
+          for (const documentId of ids)
+            await strapi
+              .documents(uid)
+              .update({ documentId, data: { title: 'Edited' }, status: 'published' });
+        }),
+      ARTICLE,
+      [entry.documentId, other.documentId],
+    );
+    expect((await site.recordOf(other)).value.title).toBe('Edited');
+    expect(await site.settled()).toMatchObject({ failed: 1, synced: 1, health: 'ok' });
+    expect((await site.stateOf(entry)).lastError).toContain('the PDS has taken its record down');
+
+    await site.network.takeDown({ uri, cid }, false);
+    await site.app.sync.resync({ contentType: ARTICLE, documentId: entry.documentId });
+    expect(await site.recordOf(entry)).toMatchObject({ uri, value: { title: 'Edited' } });
+  });
+
+  it("come in few and full commits from a script's publishes", async () => {
+    const [commits, start] = [countOf('applyWrites'), Date.now()];
+    for (let count = 0; count < 150; count += 1) await Promise.all([site.publish(), sleep(20)]);
+    expect(await site.settled()).toMatchObject({ synced: 152 });
+    // The gap doubles from 100 ms to its longest in five commits. Without that there are ten a second.
+    expect(countOf('applyWrites') - commits).toBeLessThan(12 + (Date.now() - start) / 1_000);
+  });
+});
