@@ -1,8 +1,8 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Core, UID } from '@strapi/strapi';
 import { PLUGIN_ID } from '../../../shared/plugin-id';
 import type { LiveContext } from '../publishing/live-context';
-import { FIELD, hasField, isRow, loadFields, type Fields, type Row } from './field';
+import { FIELD, hasField, isRow } from './field';
+import { FieldLoader } from './loader';
 
 interface Extension {
   shadowCRUD(uid: string): { disable(): void; isEnabled(): boolean };
@@ -26,6 +26,7 @@ export function extendGraphql(strapi: Core.Strapi, live: LiveContext, tables: st
 
   extension.use(() => {
     const { naming } = graphql.service<Utilities>('utils');
+    const loader = new FieldLoader(strapi.db, live);
     const types = Object.keys(strapi.contentTypes)
       .filter((uid) => hasField(live.known, uid) && extension.shadowCRUD(uid).isEnabled())
       .map((uid) => ({
@@ -38,7 +39,7 @@ export function extendGraphql(strapi: Core.Strapi, live: LiveContext, tables: st
         TYPE +
         types.map(({ name }) => `\nextend type ${name} { ${FIELD}: AtprotoRecord }`).join(''),
       resolvers: Object.fromEntries(
-        types.map(({ uid, name }) => [name, { [FIELD]: resolverFor(live, uid) }]),
+        types.map(({ uid, name }) => [name, { [FIELD]: resolverFor(loader, uid) }]),
       ),
       resolversConfig: Object.fromEntries(
         types.map(({ name }) => [`${name}.${FIELD}`, { auth: false }]),
@@ -47,21 +48,6 @@ export function extendGraphql(strapi: Core.Strapi, live: LiveContext, tables: st
   });
 }
 
-/** GraphQL asks for each entry of a page apart, within one turn of the event loop. */
-function resolverFor(live: LiveContext, uid: string) {
-  let batch: { rows: Row[]; fields: Promise<Fields> } | undefined;
-
-  return async (row: unknown) => {
-    if (!isRow(row)) return null;
-    if (!batch) {
-      const rows: Row[] = [];
-      const fields = nextTurn().then(() => {
-        batch = undefined;
-        return loadFields(live.known, uid, rows);
-      });
-      batch = { rows, fields };
-    }
-    batch.rows.push(row);
-    return (await batch.fields).get(row.id) ?? null;
-  };
+function resolverFor(loader: FieldLoader, uid: string) {
+  return async (row: unknown) => (isRow(row) ? await loader.load(uid, row) : null) ?? null;
 }

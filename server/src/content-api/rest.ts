@@ -1,65 +1,71 @@
 import type { Core } from '@strapi/strapi';
-import type { Middleware } from 'koa';
+import clone from 'lodash/clone';
 import type { Data } from '../mapping/model';
 import type { PublishingContext } from '../publishing/context';
 import type { LiveContext } from '../publishing/live-context';
-import { FIELD, hasField, isRow, loadFields, type Fields, type Row } from './field';
+import { FIELD, hasField, isRow, type Row } from './field';
+import { FieldLoader } from './loader';
 
-/** The entries of one content type in one reply. */
-interface Batch {
-  rows: Row[];
-  fields?: Fields;
+interface MappedEntry {
+  uid: string;
+  entry: Row;
 }
 
 /**
- * Strapi's sanitizers know each entry's type, but get one entry at a time. So one of them leaves a
- * value that is only read when the reply is serialized, and a middleware loads all of those first.
+ * Adds the field in `sanitize.output`, which every controller's `sanitizeOutput` calls. A registered
+ * sanitizer would cost a query for each entry, since Strapi awaits it for one entry after another.
+ * The field goes in first, so that the app's own sanitizers can read or remove it.
  */
 export function addFieldToRest(strapi: Core.Strapi, live: LiveContext): void {
-  const replies = new WeakMap<object, Map<string, Batch>>();
+  const loader = new FieldLoader(strapi.db, live);
+  const { sanitize } = strapi.contentAPI;
+  const { output } = sanitize;
 
-  const sanitizer = (schema: { uid: string }) => (data: unknown) => {
-    const request = strapi.requestContext.get();
-    // GraphQL uses the sanitizers too, and has a resolver for the field.
-    const isRest = request?.path.startsWith(strapi.config.get<string>('api.rest.prefix', '/api'));
-    const batches = request && isRest ? replies.get(request) : undefined;
-    if (batches) reserve(live.known, schema.uid, data, batches);
-    return data;
-  };
-  strapi.sanitizers.add('content-api.output', sanitizer as never);
+  async function withFields(uid: string, data: unknown): Promise<unknown> {
+    const found: MappedEntry[] = [];
+    const copy = copyEntries(live.known, uid, data, found);
+    await Promise.all(
+      found.map(async ({ uid, entry }) => {
+        const field = await loader.load(uid, entry);
+        if (field !== undefined) Object.assign(entry, { [FIELD]: field });
+      }),
+    );
+    return found.length > 0 ? copy : data;
+  }
 
-  const fill: Middleware = async (ctx, next) => {
-    const batches = new Map<string, Batch>();
-    replies.set(ctx, batches);
-    await next();
-    for (const [uid, batch] of batches)
-      batch.fields = await loadFields(live.known, uid, batch.rows);
+  sanitize.output = async (data, schema, ...rest) => {
+    // GraphQL sanitizes too, and has a resolver for the field.
+    const prefix = strapi.config.get<string>('api.rest.prefix', '/api');
+    const isRest = strapi.requestContext.get()?.path.startsWith(prefix);
+    // Strapi has its own message for a call without a schema.
+    const uid = (schema as typeof schema | undefined)?.uid;
+    return output(isRest && uid ? await withFields(uid, data) : data, schema, ...rest);
   };
-  strapi.server.use(fill);
 }
 
-/** Goes through what is populated too. */
-function reserve(
+/** Copies entries and what is populated in them, and adds the copies that get the field to `found`. */
+function copyEntries(
   context: PublishingContext,
   uid: string,
   value: unknown,
-  batches: Map<string, Batch>,
-): void {
-  if (Array.isArray(value)) return value.forEach((item) => reserve(context, uid, item, batches));
-  if (typeof value !== 'object' || !value) return;
-  const data = value as Data;
-  const model = context.getModel(typeof data.__component === 'string' ? data.__component : uid);
+  found: MappedEntry[],
+): unknown {
+  if (Array.isArray(value)) return value.map((item) => copyEntries(context, uid, item, found));
+  if (typeof value !== 'object' || !value) return value;
+  const data = clone(value) as Data;
+  // The items of a dynamic zone or a polymorphic relation name their own type.
+  const ownType = data.__component ?? data.__type;
+  const model = context.getModel(uid || (typeof ownType === 'string' ? ownType : ''));
+  if (!model) return value;
 
-  for (const [name, { type, target, component }] of Object.entries(model?.attributes ?? {})) {
-    if (target || component || type === 'dynamiczone')
-      reserve(context, target ?? component ?? '', data[name], batches);
+  const copyField = (name: string, type = '') => {
+    if (data[name]) data[name] = copyEntries(context, type, data[name], found);
+  };
+  for (const [name, { type, target, component }] of Object.entries(model.attributes)) {
+    if (['relation', 'component', 'dynamiczone'].includes(type))
+      copyField(name, target ?? component);
   }
-  if (model?.localized) reserve(context, uid, data.localizations, batches);
-  if (!isRow(data) || !hasField(context, uid)) return;
-
-  const batch = batches.get(uid) ?? { rows: [] };
-  batches.set(uid, batch);
-  const { id, documentId } = data;
-  batch.rows.push({ id, documentId });
-  Object.assign(data, { [FIELD]: { toJSON: () => batch.fields?.get(id) } });
+  if (model.localized) copyField('localizations', model.uid);
+  if (isRow(data) && hasField(context, model.uid)) found.push({ uid: model.uid, entry: data });
+  return data;
 }
