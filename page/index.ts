@@ -1,3 +1,4 @@
+import { NO_SIGN_IN, explainWrongAddress, isLoopbackHost } from '../shared/loopback';
 import { action, showSignIn } from './actions';
 import { byId, tell } from './dom';
 import { ADDRESS, SignedOutError, call } from './server';
@@ -7,6 +8,14 @@ import { openWorkplace } from './workplace';
 const OUTCOMES = new Map([
   ['denied', 'You did not allow it, so you are not signed in.'],
   ['failed', 'Your server did not finish the sign-in. Try again.'],
+  [
+    'no-documents',
+    'Your account did not allow this page to write documents, so you are not signed in. Sign in again, and allow that.',
+  ],
+  [
+    'no-images',
+    'Your account did not allow this page to upload images. To add a cover, sign out, sign in again and allow that.',
+  ],
 ]);
 
 async function start(): Promise<void> {
@@ -36,5 +45,9 @@ async function start(): Promise<void> {
 }
 
 // The cookies and the kept text belong to one origin, the one that a PDS sends writers back to.
-if (location.origin === new URL(ADDRESS).origin) action(start)();
+const { origin, hostname } = new URL(ADDRESS);
+if (location.origin === origin) action(start)();
+// Behind a proxy that rewrites the `Host` header, only the browser knows where it is.
+else if (isLoopbackHost(hostname) && !isLoopbackHost(location.hostname))
+  tell(NO_SIGN_IN, explainWrongAddress(location.origin));
 else location.replace(ADDRESS);

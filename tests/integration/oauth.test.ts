@@ -1,15 +1,25 @@
+import { gunzipSync } from 'node:zlib';
 import { SecretBox } from '../../server/src/network/secret-box';
 import { Visitor } from '../sandbox/consent';
+import { WALKS, recordLexicon, walkLexicon, walkMapper } from '../sandbox/walks';
 import { picture } from './pictures';
 import { POST, scheduleOf } from './schedule';
 import { articleMapping, tides, useSandbox, waitFor } from './site';
 
-const sandbox = useSandbox();
+const sandbox = useSandbox({
+  lexicons: [
+    recordLexicon('org.example.memo', 'tid', [], {}),
+    recordLexicon('com.atproto.lexicon.schema', 'nsid', [], {}),
+  ],
+});
 const RETURN_TO = 'http://localhost/admin/back';
 const BASE = ['atproto', 'repo:site.standard.publication', 'repo:site.standard.document'];
 
 /** Goes as far as the consent page's answer. */
-async function begin(site, { visitor = new Visitor(), decision, account = site.account } = {}) {
+async function begin(
+  site,
+  { visitor = new Visitor(), decision, scopes, account = site.account } = {},
+) {
   const handle = ` @${account.handle.toUpperCase()} `;
   const { url } = await site.ask('POST /connections/main/grant', { handle, returnTo: RETURN_TO });
   const { location } = (await visitor.request(url)).headers;
@@ -17,7 +27,7 @@ async function begin(site, { visitor = new Visitor(), decision, account = site.a
     visitor,
     start: url,
     consentUrl: location,
-    callback: await visitor.consent(location, account, decision),
+    callback: await visitor.consent(location, account, decision, scopes),
   };
 }
 
@@ -31,6 +41,27 @@ async function connect(site, options) {
 const accountOf = async (site) => (await site.overview()).accounts[0];
 const refreshes = (site) =>
   site.proxy.calls.filter(({ method, status }) => method === '/oauth/token' && status === 200);
+
+/** Has the token endpoint spell the granted scopes another way. */
+function reportScope(site, scope) {
+  site.proxy.inject('/oauth/token', async (_, forward) => {
+    const { status, headers, data } = await forward();
+    const json = JSON.parse(headers['content-encoding'] ? gunzipSync(data) : data);
+    return { status, headers: { 'dpop-nonce': headers['dpop-nonce'] }, json: { ...json, scope } };
+  });
+}
+
+async function refusalOfConnecting(site, { returnTo = RETURN_TO, headers } = {}) {
+  const { status, body } = await new Visitor().request(
+    `${site.app.url}/atproto/connections/main/grant`,
+    {
+      json: { handle: site.account.handle, returnTo },
+      headers: { authorization: `Bearer ${site.token}`, ...headers },
+    },
+  );
+  expect(status).toBe(400);
+  return body.error.message;
+}
 
 /** Rewrites the stored session, so that its access token has run out. */
 async function ageSession({ app }) {
@@ -179,39 +210,166 @@ describe('an account that is connected with OAuth', () => {
     expect(await site.account.posts()).toHaveLength(1);
   });
 
+  it('stores a grant that is narrower than was asked, and names what it lacks', async () => {
+    await connect(site, { scopes: BASE });
+    expect((await accountOf(site)).oauth).toMatchObject({
+      scopes: BASE,
+      missingScopes: [`repo:${POST}`],
+    });
+    expect((await site.app.sync.status()).reason).toContain(`must allow more (repo:${POST})`);
+  });
+
+  it.each([
+    [
+      `repo?collection=${POST}&collection=site.standard.document&collection=site.standard.publication`,
+      [...BASE, `repo:${POST}`],
+      [],
+    ],
+    ['repo:*', ['atproto', 'repo:*'], []],
+    [
+      `${BASE[1]} ${BASE[2]}?action=create&action=update&action=delete repo:${POST}?action=create`,
+      [...BASE, `repo:${POST}?action=create`],
+      [`repo:${POST}`],
+    ],
+  ])('understands a grant that is spelt %s', async (spelling, scopes, missingScopes) => {
+    reportScope(site, `${spelling} atproto`);
+    await connect(site);
+    expect((await accountOf(site)).oauth).toMatchObject({ scopes, missingScopes });
+  });
+
+  it.each([
+    ['invalid_client_metadata', 'Unsupported scope "repo:site.standard.publication"'],
+    ['invalid_scope', 'Malformed scope'],
+  ])('says what to do about a PDS that refuses granular scopes with %s', async (error, text) => {
+    site.proxy.inject('/oauth/par', () => ({
+      status: 400,
+      json: { error, error_description: text },
+    }));
+    const message = await refusalOfConnecting(site);
+    expect(message).toContain(`does not support granular OAuth scopes (${text})`);
+    expect(message).toContain('app password');
+  });
+
+  it.each([
+    ['https://cms.example.com', { returnTo: 'https://cms.example.com/admin/back' }],
+    [
+      'http://localhost:1',
+      { returnTo: 'http://localhost:1/admin', headers: { host: 'localhost:1' } },
+    ],
+  ])('says what to set when server.url is empty and the panel is at %s', async (url, request) => {
+    expect(await refusalOfConnecting(site, request)).toContain(
+      `Set \`url\` in config/server to ${url},`,
+    );
+  });
+
+  it('shows that on the connection’s page, before anyone tries', async () => {
+    const connectionAt = async (headers) => {
+      const { body } = await new Visitor().request(`${site.app.url}/atproto/settings`, {
+        headers: { authorization: `Bearer ${site.token}`, ...headers },
+      });
+      return body.connections[0];
+    };
+    expect(await connectionAt({})).toMatchObject({ oauthClient: 'loopback', oauthBlocker: null });
+    expect(await connectionAt({ 'x-forwarded-host': 'cms.example.com' })).toMatchObject({
+      oauthClient: 'none',
+      oauthBlocker: expect.stringContaining('to https://cms.example.com,'),
+    });
+  });
+
   it('is revoked on disconnecting', async () => {
     expect(await site.ask('DELETE /connections/main/grant')).toEqual({ isRevoked: true });
     expect(await site.network.grantsOf(site.account)).toEqual([]);
     expect(await accountOf(site)).toMatchObject({ state: 'unconfigured', oauth: null });
   });
+
+  it.each([
+    ['/cms', 'is only a path'],
+    ['https://cms.example.com:8443', 'has a port'],
+  ])('says what to set when server.url is %s', async (publicUrl, reason) => {
+    await site.app.restart({ publicUrl });
+    const message = await refusalOfConnecting(site);
+    expect(message).toContain(reason);
+    expect(message).toContain('Set `url` in config/server to');
+  });
 });
 
-it('is a confidential client at an https address, with metadata and public keys', async () => {
+describe('at an https address', () => {
   const publicUrl = 'https://cms.sandbox.arpa';
+  const RELEASED_ID = `${publicUrl}/api/atproto/oauth/client-metadata.json`;
   const mapping = { ...articleMapping, fields: { ...articleMapping.fields, coverImage: 'cover' } };
-  const site = await sandbox.newSite();
-  await site.start({
-    env: {},
-    publicUrl,
-    config: { publications: [{ ...tides, mappings: [mapping] }] },
-  });
-  await site.network.route(publicUrl, site.app.url);
+  const publication = { ...tides, mappings: [mapping] };
+  const origins = {};
+  let site;
 
-  const clientId = await connect(site, { visitor: new Visitor({ [publicUrl]: site.app.url }) });
-  expect(clientId).toBe(`${publicUrl}/api/atproto/oauth/client-metadata.json`);
-  expect((await site.app.request(new URL(clientId).pathname)).body).toMatchObject({
-    token_endpoint_auth_method: 'private_key_jwt',
-    dpop_bound_access_tokens: true,
-  });
-  const { keys } = (await site.app.request('/api/atproto/oauth/jwks.json')).body;
-  expect(keys).toMatchObject([{ kty: 'EC', crv: 'P-256' }]);
-  expect(keys[0]).not.toHaveProperty('d');
-  expect((await accountOf(site)).oauth).toMatchObject({
-    isShortLived: false,
-    scopes: [...BASE, 'blob:image/*'],
+  const connectPublicly = () => connect(site, { visitor: new Visitor(origins) });
+  async function start(config) {
+    await site.restart({ env: {}, publicUrl, config });
+    origins[publicUrl] = site.app.url;
+    await site.network.route(publicUrl, site.app.url);
+  }
+  beforeAll(async () => {
+    site = await sandbox.newSite();
+    await start({ publications: [publication] });
   });
 
-  await ageSession(site);
-  const cover = (await site.app.upload('cover.jpg', await picture('red'))).id;
-  expect((await site.recordOf(await site.publish({ cover }))).value.coverImage).toBeDefined();
+  it('is a confidential client, with metadata and public keys', async () => {
+    expect(await connectPublicly()).toBe(RELEASED_ID);
+    expect((await site.app.request(new URL(RELEASED_ID).pathname)).body).toMatchObject({
+      client_id: RELEASED_ID,
+      token_endpoint_auth_method: 'private_key_jwt',
+      dpop_bound_access_tokens: true,
+    });
+    const { keys } = (await site.app.request('/api/atproto/oauth/jwks.json')).body;
+    expect(keys).toMatchObject([{ kty: 'EC', crv: 'P-256' }]);
+    expect(keys[0]).not.toHaveProperty('d');
+    expect((await accountOf(site)).oauth).toMatchObject({
+      isShortLived: false,
+      scopes: [...BASE, 'blob:image/*'],
+    });
+
+    await ageSession(site);
+    const cover = (await site.app.upload('cover.jpg', await picture('red'))).id;
+    expect((await site.recordOf(await site.publish({ cover }))).value.coverImage).toBeDefined();
+  });
+
+  it('connects again at once with scopes that the PDS’s cached metadata lacks', async () => {
+    const editorial = { authority: 'org.example.desk' };
+    await start({
+      publications: [{ ...publication, announce: { enabled: true }, editorial }],
+      lexicons: [walkLexicon],
+      mappers: [{ ...walkMapper, fields: { name: 'title', photo: 'photo' } }],
+    });
+    await connectPublicly();
+    expect((await accountOf(site)).oauth).toMatchObject({
+      scopes: expect.arrayContaining(
+        [POST, WALKS, 'org.example.desk.editorial.acceptance'].map((name) => `repo:${name}`),
+      ),
+      missingScopes: [],
+    });
+
+    const schedule = scheduleOf(site);
+    const collection = 'org.example.memo';
+    const { id } = await schedule.service.create({ kind: 'record', collection, record: {} });
+    const internal = site.app.service('internal');
+    await internal.queueLexicons((await internal.lexiconStandings())[0]);
+    await connectPublicly();
+    await schedule.ended(await schedule.service.release({ id }));
+    await site.settled();
+    expect(await site.account.records(collection)).toHaveLength(1);
+    expect(await site.account.records('com.atproto.lexicon.schema')).toHaveLength(2);
+  });
+
+  it('refreshes that session too', async () => {
+    const before = refreshes(site).length;
+    await ageSession(site);
+    await site.recordOf(await site.publish());
+    expect(refreshes(site)).toHaveLength(before + 1);
+  });
+
+  it('serves no metadata for scopes that it never asks for', async () => {
+    const statusOf = async (scope) =>
+      (await site.app.request(`${new URL(RELEASED_ID).pathname}?scope=${scope}`)).status;
+    expect(await statusOf('atproto+repo:org.example.memo')).toBe(200);
+    expect(await statusOf('atproto+identity:*')).toBe(404);
+  });
 });

@@ -46,9 +46,9 @@ function visit() {
     if (status !== 200) throw new Error(`${status}: ${body.error?.message}`);
     return body;
   }
-  async function signIn(guest, decision) {
+  async function signIn(guest, decision, scopes) {
     const { url } = await ask('sign-in', { handle: ` @${guest.handle.toUpperCase()} ` });
-    return visitor.request(await visitor.consent(url, guest, decision));
+    return visitor.request(await visitor.consent(url, guest, decision, scopes));
   }
   return { call, ask, signIn, submit: (form, rkey) => ask('submit', { form, rkey }) };
 }
@@ -99,6 +99,28 @@ it('signs nobody in who denies', async () => {
   const { headers } = await page.signIn(await desk.invite(await guests.create()), 'reject');
   expect(headers.location).toBe(`${address}?oauth=denied`);
   expect((await page.call('writer')).status).toBe(401);
+});
+
+it('signs nobody in who does not allow documents, and tells one who allows no images', async () => {
+  const guest = await desk.invite(await guests.create());
+  const page = visit();
+  const outcomeOf = async (scope) =>
+    (await page.signIn(guest, 'consent', ['atproto', scope])).headers.location;
+
+  expect(await outcomeOf('blob:image/*')).toBe(`${address}?oauth=no-documents`);
+  expect((await page.call('writer')).status).toBe(401);
+  expect(await guests.network.grantsOf(guest)).toEqual([]);
+  expect(await outcomeOf(`repo:${DOCUMENT}`)).toBe(`${address}?oauth=no-images`);
+  expect((await page.call('writer')).status).toBe(200);
+});
+
+it('says what to set, and sends nobody to 127.0.0.1, when it is deployed without server.url', async () => {
+  const advice = 'Set `url` in config/server to https://cms.example.com,';
+  const shown = await new Visitor().request(address, { headers: { host: 'cms.example.com' } });
+  expect(shown).toMatchObject({ status: 503, body: expect.stringContaining(advice) });
+  const headers = { origin: 'https://cms.example.com' };
+  const { body } = await visit().call('sign-in', { handle: 'nobody.test' }, { headers });
+  expect(body.error.message).toContain(advice);
 });
 
 it('writes to the guest’s repo and the inbox at once, then revises and withdraws', async () => {

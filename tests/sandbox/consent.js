@@ -53,8 +53,11 @@ class Visitor {
     };
   }
 
-  /** Signs in on the consent page at `url`, and decides. Resolves to the callback's URL. */
-  async consent(url, { handle, did, password }, decision = 'consent') {
+  /**
+   * Signs in on the consent page at `url`, and decides. With `scopes`, it allows only those.
+   * Resolves to the callback's URL.
+   */
+  async consent(url, { handle, did, password }, decision = 'consent', scopes = undefined) {
     const { origin, hostname } = new URL(url);
     await this.request(url);
     const call = async (endpoint, json, more) => {
@@ -76,9 +79,13 @@ class Visitor {
     };
     const { ephemeralToken } = await call('/sign-in', { locale: 'en', username: handle, password });
     const authorization = `Bearer ${ephemeralToken}`;
-    const answer = await call(`/${decision}`, decision === 'consent' ? { sub: did } : {}, {
-      authorization,
-    });
+    const answer = await call(
+      `/${decision}`,
+      decision === 'consent' ? { sub: did, scope: scopes?.join(' ') } : {},
+      {
+        authorization,
+      },
+    );
     const back = new URL(
       (
         await this.request(answer.url, {

@@ -1,10 +1,16 @@
 import type { Core } from '@strapi/strapi';
+import { errors } from '@strapi/utils';
 import type { Context } from 'koa';
-import { clientKindOf, clientMetadataOf } from '../network/oauth/client-metadata';
+import { clientKindOf, clientMetadataOf, withScopesInId } from '../network/oauth/client-metadata';
 import { clientKey } from '../network/oauth/clients';
 import { cookieNameOf } from '../network/oauth/sign-ins';
 import { redeemTicket, setGrant } from '../panel/grants';
-import { declaredScopes } from '../publishing/scopes';
+import {
+  askForScopes,
+  declaredScopes,
+  isOurKindOfScope,
+  missingScopes,
+} from '../publishing/scopes';
 import { contextOf, runtimeOf } from '../runtime';
 import { bindBrowser, readCookie } from './cookies';
 import { receiveWriter } from './submission-page';
@@ -15,7 +21,12 @@ const NOT_OURS =
 export const oauth = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => ({
   async clientMetadata(ctx: Context) {
     const context = await contextOf(strapi);
-    ctx.body = clientMetadataOf(context.ownAddress(), await declaredScopes(context));
+    const metadata = clientMetadataOf(context.ownAddress(), await declaredScopes(context));
+    // Anyone can name scopes here, but only the holder of our private key can use the client.
+    const scopes = new URLSearchParams(ctx.querystring).get('scope')?.split(' ');
+    if (scopes && !scopes.every(isOurKindOfScope))
+      throw new errors.NotFoundError('There is no OAuth client with those scopes.');
+    ctx.body = scopes ? withScopesInId(metadata, scopes) : metadata;
   },
 
   async jwks(ctx: Context) {
@@ -45,10 +56,10 @@ export const oauth = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => (
     bindBrowser(ctx, context, { name, value: '' }, 0);
     if (arrival.outcome === 'failed') context.log.warn(`A sign-in failed: ${arrival.reason}`);
 
-    const { purpose, scopes } = arrival;
+    const { purpose } = arrival;
     if (purpose.kind === 'guest') return receiveWriter(ctx, context, purpose.publication, arrival);
     if (arrival.outcome === 'granted') {
-      const { did, session } = arrival;
+      const { did, session, grantedScopes: scopes } = arrival;
       const isShortLived = clientKindOf(context.ownAddress()) === 'loopback';
       await setGrant({ live, context }, purpose.name, {
         did,
@@ -58,6 +69,8 @@ export const oauth = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => (
         home: JSON.stringify(context.home()),
       });
       writers.wake();
+      const missing = await missingScopes(live.known, purpose.name);
+      if (missing.length > 0) context.log.warn(askForScopes(purpose.name, missing));
     }
     const back = new URL(purpose.returnTo);
     back.searchParams.set('oauth', arrival.outcome);

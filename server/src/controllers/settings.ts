@@ -28,7 +28,7 @@ const mapping = publication.extend({ contentType: text });
 const sample = z.strictObject({ documentId: text, locale: text.nullable() }).optional();
 
 export const settingsController = controller({
-  find: action(nothing, ({ context }) => viewSettings(context)),
+  find: action(nothing, viewSettings),
 
   saveConnection: action(connection.extend({ version: text }), saveConnection),
   testConnection: action(connection, testConnection),

@@ -4,13 +4,18 @@ import type { Context } from 'koa';
 import mapValues from 'lodash/mapValues';
 import { z } from 'zod';
 import { parseActor } from '../../../shared/client/actor';
+import { DOCUMENT } from '../../../shared/collections';
 import { CALL_TYPE, PAGE_LIMITS } from '../../../shared/contracts/submission-page';
+import { NO_SIGN_IN } from '../../../shared/loopback';
 import { openDesk } from '../editorial/desk';
+import { allowsScope } from '../network/oauth/granted-scopes';
 import type { Arrival } from '../network/oauth/sign-ins';
 import type { PublishingContext } from '../publishing/context';
 import { forbidden } from '../publishing/refusal';
+import { IMAGES, repoScope } from '../publishing/scopes';
 import { contextOf } from '../runtime';
 import { parseArguments } from '../services/arguments';
+import { findSignInBlocker } from '../settings/own-address';
 import { submissionUrlOf } from '../submission-page/address';
 import { RATES, findCall, perform } from '../submission-page/calls';
 import { renderPage } from '../submission-page/html';
@@ -34,7 +39,16 @@ export const submissionPage = ({ strapi }: { strapi: Core.Strapi }): Core.Contro
 
   return {
     async show(ctx: Context) {
-      const { publication, url } = findPage(await contextOf(strapi), keyIn(ctx));
+      const context = await contextOf(strapi);
+      const { publication, url } = findPage(context, keyIn(ctx));
+      const blocker = explainIfBlocked(ctx, context);
+      if (blocker) {
+        ctx.set('Cache-Control', 'no-store');
+        ctx.status = 503;
+        ctx.type = 'text/plain';
+        ctx.body = blocker;
+        return;
+      }
       const { html, policy } = renderPage(publication, url);
       ctx.set({ 'Content-Security-Policy': policy, 'Cache-Control': 'no-store' });
       ctx.type = 'html';
@@ -44,6 +58,8 @@ export const submissionPage = ({ strapi }: { strapi: Core.Strapi }): Core.Contro
     async call(ctx: Context) {
       const context = await contextOf(strapi);
       const { publication, url } = findPage(context, keyIn(ctx));
+      const blocker = explainIfBlocked(ctx, context);
+      if (blocker) throw forbidden(blocker);
       assertFromPage(ctx, url);
       ctx.set('Cache-Control', 'no-store');
       const { call: name } = ctx.params as { call: string };
@@ -90,9 +106,19 @@ export async function receiveWriter(
 ): Promise<void> {
   const { url } = findPage(context, publication);
   if (arrival.outcome !== 'granted') return ctx.redirect(`${url}?oauth=${arrival.outcome}`);
-  const value = await admit(context, { publication, did: arrival.did, session: arrival.session });
+  const { did, session, grantedScopes } = arrival;
+  if (!allowsScope(grantedScopes, repoScope(DOCUMENT))) {
+    await (await context.connections.oauth()).sessions.revoke(session);
+    return ctx.redirect(`${url}?oauth=no-documents`);
+  }
+  const value = await admit(context, { publication, did, session });
   setCookie(ctx, { name: COOKIE, value, url, lifetimeMs: VISIT_MS });
-  ctx.redirect(url);
+  ctx.redirect(allowsScope(grantedScopes, IMAGES) ? url : `${url}?oauth=no-images`);
+}
+
+function explainIfBlocked(ctx: Context, { ownAddress }: PublishingContext): string | undefined {
+  const blocker = findSignInBlocker(ownAddress(), ctx);
+  return blocker && `${NO_SIGN_IN} ${blocker}`;
 }
 
 function keyIn(ctx: Context): string {

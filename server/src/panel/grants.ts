@@ -9,6 +9,7 @@ import { faultOf } from '../network/strangers';
 import type { PublishingContext } from '../publishing/context';
 import { declaredScopes, neededScopes } from '../publishing/scopes';
 import { configuredAccounts } from '../settings/account-setups';
+import { findSignInBlocker } from '../settings/own-address';
 import type { Grant } from '../storage/panel-settings';
 import { saveSettings } from './change-settings';
 import { invalid } from './form-mistakes';
@@ -21,15 +22,14 @@ const TICKET_MS = 60_000;
  * panel may be on another host than the one that the callback's cookie must be set on.
  */
 export async function connect(
-  { context }: Visit,
+  { context, strapi }: Visit,
   input: { name: string; handle: string; returnTo: string },
 ) {
   const { name, returnTo } = input;
   assertAccount(context, name);
   const address = context.ownAddress();
-  const kind = clientKindOf(address);
-  if (kind === 'none')
-    throw new errors.ApplicationError('OAuth needs an https `url` in config/server.');
+  const blocker = findSignInBlocker(address, strapi.requestContext.get(), returnTo);
+  if (blocker) throw new errors.ApplicationError(blocker);
   const actor = parseActor(input.handle);
   if (!actor)
     throw invalid([{ path: ['handle'], message: 'must be a handle, such as blog.example.com.' }]);
@@ -37,7 +37,7 @@ export async function connect(
   const scopes = await neededScopes(context, name);
   const clientMetadata = clientMetadataOf(
     address,
-    kind === 'loopback' ? scopes : await declaredScopes(context),
+    clientKindOf(address) === 'loopback' ? scopes : await declaredScopes(context),
   );
   const { signIns } = await context.connections.oauth(name);
   const departure = await signIns

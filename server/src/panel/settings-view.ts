@@ -5,16 +5,20 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import { clientKindOf } from '../network/oauth/client-metadata';
 import type { PublishingContext } from '../publishing/context';
 import { configuredAccounts, sourcesOf } from '../settings/account-setups';
+import { findSignInBlocker } from '../settings/own-address';
 import { submissionUrlOf } from '../submission-page/address';
 import { ConflictError } from '../publishing/refusal';
+import type { Visit } from './visit';
 
-export function viewSettings(context: PublishingContext): SettingsView {
+export function viewSettings({ context, strapi }: Visit): SettingsView {
   const { settings, ownAddress } = context;
+  const oauthBlocker = findSignInBlocker(ownAddress(), strapi.requestContext.get()) ?? null;
   const connections = [...configuredAccounts(settings)].map(([name, account]) => {
     const override = settings.panel.overrides[name] ?? {};
     return {
       name,
-      oauthClient: clientKindOf(ownAddress()),
+      oauthClient: oauthBlocker ? 'none' : clientKindOf(ownAddress()),
+      oauthBlocker,
       configured: { identifier: account.identifier, service: account.service },
       override,
       version: versionOf(override),
@@ -22,7 +26,10 @@ export function viewSettings(context: PublishingContext): SettingsView {
       passwordSource: sourcesOf(name).appPassword,
     };
   });
-  const publications = settings.publications.map((item) => viewPublication(context, item));
+  const publications = settings.publications.map((item) => ({
+    ...viewPublication(context, item),
+    submissionUrl: oauthBlocker ? null : submissionUrlOf(context, item),
+  }));
   return { connections, publications };
 }
 
@@ -39,7 +46,6 @@ function viewPublication(context: PublishingContext, publication: PublicationSet
   return {
     isLocked,
     settings: details,
-    submissionUrl: submissionUrlOf(context, publication),
     version: versionOf(details),
     mappings: mappings.map((mapping) => ({
       settings: omit(mapping, 'transform'),
@@ -49,7 +55,7 @@ function viewPublication(context: PublishingContext, publication: PublicationSet
           (item) => item.publication === key && item.contentType === mapping.contentType,
         )?.reason ?? null,
     })),
-  } satisfies PublicationView;
+  } satisfies Omit<PublicationView, 'submissionUrl'>;
 }
 
 /** Of one connection, publication or mapping, so that admins at different ones never collide. */

@@ -1,19 +1,25 @@
 // What we ask an account to allow.
 
-import { DOCUMENT, PUBLICATION } from '../../../shared/collections';
+import { DOCUMENT, POST, PUBLICATION } from '../../../shared/collections';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { Lexicon } from '../mapping/lexicon';
 import { FILE } from '../mapping/model';
+import { allowsScope } from '../network/oauth/granted-scopes';
 import type { Source } from '../sync/source';
 import type { PublishingContext } from './context';
 import { publicationsOf, sendersOf, type MapperOutlet } from './targets';
 
-const IMAGES = 'blob:image/*';
+export const IMAGES = 'blob:image/*';
 const LONG_TEXTS = 'blob:text/markdown';
 export const repoScope = (collection: string) => `repo:${collection}`;
 const BASE = ['atproto', repoScope(PUBLICATION), repoScope(DOCUMENT)];
 
 export const GUEST_SCOPES = ['atproto', repoScope(DOCUMENT), IMAGES];
+
+/** Whether some setting could make us ask for it. */
+export function isOurKindOfScope(scope: string): boolean {
+  return /^(atproto|repo:[\w.-]+|blob:[!-~]+)$/.test(scope);
+}
 
 export async function neededScopes(context: PublishingContext, account: string): Promise<string[]> {
   const publications = publicationsOf(context.settings, account);
@@ -58,18 +64,24 @@ export async function missingScopes(
 ): Promise<string[]> {
   const granted = context.settings.panel.grants[account]?.scopes;
   return granted
-    ? (await neededScopes(context, account)).filter((scope) => !granted.includes(scope))
+    ? (await neededScopes(context, account)).filter((scope) => !allowsScope(granted, scope))
     : [];
 }
 
 export function askForScopes(account: string, missing: string[]): string {
-  return `The account "${account}" must allow more (${missing.join(', ')}). Connect it again in the panel.`;
+  return `The account "${account}" must allow more (${missing.join(', ')}). Connect it again in the panel, and allow all that is asked for.`;
 }
 
-/** All that we may ever ask for. A PDS caches this list, so it should not change with a switch. */
+/** All that the settings could call for. A PDS caches this list, so a switch should not change it. */
 export async function declaredScopes(context: PublishingContext): Promise<string[]> {
   const granted = Object.values(context.settings.panel.grants).flatMap(({ scopes }) => scopes);
-  const scopes = [...BASE, IMAGES, LONG_TEXTS, ...granted];
+  const scopes = [
+    ...BASE,
+    IMAGES,
+    LONG_TEXTS,
+    repoScope(POST),
+    ...granted.filter(isOurKindOfScope),
+  ];
   for (const publication of context.settings.publications) {
     for (const feature of context.features) {
       scopes.push(...(await feature.collections(context, publication)).map(repoScope));
@@ -90,7 +102,7 @@ export function allowedSources(context: PublishingContext, account: string): Sou
         const allowed: string[] = [];
         for (const publication of await context.directory.publications(account)) {
           const scopes = (await feature.collections(context, publication)).map(repoScope);
-          if (scopes.every((scope) => granted?.includes(scope))) allowed.push(publication.key);
+          if (scopes.every((scope) => allowsScope(granted, scope))) allowed.push(publication.key);
         }
         return source.readyFor(keys.filter((key) => allowed.includes(key)));
       }

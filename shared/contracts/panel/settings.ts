@@ -12,13 +12,15 @@ export interface Versioned {
   version: string;
 }
 
-/** `none` if Strapi's address is public but not https. */
+/** `none` if a sign-in could not come back to Strapi. */
 export type OAuthClientKind = 'confidential' | 'loopback' | 'none';
 
 export interface ConnectionView extends Versioned {
   name: string;
   /** What connecting it with OAuth would make of us. */
   oauthClient: OAuthClientKind;
+  /** Why that is `none`, and what to set. */
+  oauthBlocker: string | null;
   /** From the config file or the environment. */
   configured: SignIn;
   override: SignIn;

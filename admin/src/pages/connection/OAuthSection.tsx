@@ -29,7 +29,7 @@ export function OAuthSection({ connection, account }: Props) {
   const t = useTranslate();
   const inWords = useScopeWords();
   const [outcome, setOutcome] = useOutcome();
-  const { name, oauthClient } = connection;
+  const { name, oauthClient, oauthBlocker } = connection;
   const { oauth, handle, state } = account ?? {};
   const isPossible = oauthClient !== 'none';
   const isShortLived = oauth ? oauth.isShortLived : oauthClient === 'loopback';
@@ -37,6 +37,7 @@ export function OAuthSection({ connection, account }: Props) {
   // A paused account has the button beside its reason, and what it once allowed may be revoked.
   const isPaused = !!oauth && state === 'paused';
   const isStale = isPaused && outcome === 'granted';
+  const isNarrower = outcome === 'granted' && missing.length > 0;
 
   const actions = (
     <>
@@ -56,14 +57,19 @@ export function OAuthSection({ connection, account }: Props) {
       hint={t(oauth ? 'oauth.hint.granted' : 'oauth.hint')}
       actions={actions}
     >
-      {outcome && !isStale && (
+      {isNarrower && (
+        <Notice level="warning" title={t('oauth.narrower')}>
+          {t('oauth.narrower.text')}
+        </Notice>
+      )}
+      {outcome && !isStale && !isNarrower && (
         <Notice level={LEVELS[outcome]} title={t(`oauth.${outcome}`)}>
           {(outcome === 'failed' || outcome === 'unconfirmed') && t(`oauth.${outcome}.text`)}
         </Notice>
       )}
       {missing.length > 0 && <Notice level="warning" title={t('oauth.missing')} lines={missing} />}
       {oauth && !isPaused && <Allowed lines={inWords(oauth.scopes)} />}
-      {!isPossible && <Notice level="info">{t('oauth.impossible')}</Notice>}
+      {oauthBlocker && <Notice level="info">{oauthBlocker}</Notice>}
       {isShortLived && (
         <Notice level="info">{t(oauth ? 'oauth.shortLived' : 'oauth.loopback')}</Notice>
       )}

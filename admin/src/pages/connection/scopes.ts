@@ -22,6 +22,8 @@ export function useScopeWords() {
     const words = scopes
       .filter((scope) => scope !== 'atproto')
       .map((scope) => {
+        // A server may grant a wildcard, or only some actions, which we never ask for.
+        if (!/^(repo:[\w.-]+|blob:.+)$/.test(scope)) return t('oauth.otherScope', { scope });
         const key = keyOf(scope);
         const name = scope.replace(/^\w+:/, '');
         return key

@@ -1,6 +1,6 @@
 import { Box, Link } from '@strapi/design-system';
 import type { PublicationView } from '../../../../shared/contracts/panel/settings';
-import { useContentTypes } from '../../api/settings';
+import { useContentTypes, useSettings } from '../../api/settings';
 import { Columns } from '../../components/Columns';
 import { Notice } from '../../components/Notice';
 import { Section } from '../../components/Section';
@@ -11,6 +11,7 @@ export function GuestSection({ view }: { view: PublicationView }) {
   const { settings, mappings, submissionUrl } = view;
   const t = useTranslate();
   const { data: contentTypes } = useContentTypes();
+  const blocker = useSettings().data?.connections[0]?.oauthBlocker;
   const options = mappings.map(({ settings: { contentType } }) => {
     const type = contentTypes?.find(({ uid }) => uid === contentType);
     return { value: contentType, label: type?.displayName ?? contentType };
@@ -47,7 +48,7 @@ export function GuestSection({ view }: { view: PublicationView }) {
       )}
       {settings.editorial?.submissionPage && !submissionUrl && (
         <Notice level="warning" title={t('editorial.submissionPage.impossible')}>
-          {t('oauth.impossible')}
+          {blocker}
         </Notice>
       )}
     </Section>

@@ -1,12 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import type {
-  NodeSavedSession,
-  NodeSavedState,
-  OAuthClientMetadataInput,
+import {
+  OAuthResponseError,
+  type NodeSavedSession,
+  type NodeSavedState,
+  type OAuthClientMetadataInput,
 } from '@atproto/oauth-client-node';
 import { hashKey } from '../../storage/key-hash';
 import { UnavailableError, UnusableError, causeOf } from '../errors';
+import { withScopesInId } from './client-metadata';
 import { createClient, type Surroundings } from './clients';
+import { parseGrantedScopes } from './granted-scopes';
 import type { OAuthSessions } from './sessions';
 import type { Vault } from './vault';
 
@@ -30,9 +33,9 @@ export interface Departure {
   cookie: { name: string; value: string };
 }
 
-export type Arrival = Pick<Request, 'purpose' | 'scopes'> &
+export type Arrival = Pick<Request, 'purpose'> &
   (
-    | { outcome: 'granted'; did: string; session: string }
+    | { outcome: 'granted'; did: string; session: string; grantedScopes: string[] }
     | { outcome: 'denied' }
     | { outcome: 'failed'; reason: string }
   );
@@ -55,6 +58,22 @@ export class SignIns {
 
   /** Rejects with an `UnusableError` or an `UnavailableError`. */
   async begin(request: Request): Promise<Departure> {
+    try {
+      return await this.authorize(request);
+    } catch (error) {
+      const { clientMetadata, scopes } = request;
+      // A loopback client's id holds its scopes already.
+      if (!isScopeRefusal(error) || !clientMetadata.client_id?.startsWith('https:'))
+        throw explainFailure(error, request);
+      // The server may have cached our metadata before a setting added one of these scopes.
+      const retry = { ...request, clientMetadata: withScopesInId(clientMetadata, scopes) };
+      return this.authorize(retry).catch((second: unknown) => {
+        throw explainFailure(isScopeRefusal(second) ? second : error, request);
+      });
+    }
+  }
+
+  private async authorize(request: Request): Promise<Departure> {
     const { actor, scopes, clientMetadata } = request;
     const cookie = { name: '', value: randomBytes(32).toString('base64url') };
     const set = (state: string, saved: NodeSavedState) => {
@@ -66,15 +85,8 @@ export class SignIns {
       );
     };
     const stateStore = { set, get: () => undefined, del: () => undefined };
-    try {
-      const client = await createClient(this.vault, this.around, { clientMetadata, stateStore });
-      return { url: (await client.authorize(actor, { scope: scopes.join(' ') })).href, cookie };
-    } catch (error) {
-      const cause = causeOf(error).slice(0, 300).replace(/\.$/, '');
-      if (/does not resolve to a DID/.test(cause))
-        throw new UnusableError(`no account has the handle ${actor}`);
-      throw new UnavailableError(`its server did not begin the sign-in (${cause})`);
-    }
+    const client = await createClient(this.vault, this.around, { clientMetadata, stateStore });
+    return { url: (await client.authorize(actor, { scope: scopes.join(' ') })).href, cookie };
   }
 
   /** Undefined unless it is the first callback of a sign-in, in the browser that began it. */
@@ -86,10 +98,12 @@ export class SignIns {
     if (!flow) return undefined;
 
     const { purpose, scopes, clientMetadata, lifetimeMs } = flow;
-    if (params.get('error') === 'access_denied') return { purpose, scopes, outcome: 'denied' };
+    if (params.get('error') === 'access_denied') return { purpose, outcome: 'denied' };
     let session = '';
+    let grantedScopes: string[] = [];
     const set = async (_: string, saved: NodeSavedSession) => {
       session = await this.sessions.add({ clientMetadata, saved }, lifetimeMs);
+      grantedScopes = parseGrantedScopes(saved.tokenSet.scope, scopes);
     };
     try {
       const client = await createClient(this.vault, this.around, {
@@ -98,11 +112,10 @@ export class SignIns {
         sessionStore: { get: () => undefined, set, del: () => undefined },
       });
       const { did } = (await client.callback(params)).session;
-      return { purpose, scopes, outcome: 'granted', did, session };
+      return { purpose, outcome: 'granted', did, session, grantedScopes };
     } catch (error) {
       return {
         purpose,
-        scopes,
         outcome: 'failed',
         reason: causeOf(error)
           .replace(/\p{Cc}/gu, ' ')
@@ -110,4 +123,32 @@ export class SignIns {
       };
     }
   }
+}
+
+/** Servers differ in the code, and a PDS from before August 2025 blames the client's metadata. */
+function isScopeRefusal(error: unknown): error is OAuthResponseError {
+  if (!(error instanceof OAuthResponseError) || error.status >= 500) return false;
+  return error.error === 'invalid_scope' || /\bscopes?\b/i.test(error.errorDescription ?? '');
+}
+
+/** Its message reads on from "because". */
+function explainFailure(error: unknown, { actor, purpose }: Request): Error {
+  const said = isScopeRefusal(error) ? error.errorDescription : undefined;
+  const cause = (said ?? causeOf(error)).slice(0, 300).replace(/\.$/, '');
+  if (/does not resolve to a DID/.test(cause))
+    return new UnusableError(`no account has the handle ${actor}`);
+  if (!isScopeRefusal(error))
+    return new UnavailableError(`its server did not begin the sign-in (${cause})`);
+  if (/not declared/.test(cause)) {
+    return new UnavailableError(
+      `its server has cached an older list of our scopes (${cause}). Try again in ten minutes`,
+    );
+  }
+  const alternative =
+    purpose.kind === 'guest'
+      ? 'submit with an app password and the command `strapi-atproto submit`'
+      : 'use an app password';
+  return new UnusableError(
+    `its server does not support granular OAuth scopes (${cause}). Have that PDS updated, or ${alternative}`,
+  );
 }
