@@ -5,6 +5,7 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import { SCHEMA, authorityRecordOf } from '../lexicons/resolve';
 import { didInDns } from '../network/identity';
 import { selectPublications } from '../operations/select-targets';
+import { allowsScope } from '../network/oauth/granted-scopes';
 import type { PublishingContext } from '../publishing/context';
 import { lexiconSubject, schemaRecord } from '../publishing/lexicon-feature';
 import { uriOf } from '../sync/observe';
@@ -67,6 +68,6 @@ async function standingOf(
       state: stateOf(id),
     })),
     dns: { name, value: `did=${repo.did}`, isSet },
-    isAllowed: settings.panel.grants[account]?.scopes.includes(`repo:${SCHEMA}`) ?? true,
+    isAllowed: allowsScope(settings.panel.grants[account]?.scopes, `repo:${SCHEMA}`),
   };
 }

@@ -3,6 +3,7 @@ import keyBy from 'lodash/keyBy';
 import min from 'lodash/min';
 import partition from 'lodash/partition';
 import { UnavailableError } from '../network/errors';
+import { allowsScope } from '../network/oauth/granted-scopes';
 import type { Repo } from '../network/repo';
 import type { Purpose } from '../resources/resources';
 import { isPurged } from '../storage/publication-configs';
@@ -43,7 +44,7 @@ export class MapperSource implements Source {
         continue;
       const granted = settings.panel.grants[account]?.scopes;
       const needed = granted ? await mapperScopes(this.context, mapper) : [];
-      if (needed.every((scope) => granted?.includes(scope))) ready.push(key);
+      if (needed.every((scope) => allowsScope(granted, scope))) ready.push(key);
     }
     return ready;
   }

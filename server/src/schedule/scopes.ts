@@ -1,6 +1,7 @@
 import { POST } from '../../../shared/collections';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { blobRefsIn } from '../mapping/record';
+import { allowsScope } from '../network/oauth/granted-scopes';
 import type { PublishingContext } from '../publishing/context';
 import { askForScopes, repoScope } from '../publishing/scopes';
 import type { HeldRecord } from '../storage/holds';
@@ -26,6 +27,6 @@ export function explainMissingScopes(
 ): string | undefined {
   const account = settings.publications.find(({ key }) => key === publication)?.account ?? '';
   const granted = settings.panel.grants[account]?.scopes;
-  const missing = granted ? scopes.filter((scope) => scope && !granted.includes(scope)) : [];
+  const missing = scopes.filter((scope) => scope && !allowsScope(granted, scope));
   return missing.length > 0 ? askForScopes(account, missing) : undefined;
 }
