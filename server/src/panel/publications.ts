@@ -7,6 +7,7 @@ import { selectPublication } from '../operations/select-targets';
 import type { PublishingContext } from '../publishing/context';
 import { forbidden } from '../publishing/refusal';
 import { publicationSubject } from '../publishing/targets';
+import { isFileId } from '../resources/media-library';
 import { configuredAccounts } from '../settings/account-setups';
 import { NOT_MAPPED } from '../settings/compile-targets';
 import type { PanelSettings } from '../storage/panel-settings';
@@ -116,12 +117,15 @@ async function readDetails(context: PublishingContext, input: unknown, key?: str
     throw invalid([{ path: ['editorial', 'importInto'], message: NOT_MAPPED }]);
   }
 
-  const isUrl = /^https?:/i.test(icon ?? '') && URL.canParse(icon ?? '');
-  if (icon && icon !== old?.icon && !isUrl && !(await context.library.find(icon))) {
+  if (!icon || icon === old?.icon) return details;
+  const file = await context.library.find(icon);
+  const isUrl = /^https?:/i.test(icon) && URL.canParse(icon);
+  if (!file && !isUrl) {
     const message = 'is neither a web address nor a file in the media library.';
     throw invalid([{ path: ['icon'], message }]);
   }
-  return details;
+  // An import changes a file's id and may change its URL, whose signature expires too.
+  return file && (isUrl || isFileId(icon)) ? { ...details, icon: file.documentId } : details;
 }
 
 function lockedOf({ settings }: PublishingContext): PublicationSettings[] {

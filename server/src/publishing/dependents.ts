@@ -79,8 +79,10 @@ async function coveredByUrl({ references }: PublishingContext, target: Target, i
   const field = urlCoverOf(target);
   if (!field) return [];
   const urls = await references.column<string>(FILE, 'url', { id: ids });
+  // A URL that is signed, or from before an import, has only the hash in common with the file's.
+  const hashes = await references.column<string>(FILE, 'hash', { id: ids });
   const path = field.steps.map(({ name }) => name);
-  const $or = urls.map((url) => set({}, path, { $contains: url }));
+  const $or = [...urls, ...hashes].map((part) => set({}, path, { $contains: part }));
   return references.ids(target.mapping.model.uid, { $or });
 }
 

@@ -13,11 +13,22 @@ interface FileService {
   signFileUrls(file: object): Promise<{ url: string }>;
 }
 
+interface Provider {
+  isPrivate(): boolean | Promise<boolean>;
+}
+
 interface UploadService {
   upload(request: { data: object; files: object }): Promise<unknown>;
 }
 
+type NamedFile = MediaFile & { documentId: string };
+
 const MAX_ID = 2 ** 31 - 1;
+const SELECT = [...FILE_FIELDS, 'documentId'];
+/** As S3, CloudFront, Google Cloud Storage and Azure name the parameter. */
+const SIGNED_QUERY = /[?&](x-\w+-)?sig(nature)?=/i;
+
+export const isFileId = (reference: string) => /^\d+$/.test(reference);
 
 /** Strapi's uploads, whichever provider keeps them. */
 export class MediaLibrary {
@@ -34,11 +45,25 @@ export class MediaLibrary {
   }
 
   /** `reference` is a file's URL, id, documentId or name. */
-  async find(reference: string): Promise<MediaFile | undefined> {
-    const where = this.whereNamed(reference);
-    if (!where) return undefined;
-    const query = { select: FILE_FIELDS, where, orderBy: 'id' };
-    return ((await this.strapi.db.query(FILE).findOne(query)) as MediaFile | null) ?? undefined;
+  async find(reference: string): Promise<NamedFile | undefined> {
+    if (/\p{Cc}/u.test(reference)) return undefined;
+    if (isFileId(reference))
+      return Number(reference) > MAX_ID ? undefined : this.first({ id: reference });
+
+    const own = `${this.publicUrl}/`;
+    const url = reference.startsWith(own) ? reference.slice(own.length - 1) : reference;
+    if (/^https?:/i.test(url)) return URL.canParse(url) ? this.findByUrl(url) : undefined;
+    const file = await this.first({ $or: [{ url }, { documentId: url }, { name: url }] });
+    // An import into another provider changes a file's URL, and keeps its hash.
+    return file ?? (url.startsWith('/uploads/') ? this.first({ hash: hashIn(url) }) : undefined);
+  }
+
+  /** The only file that was created or last changed at exactly that time. */
+  async findSavedAt(time: string): Promise<NamedFile | undefined> {
+    const where = { $or: [{ createdAt: time }, { updatedAt: time }] };
+    const query = { select: SELECT, where, limit: 2 };
+    const files = (await this.strapi.db.query(FILE).findMany(query)) as NamedFile[];
+    return files.length === 1 ? files[0] : undefined;
   }
 
   /** A local file's bytes, or where another can be fetched. */
@@ -86,12 +111,23 @@ export class MediaLibrary {
     }
   }
 
-  private whereNamed(reference: string): object | undefined {
-    const own = `${this.publicUrl}/`;
-    if (reference.startsWith(own)) return { url: reference.slice(own.length - 1) };
-    if (/^https?:|\p{Cc}/iu.test(reference)) return undefined;
-    if (/^\d+$/.test(reference)) return Number(reference) > MAX_ID ? undefined : { id: reference };
-    return { $or: [{ url: reference }, { documentId: reference }, { name: reference }] };
+  private async findByUrl(url: string): Promise<NamedFile | undefined> {
+    const { pathname, search } = new URL(url);
+    const hash = hashIn(pathname);
+    const provider = (this.strapi.plugin('upload') as { provider?: Provider }).provider;
+    if (SIGNED_QUERY.test(search) || (await provider?.isPrivate())) {
+      // Such a URL expires, and its host need not be the stored one. A resized copy has a prefix.
+      const hashes = [hash, hash.replace(/^[a-z]+_/, '')];
+      return this.first({ $or: [{ url }, { hash: hashes }] });
+    }
+    // Any other query or path may ask for a cropped copy, which is to be fetched as it is.
+    const isLocalUpload = !search && /^\/uploads\/[^/]+$/.test(pathname);
+    return this.first(isLocalUpload ? { $or: [{ url }, { hash }] } : { url });
+  }
+
+  private async first(where: object): Promise<NamedFile | undefined> {
+    const query = { select: SELECT, where, orderBy: 'id' };
+    return ((await this.strapi.db.query(FILE).findOne(query)) as NamedFile | null) ?? undefined;
   }
 
   private async readLocal(name: string): Promise<Uint8Array> {
@@ -105,6 +141,11 @@ export class MediaLibrary {
     }
     throw new UnusableError(`it is over ${MAX_IMAGE_BYTES / 1_000_000} MB`);
   }
+}
+
+/** Providers name a file by its hash, which has a random suffix, and its extension. */
+function hashIn(url: string): string {
+  return path.posix.parse(url.replace(/[?#].*/, '')).name;
 }
 
 function stemOf(hash: Uint8Array): string {

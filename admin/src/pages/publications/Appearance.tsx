@@ -11,11 +11,16 @@ import { useTranslate } from '../../translations/messages';
 import { ThemePreview } from './ThemePreview';
 import type { PublicationValues } from './values';
 
+interface Asset {
+  id: number;
+  documentId?: string;
+}
+
 type MediaLibrary = ComponentType<{
   allowedTypes: string[];
   multiple: boolean;
   onClose: () => void;
-  onSelectAssets: (assets: { id: number; url: string }[]) => void;
+  onSelectAssets: (assets: Asset[]) => void;
 }>;
 
 const COLOURS = ['background', 'foreground', 'accent', 'accentForeground'] as const;
@@ -52,9 +57,9 @@ function IconField({ fault }: { fault?: string | null }) {
   const Library = useStrapiApp('IconField', (app) => app.components)['media-library'] as
     MediaLibrary | undefined;
 
-  function choose([file]: { id: number; url: string }[]) {
-    // Another provider's URL may be signed, and expire.
-    if (file) set(/\/uploads\/[^/?]+$/.exec(file.url)?.[0] ?? String(file.id));
+  function choose([file]: Asset[]) {
+    // An import keeps only the documentId. The server turns an id into that when it saves.
+    if (file) set(file.documentId ?? String(file.id));
     setIsBrowsing(false);
   }
   return (
