@@ -4,6 +4,7 @@ import { addFieldToRest } from './content-api/rest';
 import { flagMappedTypes } from './controllers/mapped-flag';
 import { serveWellKnown } from './controllers/well-known';
 import { followLocalization, prepareSettings } from './operations/apply-settings';
+import { convertIconIds } from './panel/icons';
 import { registerPermissions } from './panel/permissions';
 import { runtimeOf } from './runtime';
 import { checkFilters } from './settings/compile-targets';
@@ -27,6 +28,7 @@ export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<vo
 
   await prepareSettings(context);
   await followLocalization(context, await context.defaultLocale());
+  await convertIconIds(strapi, live);
 
   await registerPermissions(strapi);
   context.events.allowWebhooks();
