@@ -25,7 +25,7 @@ export function explainUnusableAddress(where: OwnAddress): string | undefined {
   const { configuredUrl } = where;
   const reason = findAddressError(where);
   if (!reason) return undefined;
-  return `OAuth cannot be used, because Strapi's address${configuredUrl && ` (${configuredUrl})`} ${reason}. Set \`url\` in config/server to its public https address, such as https://cms.example.com, and restart Strapi.`;
+  return `OAuth needs Strapi to be at an https address, or at localhost. Its address${configuredUrl && ` (${configuredUrl})`} ${reason}. Set \`url\` in config/server to its public https address, such as https://cms.example.com, and restart Strapi.`;
 }
 
 function findAddressError(where: OwnAddress): string | undefined {
