@@ -136,3 +136,13 @@ step('starts from a document that the writer has, and signs out', async () => {
   await field('Your handle').waitFor();
   expect(await guests.network.grantsOf(guest)).toEqual([]);
 });
+
+step('says what to set behind a proxy that hides the public address from Strapi', async () => {
+  const local = page.url();
+  const deployed = `https://cms.sandbox.arpa${new URL(local).pathname}`;
+  const body = await (await fetch(local)).text();
+  await page.route(deployed, (route) => route.fulfill({ contentType: 'text/html', body }));
+  await page.goto(deployed);
+  await see('Set `url` in config/server to https://cms.sandbox.arpa,');
+  expect(page.url()).toBe(deployed);
+});
