@@ -8,6 +8,7 @@ import { serveWellKnown } from './controllers/well-known';
 import { messageOf } from './mapping/problem';
 import { reviewAddresses } from './operations/address-guard';
 import { followLocalization, prepareSettings } from './operations/apply-settings';
+import { convertIconIds } from './panel/icons';
 import { registerPermissions } from './panel/permissions';
 import type { PublishingContext } from './publishing/context';
 import { runtimeOf } from './runtime';
@@ -32,6 +33,7 @@ export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<vo
     () => reviewAddresses(context, { isInUse: false }),
     () => prepareSettings(context),
     async () => followLocalization(context, await context.defaultLocale()),
+    () => convertIconIds(strapi, live),
     () => registerPermissions(strapi),
     () => context.events.allowWebhooks(),
     () => captureRowEvents(strapi, live, () => writers.wake()),
