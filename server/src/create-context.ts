@@ -65,6 +65,7 @@ interface Options {
   clock: Clock;
   intervals: Intervals;
   missingInternals: readonly string[];
+  accountsFromElsewhere: Set<string>;
 }
 
 interface EmailService {
@@ -73,7 +74,7 @@ interface EmailService {
 
 /** The plugin's parts, put together for one set of settings. */
 export function createContext(strapi: Core.Strapi, options: Options): PublishingContext {
-  const { settings, shutdown, introduced, clock, intervals, missingInternals } = options;
+  const { settings, shutdown, introduced, clock, intervals } = options;
   const log = logOf(strapi);
   const db = new Database(strapi.db);
   const exclusions = new ExclusionTable(db);
@@ -112,7 +113,7 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
     library: new MediaLibrary(strapi),
     home: once(() => homeOf(strapi)),
   };
-  const deployment = new Deployment({ ...base, missingInternals });
+  const deployment = new Deployment({ ...options, ...base });
   const resources = new Resources({ ...base, table: new ResourceTable(db) });
   const directory = new Directory({ ...base, deployment, introduced });
 

@@ -54,6 +54,7 @@ function createRuntime(strapi: Core.Strapi): Runtime {
   const clock = { now: () => new Database(strapi.db).time() };
   const intervals = { ...DEFAULT_INTERVALS };
   const missingInternals: string[] = [];
+  const accountsFromElsewhere = new Set<string>();
   const create = (settings: LoadedSettings, shutdown = stopped.signal) =>
     createContext(strapi, {
       settings,
@@ -61,6 +62,7 @@ function createRuntime(strapi: Core.Strapi): Runtime {
       clock,
       intervals,
       missingInternals,
+      accountsFromElsewhere,
       introduced: (name) => writers.introduced(name),
     });
 

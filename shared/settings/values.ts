@@ -159,7 +159,7 @@ export function callback<Callback>(example: string) {
 }
 
 export const imageReference = readable<string | number, string>(
-  'the URL of an image, or the id, name or /uploads/ path of one in the media library',
+  'the URL of an image, or the documentId, name or /uploads/ path of one in the media library',
   (input) =>
     typeof input === 'string' || Number.isSafeInteger(input) ? String(input).trim() : undefined,
 );

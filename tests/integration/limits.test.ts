@@ -75,9 +75,12 @@ describe('the limit on uploads', () => {
     expect((await site.recordOf(first)).value).toHaveProperty('coverImage');
   });
 
-  it('lets the cover follow by itself once it renews', async () => {
-    site.proxy.inject('uploadBlob', tooMany(1), { times: 1 });
-    const entry = await site.publish(await withCover('blue'));
+  it.each([
+    ['it renews', tooMany(1), 'blue'],
+    ['a grant allows images', xrpcError(403, 'ScopeMissingError'), 'yellow'],
+  ])('lets the cover follow by itself once %s', async (_, fault, colour) => {
+    site.proxy.inject('uploadBlob', fault, { times: 1 });
+    const entry = await site.publish(await withCover(colour));
     await waitFor(async () => (await site.recordOf(entry)).value.coverImage);
     const versions = site.proxy.writes.filter(({ value }) => value?.title === entry.title);
     expect(versions.map(({ value }) => !!value.coverImage)).toEqual([false, true]);

@@ -56,6 +56,7 @@ export async function loadFields(
     const byPublication = groupBy(live, 'publication');
     // The first publication that has a record for it wins.
     for (const target of targets.toReversed()) {
+      if (await context.directory.isInForeignAccount(target.publication)) continue;
       const records = Object.hasOwn(byPublication, target.publication.key)
         ? byPublication[target.publication.key]
         : [];

@@ -57,6 +57,11 @@ export class GuardError extends AccountError {
   override name = 'GuardError';
 }
 
+/** The account's OAuth grant does not cover the request. */
+export class ScopeError extends AccountError {
+  override name = 'ScopeError';
+}
+
 /** The token, or the password, was not accepted. */
 export class UnauthorizedError extends AccountError {
   override name = 'UnauthorizedError';

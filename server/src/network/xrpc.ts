@@ -5,6 +5,7 @@ import {
   InternalServerError,
   RateLimitError,
   RefusedError,
+  ScopeError,
   StalePlanError,
   RetryError,
   TooLargeError,
@@ -81,7 +82,7 @@ function classify(url: string, { status, headers }: Response, text: string): Err
   if (Object.hasOwn(INACTIVE_CODES, code)) return inactiveAccountError(INACTIVE_CODES[code]);
   if (status === 401 || TOKEN_CODES.includes(code)) return new UnauthorizedError(said, code);
   if (code === 'ScopeMissingError') {
-    return new AccountError(`${said} Connect the account again in the panel, to allow that.`);
+    return new ScopeError(`${said} Connect the account again in the panel, to allow that.`);
   }
   if (status === 403) return new AccountError(`${said} Check what the account may write.`);
   if (code === 'InvalidSwap') return new StalePlanError(said);

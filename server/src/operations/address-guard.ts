@@ -57,6 +57,7 @@ export async function reviewAddresses(
   const missing = difference(names, map(rows, 'name'));
   for (const name of missing) await accounts.ensure(name);
   if (missing.length > 0) rows = await accounts.all();
+  context.deployment.refresh(rows);
   // An account that is new to another deployment's data may be given work that is in that data.
   const inherited = rows.find(({ home }) => home)?.home ?? JSON.stringify(context.home());
   for (const row of rows.filter(({ name }) => names.includes(name))) {

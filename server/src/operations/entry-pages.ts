@@ -15,7 +15,7 @@ export function knownSubjects(
 }
 
 /** The entries that have a state, a page at a time, and those of their locales that are live. */
-export async function* knownEntries(context: PublishingContext, { publication, mapping }: Outlet) {
+async function* knownEntries(context: PublishingContext, { publication, mapping }: Outlet) {
   for await (const subjects of knownSubjects(context, publication.key, mapping.model.uid)) {
     const ids = subjects.map((subject) => entryOf(subject).documentId);
     yield { subjects, live: await context.entries.live(mapping, ids, baseSelection()) };

@@ -34,7 +34,7 @@ interface Removals {
 }
 
 /** More than a third, or of a large publication more than a fifth. One record is no mass. */
-export function isMassRemoval(removals: number, total: number): boolean {
+function isMassRemoval(removals: number, total: number): boolean {
   return removals > 1 && removals > total / (removals > 50 ? 5 : 3);
 }
 

@@ -15,11 +15,19 @@ export class Deployment {
       guards: GuardTable;
       home: () => Home;
       missingInternals: readonly string[];
+      /** As of the last `refresh`, in any context of this process. It spares public routes a query. */
+      accountsFromElsewhere: Set<string>;
     },
   ) {}
 
   address(): Home {
     return this.deps.home();
+  }
+
+  refresh(rows: AccountRow[]): void {
+    const { accountsFromElsewhere: names } = this.deps;
+    names.clear();
+    for (const row of rows) if (this.otherOwner(row) ?? row.usedElsewhere) names.add(row.name);
   }
 
   /** Why nothing may be written for `account` from here, if that is so. */
@@ -70,6 +78,7 @@ export class Deployment {
     account: string,
     findDid: () => Promise<string | undefined>,
   ): Promise<boolean> {
+    if (!this.deps.accountsFromElsewhere.has(account)) return false;
     const row = await this.deps.accounts.find(account);
     const owner = row && this.otherOwner(row);
     if (!row || !(owner ?? row.usedElsewhere)) return false;

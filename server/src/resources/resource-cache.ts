@@ -5,6 +5,8 @@ import type { ResourceRow, ResourceTable } from '../storage/resources';
 
 export interface Resource<Value> {
   name: string;
+  /** What the first release stored it under. */
+  formerName?: string;
   /** Changes with the source. Undefined for one that changes without our knowing. */
   version?: string;
   /** Stands in where nothing may be fetched and nothing is known. */
@@ -42,7 +44,8 @@ export class ResourceCache {
   private async find<Value>(resource: Resource<Value>): Promise<Outcome<Value>> {
     const { name, version = '', placeholder, cidOf } = resource;
     const { mode, refresh } = this.policy;
-    const row = await this.table.find<Value>(this.account, name);
+    const row =
+      (await this.table.find<Value>(this.account, name)) ?? (await this.findFormer(resource));
     const known = row?.version === version ? row : undefined;
 
     if (mode === 'recall') return known ? outcomeOf(known) : { value: placeholder };
@@ -52,6 +55,13 @@ export class ResourceCache {
     const result = { ...made, version, cid: (made.value && cidOf?.(made.value)) || null };
     if (mode === 'store') await this.table.save(this.account, name, result);
     return outcomeOf<Value>(result, retryInMs);
+  }
+
+  private async findFormer<Value>({ name, formerName, version }: Resource<Value>) {
+    const row = formerName ? await this.table.find<Value>(this.account, formerName) : undefined;
+    if (row?.version !== version) return undefined;
+    if (row && this.policy.mode === 'store') await this.table.save(this.account, name, row);
+    return row;
   }
 }
 

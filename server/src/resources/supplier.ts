@@ -3,7 +3,13 @@ import type { Materials, Outcome } from '../mapping/materials';
 import type { MediaFile } from '../mapping/model';
 import type { BlobRef } from '../mapping/record';
 import type { Download } from '../network/download';
-import { RateLimitError, RefusedError, UnavailableError, UnusableError } from '../network/errors';
+import {
+  RateLimitError,
+  RefusedError,
+  ScopeError,
+  UnavailableError,
+  UnusableError,
+} from '../network/errors';
 import type { Repo } from '../network/repo';
 import { hashKey } from '../storage/key-hash';
 import {
@@ -15,7 +21,7 @@ import {
 } from './image-encoder';
 import type { MediaLibrary } from './media-library';
 import type { Patience } from './patience';
-import type { ResourceCache } from './resource-cache';
+import type { Resource, ResourceCache } from './resource-cache';
 import { MARKDOWN, uploadText } from './text-blob';
 
 interface Dependencies {
@@ -29,6 +35,8 @@ interface Dependencies {
   repo?: Repo;
   uploadWaitMs?: () => number;
 }
+
+type Source = Pick<Resource<BlobRef>, 'name' | 'formerName' | 'version'>;
 
 /** Stands for a blob that is yet to be made. It is that of no bytes. */
 export const EMPTY_CID = 'bafkreihdwdcefgh4dqkjv67uzcmw7ojee6xedzdetojuzjevtenxquvyku';
@@ -47,29 +55,26 @@ export class Supplier implements Materials {
     const file = typeof source === 'string' ? await library.find(source) : source;
     if (file && !file.mime.startsWith('image/')) return { fault: `"${file.name}" is not an image` };
     if (file) {
-      // Replacing a file keeps its hash and its URL.
-      return this.imageFrom(`file ${file.id}`, () => library.open(file), file.updatedAt);
+      return this.imageFrom(identify(file), () => library.open(file));
     }
 
     const url = source as string;
-    if (/^https?:/i.test(url)) return this.imageFrom(`url ${url}`, () => Promise.resolve(url));
+    if (/^https?:/i.test(url))
+      return this.imageFrom({ name: `url ${url}` }, () => Promise.resolve(url));
     return { fault: `"${url.slice(0, 80)}" is neither a web address nor in the media library` };
   }
 
   /** An image is encoded to fit `limits`. Any other file goes as it is, or not at all. */
   file(file: MediaFile, limits: BlobLimits): Promise<Outcome<BlobRef>> {
     const { accept, maxSize = MAX_IMAGE_BYTES } = limits;
-    const name = `file ${file.id} as ${accept?.join()} ${maxSize}`;
+    const source = identify(file, ` as ${accept?.join()} ${maxSize}`);
     const isImage = file.mime.startsWith('image/');
     const expected = accept?.[0]?.replace('image/*', 'image/jpeg').replace('*/*', file.mime);
-    return this.blob(name, file.updatedAt, (isImage && expected) || file.mime, async () => {
+    return this.blob(source, (isImage && expected) || file.mime, async () => {
       if (!isImage && !isAccepted(file.mime, accept)) {
         throw new UnusableError(`"${file.name}" is not of the type ${accept?.join(' or ')}`);
       }
-      const bytes = await this.read(
-        `${name} ${file.updatedAt}`,
-        await this.deps.library.open(file),
-      );
+      const bytes = await this.read(source, await this.deps.library.open(file));
       if (isImage) return this.upload(await encodeImage(bytes, limits));
       if (bytes.length > maxSize)
         throw new UnusableError(`"${file.name}" is over ${maxSize} bytes`);
@@ -79,7 +84,7 @@ export class Supplier implements Materials {
 
   text(markdown: string): Promise<Outcome<BlobRef>> {
     const hash = hashKey(markdown);
-    return this.blob(`text ${hash}`, hash, MARKDOWN, async () => {
+    return this.blob({ name: `text ${hash}`, version: hash }, MARKDOWN, async () => {
       const blob = await uploadText(markdown, (file) => this.upload(file));
       if (blob) return blob;
       throw new UnusableError('the PDS does not take it for text');
@@ -101,32 +106,27 @@ export class Supplier implements Materials {
     });
   }
 
-  private imageFrom(name: string, open: () => Promise<Uint8Array | string>, version?: string) {
-    return this.blob(name, version, 'image/jpeg', async () => {
-      return this.upload(await encodeImage(await this.read(`${name} ${version}`, await open())));
+  private imageFrom(source: Source, open: () => Promise<Uint8Array | string>) {
+    return this.blob(source, 'image/jpeg', async () => {
+      return this.upload(await encodeImage(await this.read(source, await open())));
     });
   }
 
-  private blob(
-    name: string,
-    version: string | undefined,
-    mimeType: string,
-    encodeAndUpload: () => Promise<BlobRef>,
-  ) {
+  private blob(source: Source, mimeType: string, encodeAndUpload: () => Promise<BlobRef>) {
     const make = async () => {
       const waitMs = this.deps.uploadWaitMs?.();
       if (waitMs) throw new UnavailableError(NO_UPLOADS, waitMs);
       return encodeAndUpload();
     };
     const placeholder = blobRef(EMPTY_CID, mimeType, 1);
-    return this.deps.cache.get({ name, version, placeholder, make, cidOf: ({ ref }) => ref.$link });
+    return this.deps.cache.get({ ...source, placeholder, make, cidOf: ({ ref }) => ref.$link });
   }
 
-  private async read(name: string, opened: Uint8Array | string): Promise<Uint8Array> {
+  private async read({ name, version }: Source, opened: Uint8Array | string): Promise<Uint8Array> {
     if (typeof opened !== 'string') return opened;
     if (!URL.canParse(opened)) throw new UnusableError('its address cannot be read');
     const url = new URL(opened);
-    return this.deps.patience.wait(url.host, name, () => this.deps.download(url));
+    return this.deps.patience.wait(url.host, `${name} ${version}`, () => this.deps.download(url));
   }
 
   private async upload({ bytes, mimeType }: EncodedFile): Promise<BlobRef> {
@@ -137,10 +137,17 @@ export class Supplier implements Materials {
       return (await findUploaded(cid)) ?? (await repo.upload(bytes, mimeType));
     } catch (error) {
       if (error instanceof RefusedError) throw new UnusableError(error.message);
+      if (error instanceof ScopeError)
+        throw new UnavailableError('the account has not allowed uploads of that kind');
       if (!(error instanceof RateLimitError)) throw error;
       throw new UnavailableError(NO_UPLOADS, this.deps.uploadWaitMs?.() || undefined);
     }
   }
+}
+
+/** An import gives a file another id, and replacing the file keeps its URL. */
+function identify({ id, url, updatedAt }: MediaFile, variant = ''): Source {
+  return { name: `file ${url}${variant}`, formerName: `file ${id}${variant}`, version: updatedAt };
 }
 
 function blobRef(cid: string, mimeType: string, size: number): BlobRef {

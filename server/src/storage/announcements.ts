@@ -40,7 +40,7 @@ export interface Announcement extends Article {
 }
 
 export const WAITING: AnnouncementStatus[] = ['due', 'confirmed'];
-export const UNSENT: AnnouncementStatus[] = [...WAITING, 'awaitingPage', 'unconfirmed'];
+const UNSENT: AnnouncementStatus[] = [...WAITING, 'awaitingPage', 'unconfirmed'];
 /** It has no post, and no person has had a say in that. */
 export const UNDECIDED: AnnouncementStatus[] = ['awaitingPage', 'due', 'lapsed'];
 

@@ -1,5 +1,6 @@
 // Everything of Strapi's that the plugin patches, or relies on without Strapi's docs promising it.
-// Look here first when a new Strapi comes out.
+// Look here first when a new Strapi comes out. The panel has two more, which lose no change if they
+// go: the Content Manager's configuration route, and the component `media-library`.
 
 import type { Core, UID } from '@strapi/strapi';
 import get from 'lodash/get';
@@ -104,9 +105,26 @@ const INTERNALS: Internal[] = [
     isThere: (strapi) => hasMethods(strapi.get('webhookStore'), 'addAllowedEvent'),
   },
   {
-    name: 'sanitizers.add',
-    use: 'add the atproto field to the content API’s entries',
-    isThere: (strapi) => hasMethods(strapi, 'sanitizers.add', 'requestContext.get'),
+    name: 'contentAPI.sanitize.output',
+    use: 'add the atproto field to the entries of the REST API (patched)',
+    isThere: (strapi) => hasMethods(strapi, 'contentAPI.sanitize.output', 'requestContext.get'),
+  },
+  {
+    name: 'the GraphQL plugin’s services extension and utils',
+    use: 'add that field there, and hide the plugin’s tables',
+    isThere(strapi) {
+      const graphql = strapi.plugin('graphql') as Core.Plugin | undefined;
+      return (
+        !graphql ||
+        (hasMethods(graphql.service('extension'), 'shadowCRUD', 'use') &&
+          hasMethods(graphql.service('utils'), 'naming.getTypeName'))
+      );
+    },
+  },
+  {
+    name: 'the settings server.absoluteUrl and dirs.static.public',
+    use: 'give media their public address, and read them from disk',
+    isThere: ({ config, dirs }) => config.get('server.absoluteUrl') && dirs.static.public,
   },
   {
     name: 'server.httpServer',
@@ -124,9 +142,10 @@ const INTERNALS: Internal[] = [
       ),
   },
   {
-    name: 'the upload plugin’s services file and upload',
+    name: 'the upload plugin’s provider, and its services file and upload',
     use: 'read a private file, and add a guest’s image',
     isThere: (strapi) =>
+      hasMethods(strapi.plugin('upload'), 'provider.isPrivate') &&
       hasMethods(strapi.plugin('upload').service('file'), 'signFileUrls') &&
       hasMethods(strapi.plugin('upload').service('upload'), 'upload'),
   },
