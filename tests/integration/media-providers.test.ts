@@ -1,13 +1,11 @@
 // Icons and covers whose files another provider keeps, or that `strapi import` has renumbered.
 
-import path from 'node:path';
-import { runScript } from '../sandbox/child';
+import { hashKey } from '../../server/src/storage/key-hash';
 import { signUrl, startBucket } from '../sandbox/upload-provider';
 import { colourOf, picture } from './pictures';
 import { NOTE, PUBLICATION, useSandbox } from './site';
 
 const sandbox = useSandbox();
-const STRAPI = path.join(require.resolve('@strapi/strapi/package.json'), '../bin/strapi.js');
 const notes = {
   key: 'notes',
   name: 'Notes',
@@ -67,10 +65,14 @@ async function storeIcon(name, icon) {
   await site.ask(`POST /publications/${name}/publish`, {});
 }
 
-async function strapiCommand(...args) {
-  const { folder: cwd, network } = site.app;
-  const { result } = runScript([STRAPI, ...args], { cwd, dns: network.dns.address });
-  expect(await result).toMatchObject({ code: 0 });
+/** The first release remembered an uploaded file by its id. */
+function rememberById({ id, url }) {
+  return site.app.run(
+    (strapi, from, key) =>
+      strapi.db.connection('atproto_resources').where({ key: from }).update({ key }),
+    hashKey(`file ${url}`),
+    hashKey(`file ${id}`),
+  );
 }
 
 describe('after an upgrade or an import', () => {
@@ -83,10 +85,13 @@ describe('after an upgrade or an import', () => {
     await createPublication('upgraded');
     await storeIcon('upgraded', String(local.red.id));
     expect(await iconOf('upgraded')).toBe('red');
+    expect(await rememberById(local.red)).toBe(1);
 
     const restart = () => site.app.restart({ upload: bucket.configFor('/public/uploads') });
     expect(await site.writesDuring(restart)).toEqual([]);
     expect(await storedIconOf('upgraded')).toBe(local.red.documentId);
+    site.proxy.inject('uploadBlob', () => 429);
+    expect(await site.writesDuring(() => site.app.sync.resync())).toEqual([]);
   });
 
   it('keeps the chosen images when an import renumbers the files and moves them to a bucket', async () => {
@@ -100,8 +105,8 @@ describe('after an upgrade or an import', () => {
     // The plugin's bootstrap would convert the id, which the first release's archives still hold.
     await site.app.stop();
     site.app.configure({ lifecycles: WITHOUT_BOOTSTRAP });
-    await strapiCommand('export', '--no-encrypt', '--no-compress', '--file', 'backup');
-    await strapiCommand('import', '--force', '--file', 'backup.tar');
+    await site.app.strapi('export', '--no-encrypt', '--no-compress', '--file', 'backup');
+    await site.app.strapi('import', '--force', '--file', 'backup.tar');
     await site.app.start({ lifecycles: undefined });
     const files = await site.app.run((strapi) => strapi.db.query('plugin::upload.file').findMany());
     const imported = files.find(({ hash }) => hash === local.red.hash);
