@@ -53,7 +53,7 @@ module.exports = {
       {
         path: [
           'node_modules/@atproto(/api|/identity|/oauth-client-node|/sync|-labs/fetch-node)/',
-          'node_modules/ws/',
+          'node_modules/(undici|ws)/',
           '^(node:)?(https?|net|dns)(/|$)',
         ],
       },

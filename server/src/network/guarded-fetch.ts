@@ -1,5 +1,6 @@
 import { isUnicastIp, safeFetchWrap } from '@atproto-labs/fetch-node';
 import type { Fetch } from '../../../shared/client/network';
+import { fetchFromPublicAddress } from './public-fetch';
 
 export type { Fetch };
 
@@ -23,11 +24,13 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 
 /** A fetch for https on public addresses only, bounded in time and size. */
 export function createGuardedFetch(policy: FetchPolicy, limits: FetchLimits): Fetch {
-  const wrap = (ssrfProtection: boolean) =>
+  const wrap = (isPublicOnly: boolean) =>
     safeFetchWrap({
-      ssrfProtection,
+      fetch: isPublicOnly ? fetchFromPublicAddress : globalThis.fetch,
+      // The library's own check of addresses fails every request on Node 26.
+      allowPrivateIps: true,
       allowCustomPort: true,
-      allowHttp: policy.allowHttp ?? !ssrfProtection,
+      allowHttp: policy.allowHttp ?? !isPublicOnly,
       forbiddenDomainNames: [],
       timeout: limits.timeoutMs,
       responseMaxSize: limits.maxBytes,
