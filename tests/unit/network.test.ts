@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import { createGuardedFetch, isPublicUrl } from '../../server/src/network/guarded-fetch';
 import { Identity } from '../../server/src/network/identity';
+import { warnOfUnusedProxy } from '../../server/src/network/proxy-warning';
 import { SecretBox } from '../../server/src/network/secret-box';
 
 let server;
@@ -92,6 +93,30 @@ describe('the guarded fetch', () => {
     ['https://[::1]', false],
   ])('takes %s for public: %s', (url, expected) => {
     expect(isPublicUrl(url)).toBe(expected);
+  });
+});
+
+describe('the warning about an outbound proxy', () => {
+  const PROXY = 'http://user:secret@proxy.internal:3128';
+
+  function warningsOf(settings, env) {
+    const warnings = [];
+    warnOfUnusedProxy(
+      { get: (path) => settings[path] },
+      { warn: (text) => warnings.push(text) },
+      env,
+    );
+    return warnings;
+  }
+
+  it('names each variable and setting, and not their values', () => {
+    const warnings = warningsOf({ 'server.proxy.fetch': PROXY }, { https_proxy: PROXY });
+    expect(warnings).toEqual([expect.stringContaining('(https_proxy, server.proxy.fetch)')]);
+    expect(warnings[0]).not.toContain('secret');
+  });
+
+  it('is not given for a reverse proxy, or for an empty variable', () => {
+    expect(warningsOf({ 'server.proxy.koa': true }, { HTTPS_PROXY: '' })).toEqual([]);
   });
 });
 
