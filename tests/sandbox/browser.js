@@ -21,12 +21,14 @@ function findChromium() {
   return found;
 }
 
+/** Inside `.ci/with-namespace` no name leads off this machine, and the certificate is the tests' own. */
+const FLAGS = process.env.SANDBOX_NAMESPACE
+  ? ['--ignore-certificate-errors']
+  : ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1'];
+
 /** A browser that can reach only this machine. */
 async function openBrowser(options) {
-  const browser = await chromium.launch({
-    executablePath: findChromium(),
-    args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1'],
-  });
+  const browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
   const page = await browser.newPage({ viewport: { width: 1280, height: 900 }, ...options });
   page.setDefaultTimeout(PAGE_TIMEOUT_MS);
   const errors = [];
