@@ -33,5 +33,6 @@ module.exports = {
     project('integration', withTemplate),
     project('browser', withTemplate),
     project('install'),
+    project('production'),
   ],
 };

@@ -24,6 +24,7 @@ function makeFolder(name) {
 /** Only what a process needs to run. Credentials in the caller's environment never get in. */
 function cleanEnvironment() {
   const names = ['PATH', 'HOME', 'TMPDIR', 'TEMP', 'SystemRoot'];
+  if (process.env.SANDBOX_NAMESPACE) names.push('SANDBOX_NAMESPACE', 'NODE_EXTRA_CA_CERTS');
   return {
     ...Object.fromEntries(names.map((name) => [name, process.env[name]])),
     NODE_ENV: 'production',
@@ -62,10 +63,11 @@ function takeSpare(name, stack) {
   return index < 0 ? undefined : spares.splice(index, 1)[0];
 }
 
-function forkChild(name, dns, stack) {
-  return fork(path.join(__dirname, 'processes', name), {
+function forkChild(name, { dns, stack, env }) {
+  return fork(path.resolve(__dirname, 'processes', name), {
     env: {
       ...cleanEnvironment(),
+      ...env,
       SANDBOX_DNS: dns,
       ...(takesShortcuts(stack) && { SANDBOX_SHORTCUTS: 'true' }),
     },
@@ -77,10 +79,13 @@ function forkChild(name, dns, stack) {
   });
 }
 
-/** Gives one of `processes/` its options, and resolves when it answers. `isNew` rules out a spare. */
-async function startChild(name, options, { dns, onOutput, stack = STACK, isNew = false }) {
+/**
+ * Gives a script its options, and resolves when it answers. `name` is a file in `processes/`, or an
+ * absolute path. `isNew` rules out a spare, and `env` adds to a new process's variables.
+ */
+async function startChild(name, options, { dns, onOutput, stack = STACK, isNew = false, env }) {
   const spare = isNew ? undefined : takeSpare(name, stack);
-  const { child = forkChild(name, dns, stack), uses = 0 } = spare ?? {};
+  const { child = forkChild(name, { dns, stack, env }), uses = 0 } = spare ?? {};
   const handles = [child, child.channel, child.stdin, child.stdout, child.stderr];
   for (const handle of handles) handle.ref();
   child.send({ options, dns });

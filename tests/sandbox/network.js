@@ -8,6 +8,49 @@ const { STACK, makeFolder, startChild } = require('./child');
 const { startDnsServer } = require('./dns-server');
 const { FaultProxy } = require('./fault-proxy');
 
+/** A new account with an app password, and ways to read and write its repo. */
+async function createAccountAt(service, handle) {
+  const email = `${handle.split('.')[0]}@example.com`;
+  const agent = new AtpAgent({ service });
+  const password = randomBytes(8).toString('hex');
+  await agent.createAccount({ handle, email, password });
+  const { did } = agent;
+  const { server, repo } = agent.com.atproto;
+  const { password: appPassword } = (await server.createAppPassword({ name: 'strapi' })).data;
+
+  async function records(collection) {
+    const all = [];
+    let page = {};
+    do {
+      const query = { repo: did, collection, limit: 100, reverse: true, cursor: page.cursor };
+      page = (await repo.listRecords(query)).data;
+      all.push(...lexToJson(page.records));
+    } while (page.records.length > 0);
+    // Through JSON, so that Jest sees objects of its own realm.
+    return JSON.parse(JSON.stringify(all)).map((record) => ({
+      ...record,
+      rkey: record.uri.split('/').at(-1),
+    }));
+  }
+
+  return {
+    did,
+    handle,
+    email,
+    password,
+    appPassword,
+    agent,
+    records,
+    documents: () => records('site.standard.document'),
+    posts: () => records('app.bsky.feed.post'),
+    publications: () => records('site.standard.publication'),
+    blob: async ({ ref }) =>
+      Buffer.from((await agent.com.atproto.sync.getBlob({ did, cid: ref.$link })).data),
+    put: (rkey, record) => repo.putRecord({ repo: did, collection: record.$type, rkey, record }),
+    delete: (collection, rkey) => repo.deleteRecord({ repo: did, collection, rkey }),
+  };
+}
+
 /**
  * A PLC directory, DNS, and a PDS whose public address is a fault proxy. All are on loopback.
  * `rateLimits: { hourSeconds }` turns the PDS's own limiter on, with an hour of that length.
@@ -43,47 +86,9 @@ async function startNetwork({ stack = STACK, rateLimits, beside } = {}) {
 
   /** The account's own agent goes round the proxy, so it meets no fault and is in no log. */
   async function createAccount(name) {
-    const handle = `${name}.test`;
-    const email = `${name}@example.com`;
-    const agent = new AtpAgent({ service: pdsUrl });
-    const password = randomBytes(8).toString('hex');
-    await agent.createAccount({ handle, email, password });
-    const { did } = agent;
-    const { server, repo } = agent.com.atproto;
-    const { password: appPassword } = (await server.createAppPassword({ name: 'strapi' })).data;
-    dns.records.set(`_atproto.${handle}`, `did=${did}`);
-
-    async function records(collection) {
-      const all = [];
-      let page = {};
-      do {
-        const query = { repo: did, collection, limit: 100, reverse: true, cursor: page.cursor };
-        page = (await repo.listRecords(query)).data;
-        all.push(...lexToJson(page.records));
-      } while (page.records.length > 0);
-      // Through JSON, so that Jest sees objects of its own realm.
-      return JSON.parse(JSON.stringify(all)).map((record) => ({
-        ...record,
-        rkey: record.uri.split('/').at(-1),
-      }));
-    }
-
-    return {
-      did,
-      handle,
-      email,
-      password,
-      appPassword,
-      agent,
-      records,
-      documents: () => records('site.standard.document'),
-      posts: () => records('app.bsky.feed.post'),
-      publications: () => records('site.standard.publication'),
-      blob: async ({ ref }) =>
-        Buffer.from((await agent.com.atproto.sync.getBlob({ did, cid: ref.$link })).data),
-      put: (rkey, record) => repo.putRecord({ repo: did, collection: record.$type, rkey, record }),
-      delete: (collection, rkey) => repo.deleteRecord({ repo: did, collection, rkey }),
-    };
+    const account = await createAccountAt(pdsUrl, `${name}.test`);
+    dns.records.set(`_atproto.${account.handle}`, `did=${account.did}`);
+    return account;
   }
 
   /** Resolves to a way to write in the account's repo on `other`. Blobs stay behind. */
@@ -134,4 +139,4 @@ async function startNetwork({ stack = STACK, rateLimits, beside } = {}) {
   };
 }
 
-module.exports = { startNetwork };
+module.exports = { createAccountAt, startNetwork };

@@ -3,29 +3,16 @@
 // Installs the packed plugin beside the newest Strapi and PDS, and runs the demo and tests there.
 
 const { execFileSync, spawnSync } = require('node:child_process');
-const fs = require('node:fs');
 const path = require('node:path');
-const { ROOT, makeFolder } = require('../child');
-const { installCurrentStack, npm } = require('./stack');
+const { ROOT } = require('../child');
+const { installCurrentPlugin } = require('./stack');
 
 /** The main job, and the tests that lean on Strapi's internals: its transactions and lifecycles. */
 const FILES = ['documents', 'images', 'indirect', 'processes', 'transactions'].map(
   (name) => `tests/integration/${name}.test.ts`,
 );
 
-const { folder, node } = installCurrentStack();
-const packed = makeFolder('pack');
-// `dist` is fresh already, and other steps may be reading it.
-execFileSync('npm', ['pack', '--ignore-scripts', '--pack-destination', packed], {
-  cwd: ROOT,
-  stdio: 'pipe',
-});
-fs.rmSync(path.join(folder, 'node_modules/strapi-plugin-atproto'), {
-  recursive: true,
-  force: true,
-});
-npm('install', '--no-save', '--prefer-offline', path.join(packed, fs.readdirSync(packed)[0]));
-fs.rmSync(packed, { recursive: true });
+const { folder, node } = installCurrentPlugin();
 
 const versionOf = (name) =>
   `${name} ${require(path.join(folder, 'node_modules', name, 'package.json')).version}`;

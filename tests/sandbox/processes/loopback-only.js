@@ -12,13 +12,15 @@ function useDns(address) {
 useDns(process.env.SANDBOX_DNS);
 
 const { lookup } = dns;
-dns.lookup = (hostname, ...rest) => {
+function lookUpLoopback(hostname, ...rest) {
   if (hostname === 'localhost' || (net.isIP(hostname) && /^(127\.|::1$)/.test(hostname))) {
     return lookup(hostname, ...rest);
   }
   const error = new Error(`getaddrinfo ENOTFOUND ${hostname}`);
   process.nextTick(rest.at(-1), Object.assign(error, { code: 'ENOTFOUND' }));
-};
+}
+// Inside `.ci/with-namespace` nothing leads off this machine, so the system's resolver is used.
+if (!process.env.SANDBOX_NAMESPACE) dns.lookup = lookUpLoopback;
 
 // A process must not outlive the test or the demo that started it.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
