@@ -6,6 +6,7 @@ import { addFieldToRest } from './content-api/rest';
 import { flagMappedTypes } from './controllers/mapped-flag';
 import { serveWellKnown } from './controllers/well-known';
 import { messageOf } from './mapping/problem';
+import { warnOfUnusedProxy } from './network/proxy-warning';
 import { reviewAddresses } from './operations/address-guard';
 import { followLocalization, prepareSettings } from './operations/apply-settings';
 import { convertIconIds } from './panel/icons';
@@ -30,6 +31,7 @@ export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<vo
     () => keepTables(strapi),
     () => checkFilters(strapi, context.settings),
     () => warnOfMappings(strapi, context),
+    () => warnOfUnusedProxy(strapi.config, context.log),
     () => reviewAddresses(context, { isInUse: false }),
     () => prepareSettings(context),
     async () => followLocalization(context, await context.defaultLocale()),

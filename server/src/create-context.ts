@@ -21,6 +21,7 @@ import { strangersOf } from './publishing/strangers';
 import { MediaLibrary } from './resources/media-library';
 import { Resources } from './resources/resources';
 import { scheduleFeature } from './schedule/feature';
+import { trustedUrlsOf } from './settings/account-setups';
 import { compileMappers } from './settings/compile-mappers';
 import { compileTargets } from './settings/compile-targets';
 import { homeOf } from './settings/home';
@@ -114,7 +115,11 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
     home: once(() => homeOf(strapi)),
   };
   const deployment = new Deployment({ ...options, ...base });
-  const resources = new Resources({ ...base, table: new ResourceTable(db) });
+  const resources = new Resources({
+    ...base,
+    table: new ResourceTable(db),
+    trustedUrls: trustedUrlsOf(settings),
+  });
   const directory = new Directory({ ...base, deployment, introduced });
 
   return {

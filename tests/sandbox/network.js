@@ -129,6 +129,12 @@ async function startNetwork({ stack = STACK, rateLimits, beside } = {}) {
     proxy,
     createAccount,
     moveAccount,
+    /** Takes a record down as the PDS's moderators do, or with `applied` off, restores it. */
+    takeDown: ({ uri, cid }, applied) =>
+      new AtpAgent({ service: pdsUrl }).com.atproto.admin.updateSubjectStatus(
+        { subject: { $type: 'com.atproto.repo.strongRef', uri, cid }, takedown: { applied } },
+        { headers: { authorization: `Basic ${btoa(`admin:${adminPassword}`)}` } },
+      ),
     grantsOf: ({ did }) => ask('grantsOf', did),
     revokeGrants: ({ did }) => ask('revokeGrants', did),
     route(origin, to) {

@@ -12,7 +12,7 @@ import { RepoReader } from '../network/repo-reader';
 import { SecretBox } from '../network/secret-box';
 import { PasswordSessions } from '../network/session-store';
 import { PDS_LIMITS, XrpcServer } from '../network/xrpc';
-import { configuredAccounts, type AccountSetup } from '../settings/account-setups';
+import { configuredAccounts, trustedUrlsOf, type AccountSetup } from '../settings/account-setups';
 import type { LoadedSettings } from '../settings/read-settings';
 import type { AccountTable } from '../storage/accounts';
 import type { SecretTable } from '../storage/secrets';
@@ -159,15 +159,8 @@ export class Connections {
 
   private policy(): FetchPolicy {
     const { settings, shutdown: signal } = this.deps;
-    // Not a service from the panel, whose users need not be trusted with the private network.
-    const services = [...configuredAccounts(settings).values()].flatMap(
-      ({ service }) => service ?? [],
-    );
-    return {
-      allowPrivateNetwork: settings.allowPrivateNetwork,
-      trustedUrls: [settings.plcUrl, ...services],
-      signal,
-    };
+    const { allowPrivateNetwork } = settings;
+    return { allowPrivateNetwork, trustedUrls: trustedUrlsOf(settings), signal };
   }
 
   private fetch(): Fetch {

@@ -1,8 +1,9 @@
 import { MAIN_ACCOUNT } from '../../../shared/settings/schema';
 import { Strangers } from '../network/strangers';
+import { trustedUrlsOf } from '../settings/account-setups';
 import type { PublishingContext } from './context';
 
-/** The PDS of `account` is trusted, and is asked for the handles that resolve no other way. */
+/** The PDS of `account` is asked for the handles that resolve no other way. */
 export async function strangersOf(
   {
     accounts,
@@ -13,6 +14,6 @@ export async function strangersOf(
 ): Promise<Strangers> {
   const ownPds = (await accounts.find(account))?.pds;
   const { allowPrivateNetwork, plcUrl } = settings;
-  const policy = { allowPrivateNetwork, trustedUrls: ownPds ? [plcUrl, ownPds] : [plcUrl], signal };
+  const policy = { allowPrivateNetwork, trustedUrls: trustedUrlsOf(settings), signal };
   return new Strangers(policy, { plcUrl, ownPds });
 }

@@ -32,6 +32,8 @@ export function forSending(tasks: Task[], repo: Repo, quota: Quota): Purpose {
 
 interface Dependencies {
   settings: Settings;
+  /** The servers that a handle may be asked of on a private network. */
+  trustedUrls: string[];
   library: MediaLibrary;
   table: ResourceTable;
   accounts: AccountTable;
@@ -90,7 +92,7 @@ export class Resources {
 
   private resolveHandle(handle: string, pds?: string | null) {
     const fetch = createGuardedFetch(
-      { ...this.policy, trustedUrls: pds ? [pds] : [] },
+      { ...this.policy, trustedUrls: this.deps.trustedUrls },
       IDENTITY_LIMITS,
     );
     const identity = new Identity(fetch, this.deps.settings.plcUrl);

@@ -29,6 +29,14 @@ export function configuredAccounts(settings: Settings): Map<string, AccountSetti
   return new Map([[MAIN_ACCOUNT, main], ...Object.entries(settings.accounts)]);
 }
 
+/** The servers that may be on a private network. Not one from the panel, nor from a DID document. */
+export function trustedUrlsOf(settings: Settings): string[] {
+  const services = [...configuredAccounts(settings).values()].flatMap(
+    ({ service }) => service ?? [],
+  );
+  return [settings.plcUrl, ...services];
+}
+
 /** Where an account's identifier and password are set. */
 export function sourcesOf(name: string): { identifier: string; appPassword: string } {
   return name === MAIN_ACCOUNT
