@@ -27,7 +27,7 @@ export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<vo
   context.targets();
   context.mappers();
 
-  const steps = [
+  const steps: (() => unknown)[] = [
     () => keepTables(strapi),
     () => checkFilters(strapi, context.settings),
     () => warnOfMappings(strapi, context),

@@ -13,20 +13,24 @@ interface Hook {
 
 export function register({ strapi }: { strapi: Core.Strapi }): void {
   const { live, writers, missingInternals } = runtimeOf(strapi);
-  try {
-    captureDocumentActions(strapi, live, () => writers.wake());
-  } catch (error) {
-    missingInternals.push(`documents.use, which failed (${messageOf(error)})`);
-  }
+  const install = (name: string, step: () => void) => {
+    try {
+      step();
+    } catch (error) {
+      missingInternals.push(`${name}, which failed (${messageOf(error)})`);
+    }
+  };
 
-  const hook = (name: string) => strapi.hook(`strapi::content-types.${name}`) as Hook;
-  hook('beforeSync').register(() => refuseNewerStorage(strapi));
-  // Sooner than our own bootstrap, since another plugin's may publish.
-  hook('afterSync').register(async () => {
-    await recordStorageVersion(strapi);
-    await recordFields(strapi);
-    await live.open();
+  install('documents.use', () => captureDocumentActions(strapi, live, () => writers.wake()));
+  install('the hooks on the schema sync', () => {
+    const hook = (name: string) => strapi.hook(`strapi::content-types.${name}`) as Hook;
+    hook('beforeSync').register(() => refuseNewerStorage(strapi));
+    // Sooner than our own bootstrap, since another plugin's may publish.
+    hook('afterSync').register(async () => {
+      await recordStorageVersion(strapi);
+      await recordFields(strapi);
+      await live.open();
+    });
   });
-
-  extendGraphql(strapi, live, Object.keys(contentTypes));
+  install('the GraphQL plugin', () => extendGraphql(strapi, live, Object.keys(contentTypes)));
 }

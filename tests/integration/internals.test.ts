@@ -11,8 +11,10 @@ it.each([
     'db.lifecycles.disable and db.entityManager, to notice an import',
   ],
   [
-    'middlewares no longer run',
-    'strapi.documents.use = () => () => {}',
+    'the Document Service is replaced by one without the middlewares',
+    `Object.defineProperty(strapi, 'documents', {
+      value: require(require.resolve('@strapi/core/package.json') + '/../dist/services/document-service').createDocumentService(strapi),
+    })`,
     'documents.use, to see editors’ actions',
   ],
 ])('stays up, writes nothing and names the cause when %s', async (_, change, name) => {
@@ -29,6 +31,16 @@ it.each([
   });
   expect(site.app.output).toContain(name);
   expect(site.proxy.calls).toHaveLength(calls);
+});
+
+it("is not stopped by a middleware of the app's that expects a request", async () => {
+  const site = await sandbox.newSite();
+  const middleware = `(action, next) => action.action === 'count' && action.uid.startsWith('plugin::strapi-plugin-atproto') ? strapi.requestContext.get().state : next()`;
+  await site.start({
+    lifecycles: `module.exports = { register: ({ strapi }) => void strapi.documents.use(${middleware}) };`,
+  });
+  await site.recordOf(await site.publish());
+  expect(await site.settled()).toMatchObject({ health: 'ok' });
 });
 
 describe("an editor's save", () => {
@@ -80,6 +92,32 @@ describe("an editor's save", () => {
     expect(site.app.output).toContain(
       `${entry.documentId} was saved, but its change was not fully noted. It is queued`,
     );
+  });
+
+  it('is whole or is refused, never lost in silence, when saves run side by side and a query fails', async () => {
+    const slugs = ['left', 'middle', 'right'];
+    const isSaved = await without('atproto_sync_states', () =>
+      site.app.run(
+        (strapi, uid, slugs) => {
+          const create = (slug) =>
+            strapi.documents(uid).create({ data: { title: slug, slug }, status: 'published' });
+          return strapi.db
+            .transaction(async () => {
+              const outcomes = await Promise.allSettled(slugs.map(create));
+              if (outcomes.some(({ status }) => status === 'rejected')) throw new Error('Refused');
+            })
+            .then(
+              () => true,
+              () => false,
+            );
+        },
+        ARTICLE,
+        slugs,
+      ),
+    );
+    const saved = await site.articles.findMany({ filters: { slug: slugs }, status: 'published' });
+    expect(saved).toHaveLength(isSaved ? slugs.length : 0);
+    for (const entry of saved) await site.recordOf(entry);
   });
 
   it('goes through inside a transaction when not even its mark can be stored, and is found by a reconciliation', async () => {

@@ -8,6 +8,7 @@ import type { LiveContext } from '../publishing/live-context';
 import { markMapped, noteChange, takePrelude, type Snapshot } from '../publishing/note-change';
 import { outletsOf, subjectIn, targetsOf } from '../publishing/targets';
 import { Database } from '../storage/database';
+import { answerProbe } from '../strapi/internals';
 import { Priority } from '../sync/outbox';
 import type { Subject } from '../sync/subject';
 import { containFailure } from './contain-failure';
@@ -38,7 +39,7 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
   // transaction. This one is added before it, and so runs after the copy.
   strapi.documents.use(async (action, next) => {
     try {
-      return await next();
+      return answerProbe(action) ?? (await next());
     } finally {
       const documentId = sharesFields.get(action);
       if (documentId) await markAgain(action, documentId);
@@ -81,10 +82,10 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
       containFailure(strapi.db, transaction, work);
     const isNew = action.action === 'create' || action.action === 'clone';
     const existingId = isNew ? undefined : documentIdIn(action.params);
-    const before = await contain(async () => {
-      await noteUse(context);
-      return existingId ? lookBefore(context, action, existingId) : undefined;
-    });
+    if (isFirstInScript()) await contain(() => reviewAddresses(context, { isInUse: true }));
+    const before = existingId
+      ? await contain(() => lookBefore(context, action, existingId))
+      : undefined;
 
     const result = await save();
 
@@ -92,10 +93,10 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
     if (!documentId) return result;
     transaction.onCommit(wake);
     // Without knowing what was live before, an old article could be taken for a new one, and be posted.
-    const { error } = before.error
+    const { error } = before?.error
       ? before
       : await contain(async () => {
-          const after = await note(context, action, documentId, before.result);
+          const after = await note(context, action, documentId, before?.result);
           await noteWithdrawal(context, action, documentId, result);
           if (mayAffectOtherLocales(action, result, after)) sharesFields.set(action, documentId);
         });
@@ -112,10 +113,9 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
   }
 
   /** A script can queue work in a copy of the database on which no server has ever run. */
-  async function noteUse(context: PublishingContext): Promise<void> {
-    if (hasNotedUse || !live.isOpen || strapi.server.httpServer.listening) return;
-    hasNotedUse = true;
-    await reviewAddresses(context, { isInUse: true });
+  function isFirstInScript(): boolean {
+    if (hasNotedUse || !live.isOpen || strapi.server.httpServer.listening) return false;
+    return (hasNotedUse = true);
   }
 
   async function markAgain(action: Action, documentId: string): Promise<void> {

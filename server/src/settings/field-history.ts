@@ -24,10 +24,10 @@ export function fieldHistoryOf(strapi: Core.Strapi, uid: string): FieldHistory |
 /** For each boot, once the schemas are final. */
 export async function recordFields(strapi: Core.Strapi): Promise<void> {
   const stored = ((await strapi.store.get(SETTING)) ?? {}) as Record<string, Stored>;
-  const schemas = [
-    ...Object.values(strapi.contentTypes),
-    ...Object.values(strapi.components),
-  ] as Schema[];
+  const schemas = Object.values<unknown>({
+    ...strapi.contentTypes,
+    ...strapi.components,
+  }) as Schema[];
   const next = { ...stored };
   for (const schema of schemas) {
     const { uid, attributes } = schema;

@@ -17,6 +17,14 @@ interface Internal {
 /** Any of the plugin's own content types will do for a query that changes nothing. */
 const PROBED = `plugin::${PLUGIN_ID}.alert` as UID.ContentType;
 
+/** No count is negative. */
+const PROBE_ANSWER = -1;
+
+/** For the plugin's first document middleware, so that none of the app's ever sees the probe. */
+export function answerProbe({ uid, action }: { uid: string; action: string }): number | undefined {
+  return uid === PROBED && action === 'count' ? PROBE_ANSWER : undefined;
+}
+
 function hasMethods(owner: unknown, ...paths: string[]): boolean {
   return paths.every((path) => typeof get(owner, path) === 'function');
 }
@@ -25,15 +33,12 @@ const INTERNALS: Internal[] = [
   {
     name: 'documents.use',
     use: 'see editors’ actions, from behind every later middleware (patched)',
-    isThere: async (strapi) => {
-      let hasRun = false;
-      const remove = strapi.documents.use((action, next) => {
-        hasRun ||= action.uid === PROBED && action.action === 'count' && !!action.contentType;
-        return next();
-      }) as unknown as () => void;
-      await strapi.documents(PROBED).count({}).finally(remove);
-      return hasRun;
-    },
+    // An error is an earlier middleware's, which expects a request, and so shows that they run.
+    isThere: async (strapi) =>
+      (await strapi
+        .documents(PROBED)
+        .count({})
+        .catch(() => PROBE_ANSWER)) === PROBE_ANSWER,
   },
   {
     name: 'db.transaction',
@@ -73,7 +78,7 @@ const INTERNALS: Internal[] = [
   {
     name: 'db.connection.client.connectionSettings',
     use: 'tell a copy of the database from its original',
-    isThere: ({ db }) => get(db, 'connection.client.connectionSettings'),
+    isThere: ({ db }) => !!get(db, 'connection.client.connectionSettings'),
   },
   {
     name: 'the hooks strapi::content-types.beforeSync and afterSync',
