@@ -20,9 +20,10 @@ import type { Entry } from './model';
 import { MappingProblem, emptyField, messageOf } from './problem';
 import { SIGNATURE_BYTES, type JsonRecord, type MappedRecord, type Signer } from './record';
 import { Remarks } from './remarks';
+import type { ShortenedBy } from './shortened-text';
 import { readTags } from './tags';
 import { readText } from './text';
-import { applyTransform, type ShortenedBy } from './transform';
+import { applyTransform } from './transform';
 import { assertValid } from './validate';
 
 export interface Surroundings {

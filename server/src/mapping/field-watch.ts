@@ -10,6 +10,9 @@ const STRAPIS_OWN = ['createdBy', 'updatedBy', 'localizations'];
 /** A private field of these types is read to decide something, even if it has never been public. */
 const DECIDING_TYPES = ['boolean', 'enumeration', 'date', 'datetime', 'timestamp'];
 
+/** These change with every publish, and so tell nothing of what an editor meant. */
+const BOOKKEEPING = /^(id|documentId|locale|(created|updated|published)At)$/;
+
 /**
  * Notes what a developer's function reads of an entry. A field that has been made private, renamed
  * or removed reads as undefined, so `if (entry.membersOnly)` would send a paid text whole.
@@ -17,8 +20,8 @@ const DECIDING_TYPES = ['boolean', 'enumeration', 'date', 'datetime', 'timestamp
 export class FieldWatch<Entry extends Data> {
   /** The copy to give to the function. */
   readonly entry: Entry;
-  /** The value of each boolean field that has been read, by its dotted path. */
-  readonly booleans = new Map<string, unknown>();
+  /** The value of each field that has been read and could decide something, by its dotted path. */
+  readonly reads = new Map<string, unknown>();
   /** The private texts and the like that it has read, and has never been given. */
   private readonly neverGiven = new Set<string>();
   private unreadable?: string;
@@ -54,7 +57,9 @@ export class FieldWatch<Entry extends Data> {
       const inner = this.getModel(targetOf(model, name));
       if (inner || type === 'dynamiczone')
         copy[name] = this.watch(field, inner, `${prefix}${name}.`);
-      if (type === 'boolean') onRead(copy, name, () => this.booleans.set(prefix + name, field));
+      const mayDecide = [...DECIDING_TYPES, 'string', 'integer'].includes(type);
+      if (mayDecide && !BOOKKEEPING.test(name))
+        onRead(copy, name, () => this.reads.set(prefix + name, field));
     }
     const { removed = [], madePrivate = [] } = model.history ?? {};
     for (const name of [...Object.keys(model.privateAttributes), ...removed]) {

@@ -1,23 +1,20 @@
 import { jsonToLex } from '@atproto/lex-json';
 import cloneDeep from 'lodash/cloneDeep';
 import isPlainObject from 'lodash/isPlainObject';
-import partition from 'lodash/partition';
 import type { HookContext, Transform } from '../../../shared/contracts/hooks';
 import type { FieldWatch } from './field-watch';
-import type { Data } from './model';
+import type { Data, Entry } from './model';
 import { MappingProblem, messageOf } from './problem';
-import { bytesOf, toJson, type JsonRecord, type MappedRecord } from './record';
+import { toJson, type JsonRecord, type MappedRecord } from './record';
 import type { Remarks } from './remarks';
+import { checkShortening, type ShortenedBy } from './shortened-text';
 
 const TIMEOUT_MS = 5_000;
 /** Verification and the lookups go by these, before any transform has run. */
 const FIXED = ['$type', 'site', 'path'];
 
-/** The names of the boolean fields by which a transform has shortened a text, joined by spaces. */
-export type ShortenedBy = string | null;
-
 interface Setting {
-  context: HookContext;
+  context: HookContext & { entry: Entry };
   watch: FieldWatch<Data>;
   remarks: Remarks;
   /** As the last version that was sent has it. */
@@ -33,24 +30,13 @@ export async function applyTransform(
   const result = await run(transform, record, { ...context, entry: watch.entry }).finally(() =>
     watch.assertReadable("its mapping's transform", remarks),
   );
-  const [empty, filled] = partition(
-    [...watch.booleans.keys()],
-    (name) => watch.booleans.get(name) === null,
-  );
-  if (textBytesOf(result.value) < textBytesOf(record.value)) {
-    return { ...result, shortenedBy: filled.join(' ') || (before ?? null) };
-  }
-  // An editor frees a text by turning a field off. One that is empty has lost its value.
-  if (empty.length > 0 && before?.split(' ').some((name) => !filled.includes(name))) {
-    throw new MappingProblem(
-      `its mapping's transform has held some of its text back, and would now send it all, because the field \`${empty[0]}\` is empty. Fill it in and publish again.`,
-    );
-  }
-  return { ...result, shortenedBy: null };
-}
-
-function textBytesOf({ content, textContent }: JsonRecord): number {
-  return bytesOf({ content, textContent });
+  const outcome = {
+    entry: context.entry,
+    before: record.value,
+    after: result.value,
+    reads: watch.reads,
+  };
+  return { ...result, shortenedBy: checkShortening(outcome, before) };
 }
 
 async function run(

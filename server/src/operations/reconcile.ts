@@ -146,6 +146,8 @@ class Comparison {
       const isStale =
         !!state?.drift ||
         state?.inFlight ||
+        // Storage version 1 did not note this.
+        (!!state?.cid && !state.shortenedBy && !!wanted?.notes?.shortenedBy) ||
         (!!state?.cid && state.lastError !== (wanted?.problem ?? null));
       if (isStale || (kind && (kind !== 'unsynced' || sendsNew))) repairs.push(subjectOf(slot));
     }

@@ -27,7 +27,7 @@ export interface Notes {
   warnings: string[];
   wordCount: number | null;
   readingTime: number | null;
-  /** The boolean fields by which a transform has held some of its text back. */
+  /** JSON: the values by which a transform has held some of its text back. */
   shortenedBy: string | null;
 }
 
