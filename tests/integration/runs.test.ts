@@ -2,7 +2,17 @@
 
 import map from 'lodash/map';
 import { WALK, walkLexicon, walkMapper } from '../sandbox/walks';
-import { ABOUT, ARTICLE, NOTE, SHORT_WAITS, tides, useSandbox, waitFor, withMapping } from './site';
+import {
+  ABOUT,
+  ARTICLE,
+  NOTE,
+  SHORT_LEASE,
+  SHORT_WAITS,
+  tides,
+  useSandbox,
+  waitFor,
+  withMapping,
+} from './site';
 
 const sandbox = useSandbox({ intervals: SHORT_WAITS, lexicons: [walkLexicon] });
 
@@ -108,6 +118,21 @@ it('finishes a reconciliation that finds nothing for longer than an abandoned ru
     .finally(() => site.app.run(() => (globalThis.isSlow = false)));
   expect(queued).toBe(1);
   expect(await site.runWhen(({ endedAt }) => endedAt)).toMatchObject({ id: run, state: 'done' });
+});
+
+it('goes on when an instance that renamed its publication has gone again', async () => {
+  const intervals = { ...SHORT_WAITS, ...SHORT_LEASE };
+  const named = (key) => ({ config: { publications: [{ ...tides, key }] }, intervals });
+  const site = await (await sandbox.newSite()).start(named('tides'));
+  const entry = await site.publish();
+  const { uri } = await site.recordOf(entry);
+  const visitor = await (await sandbox.newSite({ sameAs: site })).start(named('seas'));
+  await visitor.app.stop();
+
+  await site.republish(entry, { title: 'Edited' });
+  await waitFor(async () => (await site.account.documents())[0].value.title === 'Edited');
+  expect(map(await site.account.documents(), 'uri')).toEqual([uri]);
+  expect(await site.account.publications()).toHaveLength(1);
 });
 
 it("loses nothing that an old server queues after a new one has renamed the publication's key", async () => {

@@ -27,6 +27,7 @@ import { watchHealth } from './alerts';
 import { applySettings } from './apply-settings';
 import { GuardedSource } from './guarded-source';
 import { guardAccount, watchGuards } from './guards';
+import { KeyRenames } from './key-renames';
 import { Routine } from './routine';
 import { settleRuns } from './runs';
 import { sweepSessions } from './sweeper';
@@ -123,6 +124,7 @@ export class Writers {
     const report = this.reporter(name);
     const ledger = new Ledger(name, accounts);
     const sessions = context.connections.passwordSessions(name);
+    const renames = new KeyRenames(context, name);
     const routine = new Routine(context, name, this.stopping.signal);
     this.routines.push(routine);
 
@@ -154,19 +156,11 @@ export class Writers {
         };
       },
       isOutdated: () => isOutdated(context),
-      blocker: async () => {
-        const renamed = await context.configs.renamedKeys();
-        const isOld = keys.some((key) => renamed.has(key));
-        return isOld
-          ? 'A newer instance has renamed a publication.'
-          : context.deployment.blocker(name);
-      },
+      blocker: async () => (await context.deployment.blocker(name)) ?? renames.blocker(),
       isGuarded: async () => (await guards.has(['account'], name)) || !!(await sessions.refusal()),
       tend: async () => {
         await settleRuns(context);
-        for (const [from, to] of await context.configs.renamedKeys()) {
-          if (keys.includes(to)) await context.configs.takeInLeftovers(from, to);
-        }
+        await renames.takeInLeftovers();
         if (isServer && !this.stopping.signal.aborted) routine.tick();
       },
       followUp: async (done) => {

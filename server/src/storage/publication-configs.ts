@@ -120,7 +120,13 @@ export class PublicationConfigTable {
   /** Gives a publication, with its records and marks, another key. */
   async rename(publication: PublicationSettings, key: string): Promise<void> {
     await this.db.transaction(async () => {
-      // First, so that of two instances that boot together, one waits here for the other.
+      // Of two instances that boot together, one waits here for the other, and then has nothing to do.
+      const rows = await this.db.select(TABLES.publicationConfigs, (query) =>
+        query.where({ key: publication.key }).forUpdate(),
+      );
+      if (rows.length === 0) return;
+      // An instance may have gone on storing under this key since it was last renamed.
+      await this.dropTwins(key, publication.key);
       await this.update(publication.key, { key, settings: { ...publication, key } });
       await this.set(key, 'formerKeys', [publication.key], true);
       await this.set(key, 'formerKeys', [key], false);
@@ -158,20 +164,24 @@ export class PublicationConfigTable {
       return;
 
     await this.db.transaction(async () => {
-      // That instance saw no earlier rows, so where both keys have one, its row is a mistake.
-      for (const [table, columns] of UNIQUE_IN_PUBLICATION) {
-        const rows = await this.db.select<Record<string, unknown>>(table, (query) =>
-          query.select('id', ...columns).where({ publication: from }),
-        );
-        for (const { id, ...same } of rows) {
-          const twins = await this.db.select(table, (query) =>
-            query.where({ ...same, publication: to }),
-          );
-          if (twins.length > 0) await this.db.run(table, (query) => query.where({ id }).delete());
-        }
-      }
+      await this.dropTwins(from, to);
       await this.moveRows(from, to);
     });
+  }
+
+  /** An instance with a `stale` key saw no earlier rows, so where both keys have one, its row is a mistake. */
+  private async dropTwins(stale: string, current: string): Promise<void> {
+    for (const [table, columns] of UNIQUE_IN_PUBLICATION) {
+      const rows = await this.db.select<Record<string, unknown>>(table, (query) =>
+        query.select('id', ...columns).where({ publication: stale }),
+      );
+      for (const { id, ...same } of rows) {
+        const twins = await this.db.select(table, (query) =>
+          query.where({ ...same, publication: current }),
+        );
+        if (twins.length > 0) await this.db.run(table, (query) => query.where({ id }).delete());
+      }
+    }
   }
 
   private async moveRows(from: string, to: string): Promise<void> {
