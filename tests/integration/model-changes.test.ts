@@ -2,7 +2,7 @@
 
 import map from 'lodash/map';
 import { WALK, walkLexicon, WALKS } from '../sandbox/walks';
-import { SHORT_WAITS, TOPIC, useSandbox, waitFor, withMapping } from './site';
+import { ARTICLE, SHORT_WAITS, TOPIC, useSandbox, waitFor, withMapping } from './site';
 
 const sandbox = useSandbox({ intervals: SHORT_WAITS, lexicons: [walkLexicon] });
 const guardOf = async (site) => await waitFor(async () => (await site.app.sync.guards())[0]);
@@ -43,7 +43,7 @@ describe('a filter on a field that is NULL in older entries', () => {
     await site.republish(paid, { premium: true });
     const { documentId } = keptOff;
     await site.ask('PUT /entries/exclusion', {
-      contentType: 'api::article.article',
+      contentType: ARTICLE,
       documentId,
       locale: 'en',
       isExcluded: true,
@@ -83,6 +83,19 @@ it.each([
   await site.app.sync.resync();
   expect((await guardOf(site)).reason).toContain('only because `membersOnly` is empty');
   expect(await countOf(site)).toBe(1);
+});
+
+it('lets a purge through while a guard on removals stands', async () => {
+  const config = withMapping({ filters: { membersOnly: false } });
+  const site = await (await sandbox.newSite()).start({ config });
+  await site.recordOf(await site.publish({ membersOnly: false }));
+  await site.query('updateMany', { data: { membersOnly: null } });
+  await site.app.sync.resync();
+  await guardOf(site);
+
+  await site.app.sync.purge({ contentType: ARTICLE });
+  await waitFor(async () => (await countOf(site)) === 0);
+  expect(await site.settled()).toMatchObject({ health: 'ok' });
 });
 
 describe('a transform that cuts paid texts', () => {

@@ -6,6 +6,7 @@ import type { RemoteRecord } from '../network/repo-reader';
 import type { PublishingContext } from '../publishing/context';
 import { entryOf, outletsOf, type Outlet } from '../publishing/targets';
 import { slotOf } from '../publishing/wanted-document';
+import { isPurged } from '../storage/publication-configs';
 import { Priority, isBulk, type Task } from '../sync/outbox';
 import type { Quota } from '../sync/quota';
 import type { Answer, Resolution, Source } from '../sync/source';
@@ -67,12 +68,14 @@ export class GuardedSource implements Source {
 
   /** An entry that still has a live locale keeps those records as they are, and is marked for later. */
   private async onlyRemovals(tasks: Task[]): Promise<{ gone: Task[]; answers: Answer[] }> {
-    const { entries, outbox } = this.context;
+    const { entries, outbox, configs } = this.context;
     const gone: Task[] = [];
     const answers: Answer[] = [];
     for (const task of tasks) {
       const outlet = outletsOf(this.context).find((one) => isIn(one, task));
-      const live = outlet
+      const isOff =
+        !outlet || isPurged(await configs.find(task.publication), outlet.mapping.model.uid);
+      const live = !isOff
         ? await entries.liveButForNulls(outlet.mapping, [entryOf(task).documentId])
         : [];
       if (live.length === 0) {

@@ -18,6 +18,7 @@ import { Priority } from '../sync/outbox';
 import { covers, type RunScope } from '../sync/runs';
 import { knownSubjects } from './entry-pages';
 import { guardRemovals } from './removal-guard';
+import { guardRenamedFields } from './renamed-fields';
 import { cancel, queueRun, type Page } from './runs';
 import { listed } from './select-targets';
 
@@ -51,6 +52,8 @@ export async function purge(context: PublishingContext, options: PurgeOptions): 
   }
   for (const publication of [...settings.publications, ...mapperOwnersOf(context)]) {
     if (await guards.has(['removals'], publication.key)) await guardRemovals(context, publication);
+    if (await guards.has(['fields'], publication.key))
+      await guardRenamedFields(context, publication);
   }
   await requestSearch(
     context,

@@ -6,6 +6,7 @@ import { asksForNull } from '../mapping/filters';
 import type { Model } from '../mapping/model';
 import type { PublishingContext } from '../publishing/context';
 import { sendersOf, type MapperOutlet, type Owner, type Target } from '../publishing/targets';
+import { isPurged } from '../storage/publication-configs';
 import { pauseOwner } from './pause-owner';
 
 interface Rename {
@@ -38,10 +39,11 @@ export async function confirmRenamedFields(context: PublishingContext, key: stri
 }
 
 async function findRenames(context: PublishingContext, key: string): Promise<Rename[]> {
-  const confirmed = (await context.configs.find(key))?.confirmed ?? [];
+  const config = await context.configs.find(key);
+  const confirmed = config?.confirmed ?? [];
   const found = new Map<string, Rename>();
   for (const outlet of [...context.targets(), ...sendersOf(context)]) {
-    if (outlet.publication.key !== key) continue;
+    if (outlet.publication.key !== key || isPurged(config, outlet.mapping.model.uid)) continue;
     const source = decidingSource(outlet);
     for (const model of source ? modelsFrom(context, outlet) : []) {
       for (const [field, { from, at }] of Object.entries(model.history?.renamed ?? {})) {

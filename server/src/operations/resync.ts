@@ -10,6 +10,7 @@ import { Priority } from '../sync/outbox';
 import type { Subject } from '../sync/subject';
 import { entryPages } from './entry-pages';
 import { guardRemovals } from './removal-guard';
+import { guardRenamedFields } from './renamed-fields';
 import { queueRun } from './runs';
 import { selectPublications, selectOutlets } from './select-targets';
 
@@ -34,6 +35,7 @@ export async function queueResync(
       await configs.set(key, 'purged', [OWN_RECORD, ...types], false);
       // Before anything is queued, since the writer starts on it at once.
       await guardRemovals(context, owner, { ifUnqueued: true });
+      await guardRenamedFields(context, owner);
       // The PDS may have been upgraded since it refused a record.
       if (force) await accounts.update(account, { maxRequestBytes: null });
     }

@@ -9,6 +9,7 @@ import { Priority } from '../sync/outbox';
 import { POINTS, Quota } from '../sync/quota';
 import { covers, type RunRow, type RunScope } from '../sync/runs';
 import type { Subject } from '../sync/subject';
+import { guardRenamedFields } from './renamed-fields';
 
 export interface Page {
   subjects: Subject[];
@@ -121,6 +122,8 @@ export async function cancel(context: PublishingContext, run: RunRow): Promise<v
     if (scope.wasPurged || overlapping.some((other) => covers(other, scope))) continue;
     await configs.set(scope.publication, 'purged', [scope.contentType ?? OWN_RECORD], false);
   }
+  // A purged type raises no guard, and these are sent again from now on.
+  for (const owner of await context.directory.owners()) await guardRenamedFields(context, owner);
 }
 
 async function describe(context: PublishingContext, run: RunRow): Promise<Run> {

@@ -45,7 +45,7 @@ export interface Task extends Subject, Omit<Terms, 'dueAt'> {
 export interface Scope {
   source: string;
   publications: string[];
-  /** Those of `publications` whose bulk work waits. */
+  /** Those of `publications` whose bulk work waits, purges aside. */
   editorsOnly: string[];
 }
 
@@ -125,7 +125,7 @@ export class Outbox {
     return this.find((query) => {
       if (areRetries) query.where('attempts', '>', 0).orderBy('id');
       else query.where({ attempts: 0 }).orderBy(['priority', 'id']);
-      return whereScopes(query, scopes)
+      return this.whereScopes(query, scopes)
         .where('priority', '<=', withBulk ? PARKED - 1 : Priority.live)
         .where('due_at', '<=', Date.now())
         .whereNotIn('id', besides)
@@ -186,7 +186,7 @@ export class Outbox {
   async hasUnsent(scopes: Scope[], { withBulk }: Pick<Eligibility, 'withBulk'>): Promise<boolean> {
     if (scopes.length === 0) return false;
     const marks = await this.find((query) =>
-      whereUnsent(whereScopes(query, scopes))
+      whereUnsent(this.whereScopes(query, scopes))
         .where('priority', '<=', withBulk ? PARKED - 1 : Priority.live)
         .limit(1),
     );
@@ -222,6 +222,24 @@ export class Outbox {
     return Object.fromEntries(rows.map(({ source, total }) => [source, Number(total)]));
   }
 
+  private whereScopes(query: Query, scopes: Scope[]): Query {
+    const purges = () => this.db.subquery(TABLES.runs).select('id').where({ kind: 'purge' });
+    return query.where((any) => {
+      for (const { source, publications, editorsOnly } of scopes) {
+        any.orWhere((all) => {
+          all.where({ source }).whereIn('publication', publications);
+          if (editorsOnly.length === 0) return;
+          all.where((either) =>
+            either
+              .whereNotIn('publication', editorsOnly)
+              .orWhere('priority', '<=', Priority.live)
+              .orWhereIn('run', purges()),
+          );
+        });
+      }
+    });
+  }
+
   private async cancelTimed(subjects: Subject[], terms: Pick<Terms, 'force'>): Promise<void> {
     const marks = await this.find((query) =>
       whereSubjects(query, subjects)
@@ -251,18 +269,4 @@ export class Outbox {
 /** Due marks, and those that are only waiting for their next try. */
 export function whereUnsent(query: Query): Query {
   return query.where((any) => any.where('due_at', '<=', Date.now()).orWhere('attempts', '>', 0));
-}
-
-function whereScopes(query: Query, scopes: Scope[]): Query {
-  return query.where((any) => {
-    for (const { source, publications, editorsOnly } of scopes) {
-      any.orWhere((all) => {
-        all.where({ source }).whereIn('publication', publications);
-        if (editorsOnly.length === 0) return;
-        all.where((either) =>
-          either.whereNotIn('publication', editorsOnly).orWhere('priority', '<=', Priority.live),
-        );
-      });
-    }
-  });
 }

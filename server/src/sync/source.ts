@@ -50,7 +50,7 @@ export interface Source {
   /** Those of `publications` that it can answer for yet. The marks of the others wait. */
   readyFor(publications: string[]): Promise<string[]>;
 
-  /** Those of `publications` for which it takes only what editors have just done. */
+  /** Those of `publications` for which it takes only what editors have just done, and purges. */
   editorsOnlyFor?(publications: string[]): Promise<string[]>;
 
   /** Which records should exist now? A subject without an answer keeps the records it has. */
