@@ -99,6 +99,21 @@ describe('a live site', () => {
     expect(await live.account.posts()).toHaveLength(4);
   });
 
+  it('asks first when its own backup brings back a post that has been cancelled', async () => {
+    const schedule = live.app.service('schedule');
+    const [post] = (await schedule.list()).results;
+    await schedule.cancel({ id: post.id });
+    await live.app.stop();
+    await live.app.strapi('import', '--force', '--file', backup);
+    await live.start(LIVE);
+    await guardsOf(live);
+    expect(await preview(live)).toMatchObject({ foreignPosts: { total: 1, names: ['"Ours"'] } });
+
+    await live.app.sync.confirm({ guard: 'address:main', sendPosts: true });
+    expect(await live.settled()).toMatchObject({ health: 'ok', synced: 4 });
+    expect((await schedule.list()).results).toMatchObject([{ text: 'Ours', status: 'scheduled' }]);
+  });
+
   it('is copied to staging, which sends nothing, and takes the content back without a second copy', async () => {
     const STAGING = { config, publicUrl: 'https://staging.example.com', env: live.env };
     const staging = (await sandbox.newSite()).app.configure(STAGING);
@@ -106,7 +121,9 @@ describe('a live site', () => {
     const articles = staging.documents(ARTICLE);
     const writes = live.proxy.writes.length;
     await staging.start({ config: { ...config, allowPrivateNetwork: true } });
-    expect((await guardsOf({ app: staging }))[0].reason).toContain('looks like a staging copy');
+    await waitFor(async () =>
+      (await staging.sync.guards())[0]?.reason.includes('looks like a staging copy'),
+    );
 
     // Both go on from the backup, and each gives one entry another path.
     const [one, two] = await articles.findMany({ filters: { slug: ['one', 'two'] }, sort: 'slug' });

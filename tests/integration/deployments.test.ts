@@ -101,6 +101,35 @@ it("never vouches for the account of another deployment's data", async () => {
   expect(await postTexts(live)).toHaveLength(1);
 });
 
+it('goes on when a second process with another server.url uses its database', async () => {
+  const site = await (await sandbox.newSite()).start({ publicUrl: 'https://cms.example.com' });
+  await site.recordOf(await site.publish());
+  const other = await (
+    await sandbox.newSite({ sameAs: site })
+  ).start({ publicUrl: 'http://localhost:1337' });
+
+  await site.recordOf(await other.publish());
+  expect(await site.app.sync.guards()).toEqual([]);
+  expect(await site.settled()).toMatchObject({ health: 'ok', synced: 2 });
+});
+
+it('asks before it sends the posts of a database that has no address stored', async () => {
+  const dev = await (await sandbox.newSite()).start({ config, env: {} });
+  await dev.publish({ title: 'From the laptop' });
+  // Storage version 1 left it so.
+  await dev.app.run(
+    async (strapi) => void (await strapi.db.connection('atproto_accounts').update({ home: null })),
+  );
+
+  const live = await copy(dev);
+  await waitFor(async () => (await live.app.sync.guards()).length > 0);
+  await live.app.sync.confirm({ guard });
+  await live.recordOf(await live.publish({ title: 'From here' }));
+  await waitFor(async () => (await postTexts(live)).length > 0);
+  expect(await live.documentCount()).toBe(2);
+  expect(await postTexts(live)).toEqual([expect.stringContaining('From here')]);
+});
+
 describe('a site whose server.url is changed and put back', () => {
   const [right, wrong] = ['https://cms.example.com', 'https://typo.example.com'];
   let site, entry;

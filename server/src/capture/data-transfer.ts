@@ -1,5 +1,5 @@
 // `strapi import` and `strapi transfer` empty every content type and fill it from the source, and
-// the plugin's tables are content types. On a deployment that has records on the network, that would
+// the plugin's tables are content types. On a deployment that has signed in, that would
 // swap its sync state, sessions and embargoes for those of a laptop. Strapi has no hook for a
 // transfer, but it turns the database's lifecycles off for one, and writes through the entity
 // manager. So the plugin steps in there, for its own tables alone.
@@ -8,7 +8,7 @@ import type { Core, UID } from '@strapi/strapi';
 import isEmpty from 'lodash/isEmpty';
 import map from 'lodash/map';
 import pick from 'lodash/pick';
-import { guardImport } from '../operations/address-guard';
+import { guardImport, hasSignedInHere } from '../operations/address-guard';
 import type { PublishingContext } from '../publishing/context';
 import type { LiveContext } from '../publishing/live-context';
 import { requestSearch } from '../publishing/search-source';
@@ -19,8 +19,9 @@ import {
   POST_SOURCE,
   outletsOf,
 } from '../publishing/targets';
-import { isSameHome, type Home } from '../settings/home';
+import type { AccountRow } from '../storage/accounts';
 import { Database, toColumns } from '../storage/database';
+import type { GuardRow } from '../storage/guards';
 import { TABLES, type TableName } from '../storage/tables';
 import { Priority } from '../sync/outbox';
 
@@ -65,10 +66,9 @@ interface EntityManager {
 
 /** One import or transfer into this Strapi. All of it runs in that transfer's transaction. */
 class Transfer {
-  private keepsOwn = false;
-  private ownDids: unknown[] = [];
+  private ownAccounts: AccountRow[] = [];
   private source?: 'own backup' | 'another deployment';
-  private readonly spared: (() => Promise<unknown>)[] = [];
+  private readonly spared = new Map<TableName, () => Promise<unknown>>();
   private beginning?: Promise<void>;
 
   constructor(
@@ -77,14 +77,14 @@ class Transfer {
   ) {}
 
   begin(): Promise<void> {
-    return (this.beginning ??= this.lookAround());
+    return (this.beginning ??= this.guard());
   }
 
   /** The source is known only from its first rows, so a table that may be kept is not emptied yet. */
   async clear(table: TableName, clear: () => Promise<unknown>): Promise<unknown> {
     await this.begin();
     if (!this.keeps(table)) return clear();
-    this.spared.push(clear);
+    this.spared.set(table, clear);
     return { count: 0 };
   }
 
@@ -93,6 +93,7 @@ class Transfer {
     if (!this.source) await this.identifySource(table === TABLES.accounts ? row : {});
     if (!this.keeps(table)) return add();
 
+    if (this.source === 'own backup') await this.context.guards.raise(row as unknown as GuardRow);
     const merged = this.keepsOwn && MERGES[table]?.(row);
     if (merged)
       await this.db.run(table, (query) => query.insert(toColumns(merged)).onConflict().ignore());
@@ -100,33 +101,35 @@ class Transfer {
   }
 
   private keeps(table: TableName): boolean {
-    if (this.source === 'own backup' || REPLACED.includes(table)) return false;
-    return this.keepsOwn || table === TABLES.guards;
+    if (table === TABLES.guards) return true;
+    return this.keepsOwn && this.source !== 'own backup' && !REPLACED.includes(table);
   }
 
-  private async lookAround(): Promise<void> {
-    const { context } = this;
-    const accounts = await context.accounts.all();
-    this.ownDids = accounts.flatMap(({ did, home }) => (did && this.isHere(home) ? did : []));
-    this.keepsOwn = this.ownDids.length > 0 && (await context.states.hasPublished());
-    await guardImport(context);
+  /** A database in which no account has signed in has nothing of its own, and takes all of the source's. */
+  private get keepsOwn(): boolean {
+    return this.ownAccounts.length > 0;
+  }
+
+  private async guard(): Promise<void> {
+    this.ownAccounts = (await this.context.accounts.all()).filter(hasSignedInHere);
+    await guardImport(this.context);
   }
 
   /** The accounts' table is the first of the plugin's in an export. */
   private async identifySource({ home, usedElsewhere, did }: Row): Promise<void> {
+    const { context, db } = this;
     // Two machines can have one address, such as no `server.url` and a database on localhost.
-    const isOwnAccount = !this.keepsOwn || this.ownDids.includes(did);
-    const isOwn = this.isHere(home) && !usedElsewhere && isOwnAccount;
-    this.source = isOwn ? 'own backup' : 'another deployment';
+    const isOwn = this.keepsOwn
+      ? this.ownAccounts.some((own) => own.home === home && own.did === did)
+      : home === JSON.stringify(context.home());
+    this.source = isOwn && !usedElsewhere ? 'own backup' : 'another deployment';
     if (this.source !== 'own backup') return;
-    for (const clear of this.spared) await clear();
-    await this.db.run(TABLES.guards, (query) => query.delete());
-    // The repo has gone on since the backup, and a running server would not look at it again.
-    await requestSearch(this.context, map(this.context.settings.publications, 'key'));
-  }
 
-  private isHere(home: unknown): boolean {
-    return typeof home === 'string' && isSameHome(JSON.parse(home) as Home, this.context.home());
+    await db.run(TABLES.guards, (query) => query.delete());
+    if (this.keepsOwn) await guardImport(context, { isBackup: true });
+    for (const [table, clear] of this.spared) if (table !== TABLES.guards) await clear();
+    // The repo has gone on since the backup, and a running server would not look at it again.
+    await requestSearch(context, map(context.settings.publications, 'key'));
   }
 }
 

@@ -24,22 +24,44 @@ interface Arrival extends Home {
   foreignPosts?: string[];
   /** Set by an import: the keys of the posts that were queued here before it. */
   ownPosts?: string[];
+  /** Set by an import of this deployment's own export. */
+  isBackup?: boolean;
 }
 
 const IMPORTED =
   'Strapi’s content has been replaced by an import or a transfer. Nothing is sent. Look at what would be, and confirm that.';
 
+const RESTORED =
+  'A backup has been restored, with posts or embargoes that had ended since. Nothing is sent. Look at what would be, and confirm that.';
+const UNKNOWN =
+  'Posts were queued in this database before it had an account, and perhaps in another deployment. Nothing is sent. Look at what would be, and confirm that.';
+
+/** The reasons that each context has logged. Two servers at odds would raise theirs every second. */
+const told = new WeakMap<PublishingContext, string>();
+
 /** For the transaction of an import, so that no writer can see its entries without the guard. */
-export async function guardImport(context: PublishingContext): Promise<void> {
+export async function guardImport(
+  context: PublishingContext,
+  { isBackup = false } = {},
+): Promise<void> {
   for (const { name } of context.settings.accountSetups) {
     const ownPosts = difference(
       await postKeys(context, name),
       await foreignPostKeys(context, name),
     );
-    const arrival: Arrival = { ...context.home(), ownPosts };
+    // The import's shell may have another environment than the server.
+    const row = await context.accounts.find(name);
+    const home =
+      row?.home && hasSignedInHere(row) ? (JSON.parse(row.home) as Home) : context.home();
+    const arrival: Arrival = { ...home, ownPosts, isBackup };
     const detail = JSON.stringify(arrival);
     await context.guards.raise({ kind: 'address', name, reason: IMPORTED, detail });
   }
+}
+
+/** Whether the account's row is this database's own, and no copy of another's. */
+export function hasSignedInHere({ did, usedElsewhere }: AccountRow): boolean {
+  return !!did && !usedElsewhere;
 }
 
 /**
@@ -61,6 +83,10 @@ export async function reviewAddresses(
   // An account that is new to another deployment's data may be given work that is in that data.
   const inherited = rows.find(({ home }) => home)?.home ?? JSON.stringify(context.home());
   for (const row of rows.filter(({ name }) => names.includes(name))) {
+    // Storage version 1 stored the address only at a sign-in.
+    const isUnknown = !row.home && !row.did && !missing.includes(row.name);
+    if (isUnknown && (await postKeys(context, row.name)).length > 0)
+      await raise(context, row.name, UNKNOWN, {});
     if (!row.home) await accounts.update(row.name, { home: inherited });
     await review(context, { ...row, home: row.home ?? inherited }, isInUse);
   }
@@ -79,12 +105,19 @@ async function review(context: PublishingContext, row: AccountRow, isInUse: bool
   if (await isBlank(context, row)) return moveHere(context, name, here, null);
 
   if (isAway) {
-    if (!isInUse) return;
+    // A lease that lasts is held by the rightful deployment, which is then running on this very database.
+    if (!isInUse || (await accounts.isLeased(name))) return;
     // A transfer back reads this, and so does not take the data for a backup of its own.
     await accounts.update(name, { usedElsewhere: JSON.stringify(here) });
     return raise(context, name, (await deployment.describeMove(name)) ?? '', {});
   }
-  if (arrival?.ownPosts && isSameHome(arrival, here)) {
+  if (arrival?.ownPosts && arrival.isBackup) {
+    const isHarmless = !(await hasRevivedWrites(context, name, arrival.ownPosts));
+    return isHarmless
+      ? context.guards.lift('address', name)
+      : raise(context, name, RESTORED, arrival);
+  }
+  if (arrival?.ownPosts) {
     await forgetReplacedEntries(context, name);
     return raise(context, name, IMPORTED, arrival);
   }
@@ -106,11 +139,15 @@ async function raise(
   reason: string,
   { ownPosts = [] }: Pick<Arrival, 'ownPosts'>,
 ): Promise<void> {
+  const stood = !!(await arrivalOf(context, name))?.foreignPosts;
   const foreignPosts = difference(await postKeys(context, name), ownPosts);
   const arrival: Arrival = { ...context.home(), foreignPosts };
   await context.guards.raise({ kind: 'address', name, reason, detail: JSON.stringify(arrival) });
-  if (context.settings.accountSetups.some((setup) => setup.name === name && setup.fault)) return;
-  context.log.warn(`The account "${name}" is paused. ${reason}`);
+  const news = `The account "${name}" is paused. ${reason}`;
+  const isIdle = context.settings.accountSetups.some((setup) => setup.name === name && setup.fault);
+  if (isIdle || (stood && told.get(context) === news)) return;
+  told.set(context, news);
+  context.log.warn(news);
   context.events.emit('atproto.paused', { account: name, publication: null, mapper: null, reason });
 }
 
@@ -220,6 +257,18 @@ async function forgetReplacedEntries(context: PublishingContext, account: string
     }
   }
   await context.accounts.update(account, { knownCommit: null });
+}
+
+/** Whether a backup has brought back a post that was no longer queued, or an embargo whose time is over. */
+async function hasRevivedWrites(
+  context: PublishingContext,
+  account: string,
+  queuedBefore: string[],
+) {
+  const { holds, clock } = context;
+  if (difference(await postKeys(context, account), queuedBefore).length > 0) return true;
+  const overdue = [...(await holds.due(await clock.now())), ...(await holds.releasedEntries())];
+  return overdue.some(({ kind }) => kind === 'entry');
 }
 
 /** A database in which the plugin has never had anything to do belongs to nobody yet. */

@@ -5,6 +5,7 @@ import type { Subject } from '../sync/subject';
 
 /** An article's post, a held post or record, or a recurring post, which has yet to be sent. */
 export interface QueuedPost {
+  /** An occurrence of a recurring post has that post's key, since it belongs wherever that does. */
   key: string;
   /** Set for an article's post, whose name is that of its document. */
   document?: Subject & { slot: string };
@@ -33,7 +34,7 @@ export async function queuedPosts(
   const held = (await holds.unsentWrites(keys)).map((hold) => {
     const { record, collection } = hold.content.write ?? {};
     return {
-      key: hold.key,
+      key: hold.recurring ?? hold.key,
       name: hold.kind === 'post' ? quoted(record?.text) : collection,
       async drop() {
         if (!(await holds.update(hold, { status: 'cancelled', reason: DROPPED }))) return;

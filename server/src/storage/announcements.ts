@@ -74,10 +74,16 @@ export class AnnouncementTable {
     );
   }
 
-  /** Those that would be posted without anyone doing more, or at the press of one button. */
+  /** Those that would be posted without anyone doing more, at the end of a hold, or at the press of one button. */
   unsent(publications: string[]): Promise<Announcement[]> {
     return this.select((query) =>
-      query.whereIn('status', UNSENT).whereIn('publication', publications),
+      query
+        .whereIn('publication', publications)
+        .where((any) =>
+          any
+            .whereIn('status', UNSENT)
+            .orWhere((all) => all.where({ status: 'lapsed' }).whereExists(this.hold())),
+        ),
     );
   }
 

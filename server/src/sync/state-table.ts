@@ -1,5 +1,4 @@
 import keyBy from 'lodash/keyBy';
-import { PUBLICATION } from '../../../shared/collections';
 import { ROWS_PER_STATEMENT, toColumns, type Database, type Query } from '../storage/database';
 import { pagesByKey } from '../storage/keyset';
 import { hashPath } from '../storage/path-hash';
@@ -31,14 +30,6 @@ export class StateTable {
   /** One, if there is any. */
   someOnNetwork(publication: string): Promise<SyncState[]> {
     return this.find((query) => query.where({ publication }).whereNotNull('cid').limit(1));
-  }
-
-  /** Whether any record is on the network, other than the publications' own. */
-  async hasPublished(): Promise<boolean> {
-    const some = await this.find((query) =>
-      query.whereNot({ collection: PUBLICATION }).whereNotNull('cid').limit(1),
-    );
-    return some.length > 0;
   }
 
   inFlight(): Promise<SyncState[]> {
