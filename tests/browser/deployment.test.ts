@@ -45,7 +45,7 @@ step(
 
     await editor.edit(entry);
     await editor.see('Tell an admin.', editor.sidePanel);
-    expect(await editor.sidePanel.innerText()).not.toContain('comes from another deployment');
+    expect(await editor.sidePanel.innerText()).not.toMatch(/another deployment|It is on its way/);
     await admin.edit(entry);
     await admin.see('comes from another deployment', admin.sidePanel);
     await admin.link('Open the overview', admin.sidePanel).click();

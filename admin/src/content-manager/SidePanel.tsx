@@ -122,18 +122,25 @@ function InPublication({
           {obstacle.detail ?? (obstacle.kind !== 'retrying' && t('obstacle.tellAdmin'))}
         </Notice>
       )}
-      {record && <Explanation record={record} isHeld={isHeld} />}
+      {record && <Explanation record={record} isHeld={isHeld} isBlocked={!!obstacle} />}
     </Stack>
   );
 }
 
-function Explanation({ record, isHeld }: { record: EntryRecord; isHeld?: boolean }) {
+interface ExplanationProps {
+  record: EntryRecord;
+  isHeld?: boolean;
+  /** A notice above says why nothing is sent, so the entry is not on its way. */
+  isBlocked?: boolean;
+}
+
+function Explanation({ record, isHeld, isBlocked }: ExplanationProps) {
   const t = useTranslate();
   const { state, reason, warnings, uri, recordUrl } = record;
   return (
     <>
       {state === 'failed' && <Text>{reason ?? t('entry.failed')}</Text>}
-      {state !== 'failed' && state !== 'synced' && (
+      {state !== 'failed' && state !== 'synced' && !(state === 'pending' && isBlocked) && (
         <Text isMuted>
           {t(state === 'draft' && isHeld ? 'entry.draft.held' : `entry.${state}`)}
         </Text>

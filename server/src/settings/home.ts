@@ -21,9 +21,10 @@ export function isSameHome(one: Home, other: Home): boolean {
 
 /** How `now` differs from `before`, as a clause. */
 export function describeChange(before: Home, now: Home): string {
+  const urlOf = ({ serverUrl }: Home) => (serverUrl ? `"${serverUrl}"` : 'not set');
   const changes = [
     before.serverUrl !== now.serverUrl &&
-      `its server.url was "${before.serverUrl}" and is now "${now.serverUrl}"`,
+      `its server.url was ${urlOf(before)} and is now ${urlOf(now)}`,
     before.database !== now.database &&
       `its database was ${before.database} and is now ${now.database}`,
   ];

@@ -46,7 +46,7 @@ export function Orphans({ orphans, total, onRemoved }: Props) {
     if (count === 0) return notify.warning(t('orphans.none'));
     const question = {
       title: t('orphans.remove.title', { count }),
-      text: t('orphans.remove.text'),
+      text: t('orphans.remove.text', { count }),
     };
     if (!(await confirm({ ...question, action: t('orphans.remove.action') }))) return;
     const removed = await send(false);
