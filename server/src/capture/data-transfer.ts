@@ -93,6 +93,7 @@ class Transfer {
     if (!this.source) await this.identifySource(table === TABLES.accounts ? row : {});
     if (!this.keeps(table)) return add();
 
+    // Of a backup's tables only the guards get here, and they join the one that the import has raised.
     if (this.source === 'own backup') await this.context.guards.raise(row as unknown as GuardRow);
     const merged = this.keepsOwn && MERGES[table]?.(row);
     if (merged)

@@ -8,7 +8,7 @@ import pick from 'lodash/pick';
 import type { PublishingContext } from '../publishing/context';
 import { requestSearch } from '../publishing/search-source';
 import { entryOf, outletsOf, publicationsOf, subjectIn } from '../publishing/targets';
-import { describeChange, isSameHome, type Home } from '../settings/home';
+import { describeChange, isSameHome, parseHome, type Home } from '../settings/home';
 import type { AccountRow } from '../storage/accounts';
 import { Priority } from '../sync/outbox';
 import { subjectKey } from '../sync/subject';
@@ -51,8 +51,7 @@ export async function guardImport(
     );
     // The import's shell may have another environment than the server.
     const row = await context.accounts.find(name);
-    const home =
-      row?.home && hasSignedInHere(row) ? (JSON.parse(row.home) as Home) : context.home();
+    const home = (row && hasSignedInHere(row) && parseHome(row.home)) || context.home();
     const arrival: Arrival = { ...home, ownPosts, isBackup };
     const detail = JSON.stringify(arrival);
     await context.guards.raise({ kind: 'address', name, reason: IMPORTED, detail });
@@ -98,7 +97,8 @@ async function review(context: PublishingContext, row: AccountRow, isInUse: bool
   const { deployment, accounts } = context;
   const { name } = row;
   const here = context.home();
-  const isAway = !isSameHome(JSON.parse(row.home ?? '{}') as Home, here);
+  const stored = parseHome(row.home);
+  const isAway = !stored || !isSameHome(stored, here);
   const arrival = await arrivalOf(context, name);
   const isReviewed = arrival?.foreignPosts && isSameHome(arrival, here);
   if (isReviewed || (!isAway && !arrival)) return;
@@ -165,7 +165,8 @@ export async function confirmAddress(context: PublishingContext, name: string, s
   // A command may have another address than the server, whose guard is what is being confirmed.
   const home = pick((await arrivalOf(context, name)) ?? context.home(), 'serverUrl', 'database');
   const row = await accounts.find(name);
-  const hasMoved = !!row?.home && !isSameHome(JSON.parse(row.home) as Home, home);
+  const stored = parseHome(row?.home);
+  const hasMoved = !!stored && !isSameHome(stored, home);
   if (!sendPosts) await dropPosts(context, name, await foreignPostKeys(context, name));
 
   // The old deployment may still be using the session.

@@ -6,7 +6,7 @@ import type { ConfirmOptions, Guard } from '../../../shared/contracts/guards';
 import { GuardError } from '../network/errors';
 import type { PublishingContext } from '../publishing/context';
 import { repeat } from '../publishing/repeat';
-import { entrySource, mapperOwnersOf, publicationSubject } from '../publishing/targets';
+import { entrySource, mapperOwnersOf, publicationSubject, type Owner } from '../publishing/targets';
 import { PAUSING, type GuardRow } from '../storage/guards';
 import { Priority } from '../sync/outbox';
 import { subjectKey } from '../sync/subject';
@@ -72,10 +72,16 @@ export function watchGuards(context: PublishingContext, signal: AbortSignal): Pr
       // During a deployment, an instance with the old settings would see no cause for a guard.
       const { settingsHash } = (await accounts.find(owner.account)) ?? {};
       if (settingsHash !== settingsHashOf(context, owner.account)) continue;
-      if (await guards.has(['removals'], owner.key)) await guardRemovals(context, owner);
-      if (await guards.has(['fields'], owner.key)) await guardRenamedFields(context, owner);
+      await recheckGuards(context, owner);
     }
   });
+}
+
+/** Lifts or updates the guards that stand on a publication or a mapper, and raises no other. */
+export async function recheckGuards(context: PublishingContext, owner: Owner): Promise<void> {
+  const { guards } = context;
+  if (await guards.has(['removals'], owner.key)) await guardRemovals(context, owner);
+  if (await guards.has(['fields'], owner.key)) await guardRenamedFields(context, owner);
 }
 
 /** Rejects unless the guard stands. */

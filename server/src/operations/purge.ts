@@ -17,14 +17,13 @@ import { OWN_RECORD } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
 import { covers, type RunScope } from '../sync/runs';
 import { knownSubjects } from './entry-pages';
-import { guardRemovals } from './removal-guard';
-import { guardRenamedFields } from './renamed-fields';
+import { recheckGuards } from './guards';
 import { cancel, queueRun, type Page } from './runs';
 import { listed } from './select-targets';
 
 /** Removes what we wrote for a mapping or a publication, which then stays off until a resync. */
 export async function purge(context: PublishingContext, options: PurgeOptions): Promise<Purge> {
-  const { reports, configs, runs, guards, settings } = context;
+  const { reports, configs, runs, settings } = context;
   const scopes = await scopesOf(context, options);
   let removals = 0;
   for (const { publication, contentType } of scopes) {
@@ -50,11 +49,8 @@ export async function purge(context: PublishingContext, options: PurgeOptions): 
     const isMoot = run.scopes.length > 0 && run.scopes.every((scope) => covers({ scopes }, scope));
     if (run.kind === 'backfill' && isMoot) await cancel(context, run);
   }
-  for (const publication of [...settings.publications, ...mapperOwnersOf(context)]) {
-    if (await guards.has(['removals'], publication.key)) await guardRemovals(context, publication);
-    if (await guards.has(['fields'], publication.key))
-      await guardRenamedFields(context, publication);
-  }
+  for (const owner of [...settings.publications, ...mapperOwnersOf(context)])
+    await recheckGuards(context, owner);
   await requestSearch(
     context,
     [...new Set(map(scopes, 'publication'))].filter((key) => entrySource(key) === DOCUMENT_SOURCE),

@@ -61,8 +61,10 @@ export async function reconcile(
   async function* repairs(): AsyncGenerator<Page> {
     for (const publication of owners) {
       // Before any repair is queued, since the writer starts on it at once.
-      if (!options.dryRun) await guardRemovals(context, publication, { ifUnqueued: true });
-      if (!options.dryRun) await guardRenamedFields(context, publication);
+      if (!options.dryRun) {
+        await guardRemovals(context, publication, { ifUnqueued: true });
+        await guardRenamedFields(context, publication);
+      }
       for await (const page of comparison.compare(publication)) if (!options.dryRun) yield page;
       if (!options.dryRun)
         await context.configs.update(publication.key, { reconciledAt: Date.now() });

@@ -1,7 +1,7 @@
 import { isValidDid } from '@atproto/syntax';
 import { normalizeSiteUrl } from '../../../shared/site-url';
 import { configuredAccounts } from '../settings/account-setups';
-import { describeChange, isSameHome, type Home } from '../settings/home';
+import { describeChange, isSameHome, parseHome, type Home } from '../settings/home';
 import type { LoadedSettings } from '../settings/read-settings';
 import type { AccountRow, AccountTable } from '../storage/accounts';
 import type { GuardTable } from '../storage/guards';
@@ -90,7 +90,7 @@ export class Deployment {
   }
 
   private otherOwner({ home }: AccountRow): Home | undefined {
-    const owner = home ? (JSON.parse(home) as Home) : undefined;
+    const owner = parseHome(home);
     return owner && !isSameHome(owner, this.address()) ? owner : undefined;
   }
 

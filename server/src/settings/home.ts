@@ -15,6 +15,11 @@ interface Connection {
   database?: string;
 }
 
+/** `stored` is an account's `home`, which is empty until the first boot has filled it in. */
+export function parseHome(stored: string | null | undefined): Home | undefined {
+  return stored ? (JSON.parse(stored) as Home) : undefined;
+}
+
 export function isSameHome(one: Home, other: Home): boolean {
   return one.serverUrl === other.serverUrl && one.database === other.database;
 }
