@@ -37,6 +37,7 @@ describe("the editor's transaction", () => {
     }
     const entry = await whileLocked(() => site.draft());
     await whileLocked(() => site.republish(entry));
+    await whileLocked(() => site.publishTogether([{ title: 'Scripted', slug: 'scripted' }]));
 
     const token = await site.app.registerAdmin();
     const route = `/content-manager/collection-types/${ARTICLE}/${entry.documentId}/actions/publish`;
