@@ -157,12 +157,14 @@ describe('a transform that cuts paid texts', () => {
     );
   });
 
-  it('fails an entry when the field has been renamed', async () => {
+  it('fails an entry when the field has been renamed, even if it is read from a copy', async () => {
     await site.app.changeFields('article', (fields) => {
       fields.paid = { type: 'boolean' };
       delete fields.membersOnly;
     });
-    await site.restart({ config: configWith(byMembersOnly) });
+    const byCopy = (record, { entry }) =>
+      structuredClone(entry).membersOnly ? { ...record, textContent: 'Join' } : record;
+    await site.restart({ config: configWith(byCopy) });
     const entry = await site.publish({ body: PAID, paid: true });
     expect(await failureOf(entry)).toContain(
       '`membersOnly`, which has been renamed, changed or removed',

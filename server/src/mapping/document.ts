@@ -66,8 +66,10 @@ export async function toDocument(
 
   const links = linksIn(surroundings);
   const { model, schemas } = mapping;
-  const watchFields = () => new FieldWatch(entry, model, schemas.getModel);
-  const rendered = Object.keys(schemas.renderers).length > 0 ? watchFields() : undefined;
+  const watchFields = (readers: unknown[]) =>
+    new FieldWatch(entry, model, schemas.getModel, readers);
+  const renderers = Object.values(schemas.renderers);
+  const rendered = renderers.length > 0 ? watchFields(renderers) : undefined;
   const { fields, reading } = asProblem(() =>
     readFields(
       mapping,
@@ -90,7 +92,7 @@ export async function toDocument(
     ? await applyTransform(transform, mapped, {
         context,
         remarks,
-        watch: watchFields(),
+        watch: watchFields([transform]),
         before: surroundings.shortenedBy,
       })
     : { ...mapped, shortenedBy: null };

@@ -1,3 +1,4 @@
+import escapeRegExp from 'lodash/escapeRegExp';
 import isPlainObject from 'lodash/isPlainObject';
 import type { Data, GetModel, Model } from './model';
 import { MappingProblem } from './problem';
@@ -24,12 +25,15 @@ export class FieldWatch<Entry extends Data> {
   readonly reads = new Map<string, unknown>();
   /** The private texts and the like that it has read, and has never been given. */
   private readonly neverGiven = new Set<string>();
+  /** What it has done that may have let a text through, reading on from its name. */
   private unreadable?: string;
 
   constructor(
     entry: Entry,
     model: Model,
     private readonly getModel: GetModel,
+    /** The functions that will be given the entry. */
+    private readonly readers: unknown[],
   ) {
     this.entry = this.watch(entry, model, '') as Entry;
   }
@@ -40,7 +44,7 @@ export class FieldWatch<Entry extends Data> {
       remarks?.warn(`is sent, but ${reader} reads ${field}, and gets nothing.`);
     if (!this.unreadable) return;
     throw new MappingProblem(
-      `${reader} reads ${this.unreadable}, so it cannot tell what to hold back. Tell a developer.`,
+      `${reader} ${this.unreadable}, so it cannot tell what to hold back. Tell a developer.`,
     );
   }
 
@@ -61,31 +65,54 @@ export class FieldWatch<Entry extends Data> {
       if (mayDecide && !BOOKKEEPING.test(name))
         onRead(copy, name, () => this.reads.set(prefix + name, field));
     }
-    const { removed = [], madePrivate = [] } = model.history ?? {};
-    for (const name of [...Object.keys(model.privateAttributes), ...removed]) {
-      if (Object.hasOwn(copy, name) || STRAPIS_OWN.includes(name)) continue;
-      const type = model.privateAttributes[name]?.type;
-      const field = `the field \`${prefix}${name}\`, which ${type ? 'is private' : 'has been renamed, changed or removed'}`;
-      const mayDecide =
-        !type || DECIDING_TYPES.includes(type) || [...removed, ...madePrivate].includes(name);
-      onRead(copy, name, () =>
-        mayDecide ? (this.unreadable ??= field) : this.neverGiven.add(field),
-      );
-    }
+    this.watchMissing(copy, model, prefix);
     return copy;
   }
+
+  /** Watches the fields that `data` lacks because they are private or have gone. */
+  private watchMissing(data: Data, model: Model, prefix: string): void {
+    const { removed = [], madePrivate = [] } = model.history ?? {};
+    for (const name of new Set([...Object.keys(model.privateAttributes), ...removed])) {
+      if (Object.hasOwn(data, name) || STRAPIS_OWN.includes(name)) continue;
+      const type = model.privateAttributes[name]?.type;
+      const field = `the field \`${prefix}${name}\`, which ${type ? 'is private' : 'has been renamed, changed or removed'}`;
+      const isDecidingType = !!type && DECIDING_TYPES.includes(type);
+      if (!isDecidingType && ![...removed, ...madePrivate].includes(name)) {
+        onRead(data, name, () => this.neverGiven.add(field));
+        continue;
+      }
+      onRead(data, name, () => (this.unreadable ??= `reads ${field}`));
+
+      // A copy has no getters, so a read from it cannot be seen, and has to be presumed.
+      if ((isDecidingType && madePrivate.includes(name)) || namesField(this.readers, name))
+        onCopy(data, () => (this.unreadable ??= `copies the entry, and may read ${field}`));
+    }
+  }
+}
+
+/** Whether the source of any of the functions has the name in it. */
+export function namesField(functions: unknown[], name: string): boolean {
+  const word = new RegExp(`\\b${escapeRegExp(name)}\\b`);
+  return functions.some((one) => !!one && word.test(String(one)));
+}
+
+/** Every way to copy an object reads all its fields, as `{ ...data }` and `structuredClone` do. */
+function onCopy(data: Data, note: () => unknown): void {
+  const unread = new Set(Object.keys(data));
+  for (const name of unread)
+    onRead(data, name, () => unread.delete(name) && unread.size === 0 && note());
 }
 
 /** A field that `data` lacks stays out of its keys, so that copying the entry does not count as reading it. */
 function onRead(data: Data, name: string, note: () => unknown): void {
-  const [value, enumerable] = [data[name], Object.hasOwn(data, name)];
+  const earlier = Object.getOwnPropertyDescriptor(data, name);
   const plain = { configurable: true, enumerable: true, writable: true };
   Object.defineProperty(data, name, {
     configurable: true,
-    enumerable,
-    get() {
+    enumerable: !!earlier?.enumerable,
+    get(): unknown {
       note();
-      return value;
+      return earlier?.get ? earlier.get() : earlier?.value;
     },
     set: (next: unknown) => Object.defineProperty(data, name, { ...plain, value: next }),
   });

@@ -1,7 +1,7 @@
 // A renamed field starts out empty in every entry. Once the filter or the function has been given
 // its new name, all that it held back would count as free to send.
 
-import escapeRegExp from 'lodash/escapeRegExp';
+import { namesField } from '../mapping/field-watch';
 import { asksForNull } from '../mapping/filters';
 import type { Model } from '../mapping/model';
 import type { PublishingContext } from '../publishing/context';
@@ -44,12 +44,11 @@ async function findRenames(context: PublishingContext, key: string): Promise<Ren
   const found = new Map<string, Rename>();
   for (const outlet of [...context.targets(), ...sendersOf(context)]) {
     if (outlet.publication.key !== key || isPurged(config, outlet.mapping.model.uid)) continue;
-    const source = decidingSource(outlet);
-    for (const model of source ? modelsFrom(context, outlet) : []) {
+    const readers = readersOfNulls(outlet);
+    for (const model of readers.length > 0 ? modelsFrom(context, outlet) : []) {
       for (const [field, { from, at }] of Object.entries(model.history?.renamed ?? {})) {
         const token = `field ${model.uid} ${field} ${at}`;
-        if (confirmed.includes(token) || !new RegExp(`\\b${escapeRegExp(field)}\\b`).test(source))
-          continue;
+        if (confirmed.includes(token) || !namesField(readers, field)) continue;
         const older = model.uid.includes('::') ? { createdAt: { $lt: at } } : {};
         const empty = await context.entries.countEmpty(model, field, older);
         if (empty > 0) found.set(token, { model, field, from, empty, token });
@@ -59,8 +58,8 @@ async function findRenames(context: PublishingContext, key: string): Promise<Ren
   return [...found.values()];
 }
 
-/** The text of whatever may let an empty field through. Most filters cannot, since NULL matches nothing. */
-function decidingSource({ mapping: { settings, schemas } }: Target | MapperOutlet): string {
+/** The functions, and the filters as text, that may let an empty field through. Most filters cannot, since NULL matches nothing. */
+function readersOfNulls({ mapping: { settings, schemas } }: Target | MapperOutlet): unknown[] {
   const functions = [
     'transform' in settings && settings.transform,
     'toRecord' in settings && settings.toRecord,
@@ -68,7 +67,7 @@ function decidingSource({ mapping: { settings, schemas } }: Target | MapperOutle
   ];
   const filters =
     settings.filters && asksForNull(settings.filters) && JSON.stringify(settings.filters);
-  return [filters, ...functions].filter(Boolean).map(String).join('\n');
+  return [filters, ...functions].filter(Boolean);
 }
 
 /** Its content type, the related ones that it reads, and the components of all those. */

@@ -69,7 +69,9 @@ export async function gatherFields(
 
 async function callToRecord({ settings, model, schemas }: Mapper, entry: Entry): Promise<Data> {
   if (!settings.toRecord) return {};
-  const watch = new FieldWatch(structuredClone(entry), model, schemas.getModel);
+  const watch = new FieldWatch(structuredClone(entry), model, schemas.getModel, [
+    settings.toRecord,
+  ]);
   let fields: Data;
   try {
     fields = { ...(await settings.toRecord(watch.entry)) };
