@@ -11,7 +11,7 @@ import { readArticle } from './article';
 import { readContributors } from './contributors';
 import { readCover } from './cover';
 import { readDate } from './dates';
-import { FieldWatch } from './field-watch';
+import { FieldWatch, type FieldReader } from './field-watch';
 import { TOO_LONG, fitRequest } from './fit-request';
 import { readLabels } from './labels';
 import type { Mapping } from './mapping';
@@ -66,7 +66,7 @@ export async function toDocument(
 
   const links = linksIn(surroundings);
   const { model, schemas } = mapping;
-  const watchFields = (readers: unknown[]) =>
+  const watchFields = (readers: FieldReader[]) =>
     new FieldWatch(entry, model, schemas.getModel, readers);
   const renderers = Object.values(schemas.renderers);
   const rendered = renderers.length > 0 ? watchFields(renderers) : undefined;

@@ -14,6 +14,9 @@ const DECIDING_TYPES = ['boolean', 'enumeration', 'date', 'datetime', 'timestamp
 /** These change with every publish, and so tell nothing of what an editor meant. */
 const BOOKKEEPING = /^(id|documentId|locale|(created|updated|published)At)$/;
 
+/** A developer's function, or filters as text. */
+export type FieldReader = ((...args: never[]) => unknown) | string;
+
 /**
  * Notes what a developer's function reads of an entry. A field that has been made private, renamed
  * or removed reads as undefined, so `if (entry.membersOnly)` would send a paid text whole.
@@ -33,7 +36,7 @@ export class FieldWatch<Entry extends Data> {
     model: Model,
     private readonly getModel: GetModel,
     /** The functions that will be given the entry. */
-    private readonly readers: unknown[],
+    private readonly readers: FieldReader[],
   ) {
     this.entry = this.watch(entry, model, '') as Entry;
   }
@@ -90,10 +93,10 @@ export class FieldWatch<Entry extends Data> {
   }
 }
 
-/** Whether the source of any of the functions has the name in it. */
-export function namesField(functions: unknown[], name: string): boolean {
+/** Whether the source of any of the readers has the name in it. */
+export function namesField(readers: FieldReader[], name: string): boolean {
   const word = new RegExp(`\\b${escapeRegExp(name)}\\b`);
-  return functions.some((one) => !!one && word.test(String(one)));
+  return readers.some((reader) => word.test(String(reader)));
 }
 
 /** Every way to copy an object reads all its fields, as `{ ...data }` and `structuredClone` do. */

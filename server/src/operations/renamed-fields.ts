@@ -1,7 +1,8 @@
 // A renamed field starts out empty in every entry. Once the filter or the function has been given
 // its new name, all that it held back would count as free to send.
 
-import { namesField } from '../mapping/field-watch';
+import compact from 'lodash/compact';
+import { namesField, type FieldReader } from '../mapping/field-watch';
 import { asksForNull } from '../mapping/filters';
 import type { Model } from '../mapping/model';
 import type { PublishingContext } from '../publishing/context';
@@ -59,7 +60,7 @@ async function findRenames(context: PublishingContext, key: string): Promise<Ren
 }
 
 /** The functions, and the filters as text, that may let an empty field through. Most filters cannot, since NULL matches nothing. */
-function readersOfNulls({ mapping: { settings, schemas } }: Target | MapperOutlet): unknown[] {
+function readersOfNulls({ mapping: { settings, schemas } }: Target | MapperOutlet): FieldReader[] {
   const functions = [
     'transform' in settings && settings.transform,
     'toRecord' in settings && settings.toRecord,
@@ -67,7 +68,7 @@ function readersOfNulls({ mapping: { settings, schemas } }: Target | MapperOutle
   ];
   const filters =
     settings.filters && asksForNull(settings.filters) && JSON.stringify(settings.filters);
-  return [filters, ...functions].filter(Boolean);
+  return compact([filters, ...functions]);
 }
 
 /** Its content type, the related ones that it reads, and the components of all those. */
