@@ -173,7 +173,7 @@ describe('a cover from the media library', () => {
     expect(await coverOf(await site.republish(entry))).toEqual(records[0].record.coverImage);
   });
 
-  it('waits with its article through an outage of the PDS', async () => {
+  it('goes with its article when one upload fails', async () => {
     site.proxy.inject('uploadBlob', xrpcError(500, 'InternalServerError'), { times: 1 });
     const cover = (await site.app.upload('i.jpg', await picture('maroon'))).id;
     const writes = await site.writesDuring(() => site.publish({ cover }));

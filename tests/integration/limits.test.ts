@@ -26,10 +26,23 @@ const tooMany = (seconds) => () => ({
 });
 const DAY = 24 * 60 * 60;
 
-describe('the limit on uploads', () => {
+describe('trouble with uploads', () => {
   let site;
   const withCover = async (colour) => ({
     cover: (await site.app.upload('cover.jpg', await picture(colour))).id,
+  });
+
+  const release = async (write) => {
+    const schedule = site.app.service('schedule');
+    const { id } = await schedule.create({ publication: 'tides', ...write });
+    await schedule.release({ id });
+    return async () => (await schedule.list({})).results.find((hold) => hold.id === id).status;
+  };
+  const chart = (text) => ({
+    kind: 'record',
+    collection: 'com.example.chart',
+    record: { file: { $blob: 'chart' } },
+    blobs: { chart: { data: btoa(text), mimeType: 'text/plain' } },
   });
 
   beforeAll(async () => {
@@ -37,7 +50,7 @@ describe('the limit on uploads', () => {
     site = await (await sandbox.newSite()).start({ config });
   });
 
-  it('holds no removal, article or post up, and is met once', async () => {
+  it('holds no removal, article or post up at the limit, which is met once', async () => {
     const old = await site.publish();
     await site.recordOf(old);
     const uploads = countOf('uploadBlob');
@@ -52,23 +65,10 @@ describe('the limit on uploads', () => {
     expect(await site.app.sync.status()).toMatchObject({ health: 'ok', synced: 2 });
     expect(countOf('uploadBlob')).toBe(uploads + 1);
 
-    const schedule = site.app.service('schedule');
-    const blobs = { chart: { data: btoa('High water'), mimeType: 'text/plain' } };
-    const record = {
-      kind: 'record',
-      collection: 'com.example.chart',
-      record: { file: { $blob: 'chart' } },
-      blobs,
-    };
-    for (const write of [record, { kind: 'post', text: 'Hello' }]) {
-      await schedule.release({
-        id: (await schedule.create({ publication: 'tides', ...write })).id,
-      });
-    }
+    const chartStatus = await release(chart('High water'));
+    await release({ kind: 'post', text: 'Hello' });
     await waitFor(async () => (await site.account.posts()).length === 1);
-    expect((await schedule.list({ kind: 'record' })).results).toMatchObject([
-      { status: 'publishing' },
-    ]);
+    expect(await chartStatus()).toBe('publishing');
 
     site.proxy.heal();
     await site.app.sync.resync({ contentType: ARTICLE, documentId: first.documentId });
@@ -84,6 +84,44 @@ describe('the limit on uploads', () => {
     await waitFor(async () => (await site.recordOf(entry)).value.coverImage);
     const versions = site.proxy.writes.filter(({ value }) => value?.title === entry.title);
     expect(versions.map(({ value }) => !!value.coverImage)).toEqual([false, true]);
+  });
+
+  it.each([
+    ['an error', xrpcError(500, 'InternalServerError'), 'navy'],
+    ['a gateway’s time-out', () => 504, 'olive'],
+    ['a cut connection', () => 'drop', 'purple'],
+  ])('holds nothing else up while every upload ends in %s', async (_, fault, colour) => {
+    const old = await site.publish();
+    await site.recordOf(old);
+    site.proxy.inject('uploadBlob', fault);
+
+    const chartStatus = await release(chart(`Low water, ${colour}`));
+    const entry = await site.publish(await withCover(colour));
+    await site.unpublish(old);
+    expect(await site.recordsOf(old)).toEqual([]);
+    expect((await site.recordOf(entry)).value).not.toHaveProperty('coverImage');
+    expect((await site.stateOf(entry)).warnings).toContain('fails to store uploads');
+    expect(await chartStatus()).toBe('publishing');
+
+    site.proxy.heal();
+    await waitFor(async () => (await site.recordOf(entry)).value.coverImage);
+    await waitFor(async () => (await chartStatus()) === 'published');
+  });
+
+  it('keeps an article with its cover when the whole PDS goes down at the upload', async () => {
+    const uploads = countOf('uploadBlob');
+    const writes = await site.writesDuring(async () => {
+      // The PDS answers again at the write, which an article that gave its cover up would reach.
+      let isDown = false;
+      site.proxy.inject(
+        ({ method }) => (isDown ||= method === 'uploadBlob') && method !== 'applyWrites',
+        () => 503,
+        { times: 4 },
+      );
+      await site.publish(await withCover('teal'));
+    });
+    expect(countOf('uploadBlob')).toBeGreaterThan(uploads + 1);
+    expect(writes).toMatchObject([{ action: 'create', value: { coverImage: { $type: 'blob' } } }]);
   });
 });
 

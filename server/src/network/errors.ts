@@ -22,6 +22,11 @@ export class RateLimitError extends RetryError {
   }
 }
 
+/** The PDS answers other requests and fails this upload, as it does when its file store is down. */
+export class UploadError extends RetryError {
+  override name = 'UploadError';
+}
+
 /** The PDS did nothing, because the plan rested on something that is no longer so. Plan again. */
 export class StalePlanError extends RetryError {
   override name = 'StalePlanError';

@@ -1,4 +1,5 @@
 import type { BlobRef, JsonRecord } from '../mapping/record';
+import { RateLimitError, RetryError, UploadError } from './errors';
 import { RepoReader } from './repo-reader';
 
 export type Write =
@@ -17,9 +18,26 @@ export class Repo extends RepoReader {
 
   /** The PDS keeps it for a while, and from then on for as long as a record refers to it. */
   async upload(bytes: Uint8Array, encoding: string): Promise<BlobRef> {
-    const { blob } = await this.server.call((api) => api.repo.uploadBlob(bytes, { encoding }));
-    return blob.toJSON() as BlobRef;
+    const send = async () => {
+      const { blob } = await this.server.call((api) => api.repo.uploadBlob(bytes, { encoding }));
+      return blob.toJSON() as BlobRef;
+    };
+    try {
+      return await send();
+    } catch (error) {
+      if (!isServerFailure(error)) throw error;
+    }
+
+    // This rejects if the whole PDS is down, and then a record loses nothing by waiting for its files.
+    await this.latestCommit();
+    return send().catch((error: unknown) => {
+      throw isServerFailure(error) ? new UploadError(error.message, { cause: error }) : error;
+    });
   }
+}
+
+function isServerFailure(error: unknown): error is RetryError {
+  return error instanceof RetryError && !(error instanceof RateLimitError);
 }
 
 function toOperation(write: Write) {

@@ -4,11 +4,13 @@ import type { MediaFile } from '../mapping/model';
 import type { BlobRef } from '../mapping/record';
 import type { Download } from '../network/download';
 import {
+  InternalServerError,
   RateLimitError,
   RefusedError,
   ScopeError,
   UnavailableError,
   UnusableError,
+  UploadError,
 } from '../network/errors';
 import type { Repo } from '../network/repo';
 import { hashKey } from '../storage/key-hash';
@@ -42,9 +44,13 @@ type Source = Pick<Resource<BlobRef>, 'name' | 'formerName' | 'version'>;
 export const EMPTY_CID = 'bafkreihdwdcefgh4dqkjv67uzcmw7ojee6xedzdetojuzjevtenxquvyku';
 
 const NO_UPLOADS = 'the PDS’s limit on uploads is used up for now';
+const UPLOADS_FAIL = 'the PDS fails to store uploads just now';
 
-/** Gets the images, text blobs and DIDs that one account's records need. */
+/** Gets the images, text blobs and DIDs that one account's records need, for one round. */
 export class Supplier implements Materials {
+  /** Each further upload would make the round wait for the same time-out. */
+  private areUploadsUnanswered = false;
+
   constructor(
     readonly maxRecordBytes: number,
     private readonly deps: Dependencies,
@@ -116,6 +122,7 @@ export class Supplier implements Materials {
     const make = async () => {
       const waitMs = this.deps.uploadWaitMs?.();
       if (waitMs) throw new UnavailableError(NO_UPLOADS, waitMs);
+      if (this.areUploadsUnanswered) throw new UnavailableError(UPLOADS_FAIL);
       return encodeAndUpload();
     };
     const placeholder = blobRef(EMPTY_CID, mimeType, 1);
@@ -139,6 +146,11 @@ export class Supplier implements Materials {
       if (error instanceof RefusedError) throw new UnusableError(error.message);
       if (error instanceof ScopeError)
         throw new UnavailableError('the account has not allowed uploads of that kind');
+      if (error instanceof UploadError) {
+        // The PDS's own 500 may be about this file alone.
+        this.areUploadsUnanswered ||= !(error.cause instanceof InternalServerError);
+        throw new UnavailableError(UPLOADS_FAIL);
+      }
       if (!(error instanceof RateLimitError)) throw error;
       throw new UnavailableError(NO_UPLOADS, this.deps.uploadWaitMs?.() || undefined);
     }

@@ -1,5 +1,6 @@
+import clamp from 'lodash/clamp';
 import { cidOf, type JsonRecord } from '../mapping/record';
-import { RateLimitError, RefusedError } from '../network/errors';
+import { RateLimitError, RefusedError, UploadError } from '../network/errors';
 import type { Repo } from '../network/repo';
 import type { PublishingContext } from '../publishing/context';
 import { HELD_SOURCE } from '../publishing/targets';
@@ -13,6 +14,8 @@ import { recordOf } from './post-content';
 import { uploadBlobs } from './record-blobs';
 import { settle, type Outcome } from './settle';
 import { isoOf } from './timing';
+
+const LONGEST_WAIT_MS = 15 * 60_000;
 
 /** A released hold, and what is known of its record so far. */
 interface Job {
@@ -79,12 +82,13 @@ export class HeldSource implements Source {
     try {
       value &&= await uploadBlobs(value, { hold: hold.key, table: context.heldBlobs, repo });
     } catch (error) {
-      // The record cannot go without its blobs, and the limit on uploads must hold no other up.
-      if (error instanceof RateLimitError) {
-        return {
-          subject,
-          recheckInMs: Math.max(error.resetAt - Date.now(), context.intervals.retryMs),
-        };
+      // The record cannot go without its blobs, and trouble with uploads must hold no other up.
+      const { retryMs } = context.intervals;
+      if (error instanceof RateLimitError)
+        return { subject, recheckInMs: Math.max(error.resetAt - Date.now(), retryMs) };
+      if (error instanceof UploadError) {
+        const waitedMs = Date.now() - Date.parse(time);
+        return { subject, recheckInMs: clamp(waitedMs, retryMs, LONGEST_WAIT_MS) };
       }
       if (!(error instanceof RefusedError)) throw error;
       const reason = `One of its blobs was refused: ${error.message}.`;
