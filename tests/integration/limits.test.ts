@@ -12,7 +12,14 @@ import {
   xrpcError,
 } from './site';
 
-const sandbox = useSandbox({ intervals: SHORT_WAITS });
+const CHART = 'com.example.chart';
+const chartRecord = { type: 'object', required: ['file'], properties: { file: { type: 'blob' } } };
+const sandbox = useSandbox({
+  intervals: SHORT_WAITS,
+  lexicons: [
+    { lexicon: 1, id: CHART, defs: { main: { type: 'record', key: 'tid', record: chartRecord } } },
+  ],
+});
 const countOf = (method) => sandbox.network.proxy.callsTo(method).length;
 
 const tooMany = (seconds) => () => ({
@@ -40,7 +47,7 @@ describe('trouble with uploads', () => {
   };
   const chart = (text) => ({
     kind: 'record',
-    collection: 'com.example.chart',
+    collection: CHART,
     record: { file: { $blob: 'chart' } },
     blobs: { chart: { data: btoa(text), mimeType: 'text/plain' } },
   });
