@@ -49,12 +49,13 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
   keepInnermost(strapi.documents, async (action, next) => {
     const needsLock = db.isSqlite && WRITES.includes(action.action);
     // In a caller's transaction, reading the settings first would end its chance to wait.
-    if (needsLock && strapi.db.inTransaction()) await db.waitToWrite();
+    const locksFirst = needsLock && strapi.db.inTransaction();
+    if (locksFirst) await db.waitToWrite();
     const context = changesWhatIsLive(action) ? await contextIfConcerned(action) : undefined;
     if (!context && !needsLock) return next();
 
     return strapi.db.transaction(async (transaction: Transaction) => {
-      await db.waitToWrite();
+      if (!locksFirst) await db.waitToWrite();
       const save = () => runIn(strapi.db, transaction, next);
       return context ? capture(context, action, transaction, save) : save();
     });
