@@ -6,6 +6,7 @@ import type { PublishingContext } from '../publishing/context';
 import { repeat } from '../publishing/repeat';
 import { mapperOwnersOf } from '../publishing/targets';
 import type { Alert } from '../storage/alerts';
+import { retryDelaySince } from '../sync/backoff';
 import { checkHealth, type HealthReport } from './health';
 
 /** What was overdue at a restart gets this long to go out, before anyone is told that it is stuck. */
@@ -128,8 +129,7 @@ async function sendNextEmail({
   try {
     await sendEmail({ to: settings.alerts.email, ...email });
   } catch (error) {
-    // Waiting as long as the trouble has lasted doubles the wait each time.
-    const waitMs = clamp(Date.now() - alert.since, intervals.retryMs, LONGEST_EMAIL_WAIT_MS);
+    const waitMs = retryDelaySince(alert.since, intervals.retryMs, LONGEST_EMAIL_WAIT_MS);
     await store(() => ({ emailDueAt: Date.now() + waitMs }));
     throw new Error(`${messageOf(error)}. Check the e-mail provider in config/plugins.`, {
       cause: error,

@@ -1,4 +1,3 @@
-import clamp from 'lodash/clamp';
 import { ContentError } from '../content/limits';
 import { explainFailure, type Failure } from '../lexicons/catalog';
 import { nameFieldOf } from '../mapping/field';
@@ -10,6 +9,7 @@ import type { Entry } from '../mapping/model';
 import { MappingProblem } from '../mapping/problem';
 import { Remarks } from '../mapping/remarks';
 import type { Supplier } from '../resources/supplier';
+import { retryDelaySince } from '../sync/backoff';
 import type { Answer, Wanted } from '../sync/source';
 import type { SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
@@ -83,9 +83,9 @@ export async function wantedRecord(
   }
 }
 
-/** Waiting as long as nothing has changed doubles the wait each time. */
+/** The wait before another look at a record, which grows while nothing about it changes. */
 export function patienceWith(state: SyncState | undefined): number {
-  return clamp(Date.now() - (state?.settledAt ?? Date.now()), 1_000, 60 * 60_000);
+  return retryDelaySince(state?.settledAt ?? Date.now(), 1_000, 60 * 60_000);
 }
 
 function suppliesFor(

@@ -1,7 +1,7 @@
-import clamp from 'lodash/clamp';
 import type { Outcome } from '../mapping/materials';
 import { UnavailableError, UnusableError } from '../network/errors';
 import type { ResourceRow, ResourceTable } from '../storage/resources';
+import { retryDelaySince } from '../sync/backoff';
 
 export interface Resource<Value> {
   name: string;
@@ -82,7 +82,6 @@ async function attempt<Value>({ make }: Resource<Value>, known?: ResourceRow<Val
 function outcomeOf<Value>(row: ResourceRow<Value>, retryInMs?: number): Outcome<Value> {
   const outcome = { value: row.value ?? undefined, fault: row.fault ?? undefined };
   if (row.failingSince === null) return outcome;
-  // Waiting as long as it has been failing doubles the wait each time.
-  const doubled = clamp(Date.now() - row.failingSince, SHORTEST_WAIT_MS, LONGEST_WAIT_MS);
+  const doubled = retryDelaySince(row.failingSince, SHORTEST_WAIT_MS, LONGEST_WAIT_MS);
   return { ...outcome, retryInMs: retryInMs ?? doubled };
 }

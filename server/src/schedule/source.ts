@@ -1,10 +1,10 @@
-import clamp from 'lodash/clamp';
 import { cidOf, type JsonRecord } from '../mapping/record';
 import { RateLimitError, RefusedError, UploadError } from '../network/errors';
 import type { Repo } from '../network/repo';
 import type { PublishingContext } from '../publishing/context';
 import { HELD_SOURCE } from '../publishing/targets';
 import type { HeldRecord, Hold } from '../storage/holds';
+import { retryDelaySince } from '../sync/backoff';
 import { Priority, type Task } from '../sync/outbox';
 import type { Answer, Resolution, Source } from '../sync/source';
 import type { Reservation, SyncState } from '../sync/states';
@@ -87,8 +87,8 @@ export class HeldSource implements Source {
       if (error instanceof RateLimitError)
         return { subject, recheckInMs: Math.max(error.resetAt - Date.now(), retryMs) };
       if (error instanceof UploadError) {
-        const waitedMs = Date.now() - Date.parse(time);
-        return { subject, recheckInMs: clamp(waitedMs, retryMs, LONGEST_WAIT_MS) };
+        const recheckInMs = retryDelaySince(Date.parse(time), retryMs, LONGEST_WAIT_MS);
+        return { subject, recheckInMs };
       }
       if (!(error instanceof RefusedError)) throw error;
       const reason = `One of its blobs was refused: ${error.message}.`;

@@ -1,3 +1,4 @@
+import clamp from 'lodash/clamp';
 import type { Intervals } from './intervals';
 
 const LONGEST_MS = 5 * 60_000;
@@ -10,6 +11,11 @@ export function retryDelay(
 ): number {
   const doubled = retryMs * 2 ** (failures - 1);
   return Math.round(Math.max(retryMs, Math.min(doubled, LONGEST_MS) * (1 - random / 2)));
+}
+
+/** For failures that nobody counts. Waiting as long as the trouble has lasted doubles the wait each time. */
+export function retryDelaySince(since: number, shortestMs: number, longestMs: number): number {
+  return clamp(Date.now() - since, shortestMs, longestMs);
 }
 
 /** Counts failures in a row, and says how long they leave to wait. */
