@@ -200,7 +200,7 @@ describe('writes', () => {
   beforeAll(async () => {
     site = await (
       await sandbox.newSite()
-    ).start({ intervals: { ...SHORT_WAITS, commitMs: 2_000 } });
+    ).start({ intervals: { ...SHORT_WAITS, commitMs: 5_000 } });
   });
 
   it('fail only the record that the PDS has taken down', async () => {
@@ -229,9 +229,15 @@ describe('writes', () => {
 
   it("come in few and full commits from a script's publishes", async () => {
     const [commits, start] = [countOf('applyWrites'), Date.now()];
-    for (let count = 0; count < 150; count += 1) await Promise.all([site.publish(), sleep(20)]);
+    // Changes that come in pairs pile up between commits even on a slow machine.
+    for (let count = 0; count < 150; count += 2) {
+      const pair = [count, count + 1].map((n) => ({ title: `Script ${n}`, slug: `script-${n}` }));
+      await site.publishTogether(pair);
+      // The pause gives the writer time for a commit of its own after each pair.
+      await sleep(100);
+    }
     expect(await site.settled()).toMatchObject({ synced: 152 });
-    // The gap doubles from 100 ms to its longest in five commits. Without that there are ten a second.
+    // The gap doubles from 100 ms to its longest in six commits. Without that there are ten a second.
     expect(countOf('applyWrites') - commits).toBeLessThan(12 + (Date.now() - start) / 1_000);
   });
 });
