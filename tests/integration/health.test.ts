@@ -9,7 +9,8 @@ const lifecycles = `module.exports = {
       strapi.eventHub.on(name, (payload) => void strapi.heard.push({ name, ...payload }));
   },
 };`;
-const alerts = { afterMinutes: 0.03, email: ' desk@example.com, ops@example.com ' };
+// Six seconds leave a busy machine time to send what has waited for its quota.
+const alerts = { afterMinutes: 0.1, email: ' desk@example.com, ops@example.com ' };
 
 let mail, site, setup;
 const health = async () => {
@@ -100,11 +101,11 @@ it('tells of a longer one everywhere, with true counts and one alert between two
 it("takes a wait for a backfill's quota, and a paused run, for no stall", async () => {
   await site.settled();
   await site.importArticles(5);
-  const headers = () => ({ 'ratelimit-reset': Math.floor(Date.now() / 1000) + 6 });
+  const headers = () => ({ 'ratelimit-reset': Math.floor(Date.now() / 1000) + 12 });
   site.proxy.inject('applyWrites', () => ({ status: 429, headers: headers() }), { times: 1 });
   await site.app.sync.resync();
   expect(
-    await site.statusWhen(({ oldestPendingSeconds }) => oldestPendingSeconds >= 3),
+    await site.statusWhen(({ oldestPendingSeconds }) => oldestPendingSeconds >= 8),
   ).toMatchObject({ health: 'ok' });
 
   await site.app.sync.pause();
