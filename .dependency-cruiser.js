@@ -44,9 +44,9 @@ module.exports = {
       { path: 'node_modules/@strapi/' },
     ),
     forbid('shared-runs-anywhere', { path: '^shared/' }, { dependencyTypes: ['core'] }),
-    forbid('shared-is-at-the-bottom', { path: '^shared/' }, { path: '^(admin|page|server)/' }),
-    forbid('browsers-import-no-server', { path: '^(admin|page)/' }, { path: '^server/' }),
-    forbid('server-imports-no-browser-code', { path: '^server/' }, { path: '^(admin|page)/' }),
+    forbid('shared-is-at-the-bottom', { path: '^shared/' }, { path: '^(admin|page|server|site)/' }),
+    forbid('browsers-import-no-server', { path: '^(admin|page|site)/' }, { path: '^server/' }),
+    forbid('server-imports-no-browser-code', { path: '^server/' }, { path: '^(admin|page|site)/' }),
     forbid(
       'only-network-leaves-the-process',
       { pathNot: folders(['network']) },

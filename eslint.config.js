@@ -7,11 +7,11 @@ const globals = require('globals');
 const typescript = require('typescript-eslint');
 
 module.exports = defineConfig(
-  globalIgnores(['dist']),
+  globalIgnores(['**/dist']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['{admin,page,server,shared}/**/*.{ts,tsx}'],
+    files: ['{admin,page,server,shared,site}/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

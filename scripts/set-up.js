@@ -35,6 +35,7 @@ runIfStale('npm run build', 'dist/types', [
   'page',
   'server',
   'shared',
+  'site/src',
   'scripts',
   'package.json',
 ]);
