@@ -2,7 +2,7 @@
 
 export type { Comment, CommentFacet, Comments } from '../contracts/comments';
 export type { GuestDocument, GuestAuthor } from '../contracts/editorial';
-export type { DocumentListing, PublicationListing } from '../contracts/lookup';
+export type { DocumentListing, PageListing, PublicationListing } from '../contracts/lookup';
 export { makeAtUri, parseAtUri, type AtUriParts } from './at-uri';
 export { commentSegments, type CommentSegment } from './comment-segments';
 export { verifyGuestArticle, type GuestVerdict } from './editorial';

@@ -13,21 +13,25 @@ export function publicationLink(uri: string): Link {
 }
 
 export function documentLinkTag(uri: string): string {
-  return toTag(documentLink(uri));
+  return toTag('link', documentLink(uri));
 }
 
 export function publicationLinkTag(uri: string): string {
-  return toTag(publicationLink(uri));
+  return toTag('link', publicationLink(uri));
 }
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"' };
 
-function toTag({ rel, href }: Link): string {
-  const escaped = Object.entries(ENTITIES).reduce(
+export function toTag(name: 'link' | 'meta', attributes: Record<string, string>): string {
+  const pairs = Object.entries(attributes).map(([key, value]) => `${key}="${escape(value)}"`);
+  return `<${name} ${pairs.join(' ')}>`;
+}
+
+function escape(value: string): string {
+  return Object.entries(ENTITIES).reduce(
     (text, [name, character]) => text.replaceAll(character, `&${name};`),
-    href,
+    value,
   );
-  return `<link rel="${rel}" href="${escaped}">`;
 }
 
 export interface PageLinks {
@@ -35,7 +39,9 @@ export interface PageLinks {
   publication?: string;
 }
 
-const HIDDEN = /<!--[^]*?(?:-->|$)|<(script|style|textarea|template|title)\b[^]*?(?:<\/\1|$)/gi;
+/** Comments, and the elements in which a tag is only text. */
+export const HIDDEN =
+  /<!--[^]*?(?:-->|$)|<(script|style|textarea|template|title)\b[^]*?(?:<\/\1|$)/gi;
 const LINK = /<link\s((?:[^<>"']|"[^"<]*"|'[^'<]*')*)>/gi;
 const ATTRIBUTE = /([^\s"'=/]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+)))?/g;
 

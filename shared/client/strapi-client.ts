@@ -1,6 +1,6 @@
 import type { Comments } from '../contracts/comments';
 import type { GuestDocument } from '../contracts/editorial';
-import type { DocumentListing, PublicationListing } from '../contracts/lookup';
+import type { DocumentListing, PageListing, PublicationListing } from '../contracts/lookup';
 import type { Paged, Paging } from '../contracts/paging';
 import { ReadError, asObject, read, withTimeLimit, type Fetch } from './network';
 
@@ -23,6 +23,8 @@ export interface StrapiClient {
   documents(
     query: { url: string } | { contentType: string; documentId: string; locale?: string },
   ): Promise<DocumentListing[]>;
+  /** What the tags of the page at `url` should name. Empty if no article of ours is there. */
+  pages(query: { url: string }): Promise<PageListing[]>;
   guestDocuments(
     query?: { publication?: string; path?: string } & Partial<Paging>,
   ): Promise<GuestDocuments>;
@@ -32,10 +34,9 @@ export interface StrapiClient {
 
 type Query = Record<string, string | number | null | undefined>;
 
-/** Calls the plugin's public routes. Nothing is cached, so a build sees what was just published. */
-export function createStrapiClient(options: StrapiOptions): StrapiClient {
-  const { strapiUrl, apiPrefix = '/api' } = options;
-  if (!/^https?:\/\//i.test(strapiUrl) || !URL.canParse(strapiUrl)) {
+/** Gives the address of each of the plugin's public routes. Throws if `strapiUrl` is no address. */
+export function routesOf({ strapiUrl, apiPrefix = '/api' }: StrapiOptions) {
+  if (!/^\s*https?:\/\//i.test(strapiUrl) || !URL.canParse(strapiUrl)) {
     throw new TypeError(
       `strapiUrl is "${strapiUrl}", and must be such as "https://cms.example.com".`,
     );
@@ -44,14 +45,23 @@ export function createStrapiClient(options: StrapiOptions): StrapiClient {
     .map((part) => part.trim().replace(/^\/+|\/+$/g, ''))
     .filter(Boolean)
     .join('/');
-  const fetch = withTimeLimit(options.fetch);
 
-  function get<Body>(route: string, query: Query = {}): Promise<Body> {
+  return (route: string, query: Query = {}): URL => {
     const url = new URL(`${base}/${route}`);
     for (const [name, value] of Object.entries(query)) {
       if (value !== undefined && value !== null) url.searchParams.set(name, String(value));
     }
-    return read(url, { fetch }, async (response) => {
+    return url;
+  };
+}
+
+/** Calls the plugin's public routes. Nothing is cached, so a build sees what was just published. */
+export function createStrapiClient(options: StrapiOptions): StrapiClient {
+  const urlOf = routesOf(options);
+  const fetch = withTimeLimit(options.fetch);
+
+  function get<Body>(route: string, query?: Query): Promise<Body> {
+    return read(urlOf(route, query), { fetch }, async (response) => {
       const body = await asObject(response);
       if (!Array.isArray(body.data)) throw new TypeError('it is not a list');
       return body as Body;
@@ -61,6 +71,7 @@ export function createStrapiClient(options: StrapiOptions): StrapiClient {
   return {
     publications: async () => (await get<{ data: PublicationListing[] }>('publications')).data,
     documents: async (query) => (await get<{ data: DocumentListing[] }>('documents', query)).data,
+    pages: async (query) => (await get<{ data: PageListing[] }>('pages', query)).data,
     guestDocuments: (query) => get('guest-documents', query),
     comments: (query) =>
       get<Comments>('comments', query).catch((error: unknown) => {

@@ -1,7 +1,6 @@
+import { WELL_KNOWN_PATH } from '../well-known';
 import { extractLinks } from './link-tags';
 import { withTimeLimit, type NetworkOptions } from './network';
-
-export const WELL_KNOWN_PATH = '/.well-known/site.standard.publication';
 
 /** Why a site does not vouch for a record. */
 export type Flaw =

@@ -32,3 +32,15 @@ export interface DocumentListing {
   /** Present until the repo has been searched for records to adopt, which may change the URIs. */
   provisional?: true;
 }
+
+/** An item of `GET /api/atproto/pages`: what the tags of an article's page name. */
+export interface PageListing {
+  /** The document's. */
+  uri: string;
+  publicationUri: string;
+  bskyPostUri: string | null;
+  /** DIDs: the document's contributors, or else the account that it is in. */
+  authors: string[];
+  /** Where a browser gets the comments. Null unless `url` is set in Strapi's config/server. */
+  commentsUrl: string | null;
+}

@@ -41,6 +41,13 @@ export interface Verification {
 
 export interface SiteCheck extends Verification {
   checks: Check[];
+  /** Null until the account is connected. */
+  handle: HandleCheck | null;
+}
+
+/** Whether the site's domain is, or could be, the account's handle. Verification does not need it. */
+export interface HandleCheck extends Omit<Check, 'level'> {
+  level: 'ok' | 'info' | 'warning';
 }
 
 export interface PublicationStatus extends SyncCounts {

@@ -62,12 +62,14 @@ export function Verifications({ children }: { children: ReactNode }) {
             {t(`verify.${!result.isVerified ? 'failed' : result.pages > 0 ? 'passed' : 'partial'}`)}
           </Notice>
           <Rows>
-            {result.checks.map(({ level, text, snippet }, index) => (
-              <Row key={index} icon={<LevelIcon level={level} />}>
-                <Text>{text}</Text>
-                {snippet && <Code>{snippet}</Code>}
-              </Row>
-            ))}
+            {[...result.checks, ...(result.handle ? [result.handle] : [])].map(
+              ({ level, text, snippet }, index) => (
+                <Row key={index} icon={<LevelIcon level={level} />}>
+                  <Text>{text}</Text>
+                  {snippet && <Code>{snippet}</Code>}
+                </Row>
+              ),
+            )}
           </Rows>
         </Sheet>
       )}

@@ -41,6 +41,7 @@ export const syncTypes = {
       wordCount: integer,
       readingTime: integer,
       shortenedBy: text,
+      authorDids: text,
     },
     unique: {
       slot: ['publication', 'source', 'subject', 'slot'],

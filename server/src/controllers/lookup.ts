@@ -2,6 +2,7 @@ import type { Core } from '@strapi/strapi';
 import type { Context } from 'koa';
 import { z } from 'zod';
 import { findDocumentsAt, findDocumentsOfEntry, listPublications } from '../publishing/lookup';
+import { findPagesAt } from '../publishing/page-lookup';
 import { identifyingText } from '../services/arguments';
 import { contextForProofs } from './proofs';
 
@@ -26,6 +27,12 @@ export const lookup = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => 
     else if (entry)
       ctx.body = asList(await findDocumentsOfEntry(await contextForProofs(ctx, strapi), entry));
     else ctx.throw(400, 'Give contentType and documentId, or give url as a full web address.');
+  },
+
+  async pages(ctx: Context) {
+    const url = byUrl.safeParse(ctx.query).data?.url;
+    if (!url) return ctx.throw(400, 'Give url as a full web address.');
+    ctx.body = asList(await findPagesAt(await contextForProofs(ctx, strapi), new URL(url)));
   },
 });
 

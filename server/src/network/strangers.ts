@@ -14,7 +14,7 @@ const REPO_LIMITS = { timeoutMs: 10_000, maxBytes: 64_000_000 };
 /** The ways to other people's identities, repos and files. */
 export class Strangers {
   readonly download: Download;
-  private readonly identity: Identity;
+  readonly identity: Identity;
 
   constructor(
     private readonly policy: FetchPolicy,

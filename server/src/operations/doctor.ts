@@ -27,8 +27,11 @@ export async function diagnose(context: PublishingContext): Promise<Check[]> {
   for (const { name } of settings.accountSetups)
     checks.push(...(await checkAccount(context, name)));
   // A command often runs where the site cannot be reached, which says nothing of its proofs.
-  for (const publication of settings.publications)
-    checks.push(...(await checkSite(context, publication, 'warning')).checks);
+  for (const publication of settings.publications) {
+    const { checks: proofs, handle } = await checkSite(context, publication, 'warning');
+    checks.push(...proofs);
+    if (handle?.level === 'warning') checks.push({ ...handle, level: handle.level });
+  }
 
   if (health === 'stalled') checks.push(problem(`Publishing has stalled. ${reason}`));
   checks.push(...guards.map((guard) => problem(withCommand(guard))));

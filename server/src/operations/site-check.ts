@@ -1,18 +1,15 @@
 import { documentLinkTag, publicationLinkTag } from '../../../shared/client/link-tags';
-import {
-  WELL_KNOWN_PATH,
-  verifyDocument,
-  verifyPublication,
-  type Flaw,
-} from '../../../shared/client/verify';
+import { verifyDocument, verifyPublication, type Flaw } from '../../../shared/client/verify';
 import type { Check, SiteCheck } from '../../../shared/contracts/status';
 import type { PublicationSettings } from '../../../shared/settings/schema';
+import { WELL_KNOWN_PATH } from '../../../shared/well-known';
 import { explainFetchFailure } from '../network/download';
 import { createGuardedFetch } from '../network/guarded-fetch';
 import type { PublishingContext } from '../publishing/context';
 import { inSight } from '../publishing/sight';
 import { DOCUMENT_SOURCE } from '../publishing/targets';
 import type { SyncState } from '../sync/states';
+import { checkHandle } from './handle-check';
 
 const PAGES = 3;
 const LIMITS = { timeoutMs: 10_000, maxBytes: 5_000_000 };
@@ -25,13 +22,16 @@ export async function checkSite(
 ): Promise<SiteCheck> {
   const latest = await context.reports.latestPages(DOCUMENT_SOURCE, publication.key, 20);
   const pages = (await inSight(context.sight, latest)).slice(0, PAGES);
-  const checks = await runChecks(context, publication, pages, ifUnreachable);
+  const [checks, handle] = await Promise.all([
+    runChecks(context, publication, pages, ifUnreachable),
+    checkHandle(context, publication),
+  ]);
   const isVerified = !checks.some(({ level, snippet }) => level === 'problem' || snippet);
   const verification = { isVerified, pages: pages.length, checkedAt: new Date().toISOString() };
   await context.configs.update(publication.key, {
     verification: { ...verification, url: publication.url },
   });
-  return { ...verification, checks };
+  return { ...verification, checks, handle };
 }
 
 async function runChecks(

@@ -75,7 +75,7 @@ export async function publicStatesAt(
   return found;
 }
 
-async function toListings(
+export async function toListings(
   context: PublishingContext,
   publication: PublicationSettings,
   states: SyncState[],

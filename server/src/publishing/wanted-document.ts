@@ -1,3 +1,6 @@
+import { isValidDid } from '@atproto/syntax';
+import map from 'lodash/map';
+import uniq from 'lodash/uniq';
 import { DOCUMENT } from '../../../shared/collections';
 import { TITLE_LIMIT, cutToFit, type TextLimit } from '../../../shared/text-limit';
 import { addressOf, type Address } from '../mapping/address';
@@ -7,7 +10,7 @@ import { valuesOf } from '../mapping/field';
 import { leastBytesOf } from '../mapping/fit-request';
 import type { Entry, Model } from '../mapping/model';
 import { MappingProblem } from '../mapping/problem';
-import { SIGNATURE_BYTES, bytesOf } from '../mapping/record';
+import { SIGNATURE_BYTES, bytesOf, type JsonRecord } from '../mapping/record';
 import { isLocalUrl } from '../network/guarded-fetch';
 import { isImported } from '../storage/imported-ids';
 import type { Wanted } from '../sync/source';
@@ -78,6 +81,7 @@ export async function wantedDocument(
         warnings: remarks.warnings.map((text) => `${label} ${text}`),
         ...reading,
         shortenedBy,
+        authorDids: authorDidsOf(record.value),
       },
       elasticity: {
         bytes: bytesOf(record.value) + added,
@@ -89,6 +93,12 @@ export async function wantedDocument(
     if (!(error instanceof MappingProblem)) throw error;
     return { ...reservation, label, problem: `${label} was not sent: ${error.message}` };
   }
+}
+
+/** A transform may have put anything in `contributors`. */
+function authorDidsOf({ contributors }: JsonRecord): string | null {
+  const dids = Array.isArray(contributors) ? (map(contributors, 'did') as unknown[]) : [];
+  return uniq(dids.filter((did) => typeof did === 'string' && isValidDid(did))).join(' ') || null;
 }
 
 export function titleOf(entry: Entry, { mapping }: Target, limit: TextLimit): string {

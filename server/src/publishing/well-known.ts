@@ -1,9 +1,10 @@
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { canonicalPath } from '../../../shared/site-url';
+import { basePathOf } from '../../../shared/well-known';
 
-interface Request {
-  /** What follows `WELL_KNOWN_PATH`. */
-  path: string;
+export interface ProofRequest {
+  /** What follows `WELL_KNOWN_PATH`. Without it, publications at any path match. */
+  path?: string;
   key?: string;
   host: string;
 }
@@ -11,10 +12,10 @@ interface Request {
 /** The publications that a request could mean. More than one means that it has to choose. */
 export function matchPublications(
   publications: PublicationSettings[],
-  { path, key, host }: Request,
+  { path, key, host }: ProofRequest,
 ) {
   const atPath = publications.filter(
-    ({ url }) => canonicalPath(new URL(url).pathname) === canonicalPath(path),
+    (publication) => path === undefined || basePathOf(publication) === canonicalPath(path),
   );
   if (key) return atPath.filter((publication) => publication.key === key);
 

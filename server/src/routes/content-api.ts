@@ -30,6 +30,7 @@ export const contentApi = {
   routes: [
     publicRoute('/publications', 'lookup.publications'),
     publicRoute('/documents', 'lookup.documents'),
+    publicRoute('/pages', 'lookup.pages'),
     publicRoute('/health', 'health.find'),
     { method: 'GET', path: '/metrics', handler: 'metrics.find' },
     publicRoute('/oauth/client-metadata.json', 'oauth.clientMetadata'),

@@ -40,7 +40,13 @@ export async function plan(observed: Observed): Promise<Plan> {
   }
 
   const { record } = wanted;
-  const notes = { wordCount: null, readingTime: null, shortenedBy: null, ...wanted.notes };
+  const notes = {
+    wordCount: null,
+    readingTime: null,
+    shortenedBy: null,
+    authorDids: null,
+    ...wanted.notes,
+  };
   const synced: SyncState = {
     ...settled,
     ...notes,

@@ -32,6 +32,7 @@ const OUTCOME = [
   'wordCount',
   'readingTime',
   'shortenedBy',
+  'authorDids',
 ] as const;
 
 export async function findStates(

@@ -29,6 +29,8 @@ export interface Notes {
   readingTime: number | null;
   /** JSON: the values by which a transform has held some of its text back. */
   shortenedBy: string | null;
+  /** The DIDs of its contributors, joined by spaces. */
+  authorDids: string | null;
 }
 
 export interface SyncState extends Slot, Notes {

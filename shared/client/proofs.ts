@@ -1,0 +1,69 @@
+// Answers to the two well-known routes, from the publications that Strapi lists.
+
+import type { PublicationListing } from '../contracts/lookup';
+import { canonicalPath } from '../site-url';
+import { DID_PATH, WELL_KNOWN_PATH, basePathOf, domainOwners } from '../well-known';
+
+export type Answer = [status: number, text: string];
+export type Handler = (request: Request) => Promise<Response>;
+
+export function serveProofs(find: (url: URL) => Answer | Promise<Answer>): Handler {
+  return async ({ method, url }) => {
+    if (method !== 'GET' && method !== 'HEAD') {
+      return new Response(null, { status: 405, headers: { allow: 'GET, HEAD' } });
+    }
+    const [status, text] = await find(new URL(url));
+    const headers = {
+      'content-type': 'text/plain; charset=utf-8',
+      // A cached answer would outlive the adoption of an existing record.
+      'cache-control': status === 200 ? 'no-cache' : 'no-store',
+      // Reading apps that run in a browser verify too.
+      'access-control-allow-origin': '*',
+    };
+    return new Response(method === 'HEAD' ? null : text, { status, headers });
+  };
+}
+
+export function askingStrapi(listPublications: () => Promise<PublicationListing[]>) {
+  return async (url: URL): Promise<Answer> => {
+    const publications = await listPublications().catch(() => undefined);
+    // Not 404, which would tell a verifier that the site has disowned its publication.
+    if (!publications) return [503, 'Strapi could not be asked.'];
+    return isForDid(url) ? findDid(preferHost(url, publications)) : findUri(url, publications);
+  };
+}
+
+export function findDid(publications: PublicationListing[]): Answer {
+  const dids = new Set(domainOwners(publications).map(({ uri }) => uri && repoOf(uri)));
+  const [did] = dids;
+  if (dids.size > 1) return [404, 'Several accounts publish on this site.'];
+  return did ? [200, did] : [404, 'No account publishes on this site yet.'];
+}
+
+/** The DID in one of Strapi's own AT-URIs. */
+export function repoOf(uri: string): string {
+  return uri.split('/')[2] ?? '';
+}
+
+function findUri(url: URL, publications: PublicationListing[]): Answer {
+  // After a rewrite to some other route, there is no path to go by.
+  const [, path] = url.pathname.split(WELL_KNOWN_PATH);
+  const [found, ...others] = preferHost(
+    url,
+    publications.filter((item) => path === undefined || basePathOf(item) === canonicalPath(path)),
+  );
+  if (!found) return [404, 'There is no publication at this path.'];
+  if (others.length > 0)
+    return [404, 'Several publications share this path. Give the handler a `publication`.'];
+  return found.uri ? [200, found.uri] : [404, 'The publication’s account has not signed in yet.'];
+}
+
+export function isForDid({ pathname }: URL): boolean {
+  return canonicalPath(pathname).endsWith(DID_PATH);
+}
+
+/** The host only breaks ties: behind a proxy, a request seldom has the public one. */
+function preferHost({ hostname }: URL, publications: PublicationListing[]) {
+  const onHost = publications.filter(({ url }) => new URL(url).hostname === hostname);
+  return onHost.length > 0 ? onHost : publications;
+}

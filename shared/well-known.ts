@@ -1,0 +1,18 @@
+import { canonicalPath } from './site-url';
+
+export const WELL_KNOWN_PATH = '/.well-known/site.standard.publication';
+/** Where a domain names the account that may have it as its handle. */
+export const DID_PATH = '/.well-known/atproto-did';
+
+/** A publication's path on its host: `/journal`, or `''` for the root. */
+export function basePathOf({ url }: { url: string }): string {
+  return canonicalPath(new URL(url).pathname);
+}
+
+/** Of the publications on a host, those whose account speaks for it: any at its root, or else all. */
+export function domainOwners<Publication extends { url: string }>(
+  publications: Publication[],
+): Publication[] {
+  const atRoot = publications.filter((publication) => !basePathOf(publication));
+  return atRoot.length > 0 ? atRoot : publications;
+}
