@@ -6,6 +6,7 @@ const {
   bundleBothFormats,
   emitDeclarations,
   remove,
+  writeEntryTypes,
   writeLicences,
 } = require('./bundling');
 
@@ -15,7 +16,7 @@ const dependencies = Object.keys(manifest.dependencies);
 
 remove('dist');
 
-writeLicences('dist/LICENSES.txt', [
+const builds = [
   bundle({
     entryPoints: { index: 'server/src/index.ts', cli: 'server/src/cli/index.ts' },
     external: [...peers, ...dependencies],
@@ -47,6 +48,9 @@ writeLicences('dist/LICENSES.txt', [
     outdir: 'dist/client',
     sourcemap: true,
   }),
-]);
+];
 
-emitDeclarations('tsconfig.build.json');
+writeLicences('dist/LICENSES.txt', builds).then(() => {
+  emitDeclarations('tsconfig.build.json');
+  writeEntryTypes('dist/client/index', 'dist/types/shared/client/index');
+});

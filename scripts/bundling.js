@@ -10,11 +10,11 @@ const esbuild = require('esbuild');
 const root = path.resolve(__dirname, '..');
 
 function bundle(options) {
-  return esbuild.buildSync({ absWorkingDir: root, bundle: true, metafile: true, ...options });
+  return esbuild.build({ absWorkingDir: root, bundle: true, metafile: true, ...options });
 }
 
-/** Builds code that runs anywhere, once for `import` and once for `require`. */
-function bundleBothFormats(options) {
+/** Builds code that runs anywhere, once for `import` and once for `require`, each with options of its own. */
+function bundleBothFormats({ esm, cjs, ...options }) {
   return Object.entries({ esm: '.mjs', cjs: '.js' }).map(([format, extension]) =>
     bundle({
       format,
@@ -24,14 +24,14 @@ function bundleBothFormats(options) {
       supported: { 'dynamic-import': format === 'esm' },
       target: 'es2022',
       ...options,
-      splitting: format === 'esm' && options.splitting,
+      ...{ esm, cjs }[format],
     }),
   );
 }
 
 /** The licence of each bundled package must travel with its code. */
-function writeLicences(file, builds) {
-  const folders = builds
+async function writeLicences(file, builds) {
+  const folders = (await Promise.all(builds))
     .flatMap((build) => Object.keys(build.metafile.inputs))
     .flatMap((input) => input.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []);
 
@@ -73,7 +73,6 @@ module.exports = {
   bundleBothFormats,
   emitDeclarations,
   remove,
-  write,
   writeEntryTypes,
   writeLicences,
 };

@@ -1,1 +1,9 @@
 export * from '../../shared/client';
+export {
+  createSite,
+  type GuestSummary,
+  type Site,
+  type SiteChange,
+  type SiteOptions,
+} from './site';
+export type { PageTags } from './tags';

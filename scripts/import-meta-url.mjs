@@ -1,0 +1,3 @@
+// Stands in for `import.meta.url` in a CommonJS build.
+export const importMetaUrl = /* @__PURE__ */ (() =>
+  process.getBuiltinModule('node:url').pathToFileURL(__filename).href)();

@@ -1,0 +1,51 @@
+// What the adapters for frameworks share.
+
+import { StrapiSite, type SiteOptions } from './site';
+
+export interface AdapterOptions extends Pick<
+  SiteOptions,
+  'apiPrefix' | 'publication' | 'cacheSeconds' | 'timeoutMs'
+> {
+  /** Such as `https://cms.example.com`. It may be given as `process.env.STRAPI_URL`, and is checked. */
+  strapiUrl: string | undefined;
+}
+
+/** What a framework's config hands to the code that runs in its server. */
+export type AdapterConfig = AdapterOptions & { strapiUrl: string; basePath?: string };
+
+/** A build can afford to wait, and a page that it makes without tags stays so. */
+const BUILD_TIMEOUT_MS = 30_000;
+
+/** Throws on a mistake, so that it stops the build and not a request. */
+export function toConfig(
+  options: AdapterOptions | undefined,
+  { basePath, isDevelopment }: { basePath?: string; isDevelopment: boolean },
+): AdapterConfig {
+  const config = {
+    ...options,
+    ...(isDevelopment && { cacheSeconds: 0 }),
+    strapiUrl: options?.strapiUrl ?? '',
+    basePath,
+  };
+  void new StrapiSite(config);
+  return config;
+}
+
+const SITES = Symbol.for('strapi-atproto-site');
+
+/** A framework bundles each route apart, and the webhook has to reach the caches of all. */
+export function sharedSite(config: AdapterConfig, { isBuild = false } = {}): StrapiSite {
+  const sites = ((globalThis as { [SITES]?: Map<string, StrapiSite> })[SITES] ??= new Map());
+  const options = isBuild ? { ...config, timeoutMs: BUILD_TIMEOUT_MS } : config;
+  const key = JSON.stringify(options);
+  const site = sites.get(key) ?? new StrapiSite(options);
+  sites.set(key, site);
+  return site;
+}
+
+/** Next.js and Astro write the config in place of this variable as they bundle. */
+export function bundledConfig<Config extends AdapterConfig>(advice: string): Config {
+  const text = process.env.STRAPI_ATPROTO_SITE;
+  if (!text) throw new Error(`strapi-atproto-site is not set up. ${advice}`);
+  return JSON.parse(text) as Config;
+}

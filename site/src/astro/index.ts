@@ -1,0 +1,61 @@
+// `strapi-atproto-site/astro`
+
+import type { AstroIntegration } from 'astro';
+import { DID_PATH, WELL_KNOWN_PATH } from '../../../shared/well-known';
+import { sharedSite, toConfig, type AdapterConfig, type AdapterOptions } from '../adapter';
+import { runtimeFile } from '../runtime-file';
+import type { Site } from '../site';
+import { writeStaticProofs } from '../static-proofs';
+import { WEBHOOK_PATH } from '../webhook';
+import { siteOf } from './site';
+
+export type { AdapterOptions } from '../adapter';
+
+const NAME = 'strapi-atproto-site';
+
+/** A page that has no element loads no more than this. */
+const LOAD_ELEMENTS = `
+  const load = () => document.querySelector('atproto-comments') && import('${NAME}/elements');
+  load();
+  document.addEventListener('astro:after-swap', load);`;
+
+export function atproto(options: AdapterOptions): AstroIntegration {
+  let adapterConfig: AdapterConfig;
+  let hasServer: boolean;
+
+  return {
+    name: NAME,
+    hooks: {
+      'astro:config:setup'({ config, command, ...astro }) {
+        const isDevelopment = command === 'dev';
+        adapterConfig = toConfig(options, { basePath: config.base, isDevelopment });
+        hasServer = isDevelopment || !!config.adapter;
+
+        // Vite defines nothing in a package that it leaves to Node, or for its dev server.
+        process.env.STRAPI_ATPROTO_SITE = JSON.stringify(adapterConfig);
+        const define = {
+          'process.env.STRAPI_ATPROTO_SITE': JSON.stringify(process.env.STRAPI_ATPROTO_SITE),
+        };
+        astro.updateConfig({ vite: { define, resolve: { noExternal: [NAME] } } });
+        astro.injectScript('page', LOAD_ELEMENTS);
+        astro.addMiddleware({ entrypoint: runtimeFile('astro-middleware'), order: 'pre' });
+        for (const pattern of [`${WELL_KNOWN_PATH}/[...path]`, DID_PATH, WEBHOOK_PATH]) {
+          const entrypoint = runtimeFile('astro-route');
+          if (hasServer) astro.injectRoute({ pattern, entrypoint, prerender: false });
+        }
+      },
+
+      async 'astro:build:done'({ dir }) {
+        if (hasServer) return;
+        const folder = process.getBuiltinModule('node:url').fileURLToPath(dir);
+        await writeStaticProofs(sharedSite(adapterConfig, { isBuild: true }), folder);
+      },
+    },
+  };
+}
+
+export default atproto;
+
+export const guestArticles: Site['guestArticles'] = () => siteOf().guestArticles();
+export const guestArticle: Site['guestArticle'] = (path) => siteOf().guestArticle(path);
+export const guestPaths: Site['guestPaths'] = () => siteOf().guestPaths();

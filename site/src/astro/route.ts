@@ -1,0 +1,17 @@
+import type { APIRoute } from 'astro';
+import { getSecret } from 'astro:env/server';
+import { changedTags } from '../cache-tags';
+import { SECRET_VARIABLE } from '../webhook';
+import { configOf, siteOf } from './site';
+
+export const ALL: APIRoute = ({ request, cache }) => {
+  // A route rule may ask for every path to be cached.
+  if (cache?.enabled) cache.set(false);
+  return siteOf().handle(request, {
+    webhookSecret: getSecret(SECRET_VARIABLE),
+    async onChange(change) {
+      if (cache?.enabled)
+        await cache.invalidate({ tags: changedTags(change, configOf().basePath) });
+    },
+  });
+};

@@ -1,0 +1,79 @@
+const MAX_ENTRIES = 500;
+/** How long a failure is believed, so that an outage does not slow every request. */
+const RETRY_MS = 10_000;
+
+interface Entry {
+  /** The last value that was loaded, and otherwise why there is none. */
+  outcome: { value: unknown } | { error: unknown };
+  freshUntil: number;
+}
+
+interface Terms {
+  /** With 0, every call loads. */
+  freshMs: number;
+  /** How long a load is waited for, when there is an older value to give in its place. */
+  patienceMs: number;
+  onError: (error: unknown) => void;
+}
+
+/**
+ * Keeps loaded values, and falls back on them when a load fails or is slow. Calls share no promise,
+ * because edge runtimes cancel a request's work when that request ends.
+ */
+export class FallbackCache {
+  private entries = new Map<string, Entry>();
+
+  constructor(private readonly terms: Terms) {}
+
+  async get<Value>(key: string, load: () => Promise<Value>): Promise<Value> {
+    const { freshMs, patienceMs, onError } = this.terms;
+    // A load that began before `expire` or `clear` stores its value where nothing reads it.
+    const { entries } = this;
+    const store = (outcome: Entry['outcome'], freshUntil: number) => {
+      // A map keeps its order, so its first key is the one that was wanted longest ago.
+      entries.delete(key);
+      entries.set(key, { outcome, freshUntil });
+      const [oldest = key] = entries.keys();
+      if (entries.size > MAX_ENTRIES) entries.delete(oldest);
+      return outcome;
+    };
+    const unwrap = (outcome: Entry['outcome']) => {
+      if ('error' in outcome) throw outcome.error;
+      return outcome.value as Value;
+    };
+
+    const known = entries.get(key);
+    if (known && Date.now() < known.freshUntil) {
+      return unwrap(store(known.outcome, known.freshUntil));
+    }
+    const loading = load().then((value) => store({ value }, Date.now() + freshMs));
+    try {
+      const hasValue = known && 'value' in known.outcome;
+      return unwrap(await (hasValue ? within(patienceMs, loading) : loading));
+    } catch (error) {
+      onError(error);
+      const latest = entries.get(key)?.outcome;
+      const outcome = latest && 'value' in latest ? latest : { error };
+      return unwrap(store(outcome, Date.now() + Math.min(freshMs, RETRY_MS)));
+    }
+  }
+
+  /** Has every value loaded again, and keeps it to fall back on. */
+  expire(): void {
+    this.entries = new Map(
+      [...this.entries].map(([key, entry]) => [key, { ...entry, freshUntil: 0 }]),
+    );
+  }
+
+  clear(): void {
+    this.entries = new Map();
+  }
+}
+
+/** Rejects after `ms`. The work goes on, so that a late answer still serves the next request. */
+export function within<Value>(ms: number, work: Promise<Value>): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new Error(`Strapi did not answer in ${ms} ms`)), ms);
+    void work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}

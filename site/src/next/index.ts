@@ -1,0 +1,83 @@
+// `strapi-atproto-site/next`, for the App Router.
+
+import { bundledConfig, sharedSite } from '../adapter';
+import { pageTag } from '../cache-tags';
+import type { Site, StrapiSite } from '../site';
+import { staticProofs } from '../static-proofs';
+import { GUESTS_TAG, cached, revalidate } from './cache';
+import type { NextAdapterConfig } from './config';
+
+export type { AdapterOptions } from '../adapter';
+export { AtprotoComments } from './comments';
+export { withAtproto } from './config';
+
+type Icon = { url: string | URL; rel?: string; type?: string };
+type Icons = Partial<Record<'icon' | 'apple' | 'shortcut' | 'other', Icon[]>>;
+
+export interface AtprotoMetadata {
+  icons?: Icons;
+  other?: Record<string, string[]>;
+}
+
+const configOf = () => bundledConfig<NextAdapterConfig>('Wrap next.config in withAtproto.');
+const isExport = !!process.env.STRAPI_ATPROTO_SITE && configOf().isExport;
+
+function siteOf(): StrapiSite {
+  const isBuild = process.env.NEXT_PHASE === 'phase-production-build';
+  // A cache of our own would outlast a webhook that another of the site's servers has taken.
+  return sharedSite({ ...configOf(), ...(!isBuild && { cacheSeconds: 0 }) }, { isBuild });
+}
+
+/** A page's tags, for `generateMetadata`. With its `parent`, the page keeps its layout's icons. */
+export async function atprotoMetadata(
+  path: string,
+  parent?: PromiseLike<{ icons?: Icons | null }>,
+): Promise<AtprotoMetadata> {
+  const site = siteOf();
+  const tag = pageTag(site.toHostPath(path));
+  const tags = await cached(configOf(), { key: `tags ${path}`, tag }, () => site.tags(path));
+  if (tags.link.length === 0) return {};
+
+  const other: Record<string, string[]> = {};
+  for (const { name, content } of tags.meta) (other[name] ??= []).push(content);
+  // `icons.other` is the only metadata that can make a link tag with any `rel`.
+  const icons: Icons = (await parent)?.icons ?? configOf().iconFiles;
+  const links = tags.link.map(({ href, ...link }) => ({ ...link, url: href }));
+  return { icons: { ...icons, other: [...(icons.other ?? []), ...links] }, other };
+}
+
+function cachedGuests<Value>(key: string, load: (site: StrapiSite) => Promise<Value>) {
+  return cached(configOf(), { key, tag: GUESTS_TAG }, () => load(siteOf()));
+}
+
+export const guestArticles: Site['guestArticles'] = () =>
+  cachedGuests('guests', (site) => site.guestArticles());
+export const guestArticle: Site['guestArticle'] = (path) =>
+  cachedGuests(`guest ${path}`, (site) => site.guestArticle(path));
+export const guestPaths: Site['guestPaths'] = () =>
+  cachedGuests('guest paths', (site) => site.guestPaths());
+
+// The rest is for `app/.well-known/[...path]/route.ts`. On a server that route must not be static,
+// or Next.js would cache a 404 or a 503. In an export it must be static, and cannot take a POST.
+
+export async function GET(request: Request): Promise<Response> {
+  if (!isExport) return siteOf().handle(request);
+  const path = decodeURI(new URL(request.url).pathname).replace(/\/$/, '');
+  const files = [...(await staticProofs(siteOf()))];
+  return new Response(files.find(([name]) => path.endsWith(name))?.[1]);
+}
+
+async function post(request: Request): Promise<Response> {
+  return siteOf().handle(request, {
+    webhookSecret: process.env.ATPROTO_WEBHOOK_SECRET,
+    onChange: (change) => revalidate(change, configOf().basePath),
+  });
+}
+
+async function listProofs(): Promise<{ path: string[] }[]> {
+  const files = await staticProofs(siteOf());
+  return [...files.keys()].map((name) => ({ path: name.split('/').slice(2) }));
+}
+
+export const POST = (isExport ? undefined : post) as typeof post;
+export const generateStaticParams = (isExport ? listProofs : undefined) as typeof listProofs;

@@ -1,0 +1,26 @@
+import { prerenderRoutes, useAsyncData, useNuxtApp } from '#imports';
+import type { AsyncData, NuxtError } from 'nuxt/app';
+import type { GuestDocument } from '../../../shared/contracts/editorial';
+import { canonicalPath } from '../../../shared/site-url';
+import type { GuestSummary } from '../site';
+import { DATA_PATH } from './routes';
+
+type Result<Data> = AsyncData<Data | undefined, NuxtError | undefined>;
+
+/** The accepted guest articles, the newest first. In `nuxt generate`, it has their pages generated. */
+export function useGuestArticles(): Result<GuestSummary[]> {
+  const nuxtApp = useNuxtApp();
+  return useAsyncData('atproto:guest-articles', async () => {
+    const { data } = await $fetch<{ data: GuestSummary[] }>(`${DATA_PATH}/guest-articles`);
+    await nuxtApp.runWithContext(() => prerenderRoutes(data.flatMap(({ path }) => path ?? [])));
+    return data;
+  });
+}
+
+/** Its `data` is null if no guest's article is at `path`. */
+export function useGuestArticle(path: string): Result<GuestDocument | null> {
+  return useAsyncData(`atproto:guest-article:${canonicalPath(path)}`, async () => {
+    const url = `${DATA_PATH}/guest-article`;
+    return (await $fetch<{ data: GuestDocument | null }>(url, { query: { path } })).data;
+  });
+}

@@ -1,0 +1,49 @@
+// `strapi-atproto-site/nuxt`
+
+import type { Nuxt, NuxtModule } from 'nuxt/schema';
+import { sharedSite, toConfig, type AdapterOptions } from '../adapter';
+import { runtimeFile } from '../runtime-file';
+import { writeStaticProofs } from '../static-proofs';
+
+export type { AdapterOptions } from '../adapter';
+
+const NAME = 'strapi-atproto-site';
+
+function setUp(inline: Partial<AdapterOptions>, nuxt: Nuxt): void {
+  const { options } = nuxt;
+  const given = { ...(options as { atproto?: AdapterOptions }).atproto, ...inline };
+  // `nuxt prepare` runs at install, when the address may not be known yet.
+  const config = options._prepare
+    ? { strapiUrl: '' }
+    : toConfig(given as AdapterOptions, {
+        basePath: options.app.baseURL,
+        isDevelopment: options.dev,
+      });
+  options.runtimeConfig.atproto = config;
+
+  options.build.transpile.push(NAME);
+  options.plugins.push(runtimeFile('nuxt-plugin'));
+  options.serverHandlers.push({ middleware: true, handler: runtimeFile('nuxt-server') });
+  nuxt.hook('imports:extend', (imports) => {
+    const from = runtimeFile('nuxt-composables');
+    imports.push({ name: 'useGuestArticle', from }, { name: 'useGuestArticles', from });
+  });
+
+  const { compilerOptions } = options.vue;
+  const { isCustomElement } = compilerOptions;
+  compilerOptions.isCustomElement = (tag) => tag === 'atproto-comments' || !!isCustomElement?.(tag);
+
+  nuxt.hook('nitro:init', (nitro) => {
+    nitro.hooks.hook('prerender:done', async () => {
+      if (!nitro.options.static) return;
+      const site = sharedSite(config, { isBuild: true });
+      await writeStaticProofs(site, nitro.options.output.publicDir);
+    });
+  });
+}
+
+export const atproto = Object.assign(setUp, {
+  getMeta: () => Promise.resolve({ name: NAME, configKey: 'atproto' }),
+}) as NuxtModule<AdapterOptions>;
+
+export default atproto;

@@ -1,0 +1,258 @@
+import {
+  createStrapiClient,
+  routesOf,
+  type StrapiClient,
+  type StrapiOptions,
+} from '../../shared/client/strapi-client';
+import { askingStrapi, serveProofs } from '../../shared/client/proofs';
+import type { GuestDocument } from '../../shared/contracts/editorial';
+import type { PublicationListing } from '../../shared/contracts/lookup';
+import { canonicalPath } from '../../shared/site-url';
+import { DID_PATH, WELL_KNOWN_PATH, basePathOf } from '../../shared/well-known';
+import { FallbackCache, within } from './fallback-cache';
+import { articleTags, homeTags, noTags, type PageTags } from './tags';
+import { WEBHOOK_PATH, receiveWebhook, textResponse, type SiteChanged } from './webhook';
+
+export interface SiteOptions extends StrapiOptions {
+  /** The key of one of this site's publications, if the same Strapi serves other sites too. */
+  publication?: string;
+  /** How long an answer of Strapi's is used before it is asked again. 60 by default. */
+  cacheSeconds?: number;
+  /** How long a page or a proof waits for Strapi. 3,000 by default. */
+  timeoutMs?: number;
+  /** Without it, the webhook is refused. */
+  webhookSecret?: string;
+  /** Called on the webhook, to empty a cache of your own. */
+  onChange?: (change: SiteChange) => void | Promise<void>;
+}
+
+export interface SiteChange {
+  /** The pages that have changed, and their publication's home page. */
+  paths: string[];
+  /** The publication's own record has changed, and so any page's tags may have. */
+  isWholeSite: boolean;
+}
+
+/** What a list shows of a guest's article. */
+export type GuestSummary = Omit<GuestDocument, 'body' | 'bodyHtml' | 'textContent'>;
+
+/** A `path` is a page's path on the site, or its whole URL. */
+export interface Site {
+  /** Answers the proofs and the webhook, which are all under `/.well-known/`. */
+  handle: (request: Request) => Promise<Response>;
+  /** Never rejects. There are none for another kind of page, or when Strapi cannot be asked. */
+  tags: (path: string) => Promise<PageTags>;
+  /** The newest first. Each one's `path` is that of its page on this site. */
+  guestArticles: () => Promise<GuestSummary[]>;
+  /** Rejects if Strapi cannot be asked, so that an outage is never taken for a 404. */
+  guestArticle: (path: string) => Promise<GuestDocument | undefined>;
+  /** Decoded, as a framework wants them for static generation. */
+  guestPaths: () => Promise<string[]>;
+}
+
+/** Everything that a site in any framework needs, from Strapi's address alone. */
+export function createSite(options: SiteOptions): Site {
+  const site = new StrapiSite(options);
+  return {
+    handle: (request) => site.handle(request, options),
+    tags: (path) => site.tags(path),
+    guestArticles: () => site.guestArticles(),
+    guestArticle: (path) => site.guestArticle(path),
+    guestPaths: () => site.guestPaths(),
+  };
+}
+
+export const DEFAULT_CACHE_SECONDS = 60;
+const GUESTS_PER_REQUEST = 50;
+const MAX_PATH_LENGTH = 2_000;
+const WARNING_PAUSE_MS = 60_000;
+
+/** The site as Strapi knows it. The adapters use more of it than `Site` offers. */
+export class StrapiSite {
+  private readonly strapi: StrapiClient;
+  private readonly publicationCache: FallbackCache;
+  private readonly pageCache: FallbackCache;
+  private readonly timeoutMs: number;
+  private readonly basePath: string;
+  private warnedAt = -Infinity;
+
+  /** `basePath` is the part of every path that the framework keeps from its routes. */
+  constructor(private readonly options: SiteOptions & { basePath?: string }) {
+    const { cacheSeconds = DEFAULT_CACHE_SECONDS, timeoutMs = 3_000, basePath = '' } = options;
+    for (const [name, value] of Object.entries({ cacheSeconds, timeoutMs })) {
+      if (Number.isFinite(value) && value >= 0) continue;
+      throw new TypeError(`${name} is ${JSON.stringify(value)}, and must be a number from 0 up.`);
+    }
+    const terms = {
+      freshMs: cacheSeconds * 1_000,
+      // A page asks twice, and has to be within its time even if both fall back.
+      patienceMs: Math.floor(timeoutMs / 3),
+      onError: (error: unknown) => this.warn(error),
+    };
+    this.strapi = createStrapiClient(options);
+    this.publicationCache = new FallbackCache(terms);
+    this.pageCache = new FallbackCache(terms);
+    this.timeoutMs = timeoutMs;
+    this.basePath = canonicalPath(basePath);
+  }
+
+  async handle(
+    request: Request,
+    { webhookSecret: secret, onChange }: Pick<SiteOptions, 'webhookSecret' | 'onChange'> = {},
+  ): Promise<Response> {
+    const route = findRoute(new URL(request.url).pathname);
+    if (!route) return textResponse(404, 'There is nothing at this path.');
+    if (route === WEBHOOK_PATH) {
+      return receiveWebhook(request, { secret, refresh: (event) => this.refresh(event, onChange) });
+    }
+    return serveProofs(askingStrapi(() => this.inTime(this.publications())))(request);
+  }
+
+  async tags(path: string): Promise<PageTags> {
+    return (await this.findTags(path)) ?? noTags();
+  }
+
+  /** Undefined if Strapi could not be asked. */
+  findTags(path: string): Promise<PageTags | undefined> {
+    return this.inTime(this.loadTags(this.toHostPath(path))).catch(() => undefined);
+  }
+
+  async guestArticles(): Promise<GuestSummary[]> {
+    const articles: GuestSummary[] = [];
+    for (const publication of await this.publications()) {
+      const listed = await this.pageCache.get(`guests ${publication.key}`, () =>
+        this.listGuests(publication.key),
+      );
+      articles.push(...listed.map((article) => this.onSite(article, publication)));
+    }
+    return articles.sort((a, b) => Date.parse(b.publishedAt) - Date.parse(a.publishedAt));
+  }
+
+  async guestArticle(path: string): Promise<GuestDocument | undefined> {
+    const hostPath = this.toHostPath(path);
+    for (const publication of await this.publicationsAround(hostPath)) {
+      const query = {
+        publication: publication.key,
+        path: hostPath.slice(basePathOf(publication).length),
+      };
+      if (!query.path) continue;
+      const { data } = await this.pageCache.get(`guest ${query.publication} ${query.path}`, () =>
+        this.strapi.guestDocuments(query),
+      );
+      if (data[0]) return this.onSite(data[0], publication);
+    }
+    return undefined;
+  }
+
+  async guestPaths(): Promise<string[]> {
+    return (await this.guestArticles()).flatMap(({ path }) => (path ? decodeURI(path) : []));
+  }
+
+  /** Those of Strapi's publications that are on this site's host. */
+  async publications(): Promise<PublicationListing[]> {
+    const all = await this.publicationCache.get('', () => this.strapi.publications());
+    const key = this.options.publication?.trim();
+    const chosen = key ? all.find((publication) => publication.key === key) : all[0];
+    const here = all.filter(({ url }) => chosen && originOf(url) === originOf(chosen.url));
+    if (key ? !chosen : here.length < all.length) {
+      const cause = key ? `has no publication "${key}"` : 'has publications on several sites';
+      const keys = all.map(({ key, url }) => `"${key}" (${url})`).join(', ');
+      throw new Error(`Strapi ${cause}. Set the option \`publication\` to one of: ${keys}`);
+    }
+    return here.filter((other) => !key || other === chosen || other.url !== chosen?.url);
+  }
+
+  private async loadTags(path: string): Promise<PageTags> {
+    const around = await this.publicationsAround(path);
+    const home = around.find((publication) => basePathOf(publication) === path);
+    if (home?.uri) return homeTags(home.uri);
+    if (!around[0]) return noTags();
+
+    const url = originOf(around[0].url) + path;
+    const pages = await this.pageCache.get(url, () => this.strapi.pages({ url }));
+    const page = pages.find((item) => around.some(({ uri }) => uri === item.publicationUri));
+    if (!page) return noTags();
+    return articleTags(page, page.commentsUrl ?? routesOf(this.options)('comments', { url }).href);
+  }
+
+  private async publicationsAround(path: string): Promise<PublicationListing[]> {
+    if (path.length > MAX_PATH_LENGTH) return [];
+    return (await this.publications()).filter((publication) =>
+      `${path}/`.startsWith(`${basePathOf(publication)}/`),
+    );
+  }
+
+  private async listGuests(publication: string): Promise<GuestSummary[]> {
+    const articles: GuestSummary[] = [];
+    for (let page = 1; ; page += 1) {
+      const query = { publication, page, pageSize: GUESTS_PER_REQUEST };
+      const { data, meta } = await this.strapi.guestDocuments(query);
+      articles.push(...data.map(({ body, bodyHtml, textContent, ...summary }) => summary));
+      if (page >= meta.pagination.pageCount) return articles;
+    }
+  }
+
+  private async refresh(event: SiteChanged, onChange: SiteOptions['onChange']): Promise<void> {
+    // Nothing is kept to fall back on, or a revoked article could come back in an outage.
+    this.pageCache.clear();
+    this.publicationCache.expire();
+    const publication = (await this.publications().catch(() => [])).find(
+      ({ key }) => key === event.publication,
+    );
+    const changed = publication
+      ? ['', ...event.paths].flatMap((path) => this.toSitePath(publication, path) ?? [])
+      : [];
+    // A publication that is not listed may be so new that the list is out of date.
+    const isWholeSite = !publication || event.paths.includes('/');
+    await onChange?.({ paths: [...new Set(changed)], isWholeSite });
+  }
+
+  /** A copy, so that what one caller changes does not reach the next. */
+  private onSite<Article extends GuestSummary>(
+    article: Article,
+    publication: PublicationListing,
+  ): Article {
+    const path = article.path && this.toSitePath(publication, article.path);
+    return { ...structuredClone(article), path };
+  }
+
+  /** From the host's root, with the base path. */
+  toHostPath(path: string): string {
+    if (/^https?:\/\//i.test(path) && URL.canParse(path)) {
+      return canonicalPath(new URL(path).pathname);
+    }
+    return this.basePath + canonicalPath(path.replace(/[?#].*/s, ''));
+  }
+
+  /** As the framework's routes see it. Null if it is outside the base path. */
+  private toSitePath(publication: PublicationListing, path: string): string | null {
+    const hostPath = basePathOf(publication) + canonicalPath(path);
+    const isInside = `${hostPath}/`.startsWith(`${this.basePath}/`);
+    return isInside ? hostPath.slice(this.basePath.length) || '/' : null;
+  }
+
+  private inTime<Value>(work: Promise<Value>): Promise<Value> {
+    return within(this.timeoutMs, work).catch((error: unknown) => {
+      this.warn(error);
+      throw error;
+    });
+  }
+
+  private warn(error: unknown): void {
+    if (Date.now() < this.warnedAt + WARNING_PAUSE_MS) return;
+    this.warnedAt = Date.now();
+    const cause = error instanceof Error ? error.message : String(error);
+    console.warn(`[strapi-atproto-site] Tags and proofs may be missing or old. ${cause}.`);
+  }
+}
+
+/** Which of the site's routes a path is in, whatever base path it has. */
+export function findRoute(pathname: string): string | undefined {
+  const path = canonicalPath(pathname.slice(Math.max(0, pathname.indexOf('/.well-known/'))));
+  if (`${path}/`.startsWith(`${WELL_KNOWN_PATH}/`)) return WELL_KNOWN_PATH;
+  return [DID_PATH, WEBHOOK_PATH].find((route) => route === path);
+}
+
+function originOf(url: string): string {
+  return new URL(url).origin;
+}

@@ -1,0 +1,39 @@
+import { findDid } from '../../shared/client/proofs';
+import { DID_PATH, WELL_KNOWN_PATH, basePathOf } from '../../shared/well-known';
+import type { StrapiSite } from './site';
+
+/** Each proof's text by its file's path. Rejects, so that no build replaces a proof with a 404. */
+export async function staticProofs(site: StrapiSite): Promise<Map<string, string>> {
+  const publications = await site.publications().catch((cause: unknown) => {
+    const reason = cause instanceof Error ? cause.message : String(cause);
+    throw new Error(`The site cannot be built without its proofs. ${reason}.`, { cause });
+  });
+  const paths = publications.map(basePathOf);
+  const files = new Map<string, string>();
+  for (const publication of publications) {
+    const path = basePathOf(publication);
+    // A path cannot be both a file and a folder.
+    const name = paths.some((other) => other.startsWith(`${path}/`)) ? '/index.html' : '';
+    if (publication.uri) files.set(WELL_KNOWN_PATH + decodeURI(path) + name, publication.uri);
+  }
+  if (files.size === 0) {
+    throw new Error(
+      'The site cannot be built without its proofs. In Strapi, open AT Protocol, connect an account and add a publication.',
+    );
+  }
+  const [status, did] = findDid(publications);
+  return status === 200 ? files.set(DID_PATH, did) : files;
+}
+
+/** `folder` is a static build's output. */
+export async function writeStaticProofs(site: StrapiSite, folder: string): Promise<void> {
+  const { existsSync, mkdirSync, writeFileSync } = process.getBuiltinModule('node:fs');
+  const path = process.getBuiltinModule('node:path');
+  for (const [name, text] of await staticProofs(site)) {
+    const file = path.join(folder, name);
+    // A file that the site has of its own may make the domain another account's handle.
+    if (existsSync(file)) continue;
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, text);
+  }
+}

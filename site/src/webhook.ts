@@ -1,0 +1,54 @@
+import { isObject } from '../../shared/client/network';
+
+export const WEBHOOK_PATH = '/.well-known/strapi-atproto-webhook';
+export const SECRET_VARIABLE = 'ATPROTO_WEBHOOK_SECRET';
+
+export type SiteChanged = { publication: string; paths: string[] };
+
+/** Each answer is a sentence, which the panel shows to an admin who tests the webhook. */
+export async function receiveWebhook(
+  request: Request,
+  { secret, refresh }: { secret?: string; refresh: (event: SiteChanged) => Promise<void> },
+): Promise<Response> {
+  if (request.method !== 'POST') {
+    return new Response(null, { status: 405, headers: { allow: 'POST' } });
+  }
+  // Otherwise anyone could have the site render all its pages again and again.
+  if (!secret?.trim()) {
+    return textResponse(403, `The site has no ${SECRET_VARIABLE}. Set it, and restart the site.`);
+  }
+  const given = request.headers.get('authorization')?.replace(/^bearer\s+/i, '') ?? '';
+  if (!(await isSameSecret(given, secret.trim()))) {
+    return textResponse(401, `The webhook's secret is not the site's ${SECRET_VARIABLE}.`);
+  }
+
+  const body: unknown = await request.json().catch(() => undefined);
+  if (!isObject(body)) return textResponse(400, 'The body is not a JSON object.');
+  if (body.event !== 'atproto.site-changed') return textResponse(200, 'The secret is right.');
+  const { publication, paths } = body;
+  if (typeof publication !== 'string' || !isTextList(paths)) {
+    return textResponse(400, 'The event needs a publication and a list of paths.');
+  }
+  await refresh({ publication, paths });
+  return textResponse(200, 'The site has been refreshed.');
+}
+
+export function textResponse(status: number, text: string): Response {
+  const headers = { 'content-type': 'text/plain; charset=utf-8', 'cache-control': 'no-store' };
+  return new Response(text, { status, headers });
+}
+
+/** Comparing digests takes a time that says nothing of the secret. */
+async function isSameSecret(...secrets: [string, string]): Promise<boolean> {
+  const [first, second] = await Promise.all(
+    secrets.map(async (secret) => {
+      const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(secret));
+      return new Uint8Array(digest).join();
+    }),
+  );
+  return first === second;
+}
+
+function isTextList(value: unknown): value is string[] {
+  return Array.isArray(value) && value.every((item) => typeof item === 'string');
+}
