@@ -1,0 +1,1 @@
+export { GET, POST, generateStaticParams } from 'strapi-atproto-site/next';

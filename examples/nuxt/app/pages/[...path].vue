@@ -1,0 +1,22 @@
+<script setup lang="ts">
+// One route serves every article, because a guest chooses their own article's path.
+const { path } = useRoute();
+const slug = /^\/articles\/([^/]+)\/?$/.exec(path)?.[1];
+
+const own = slug ? await useFetch('/api/articles', { query: { slug } }) : undefined;
+const guest = await useGuestArticle(path);
+
+const article = own?.data.value?.[0] ?? guest.data.value;
+if (!article) throw createError(own?.error.value ?? guest.error.value ?? { status: 404 });
+const author = guest.data.value?.author;
+useHead({ title: article.title });
+</script>
+
+<template>
+  <article>
+    <h1>{{ article.title }}</h1>
+    <p v-if="author">A guest article by {{ author.displayName ?? author.handle }}</p>
+    <div v-html="article.bodyHtml" />
+    <atproto-comments />
+  </article>
+</template>
