@@ -10,7 +10,11 @@ export async function openRepo(typed: string, options: NetworkOptions): Promise<
   const did = actor && (isValidDid(actor) ? actor : await resolveHandle(actor, options));
   const url = did && didDocumentUrl(did, (options.plcUrl ?? PLC_URL).replace(/\/+$/, ''));
   if (!url) throw new ReadError(`"${typed}" is not a handle or a DID`);
+  return new PublicRepo(did, await readPds(did, url, options), options);
+}
 
+/** The origin of the PDS that the DID document at `url` names. */
+export async function readPds(did: string, url: URL, options: NetworkOptions): Promise<string> {
   const { id, service } = await read(url, options, asObject);
   const pds = (Array.isArray(service) ? service : [])
     .filter(isObject)
@@ -20,7 +24,7 @@ export async function openRepo(typed: string, options: NetworkOptions): Promise<
   if (id !== did || typeof pds !== 'string' || !/^https?:/.test(pds) || !URL.canParse(pds)) {
     throw new ReadError(`no PDS is registered for ${did}`);
   }
-  return new PublicRepo(did, new URL(pds).origin, options);
+  return new URL(pds).origin;
 }
 
 /** Not every runtime can ask DNS, so the AppView does that part. */

@@ -1,7 +1,12 @@
-// The package is CommonJS, so its index would bring all of it into a site's bundle.
-// Its version is pinned, which keeps these paths true.
+// `@atproto/syntax` is CommonJS, and these four checks of it would add 2 KB, gzipped, to a page.
+// A test holds them to the same answers.
 
-export { isValidDid } from '@atproto/syntax/dist/did.js';
-export { isValidHandle } from '@atproto/syntax/dist/handle.js';
-export { isValidNsid } from '@atproto/syntax/dist/nsid.js';
-export { isValidRecordKey } from '@atproto/syntax/dist/recordkey.js';
+const DID = /^did:[a-z]+:[\w.:%-]*[\w.-]$/;
+const HANDLE = /^([a-z\d]([a-z\d-]{0,61}[a-z\d])?\.)+[a-z]([a-z\d-]{0,61}[a-z\d])?$/i;
+const NSID = /^(?!\d)([a-z\d]([a-z\d-]{0,61}[a-z\d])?\.){2,}[a-z][a-z\d]{0,62}$/i;
+const RECORD_KEY = /^(?!\.\.?$)[\w~.:-]{1,512}$/;
+
+export const isValidDid = (text: string) => text.length <= 2_048 && DID.test(text);
+export const isValidHandle = (text: string) => text.length <= 253 && HANDLE.test(text);
+export const isValidNsid = (text: string) => text.length <= 317 && NSID.test(text);
+export const isValidRecordKey = (text: string) => RECORD_KEY.test(text);

@@ -1,14 +1,14 @@
 import { DOCUMENT } from '../../../shared/collections';
 import type { Comments } from '../../../shared/contracts/comments';
+import { postRefOf } from '../../../shared/post-ref';
+import { flatten, prune, type Thread } from '../../../shared/thread';
 import { fetchThread } from '../network/app-view';
 import type { PublishingContext } from '../publishing/context';
 import { guestListingsAt } from '../publishing/guest-lookup';
 import { pagesAt, publicStatesAt } from '../publishing/lookup';
 import type { Article } from '../storage/announcements';
-import { postRefOf } from './post-record';
 import { StaleCache, type Cached } from './stale-cache';
 import { documentState } from './subjects';
-import { MAX_DEPTH, flatten, prune, readThread, type Thread } from './thread';
 
 const TERMS = { freshMs: 60_000, retryMs: 15_000, maxEntries: 500 };
 const NO_THREAD = { value: { post: null, replies: [] }, isStale: false };
@@ -45,7 +45,7 @@ export async function threadOf(
   if (!uri) return NO_THREAD;
   const { appViewUrl, allowPrivateNetwork } = context.settings;
   const policy = { appViewUrl, allowPrivateNetwork, signal: context.shutdown };
-  return threads.get(uri, async () => readThread(await fetchThread(policy, uri, MAX_DEPTH)));
+  return threads.get(uri, () => fetchThread(policy, uri));
 }
 
 /** Ours, or failing that the one that another tool has written into the document. */

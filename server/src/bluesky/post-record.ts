@@ -1,13 +1,11 @@
 import { isValidLanguage } from '@atproto/syntax';
 import { z } from 'zod';
-import { makeAtUri, parseAtUri } from '../../../shared/client/at-uri';
 import { POST } from '../../../shared/collections';
+import type { StrongRef } from '../../../shared/post-ref';
 import { DEFAULT_TEMPLATE } from '../../../shared/post-template';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { blobRefsIn, type JsonRecord } from '../mapping/record';
 import { composePost, type Story } from './post-text';
-
-export type StrongRef = { uri: string; cid: string };
 
 interface Ingredients {
   publication: PublicationSettings;
@@ -61,19 +59,4 @@ export function toPostRecord({
     },
     createdAt,
   };
-}
-
-/** The post that a document names, whoever wrote that into it. */
-export function postRefOf({ bskyPostRef }: JsonRecord): StrongRef | undefined {
-  const { data } = z
-    .object({ uri: z.string().max(1_000), cid: z.string().regex(/^\w{1,128}$/) })
-    .safeParse(bskyPostRef);
-  const parts = data && parseAtUri(data.uri);
-  return data && parts?.collection === POST ? { uri: makeAtUri(parts), cid: data.cid } : undefined;
-}
-
-/** Its page on Bluesky. */
-export function pageOf(postUri: string): string {
-  const { repo, rkey } = parseAtUri(postUri) ?? {};
-  return `https://bsky.app/profile/${repo}/post/${rkey}`;
 }

@@ -1,4 +1,5 @@
 import { DOCUMENT, POST } from '../../../shared/collections';
+import { postRefOf } from '../../../shared/post-ref';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
@@ -12,7 +13,7 @@ import { Priority, type Task } from '../sync/outbox';
 import type { Answer, Resolution, Source, Wanted } from '../sync/source';
 import type { SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
-import { postRefOf, toPostRecord } from './post-record';
+import { toPostRecord } from './post-record';
 import { documentState, documentSubject, postState } from './subjects';
 
 /**

@@ -1,15 +1,15 @@
 import type { Core } from '@strapi/strapi';
 import type { Context } from 'koa';
 import { z } from 'zod';
+import { DEFAULT_DEPTH, MAX_DEPTH } from '../../../shared/thread';
 import { commentsAt } from '../bluesky/comments';
-import { MAX_DEPTH } from '../bluesky/thread';
 import { faultOf } from '../network/strangers';
 import { contextOf } from '../runtime';
 import { parseArguments } from '../services/arguments';
 
 const query = z.object({
   url: z.url({ protocol: /^https?$/ }),
-  depth: z.coerce.number().int().min(1).max(MAX_DEPTH).default(6),
+  depth: z.coerce.number().int().min(1).max(MAX_DEPTH).default(DEFAULT_DEPTH),
 });
 
 export const comments = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => ({

@@ -1,23 +1,13 @@
-import { ReadError, asObject, read, xrpcUrl } from '../../../shared/client/network';
+import { getPostThread, readThread, type Thread } from '../../../shared/thread';
 import { createGuardedFetch, type FetchPolicy } from './guarded-fetch';
 
 const LIMITS = { timeoutMs: 5_000, maxBytes: 10_000_000 };
 
-/** A post and its replies, unchecked. Null if the post is gone. Rejects with a `ReadError`. */
+/** A post and the replies that a site may show. Rejects with a `ReadError`. */
 export async function fetchThread(
   { appViewUrl, ...policy }: Omit<FetchPolicy, 'trustedUrls'> & { appViewUrl: string },
   uri: string,
-  depth: number,
-): Promise<Record<string, unknown> | null> {
+): Promise<Thread> {
   const fetch = createGuardedFetch({ ...policy, trustedUrls: [appViewUrl] }, LIMITS);
-  const query = { uri, depth: String(depth), parentHeight: '0' };
-  const url = xrpcUrl(appViewUrl, 'app.bsky.feed.getPostThread', query);
-  try {
-    const reply = await read(url, { fetch }, asObject);
-    if (reply.thread) return reply;
-    throw new ReadError(`${url.host} answered without a thread`);
-  } catch (error) {
-    if (error instanceof ReadError && error.code === 'NotFound') return null;
-    throw error;
-  }
+  return readThread(await getPostThread(appViewUrl, uri, fetch));
 }

@@ -2,11 +2,12 @@
 
 import { errors } from '@strapi/utils';
 import type { PostComment, PostState, PostStatus } from '../../../shared/contracts/panel/post';
+import { pageOf } from '../../../shared/post-ref';
+import { flatten } from '../../../shared/thread';
 import { threadOf } from '../bluesky/comments';
-import { pageOf, storyOf, templateOf } from '../bluesky/post-record';
+import { storyOf, templateOf } from '../bluesky/post-record';
 import { composePost } from '../bluesky/post-text';
 import { documentState, postState } from '../bluesky/subjects';
-import { flatten } from '../bluesky/thread';
 import { EntryHolds } from '../publishing/entry-holds';
 import { isRecent } from '../publishing/newcomers';
 import { forbidden, refusingFaults } from '../publishing/refusal';

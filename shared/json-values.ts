@@ -1,0 +1,32 @@
+// Checks of untrusted JSON, for code that is too small to bring a schema library into a page.
+
+import { isObject } from './client/network';
+import { isValidDid } from './client/syntax';
+
+export function isString(value: unknown): value is string {
+  return typeof value === 'string';
+}
+
+export function isDid(value: unknown): value is string {
+  return isString(value) && isValidDid(value);
+}
+
+export function isCount(value: unknown): value is number {
+  return Number.isSafeInteger(value) && (value as number) >= 0;
+}
+
+/** Anything but an object has no fields. */
+export function fieldsOf(value: unknown): Record<string, unknown> {
+  return isObject(value) ? value : {};
+}
+
+/** Anything but an array has no items. */
+export function itemsOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [];
+}
+
+/** Undefined unless it is an http or https address. */
+export function toWebUrl(value: unknown): string | undefined {
+  const text = isString(value) ? value.trim() : '';
+  return /^https?:\/\//i.test(text) && URL.canParse(text) ? text : undefined;
+}

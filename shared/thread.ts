@@ -1,0 +1,201 @@
+// Reads from an AppView the replies that a site may show. The server and `<atproto-comments>` both
+// use it, so that they leave out the same replies.
+
+import { parseAtUri } from './client/at-uri';
+import { ReadError, asObject, read, xrpcUrl, type Fetch } from './client/network';
+import { isValidHandle } from './client/syntax';
+import { POST } from './collections';
+import type { Comment, CommentFacet, Comments } from './contracts/comments';
+import { fieldsOf, isCount, isDid, isString, itemsOf, toWebUrl } from './json-values';
+import { pageOf } from './post-ref';
+
+export const DEFAULT_DEPTH = 6;
+export const MAX_DEPTH = 10;
+const MAX_COMMENTS = 1_000;
+/** Says who wrote it, and nothing against it. */
+const HARMLESS_LABELS = ['bot'];
+
+export interface Thread {
+  post: Comments['meta']['post'];
+  replies: Comment[];
+}
+
+interface Label {
+  val: string;
+  neg?: boolean;
+  exp?: string;
+}
+
+/** A checked post, whose replies and threadgate are still as the AppView gave them. */
+interface ThreadNode {
+  comment: Omit<Comment, 'replies' | 'hasMore'>;
+  labels: Label[];
+  replyCount: number;
+  replies: unknown;
+  threadgate: unknown;
+}
+
+/** A post and its replies, unchecked. Null if the post is gone. Rejects with a `ReadError`. */
+export async function getPostThread(
+  appViewUrl: string,
+  uri: string,
+  fetch: Fetch,
+): Promise<Record<string, unknown> | null> {
+  const query = { uri, depth: String(MAX_DEPTH), parentHeight: '0' };
+  const url = xrpcUrl(appViewUrl, 'app.bsky.feed.getPostThread', query);
+  try {
+    const reply = await read(url, { fetch }, asObject);
+    if (reply.thread) return reply;
+    throw new ReadError(`${url.host} answered without a thread`);
+  } catch (error) {
+    if (error instanceof ReadError && error.code === 'NotFound') return null;
+    throw error;
+  }
+}
+
+/** The replies to a reply that is left out go with it. */
+export function readThread(answer: Record<string, unknown> | null): Thread {
+  const root = readNode(answer?.thread);
+  if (!root) return { post: null, replies: [] };
+  const hidden = new Set([answer?.threadgate, root.threadgate].flatMap(hiddenRepliesOf));
+  let room = MAX_COMMENTS;
+
+  function readReplies(given: unknown, depth: number): Comment[] {
+    const kept = itemsOf(given)
+      .flatMap((item) => readNode(item) ?? [])
+      .filter(({ comment, labels }) => !hidden.has(comment.uri) && !labels.some(isWarning))
+      .sort((a, b) => Date.parse(a.comment.createdAt) - Date.parse(b.comment.createdAt))
+      .slice(0, room);
+    room -= kept.length;
+    return kept.map(({ comment, replies, replyCount }) => ({
+      ...comment,
+      replies: depth < MAX_DEPTH ? readReplies(replies, depth + 1) : [],
+      hasMore: depth === MAX_DEPTH && replyCount > 0,
+    }));
+  }
+  const { uri, url, likeCount, repostCount } = root.comment;
+  return { post: { uri, url, likeCount, repostCount }, replies: readReplies(root.replies, 1) };
+}
+
+export function prune(
+  comments: Comment[],
+  depth: number,
+  isHidden: (uri: string) => boolean,
+): Comment[] {
+  return comments
+    .filter(({ uri }) => !isHidden(uri))
+    .map((comment) => {
+      const replies = prune(comment.replies, depth - 1, isHidden);
+      return depth > 1
+        ? { ...comment, replies }
+        : { ...comment, replies: [], hasMore: comment.hasMore || replies.length > 0 };
+    });
+}
+
+export function flatten(comments: Comment[]): Comment[] {
+  return comments.flatMap((comment) => [comment, ...flatten(comment.replies)]);
+}
+
+/** Undefined for a malformed post, and for a blocked or a deleted one, which has no `post`. */
+function readNode(given: unknown): ThreadNode | undefined {
+  const node = fieldsOf(given);
+  const post = fieldsOf(node.post);
+  const { uri, cid, indexedAt, threadgate, labels: postLabels = [] } = post;
+  const { did, handle, displayName, avatar, labels: authorLabels = [] } = fieldsOf(post.author);
+  const { text, facets, createdAt } = fieldsOf(post.record);
+  const isWellFormed =
+    isString(uri) &&
+    uri.startsWith('at://') &&
+    parseAtUri(uri)?.collection === POST &&
+    isString(cid) &&
+    isDid(did) &&
+    isString(handle) &&
+    isString(text) &&
+    isString(indexedAt) &&
+    isLabelList(postLabels) &&
+    isLabelList(authorLabels);
+  if (!isWellFormed) return undefined;
+
+  return {
+    comment: {
+      uri,
+      cid,
+      url: pageOf(uri),
+      author: {
+        did,
+        handle: isValidHandle(handle) && handle !== 'handle.invalid' ? handle : null,
+        displayName: (isString(displayName) && displayName.trim()) || null,
+        avatar: toWebUrl(avatar) ?? null,
+      },
+      text,
+      facets: readFacets(text, facets),
+      // An author can claim any date, but none later than the AppView saw the post.
+      createdAt: earliestOf([createdAt, indexedAt]),
+      likeCount: toCount(post.likeCount),
+      repostCount: toCount(post.repostCount),
+    },
+    labels: [...postLabels, ...authorLabels],
+    replyCount: toCount(post.replyCount),
+    replies: node.replies,
+    threadgate,
+  };
+}
+
+function hiddenRepliesOf(threadgate: unknown): unknown[] {
+  return itemsOf(fieldsOf(fieldsOf(threadgate).record).hiddenReplies);
+}
+
+function isLabelList(value: unknown): value is Label[] {
+  return (
+    Array.isArray(value) &&
+    value
+      .map(fieldsOf)
+      .every(
+        ({ val, neg = false, exp = '' }) =>
+          isString(val) && typeof neg === 'boolean' && isString(exp),
+      )
+  );
+}
+
+/** That includes the label of an author who asks not to be shown to people who are signed out. */
+function isWarning({ val, neg, exp = '' }: Label): boolean {
+  return !neg && !HARMLESS_LABELS.includes(val) && !(Date.parse(exp) < Date.now());
+}
+
+function earliestOf(dates: unknown[]): string {
+  const times = dates.filter(isString).map(Date.parse).filter(Number.isFinite);
+  return new Date(times.length > 0 ? Math.min(...times) : 0).toISOString();
+}
+
+function readFacets(text: string, facets: unknown): CommentFacet[] {
+  const bytes = new TextEncoder().encode(text);
+  const isBoundary = (at: unknown): at is number =>
+    isCount(at) && at <= bytes.length && ((bytes[at] ?? 0) & 0xc0) !== 0x80;
+  const usable = itemsOf(facets)
+    .map(fieldsOf)
+    .flatMap(({ index, features }) => {
+      const { byteStart, byteEnd } = fieldsOf(index);
+      const feature = itemsOf(features).map(readFeature).find(Boolean);
+      return feature && isBoundary(byteStart) && isBoundary(byteEnd) && byteEnd > byteStart
+        ? { byteStart, byteEnd, feature }
+        : [];
+    });
+
+  const found: CommentFacet[] = [];
+  for (const facet of usable.sort((a, b) => a.byteStart - b.byteStart)) {
+    if (facet.byteStart >= (found.at(-1)?.byteEnd ?? 0)) found.push(facet);
+  }
+  return found;
+}
+
+function readFeature(given: unknown): CommentFacet['feature'] | undefined {
+  const { $type, did, uri: address } = fieldsOf(given);
+  const uri = toWebUrl(address);
+  if ($type === 'app.bsky.richtext.facet#link' && uri) return { type: 'link', uri };
+  if ($type === 'app.bsky.richtext.facet#mention' && isDid(did)) return { type: 'mention', did };
+  return undefined;
+}
+
+function toCount(value: unknown): number {
+  return isCount(value) ? value : 0;
+}
