@@ -34,10 +34,18 @@ it('leads from Publish to a verified page, which shows a reply as text', async (
   appView.addPost({ uri: post.uri, cid: post.cid, record: post.value });
   appView.reply(post.uri, { text: COMMENT });
 
-  await page.goto(web.url);
+  const front = await page.goto(web.url);
+  expect(front.headers()['content-security-policy']).toContain(
+    `script-src ${web.url}/elements.mjs; connect-src ${site.app.url};`,
+  );
   await link('Neap tides').click();
   await see('A week later.');
   await see(COMMENT, region('Comments'));
+  const comments = page.locator('atproto-comments');
+  expect(await comments.locator('[part=text]').allTextContents()).toEqual([COMMENT]);
+  expect(await link('Reply on Bluesky').getAttribute('href')).toBe(
+    `https://bsky.app/profile/${site.account.did}/post/${post.rkey}`,
+  );
   expect(await page.locator('img[src=x]').count()).toBe(0);
 
   const href = (kind) =>

@@ -86,7 +86,9 @@ async function startAppView() {
   const server = http.createServer((request, response) => {
     appView.requests += 1;
     const [status, body] = answer(new URL(request.url, appView.url));
-    response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+    // Bluesky's public AppView lets any page read it.
+    const headers = { 'content-type': 'application/json', 'access-control-allow-origin': '*' };
+    response.writeHead(status, headers).end(JSON.stringify(body));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   appView.url = `http://localhost:${server.address().port}`;

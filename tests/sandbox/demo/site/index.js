@@ -2,15 +2,28 @@
 
 // A headless site, which knows only what `strapi-plugin-atproto/client` tells it.
 
+const fs = require('node:fs');
 const { createReader, createStrapiClient, wellKnownHandler } = require('../../../../dist/client');
 const { fromGuest, fromRecord } = require('./articles');
 const { articlePage, frontPage, noticePage } = require('./pages');
 
 const PAGE_SIZE = 24;
-const HEADERS = {
-  'content-type': 'text/html; charset=utf-8',
-  'content-security-policy': "script-src 'none'",
-};
+const ELEMENTS = require.resolve('../../../../site/dist/elements.mjs');
+
+/** The one script that may run is the element's, and it may ask only Strapi. */
+function pageHeaders(origin, strapiUrl) {
+  const policy = [
+    `script-src ${origin}/elements.mjs`,
+    `connect-src ${new URL(strapiUrl).origin}`,
+    "object-src 'none'",
+    "base-uri 'none'",
+    "require-trusted-types-for 'script'",
+  ];
+  return {
+    'content-type': 'text/html; charset=utf-8',
+    'content-security-policy': policy.join('; '),
+  };
+}
 
 /** A function from `Request` to `Response`. */
 function createSite({ strapiUrl, plcUrl }) {
@@ -60,21 +73,22 @@ function createSite({ strapiUrl, plcUrl }) {
     const [listing] = await strapi.documents({ url: url.href });
     if (!listing)
       return [404, noticePage(publication, 'Not found', 'No article is at this address.')];
-    const [article, comments] = await Promise.all([
-      findArticle(publication, listing),
-      // The article is worth showing while Bluesky is down.
-      strapi.comments({ url: url.href }).catch(() => undefined),
-    ]);
+    const article = await findArticle(publication, listing);
     if (!article) return [503, noticePage(publication, 'On its way', 'Reload in a moment.')];
-    return [200, articlePage(publication, { article, listing, comments })];
+    const commentsUrl = `${strapiUrl}/api/atproto/comments?url=${encodeURIComponent(listing.url)}`;
+    return [200, articlePage(publication, { article, listing, commentsUrl })];
   }
 
   return async (request) => {
     const url = new URL(request.url);
     if (url.pathname.startsWith('/.well-known/site.standard.publication'))
       return wellKnown(request);
+    if (url.pathname === '/elements.mjs') {
+      const headers = { 'content-type': 'text/javascript; charset=utf-8' };
+      return new Response(fs.readFileSync(ELEMENTS), { headers });
+    }
     const [status, page] = await render(url);
-    return new Response(String(page), { status, headers: HEADERS });
+    return new Response(String(page), { status, headers: pageHeaders(url.origin, strapiUrl) });
   };
 }
 

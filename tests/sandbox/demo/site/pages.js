@@ -3,13 +3,12 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { documentLinkTag, publicationLinkTag, themeVariables } = require('../../../../dist/client');
-const { commentSection } = require('./comments');
 const { html, trusted } = require('./html');
 
 const STYLE = trusted(`<style>${fs.readFileSync(path.join(__dirname, 'style.css'))}</style>`);
 const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
 
-function layout({ name, uri, iconUrl, basicTheme }, { title = name, listing, main }) {
+function layout({ name, uri, iconUrl, basicTheme }, { title = name, listing, commentsUrl, main }) {
   const theme = Object.entries(themeVariables(basicTheme)).map((pair) => pair.join(':'));
   return html`<!doctype html>
     <html lang="${listing?.locale ?? 'en'}" style="${theme.join(';')}">
@@ -19,7 +18,9 @@ function layout({ name, uri, iconUrl, basicTheme }, { title = name, listing, mai
         <title>${title}</title>
         <link rel="icon" href="${iconUrl ?? 'data:,'}" />
         ${uri && trusted(publicationLinkTag(uri))}
-        ${listing && trusted(documentLinkTag(listing.uri))} ${STYLE}
+        ${listing && trusted(documentLinkTag(listing.uri))}
+        ${commentsUrl && html`<link rel="replies" type="application/json" href="${commentsUrl}" />`}
+        ${STYLE}
       </head>
       <body>
         <header>
@@ -62,7 +63,7 @@ function frontPage(publication, { articles, older }) {
   return layout(publication, { main });
 }
 
-function articlePage(publication, { article, listing, comments }) {
+function articlePage(publication, { article, listing, commentsUrl }) {
   const { title, description, cover, tags } = article;
   const main = html`<article>
       ${byline(article, listing.readingTime)}
@@ -71,8 +72,9 @@ function articlePage(publication, { article, listing, comments }) {
       ${cover && html`<img src="${cover}" alt="" />`} ${article.body()}
       <p class="tags">${tags.map((tag) => html`<span>${tag}</span>`)}</p>
     </article>
-    ${commentSection(comments)}`;
-  return layout(publication, { title, listing, main });
+    <atproto-comments></atproto-comments>
+    <script type="module" src="/elements.mjs"></script>`;
+  return layout(publication, { title, listing, commentsUrl, main });
 }
 
 function noticePage(publication, title, text) {

@@ -1,0 +1,119 @@
+// Decides from the page where its comments are, and fetches them.
+
+import { parseAtUri } from '../../../shared/client/at-uri';
+import { APP_VIEW_URL, PLC_URL, didDocumentUrl } from '../../../shared/client/did';
+import { ReadError, asObject, read, xrpcUrl, type Fetch } from '../../../shared/client/network';
+import { readPds } from '../../../shared/client/resolve';
+import { DOCUMENT, PUBLICATION } from '../../../shared/collections';
+import { fieldsOf, isCount, isDid, isString } from '../../../shared/json-values';
+import { postRefOf } from '../../../shared/post-ref';
+import {
+  DEFAULT_DEPTH,
+  getPostThread,
+  prune,
+  readThread,
+  type Thread,
+} from '../../../shared/thread';
+import { findLink } from './page';
+
+export const SOURCE_ATTRIBUTES = ['src', 'plc-url', 'appview-url'];
+const TIME_LIMIT_MS = 15_000;
+const NO_THREAD: Thread = { post: null, replies: [] };
+
+interface DocumentSource {
+  repo: string;
+  rkey: string;
+  plcUrl: string;
+  appViewUrl: string;
+}
+
+/** The URL of Strapi's comments route, or the document whose post to ask the AppView about. */
+export type Source = string | DocumentSource;
+
+export function findSource(element: Element): Source | undefined {
+  const [src, plcUrl, appViewUrl] = SOURCE_ATTRIBUTES.map((name) => element.getAttribute(name));
+  // A relative `src` names another thread on each page.
+  if (src) return URL.canParse(src, element.baseURI) ? new URL(src, element.baseURI).href : src;
+  // Only Strapi knows what editors have hidden, so a page that names it never uses the AppView.
+  const replies = findLink('replies', 'application/json');
+  if (replies) return replies.href;
+
+  const [record, publication] = [DOCUMENT, PUBLICATION].map((rel) => {
+    const link = findLink(rel);
+    return link && parseAtUri(link.getAttribute('href') ?? '');
+  });
+  if (record?.collection !== DOCUMENT) return undefined;
+  // A guest can change the `bskyPostRef` in their own repo after the article has been accepted.
+  if (publication !== null && publication?.repo !== record.repo) return undefined;
+  return { ...record, plcUrl: plcUrl || PLC_URL, appViewUrl: appViewUrl || APP_VIEW_URL };
+}
+
+/** Rejects if an answer is an error, is malformed or is late. */
+export async function fetchComments(source: Source): Promise<Thread> {
+  const signal = AbortSignal.timeout(TIME_LIMIT_MS);
+  const get: Fetch = (url) => fetch(url, { signal, credentials: 'omit' });
+  try {
+    return await (isString(source) ? fetchFromStrapi(source, get) : fetchFromAppView(source, get));
+  } catch (error) {
+    const isMissing =
+      error instanceof ReadError &&
+      (isString(source) ? error.status === 404 : error.code === 'RecordNotFound');
+    if (isMissing) return NO_THREAD;
+    throw error;
+  }
+}
+
+async function fetchFromStrapi(src: string, fetch: Fetch): Promise<Thread> {
+  const { data, meta } = await read(new URL(src), { fetch }, asObject);
+  const { post } = fieldsOf(meta);
+  const { likeCount, repostCount } = fieldsOf(post);
+  if (post === null || (isCount(likeCount) && isCount(repostCount) && isCommentList(data))) {
+    return { post, replies: data } as Thread;
+  }
+  throw new ReadError('malformed comments');
+}
+
+/** It checks what the view reads, except addresses, which the view checks itself. */
+function isCommentList(value: unknown): boolean {
+  return (
+    Array.isArray(value) &&
+    value.map(fieldsOf).every(({ author, text, facets, createdAt, likeCount, replies }) => {
+      const { did, handle, displayName } = fieldsOf(author);
+      return (
+        [text, createdAt, did, handle ?? '', displayName ?? ''].every(isString) &&
+        Number.isFinite(Date.parse(createdAt as string)) &&
+        Array.isArray(facets) &&
+        facets.every(isFacet) &&
+        isCount(likeCount) &&
+        isCommentList(replies)
+      );
+    })
+  );
+}
+
+/** `commentSegments` skips a facet whose range or address is bad, but it needs these fields. */
+function isFacet(value: unknown): boolean {
+  const { byteStart, byteEnd, feature } = fieldsOf(value);
+  const { type, uri, did } = fieldsOf(feature);
+  return [byteStart, byteEnd].every(isCount) && (type === 'mention' ? isDid(did) : isString(uri));
+}
+
+async function fetchFromAppView(
+  { repo, rkey, plcUrl, appViewUrl }: DocumentSource,
+  fetch: Fetch,
+): Promise<Thread> {
+  const didUrl = didDocumentUrl(repo, plcUrl.replace(/\/+$/, ''));
+  if (!didUrl) return NO_THREAD;
+  const pds = await readPds(repo, didUrl, { fetch });
+  const url = xrpcUrl(pds, 'com.atproto.repo.getRecord', { repo, collection: DOCUMENT, rkey });
+  const { value } = await read(url, { fetch }, asObject);
+  if (!value) throw new ReadError('malformed record');
+  const ref = postRefOf(fieldsOf(value));
+  const answer = ref && (await getPostThread(appViewUrl, ref.uri, fetch));
+  if (!answer) return NO_THREAD;
+
+  const { post, replies } = readThread(answer);
+  const { notFound, blocked } = fieldsOf(answer.thread);
+  if (!post && !notFound && !blocked) throw new ReadError('malformed thread');
+  return { post, replies: prune(replies, DEFAULT_DEPTH, () => false) };
+}

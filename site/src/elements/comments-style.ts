@@ -1,0 +1,41 @@
+// The build does not minify a string, so each rule is written without spaces.
+
+const LINE = 'color-mix(in srgb,currentColor 18%,transparent)';
+const ACCENT = 'var(--atproto-accent)';
+const ON_ACCENT = 'var(--atproto-accent-foreground)';
+
+/** `colour`, or no value unless `other` is set too. Half of a pair could be unreadable. */
+const paired = (colour: string, other: string) => `color-mix(in srgb,${colour},${other} 0%)`;
+
+export const COMMENTS_STYLE =
+  ':host{display:block;overflow-wrap:anywhere}' +
+  ':host([hidden]),[hidden]{display:none!important}' +
+  'h2,p,ol{margin:0;padding:0}' +
+  'h2{font-size:1.35em}' +
+  'ol{list-style:none}' +
+  'li,section>button{margin-top:1.25em}' +
+  'a{color:inherit}' +
+  'b,[part=name]{font-weight:600}' +
+  ':focus-visible{outline:2px solid var(--atproto-accent,currentColor);outline-offset:2px}' +
+  '.bar,[part=counts],[part=meta]{display:flex;flex-wrap:wrap;align-items:center;gap:0 1em}' +
+  '.bar{justify-content:space-between;row-gap:.6em}' +
+  `h2+.bar{padding:.4em 0 1em;border-bottom:1px solid ${LINE}}` +
+  '[part=button]{padding:.45em 1.1em;border:1px solid var(--atproto-accent,currentColor);' +
+  'border-radius:1.5em;font:inherit;font-size:.9em;text-decoration:none;cursor:pointer;' +
+  `background:${paired(ACCENT, ON_ACCENT)};color:${paired(ON_ACCENT, ACCENT)}}` +
+  '[aria-disabled]{opacity:.6}' +
+  'header{display:flex;align-items:center;gap:.6em;margin-bottom:.35em;line-height:1.35}' +
+  `[part=avatar]{flex:none;width:2.25em;height:2.25em;border-radius:50%;object-fit:cover;background:${LINE}}` +
+  // A bidi control character can escape from an inline `<bdi>`, but not from a block. The clipping
+  // keeps stacked accents off the neighbours.
+  '[part=name],[part=text]{display:block;overflow-y:clip}' +
+  '[part=name]{width:fit-content}' +
+  '[part=meta]{font-size:.8em}' +
+  '[part=date]:not(:hover){text-decoration:none}' +
+  '[part=text]{white-space:pre-wrap}' +
+  '[part=link]{color:var(--atproto-accent,inherit);unicode-bidi:isolate}' +
+  // The indent shrinks with the width, so that the deepest reply still has room on a phone.
+  `[part=replies]{padding-inline-start:min(1.25em,3%);border-inline-start:2px solid ${LINE}}`;
+
+/** It is important so that the page's own `display`, margins and borders take no space either. */
+export const EMPTY_STYLE = ':host{display:none!important}';

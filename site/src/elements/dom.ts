@@ -1,0 +1,30 @@
+import { toWebUrl } from '../../../shared/json-values';
+
+/** A string becomes a text node, so it is never parsed as HTML. */
+export type Child = Node | string | false | null;
+
+export function createElement<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Record<string, string>,
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  for (const child of children) if (child) element.append(child);
+  return element;
+}
+
+/** It is only text unless `address` is http or https. */
+export function createLink(part: string, address: unknown, content: Child): HTMLElement {
+  const href = toWebUrl(address);
+  return href
+    ? createElement('a', { part, href, rel: 'nofollow ugc' }, content)
+    : createElement('span', {}, content);
+}
+
+/** A Content-Security-Policy that forbids `<style>` still allows a constructed stylesheet. */
+export function createStyleSheet(css: string): CSSStyleSheet {
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(css);
+  return sheet;
+}
