@@ -7,6 +7,8 @@ import { faultOf } from '../network/strangers';
 import { contextOf } from '../runtime';
 import { parseArguments } from '../services/arguments';
 
+const ALLOW_ORIGIN = 'Access-Control-Allow-Origin';
+
 const query = z.object({
   url: z.url({ protocol: /^https?$/ }),
   depth: z.coerce.number().int().min(1).max(MAX_DEPTH).default(DEFAULT_DEPTH),
@@ -14,6 +16,9 @@ const query = z.object({
 
 export const comments = ({ strapi }: { strapi: Core.Strapi }): Core.Controller => ({
   async find(ctx: Context) {
+    // The comments are public, so any site may read them, whichever origins the app's CORS allows.
+    // An origin that it does allow is left as it is, since `*` would refuse a fetch with credentials.
+    if (!ctx.response.get(ALLOW_ORIGIN)) ctx.set(ALLOW_ORIGIN, '*');
     const { url, depth } = parseArguments(query, ctx.query);
     try {
       ctx.body = await commentsAt(await contextOf(strapi), new URL(url), depth);
