@@ -13,7 +13,7 @@ export const COMMENTS_STYLE =
   'h2,p,ol{margin:0;padding:0}' +
   'h2{font-size:1.35em}' +
   'ol{list-style:none}' +
-  'li,section>button{margin-top:1.25em}' +
+  'li,section>button{margin-top:1.1em}' +
   'a{color:inherit}' +
   'b,[part=name]{font-weight:600}' +
   ':focus-visible{outline:2px solid var(--atproto-accent,currentColor);outline-offset:2px}' +
@@ -24,15 +24,15 @@ export const COMMENTS_STYLE =
   'border-radius:1.5em;font:inherit;font-size:.9em;text-decoration:none;cursor:pointer;' +
   `background:${paired(ACCENT, ON_ACCENT)};color:${paired(ON_ACCENT, ACCENT)}}` +
   '[aria-disabled]{opacity:.6}' +
-  'header{display:flex;align-items:center;gap:.6em;margin-bottom:.35em;line-height:1.35}' +
+  'header{display:flex;align-items:center;gap:.6em;line-height:1.35}' +
   `[part=avatar]{flex:none;width:2.25em;height:2.25em;border-radius:50%;object-fit:cover;background:${LINE}}` +
   // A bidi control character can escape from an inline `<bdi>`, but not from a block. The clipping
   // keeps stacked accents off the neighbours.
-  '[part=name],[part=text]{display:block;overflow-y:clip}' +
-  '[part=name]{width:fit-content}' +
+  '[part=name],[part=text]{display:block;width:fit-content;overflow-y:clip}' +
+  '[part=counts]{font-size:.9em}' +
   '[part=meta]{font-size:.8em}' +
   '[part=date]:not(:hover){text-decoration:none}' +
-  '[part=text]{white-space:pre-wrap}' +
+  '[part=text]{padding:.35em 0 .25em;white-space:pre-wrap}' +
   '[part=link]{color:var(--atproto-accent,inherit);unicode-bidi:isolate}' +
   // The indent shrinks with the width, so that the deepest reply still has room on a phone.
   `[part=replies]{padding-inline-start:min(1.25em,3%);border-inline-start:2px solid ${LINE}}`;

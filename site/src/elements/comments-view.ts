@@ -33,8 +33,8 @@ export function renderThread(
   const count = (label: string, amount: number) =>
     createElement('span', {}, `${label} `, createElement('b', {}, numbers.format(amount)));
 
-  function renderList(part: string, comments: Comment[]): HTMLElement | false {
-    return comments.length > 0 && createElement('ol', { part }, ...comments.map(renderComment));
+  function renderList(comments: Comment[], attributes = {}): HTMLElement | false {
+    return comments.length > 0 && createElement('ol', attributes, ...comments.map(renderComment));
   }
 
   function renderComment(comment: Comment): HTMLElement {
@@ -65,7 +65,7 @@ export function renderThread(
         ),
       ),
       createElement('p', { part: 'text', dir: 'auto' }, ...text),
-      renderList('replies', comment.replies),
+      renderList(comment.replies, { part: 'replies' }),
       comment.hasMore && createElement('p', {}, createLink('link', url, labels.continue)),
     );
   }
@@ -86,7 +86,7 @@ export function renderThread(
       ),
       createLink('button', post.url, labels.reply),
     ),
-    renderList('thread', replies),
+    renderList(replies),
   );
   paginate(section, labels.more);
   return section;
