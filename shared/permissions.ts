@@ -10,3 +10,11 @@ export const PERMISSIONS = {
 } as const;
 
 export type Permission = keyof typeof PERMISSIONS;
+
+/** Strapi's own actions on webhooks. The plugin's page takes one of these as well as `configure`. */
+export const WEBHOOK_PERMISSIONS = {
+  read: 'admin::webhooks.read',
+  create: 'admin::webhooks.create',
+  update: 'admin::webhooks.update',
+  delete: 'admin::webhooks.delete',
+} as const;

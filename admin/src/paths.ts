@@ -12,6 +12,7 @@ export const paths = {
   newMapping: `${HOME}/mappings/new`,
   mapping: (key: string, contentType: string) => `${HOME}/mappings/${key}/${contentType}`,
   mappers: `${HOME}/mappers`,
+  webhooks: `${HOME}/webhooks`,
   records: `${HOME}/records`,
   backfill: `${HOME}/backfill`,
   schedule: `${HOME}/schedule`,

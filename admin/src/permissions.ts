@@ -1,5 +1,5 @@
 import { useAuth } from '@strapi/strapi/admin';
-import { PERMISSIONS, type Permission } from '../../shared/permissions';
+import { PERMISSIONS, WEBHOOK_PERMISSIONS, type Permission } from '../../shared/permissions';
 
 export const MAY_READ = [{ action: PERMISSIONS.read, subject: null }];
 export const MAY_REVIEW = [{ action: PERMISSIONS.review, subject: null }];
@@ -11,6 +11,12 @@ export const MAY_ENTER = [...MAY_READ, ...MAY_REVIEW, ...MAY_SCHEDULE];
 export function useMay(permission: Permission): boolean {
   const permissions = useAuth('useMay', (state) => state.permissions);
   return permissions.some(({ action }) => action === PERMISSIONS[permission]);
+}
+
+export function useMayOnWebhooks(verb: keyof typeof WEBHOOK_PERMISSIONS): boolean {
+  const permissions = useAuth('useMayOnWebhooks', (state) => state.permissions);
+  const mayConfigure = useMay('configure');
+  return mayConfigure && permissions.some(({ action }) => action === WEBHOOK_PERMISSIONS[verb]);
 }
 
 /** Whether the Content Manager would open an entry of this type. */

@@ -49,6 +49,7 @@ import { ReceiptTable } from './storage/receipts';
 import { RecurringPostTable } from './storage/recurring-posts';
 import { ResourceTable } from './storage/resources';
 import { SecretTable } from './storage/secrets';
+import { SiteChangeTable } from './storage/site-changes';
 import { StrayTable } from './storage/strays';
 import { SubmissionTable } from './storage/submissions';
 import type { Intervals } from './sync/intervals';
@@ -91,6 +92,7 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
     panelSettings: new PanelSettingsTable(db),
     guards: new GuardTable(db),
     strays: new StrayTable(db),
+    siteChanges: new SiteChangeTable(db),
     guests: new GuestTable(db),
     submissions: new SubmissionTable(db),
     archives: new Archives(db),

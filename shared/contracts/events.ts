@@ -16,6 +16,11 @@ interface RecordEvent extends RecordOwner {
 export interface AtprotoEvents {
   /** `cid` is null when the record has been removed. */
   'atproto.synced': RecordEvent & { cid: string | null };
+  /**
+   * Pages of a publication's site have changed, and the lookups already answer for them. `paths` are
+   * relative to the publication's URL, and `/` stands for its own record.
+   */
+  'atproto.site-changed': { publication: string; paths: string[] };
   'atproto.failed': RecordEvent & { reason: string };
   /** `publication` and `mapper` are both null when the whole account is paused. */
   'atproto.paused': RecordOwner & { account: string; reason: string };

@@ -5,6 +5,8 @@ export const SETTINGS = 'AtprotoSettings';
 export const GUESTS = 'AtprotoGuests';
 export const REVIEW = 'AtprotoReview';
 export const SCHEDULE = 'AtprotoSchedule';
+/** This is Strapi's own tag, so that its list of webhooks follows the changes made here. */
+export const WEBHOOKS = 'Webhook';
 
 // The last two are the Content Manager's.
 export const api = adminApi.enhanceEndpoints({
@@ -14,6 +16,7 @@ export const api = adminApi.enhanceEndpoints({
     GUESTS,
     REVIEW,
     SCHEDULE,
+    WEBHOOKS,
     'Document',
     'ContentTypesConfiguration',
   ],

@@ -1,5 +1,5 @@
-import { Field, Flex, Radio } from '@strapi/design-system';
 import { useForm } from '@strapi/strapi/admin';
+import { RadioChoice } from '../components/RadioChoice';
 import { Stack } from '../components/Stack';
 import { Text } from '../components/Text';
 import { useInput } from '../forms/fields';
@@ -23,18 +23,12 @@ export function TimingFields({ hold, mayRepeat }: Props) {
 
   return (
     <Stack>
-      <Field.Root>
-        <Field.Label>{t('release')}</Field.Label>
-        <Radio.Group aria-label={t('release')} value={release} onValueChange={set}>
-          <Flex gap={5} paddingTop={1} wrap="wrap">
-            {RELEASES.map((value) => (
-              <Radio.Item key={value} value={value}>
-                {t(`release.${value}`)}
-              </Radio.Item>
-            ))}
-          </Flex>
-        </Radio.Group>
-      </Field.Root>
+      <RadioChoice
+        label={t('release')}
+        options={RELEASES.map((value) => ({ value, label: t(`release.${value}`) }))}
+        value={release}
+        onChange={set}
+      />
       {release === 'time' ? (
         <WhenFields
           hint={t(mayRepeat ? 'when.hint.any' : 'when.hint.once')}

@@ -3,7 +3,7 @@ import { Navigate, Outlet, Route, Routes } from 'react-router-dom';
 import { Confirmations } from '../components/Confirmation';
 import { Verifications } from '../components/VerifyButton';
 import { HOME, paths } from '../paths';
-import { MAY_ENTER, MAY_REVIEW, MAY_SCHEDULE, useMay } from '../permissions';
+import { MAY_ENTER, MAY_REVIEW, MAY_SCHEDULE, useMay, useMayOnWebhooks } from '../permissions';
 import { BackfillPage } from './backfill/BackfillPage';
 import { ConnectionPage } from './connection/ConnectionPage';
 import { ContributorsPage } from './contributors/ContributorsPage';
@@ -20,9 +20,11 @@ import { PublicationsPage } from './publications/PublicationsPage';
 import { RecordsPage } from './records/RecordsPage';
 import { ReviewPage } from './review/ReviewPage';
 import { SchedulePage } from './schedule/SchedulePage';
+import { WebhooksPage } from './webhooks/WebhooksPage';
 
 export default function App() {
   const mayRead = useMay('read');
+  const mayReadWebhooks = useMayOnWebhooks('read');
   const elsewhere = useMay('review') ? paths.inbox : paths.schedule;
   return (
     <Page.Protect permissions={MAY_ENTER}>
@@ -39,6 +41,10 @@ export default function App() {
                 <Route path="mappings" element={<MappingsPage />} />
                 <Route path="mappings/new" element={<NewMappingPage />} />
                 <Route path="mappings/:key/:contentType" element={<MappingPage />} />
+                <Route
+                  path="webhooks"
+                  element={mayReadWebhooks ? <WebhooksPage /> : <Page.NoPermissions />}
+                />
                 <Route path="records" element={<RecordsPage />} />
                 <Route path="mappers" element={<MappersPage />} />
                 <Route path="backfill" element={<BackfillPage />} />

@@ -4,14 +4,14 @@ import { useLocation, useNavigate } from 'react-router-dom';
 import { useWaitingCount } from '../api/inbox';
 import { Choice } from '../components/Choice';
 import { paths } from '../paths';
-import { useMay } from '../permissions';
+import { useMay, useMayOnWebhooks } from '../permissions';
 import { useTranslate } from '../translations/messages';
 import { useFeatures } from './features';
 
 const SECTIONS = [
   { name: 'publishing', pages: ['overview', 'records', 'backfill', 'schedule', 'mappers'] },
   { name: 'guests', pages: ['inbox', 'contributors'] },
-  { name: 'settings', pages: ['connection', 'publications', 'mappings', 'features'] },
+  { name: 'settings', pages: ['connection', 'publications', 'mappings', 'webhooks', 'features'] },
 ] as const;
 
 const BASICS = ['overview', 'records', 'backfill', 'connection', 'publications', 'mappings'];
@@ -19,6 +19,7 @@ const BASICS = ['overview', 'records', 'backfill', 'connection', 'publications',
 /** A feature is listed once it is used, or while it is open. Until then "More features" leads to it. */
 function useSections() {
   const mayRead = useMay('read');
+  const mayReadWebhooks = useMayOnWebhooks('read');
   const { pathname } = useLocation();
   const features = useFeatures();
   const listed = features.filter(
@@ -27,6 +28,7 @@ function useSections() {
   );
   const shown = new Set<string>([
     ...(mayRead ? BASICS : []),
+    ...(mayRead && mayReadWebhooks ? ['webhooks'] : []),
     ...listed.flatMap(({ pages }) => pages),
     ...(mayRead && features.some(({ isUsed }) => !isUsed) ? ['features'] : []),
   ]);

@@ -1,5 +1,5 @@
 import { TABLES } from '../storage/tables';
-import { hiddenType, shortString, string, text, unixMilliseconds } from './hidden-type';
+import { hiddenType, integer, shortString, string, text, unixMilliseconds } from './hidden-type';
 
 export const publishingTypes = {
   'publication-config': hiddenType({
@@ -58,6 +58,21 @@ export const publishingTypes = {
     tableName: TABLES.guards,
     attributes: { kind: shortString, name: shortString, reason: text, detail: text },
     unique: { name: ['kind', 'name'] },
+  }),
+
+  'site-change': hiddenType({
+    singularName: 'site-change',
+    tableName: TABLES.siteChanges,
+    attributes: {
+      publication: shortString,
+      path: text,
+      priority: integer,
+      changedAt: unixMilliseconds,
+      stateId: integer,
+      previousCid: string,
+      submissionKey: shortString,
+    },
+    indexes: { state: ['publication', 'state_id'] },
   }),
 
   resource: hiddenType({

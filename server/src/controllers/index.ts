@@ -12,6 +12,7 @@ import { schedule } from './schedule';
 import { scheduleApi } from './schedule-api';
 import { settingsController } from './settings';
 import { submissionPage } from './submission-page';
+import { webhooks } from './webhooks';
 
 export const controllers = {
   comments,
@@ -29,4 +30,5 @@ export const controllers = {
   scheduleApi,
   settings: settingsController,
   submissionPage,
+  webhooks,
 };

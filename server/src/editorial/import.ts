@@ -13,6 +13,7 @@ import type { Changes, SubmissionRow } from '../storage/submissions';
 import { authorOf } from './byline';
 import type { Desk } from './desk';
 import { readManuscript, uploadImages, type Manuscript } from './manuscript';
+import { liveCidOf, noteEntryOutcome } from './site-changes';
 
 type Addressed = Parameters<typeof addressData>[1];
 
@@ -25,16 +26,11 @@ const UNFINISHED = 'unfinished';
 /** Gives the entry what readers should get now. A failure is noted, and tried again at each check. */
 export async function settleEntry(desk: Desk, given: SubmissionRow): Promise<SubmissionRow> {
   const { submissions } = desk;
-  const isDue = (row: SubmissionRow) =>
-    row.entryCid !== liveCidOf(row) &&
-    !awaitsArchive(row) &&
-    !!(row.entryCid ?? typeFor(desk, row));
-
   let row = given;
-  while (isDue(row) && !desk.shutdown.aborted) {
+  while (isEntryDue(desk, row) && !desk.shutdown.aborted) {
     let isMine = false;
     row = await submissions.change(row, (now) => {
-      isMine = isDue(now) && now.busyUntil < Date.now();
+      isMine = isEntryDue(desk, now) && now.busyUntil < Date.now();
       return isMine ? { busyUntil: Date.now() + BUSY_MS } : undefined;
     });
     if (!isMine) {
@@ -47,10 +43,22 @@ export async function settleEntry(desk: Desk, given: SubmissionRow): Promise<Sub
         entryNote: `The entry could not be ${cid ? 'written' : 'taken down'}: ${messageOf(error)}`,
       }),
     );
-    row = await submissions.change(row, () => ({ ...outcome, busyUntil: 0 }));
-    if (outcome.entryCid === undefined) break;
+    const isChanged = outcome.entryCid !== undefined;
+    row = await submissions.change(
+      row,
+      () => ({ ...outcome, busyUntil: 0 }),
+      (after) => noteEntryOutcome(desk, after, { isChanged }),
+    );
+    if (!isChanged) break;
   }
   return row;
+}
+
+/** Whether the submission's entry has yet to be written or taken down. */
+export function isEntryDue(desk: Desk, row: SubmissionRow): boolean {
+  return (
+    row.entryCid !== liveCidOf(row) && !awaitsArchive(row) && !!(row.entryCid ?? typeFor(desk, row))
+  );
 }
 
 /** The path that its entry would have, which need not be the one that the author gave. */
@@ -132,10 +140,6 @@ async function takeDown({ getModel, entryWriter }: Desk, row: SubmissionRow): Pr
   const model = getModel(row.entryType ?? '');
   if (model && row.entryId) await entryWriter.takeDown(model, row.entryId);
   return { entryCid: null, entryNote: null };
-}
-
-function liveCidOf({ liveDate, acceptedCid }: SubmissionRow): string | null {
-  return liveDate === null ? null : acceptedCid;
 }
 
 /** It has been recovered, and its author's PDS may only be down. An entry that survived stays. */

@@ -4,7 +4,9 @@ import type { PublicRecord } from '../../../shared/client/public-repo';
 import type { Changes, SubmissionRow } from '../storage/submissions';
 import { Priority } from '../sync/outbox';
 import { isOurSite, type Desk } from './desk';
+import { isEntryDue } from './import';
 import { screen } from './screening';
+import { noteSubmissionChange } from './site-changes';
 import { acceptanceSubject } from './subjects';
 
 export const OFF_THE_SITE = { liveDate: null, livePath: null };
@@ -23,6 +25,7 @@ export async function changeSubmission(
     if (isRedecided || after.cid !== before.cid) {
       await desk.archives.prune(after.archive, [after.cid, after.acceptedCid]);
     }
+    await noteSubmissionChange(desk, { before, after }, { awaitsEntry: isEntryDue(desk, after) });
     isNews = after.status !== before.status || after.cid !== before.cid;
   });
 

@@ -30,6 +30,7 @@ import { guardAccount, watchGuards } from './guards';
 import { KeyRenames } from './key-renames';
 import { Routine } from './routine';
 import { settleRuns } from './runs';
+import { SiteChangeSender, noteRecordChanges } from './site-changes';
 import { sweepSessions } from './sweeper';
 
 const INTRODUCTION_MS = 5_000;
@@ -127,6 +128,9 @@ export class Writers {
     const renames = new KeyRenames(context, name);
     const routine = new Routine(context, name, this.stopping.signal);
     this.routines.push(routine);
+    const lease = new Lease(name, accounts, intervals);
+    const siteChanges = new SiteChangeSender(context, name, lease);
+    siteChanges.start(this.stopping.signal);
 
     return new Worker({
       sources: sourcesOf(context, name),
@@ -134,7 +138,7 @@ export class Writers {
       states: context.states,
       ledger,
       intervals,
-      lease: new Lease(name, accounts, intervals),
+      lease,
       requestLimit: new RequestLimit(name, accounts),
       forgetBlobs: (cids) => context.resources.forgetBlobs(name, cids),
       takeOver: async () => {
@@ -166,6 +170,8 @@ export class Writers {
       followUp: async (done) => {
         for (const feature of context.features) await feature.followUp?.(context, done);
       },
+      beforeChanges: (changes) => noteRecordChanges(context, changes),
+      beforeRelease: () => siteChanges.finish({ isServer }),
       report,
       onOutcome: (state) => this.emitOutcome(state),
       onWarning: log.warn,

@@ -3,7 +3,7 @@ import chunk from 'lodash/chunk';
 import intersection from 'lodash/intersection';
 import isEmpty from 'lodash/isEmpty';
 import uniq from 'lodash/uniq';
-import { PERMISSIONS, type Permission } from '../../../shared/permissions';
+import { PERMISSIONS, WEBHOOK_PERMISSIONS, type Permission } from '../../../shared/permissions';
 import { toWhere } from '../publishing/entries';
 import type { EntryRef } from '../publishing/sight';
 
@@ -36,6 +36,10 @@ export class Access {
 
   may(permission: Permission): boolean {
     return this.ability.can(PERMISSIONS[permission]);
+  }
+
+  mayUpdateWebhooks(): boolean {
+    return this.ability.can(WEBHOOK_PERMISSIONS.update);
   }
 
   /** The entries that the deed is allowed on, for the query engine. Undefined for none. */

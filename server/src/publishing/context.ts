@@ -21,6 +21,7 @@ import type { PanelSettingsTable } from '../storage/panel-settings';
 import type { PublicationConfigTable } from '../storage/publication-configs';
 import type { ReceiptTable } from '../storage/receipts';
 import type { RecurringPostTable } from '../storage/recurring-posts';
+import type { SiteChangeTable } from '../storage/site-changes';
 import type { StrayTable } from '../storage/strays';
 import type { SubmissionTable } from '../storage/submissions';
 import type { Intervals } from '../sync/intervals';
@@ -85,6 +86,7 @@ export interface PublishingContext {
   panelSettings: PanelSettingsTable;
   exclusions: ExclusionTable;
   strays: StrayTable;
+  siteChanges: SiteChangeTable;
   guests: GuestTable;
   submissions: SubmissionTable;
   archives: Archives;

@@ -1,8 +1,10 @@
 import type { Core } from '@strapi/strapi';
 import type { AtprotoEvents } from '../../../shared/contracts/events';
+import { Webhooks } from '../strapi/webhooks';
 
 const NAMES: (keyof AtprotoEvents)[] = [
   'atproto.synced',
+  'atproto.site-changed',
   'atproto.failed',
   'atproto.paused',
   'atproto.stalled',
@@ -11,10 +13,6 @@ const NAMES: (keyof AtprotoEvents)[] = [
   'atproto.schedule',
 ];
 
-interface WebhookStore {
-  addAllowedEvent(key: string, name: string): void;
-}
-
 export class Events {
   constructor(
     private readonly strapi: Core.Strapi,
@@ -22,8 +20,8 @@ export class Events {
   ) {}
 
   allowWebhooks(): void {
-    const store = this.strapi.get<WebhookStore>('webhookStore');
-    for (const name of NAMES) store.addAllowedEvent(name.toUpperCase().replace('.', '_'), name);
+    const webhooks = new Webhooks(this.strapi);
+    for (const name of NAMES) webhooks.allowEvent(name);
   }
 
   /** Does not wait, so that no listener can slow the writer down or stop it. */
@@ -31,5 +29,25 @@ export class Events {
     this.strapi.eventHub
       .emit(name, payload)
       .catch((error: unknown) => this.onError(`A listener to ${name} failed: ${String(error)}`));
+  }
+
+  /**
+   * Emits, and resolves once the webhooks have answered. Left to itself, Strapi's runner would call
+   * those that this process knew at its boot, and a command could exit before it had.
+   */
+  async deliver<Name extends keyof AtprotoEvents>(name: Name, payload: AtprotoEvents[Name]) {
+    const webhooks = new Webhooks(this.strapi);
+    const enabled = (await webhooks.withEvent(name)).filter(({ isEnabled }) => isEnabled);
+    webhooks.detachRunner(name);
+    this.emit(name, payload);
+    await Promise.all(
+      enabled.map(async (webhook) => {
+        const status = await webhooks.call(webhook, name, payload);
+        if (status < 300) return;
+        this.onError(
+          `The webhook "${webhook.name}" did not take ${name} (status ${status}), so its site may be out of date. Test it under AT Protocol, Webhooks, and rebuild the site.`,
+        );
+      }),
+    );
   }
 }

@@ -1,4 +1,4 @@
-import { PERMISSIONS, type Permission } from '../../../shared/permissions';
+import { PERMISSIONS, WEBHOOK_PERMISSIONS, type Permission } from '../../../shared/permissions';
 
 /** `entry` leaves it to the handler, which asks what the admin may do to the entries in question. */
 type Guard = Permission | 'entry';
@@ -32,6 +32,10 @@ const ROUTES: Record<Guard, Record<string, string>> = {
     'POST /confirm': 'operations.confirm',
     'POST /confirm/preview': 'operations.previewGuard',
     'POST /orphans/remove': 'operations.removeOrphans',
+    'GET /webhooks': 'webhooks.find',
+    'POST /webhooks': 'webhooks.create',
+    'POST /webhooks/:id/test': 'webhooks.test',
+    'DELETE /webhooks/:id': 'webhooks.remove',
   },
   resync: {
     'POST /resync': 'operations.resync',
@@ -79,8 +83,17 @@ const ROUTES: Record<Guard, Record<string, string>> = {
   },
 };
 
-function policiesOf(guard: Guard) {
-  const actions = guard === 'entry' ? [] : [PERMISSIONS[guard]];
+/** These handlers also need what Strapi's own route for the same thing needs. */
+const STRAPI_PERMISSIONS: Record<string, string> = {
+  'webhooks.find': WEBHOOK_PERMISSIONS.read,
+  'webhooks.create': WEBHOOK_PERMISSIONS.create,
+  'webhooks.test': WEBHOOK_PERMISSIONS.update,
+  'webhooks.remove': WEBHOOK_PERMISSIONS.delete,
+};
+
+function policiesOf(guard: Guard, handler: string) {
+  const actions =
+    guard === 'entry' ? [] : [PERMISSIONS[guard], STRAPI_PERMISSIONS[handler] ?? []].flat();
   return ['admin::isAuthenticatedAdmin', { name: 'admin::hasPermissions', config: { actions } }];
 }
 
@@ -90,7 +103,7 @@ export const admin = {
   routes: Object.entries(ROUTES).flatMap(([guard, handlers]) =>
     Object.entries(handlers).map(([route, handler]) => {
       const [method, path] = route.split(' ');
-      return { method, path, handler, config: { policies: policiesOf(guard as Guard) } };
+      return { method, path, handler, config: { policies: policiesOf(guard as Guard, handler) } };
     }),
   ),
 };

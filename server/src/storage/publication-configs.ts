@@ -16,6 +16,7 @@ const BY_PUBLICATION = [
   TABLES.announcements,
   TABLES.holds,
   TABLES.recurringPosts,
+  TABLES.siteChanges,
 ];
 
 /** The tables that an instance may write to under an old key, and what is unique in each. */

@@ -20,6 +20,7 @@ export const TABLES = {
   resources: 'atproto_resources',
   runs: 'atproto_runs',
   secrets: 'atproto_secrets',
+  siteChanges: 'atproto_site_changes',
   strays: 'atproto_strays',
   streams: 'atproto_streams',
   submissions: 'atproto_submissions',

@@ -105,9 +105,23 @@ const INTERNALS: Internal[] = [
       ),
   },
   {
-    name: 'webhookStore.addAllowedEvent',
-    use: 'let webhooks have the plugin’s events',
-    isThere: (strapi) => hasMethods(strapi.get('webhookStore'), 'addAllowedEvent'),
+    name: 'webhookStore',
+    use: 'let webhooks have the plugin’s events, and list, add and remove them',
+    isThere: (strapi) =>
+      hasMethods(
+        strapi.get('webhookStore'),
+        'addAllowedEvent',
+        'findWebhooks',
+        'createWebhook',
+        'updateWebhook',
+        'deleteWebhook',
+      ),
+  },
+  {
+    name: 'webhookRunner',
+    use: 'call the stored webhooks in place of its own copy of them, and keep that copy current',
+    isThere: (strapi) =>
+      hasMethods(strapi.get('webhookRunner'), 'run', 'deleteListener', 'update', 'remove'),
   },
   {
     name: 'contentAPI.sanitize.output',

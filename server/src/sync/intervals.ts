@@ -16,6 +16,12 @@ export interface Intervals {
   shutdownGraceMs: number;
   /** How long an article waits for the server of an image or a handle. */
   slowHostMs: number;
+  /** How long `atproto.site-changed` waits for a further change. */
+  siteQuietMs: number;
+  /** The longest that it gathers editors' changes, when they keep coming. */
+  siteEditsMs: number;
+  /** The longest that it gathers the changes of bulk work that is not over. */
+  siteBulkMs: number;
 }
 
 export const DEFAULT_INTERVALS: Readonly<Intervals> = {
@@ -27,4 +33,7 @@ export const DEFAULT_INTERVALS: Readonly<Intervals> = {
   abandonedRunMs: 5 * 60_000,
   shutdownGraceMs: 3_000,
   slowHostMs: 4_000,
+  siteQuietMs: 1_000,
+  siteEditsMs: 60_000,
+  siteBulkMs: 6 * 60 * 60_000,
 };

@@ -1,4 +1,5 @@
 import chunk from 'lodash/chunk';
+import range from 'lodash/range';
 import { ROWS_PER_STATEMENT, toColumns, type Database, type Query } from '../storage/database';
 import { TABLES } from '../storage/tables';
 import { retryDelay } from './backoff';
@@ -188,6 +189,22 @@ export class Outbox {
     const marks = await this.find((query) =>
       whereUnsent(this.whereScopes(query, scopes))
         .where('priority', '<=', withBulk ? PARKED - 1 : Priority.live)
+        .limit(1),
+    );
+    return marks.length > 0;
+  }
+
+  /** Whether some of a publication's marks, up to `priority`, wait to be sent. */
+  async hasWaiting(
+    priority: number,
+    terms: { publication: string; sources: string[]; maxAttempts: number; queuedAfter?: number },
+  ): Promise<boolean> {
+    const { publication, sources, maxAttempts, queuedAfter = 0 } = terms;
+    const marks = await this.find((query) =>
+      whereUnsent(query.select('id').where({ publication }).whereIn('source', sources))
+        .whereIn('attempts', range(maxAttempts + 1))
+        .where('priority', '<=', priority)
+        .where('queued_at', '>=', queuedAfter)
         .limit(1),
     );
     return marks.length > 0;

@@ -17,9 +17,9 @@ import { breather } from './breather';
 import { gather, type GatherDependencies, type Gathering } from './gather';
 import { LeaseLostError } from './lease';
 import { observe, uriOf, type Observation } from './observe';
-import { isBulk, type Outbox, type Task } from './outbox';
+import { Priority, isBulk, type Outbox, type Task } from './outbox';
 import { plan } from './plan';
-import { Sender, type PlannedWrite, type SenderDependencies } from './sender';
+import { Sender, type PlannedWrite, type RecordChange, type SenderDependencies } from './sender';
 import type { SyncState } from './states';
 import { subjectKey } from './subject';
 import type { Item } from './survey';
@@ -59,7 +59,7 @@ export async function runRound(
     // An import may have replaced the entries since the round began.
     const blocker = await deps.blocker();
     if (blocker) throw new GuardError(blocker);
-    return { tasks, sender: await prepare(items, deps) };
+    return { tasks, sender: await prepare(items, tasks, deps) };
   };
   const { tasks, sender } = await start().catch(async (error: unknown) => {
     if (!mayBeOwnFault(error)) throw error;
@@ -95,24 +95,30 @@ export async function runRound(
   await clearFinished();
 }
 
-async function prepare(items: Item[], deps: RoundDependencies): Promise<Sender> {
+async function prepare(items: Item[], tasks: Task[], deps: RoundDependencies): Promise<Sender> {
   const observation = await observe(items, deps.repo);
   await watchForStragglers(observation, deps.outbox);
 
   const writes: PlannedWrite[] = [];
   const changed: SyncState[] = [];
   const outcomes: SyncState[] = [];
+  const discovered: RecordChange[] = [];
   const stored = keyBy(items, 'state.id');
+  const tasksBySubject = keyBy(tasks, subjectKey);
   const pause = breather();
   // Writes that failed before go last, so that they cannot keep their siblings from ever going.
   for (const item of sortBy(observation.items, 'state.inFlight')) {
     await pause();
     const { after, write } = await plan(item);
     const before = { ...item.state, inFlight: false };
+    const task = tasksBySubject[subjectKey(before)] ?? { priority: Priority.live, run: null };
+    const oldPath = item.remote?.value.path;
     if (write) {
       const { label = uriOf(deps.repo.did, before), elasticity } = item.wanted ?? {};
       const bytes = ('value' in write ? bytesOf(write.value) : 0) + OPERATION_BYTES;
-      writes.push({ write, bytes, label, elasticity, before, after });
+      const paths = [oldPath, 'value' in write ? write.value.path : undefined];
+      const change = { state: before, task, paths };
+      writes.push({ write, bytes, label, elasticity, before, after, change });
     }
 
     const now = write ? before : after;
@@ -120,6 +126,11 @@ async function prepare(items: Item[], deps: RoundDependencies): Promise<Sender> 
     if (isEqual(now, was)) continue;
     changed.push({ ...now, settledAt: Date.now() });
     if (write) continue;
+    if (was && was.cid !== after.cid) {
+      // Of a record that someone else has deleted, only the state still has a path.
+      const path = item.remote || was.inFlight ? oldPath : was.path;
+      discovered.push({ state: was, task, paths: [path] });
+    }
     for (const warning of difference(after.warnings, before.warnings)) deps.onWarning(warning);
     // An adoption, a write that has turned out to have landed, or a new reason to fail.
     const isNews =
@@ -128,6 +139,7 @@ async function prepare(items: Item[], deps: RoundDependencies): Promise<Sender> 
   }
 
   if (changed.length > 0) await deps.lease.confirm();
+  await deps.beforeChanges(discovered);
   await deps.states.save(changed);
   for (const state of outcomes) deps.onOutcome(state);
   return new Sender(writes, observation.commit, deps);

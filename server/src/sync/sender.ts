@@ -13,10 +13,20 @@ import type { BatchSizer } from './batches';
 import type { Lease } from './lease';
 import type { Ledger } from './ledger';
 import { uriOf } from './observe';
+import type { Task } from './outbox';
 import { POINTS } from './quota';
 import type { Elasticity, RequestLimit } from './request-limit';
 import type { StateTable } from './state-table';
 import type { SyncState } from './states';
+
+/** A record whose sync state is about to get another CID, unless its write fails. */
+export interface RecordChange {
+  /** As it is stored until then. */
+  state: SyncState;
+  task: Pick<Task, 'priority' | 'run'>;
+  /** The `path` of the record as it is and as it will be, where it has one. */
+  paths: unknown[];
+}
 
 export interface PlannedWrite {
   write: Write;
@@ -25,6 +35,7 @@ export interface PlannedWrite {
   elasticity?: Elasticity;
   before: SyncState;
   after: SyncState;
+  change: RecordChange;
 }
 
 export interface SenderDependencies {
@@ -36,6 +47,8 @@ export interface SenderDependencies {
   /** Has blobs uploaded again when next needed. Resolves to whether any was ours to upload. */
   forgetBlobs: (cids: string[]) => Promise<boolean>;
   ledger: Ledger;
+  /** Is awaited before a batch is sent, and before an adoption is stored. */
+  beforeChanges: (changes: RecordChange[]) => Promise<void>;
   /** A record has been written or removed, or has failed. */
   onOutcome: (state: SyncState) => void;
   onWarning: (message: string) => void;
@@ -102,6 +115,7 @@ export class Sender {
       batch.map((item) => this.inFlight(item)),
       batch.map(({ before }) => before),
     );
+    await this.deps.beforeChanges(batch.map(({ change }) => change));
     try {
       await this.apply(batch.map(({ write }) => write));
     } catch (error) {

@@ -39,6 +39,8 @@ interface Dependencies extends Omit<RoundDependencies, 'repo' | 'sizer'> {
   isOutdated: () => Promise<boolean>;
   /** Runs about once a second while the account is connected. */
   tend: () => Promise<void>;
+  /** Runs after the last round, while the lease is still held. It never rejects. */
+  beforeRelease: () => Promise<void>;
   report: (state: AccountRow['state'], reason?: string) => Promise<void>;
   onUnexpected: (error: unknown) => void;
 }
@@ -116,6 +118,7 @@ export class Worker {
       await (outcome === 'busy' ? yieldToRequests() : this.alarm.sleep(this.idleMs()));
     }
     await this.lookahead.finish();
+    await this.deps.beforeRelease();
     await this.deps.lease.release().catch(this.deps.onUnexpected);
   }
 
