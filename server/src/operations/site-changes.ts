@@ -146,7 +146,7 @@ export class SiteChangeSender {
     });
 
     await this.lease.confirm();
-    const paths = [...new Set(rows.flatMap(({ path }) => path ?? []))];
+    const paths = [...new Set(rows.flatMap(({ path }) => path ?? []))].sort();
     await events.deliver('atproto.site-changed', { publication, paths });
     await siteChanges.remove(rows);
     return rows.length < ready.length || ready.length === MAX_PATHS;
