@@ -6,6 +6,7 @@ const {
   bundleBothFormats,
   emitDeclarations,
   remove,
+  writeDeclarations,
   writeEntryTypes,
   writeLicences,
 } = require('./bundling');
@@ -25,15 +26,12 @@ const builds = [
     sourcemap: true,
     target: 'node20',
   }),
-  bundle({
+  ...bundleBothFormats({
     entryPoints: ['admin/src/index.ts'],
     external: peers,
     outdir: 'dist/admin',
-    outExtension: { '.js': '.mjs' },
-    format: 'esm',
-    sourcemap: true,
-    splitting: true,
-    target: 'es2022',
+    platform: 'browser',
+    esm: { sourcemap: true, splitting: true },
   }),
   bundle({
     entryPoints: ['page/index.html', 'page/index.ts', 'page/style.css'],
@@ -53,4 +51,6 @@ const builds = [
 writeLicences('dist/LICENSES.txt', builds).then(() => {
   emitDeclarations('tsconfig.build.json');
   writeEntryTypes('dist/client/index', 'dist/types/shared/client/index');
+  // Only Strapi reads it, so its shape is kept out of the published types.
+  writeDeclarations('dist/admin/index', ['declare const admin: object;', 'export default admin;']);
 });

@@ -57,6 +57,10 @@ function writeEntryTypes(entry, source, defaultName) {
   const from = `./${path.posix.relative(path.posix.dirname(entry), source)}.js`;
   const lines = [`export * from '${from}';`];
   if (defaultName) lines.push(`export { ${defaultName} as default } from '${from}';`);
+  writeDeclarations(entry, lines);
+}
+
+function writeDeclarations(entry, lines) {
   for (const extension of ['.d.ts', '.d.mts']) write(entry + extension, `${lines.join('\n')}\n`);
 }
 
@@ -73,6 +77,7 @@ module.exports = {
   bundleBothFormats,
   emitDeclarations,
   remove,
+  writeDeclarations,
   writeEntryTypes,
   writeLicences,
 };

@@ -1,9 +1,10 @@
 import { isObject } from '../../shared/client/network';
+import type { AtprotoEvents } from '../../shared/contracts/events';
 
 export const WEBHOOK_PATH = '/.well-known/strapi-atproto-webhook';
 export const SECRET_VARIABLE = 'ATPROTO_WEBHOOK_SECRET';
 
-export type SiteChanged = { publication: string; paths: string[] };
+export type SiteChanged = AtprotoEvents['atproto.site-changed'];
 
 /** Each answer is a sentence, which the panel shows to an admin who tests the webhook. */
 export async function receiveWebhook(

@@ -36,21 +36,8 @@ const CUSTOM_ROUTES = [
 
 beforeAll(async () => {
   site = await sandbox.newSite();
-  for (const name of ['article', 'author', 'about']) {
-    const factories = {
-      routes: 'createCoreRouter',
-      controllers: 'createCoreController',
-      services: 'createCoreService',
-    };
-    for (const [kind, factory] of Object.entries(factories)) {
-      const folder = path.join(site.app.folder, 'src/api', name, kind);
-      fs.mkdirSync(folder);
-      fs.writeFileSync(
-        path.join(folder, `${name}.js`),
-        `module.exports = require('@strapi/strapi').factories.${factory}('api::${name}.${name}', ${kind === 'controllers' ? COPYING : undefined});`,
-      );
-    }
-  }
+  for (const name of ['article', 'author', 'about'])
+    site.app.addRestApi(name, { controllers: COPYING });
   fs.writeFileSync(
     path.join(site.app.folder, 'src/api/article/routes/custom.js'),
     `module.exports = ${JSON.stringify({ routes: CUSTOM_ROUTES })};`,

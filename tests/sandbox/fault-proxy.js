@@ -5,9 +5,9 @@ const http = require('node:http');
 const { buffer } = require('node:stream/consumers');
 const { setTimeout: sleep } = require('node:timers/promises');
 
-/** Stands in front of the PDS, keeps a log of the calls, and lets a test interfere with them. */
+/** Stands in front of the PDS, or of another `target`, keeps a log of the calls, and lets a test interfere with them. */
 class FaultProxy {
-  /** Each is `{ method, body, bytes, time, status }`, where `method` is such as `applyWrites`. */
+  /** Each is `{ method, url, body, bytes, time, status }`, where `method` is such as `applyWrites`. */
   calls = [];
   /** Added to every request. */
   delayMs = 0;
@@ -62,6 +62,7 @@ class FaultProxy {
       this.keepsBodies && data.length > 0 && /json/.test(request.headers['content-type']);
     const call = {
       method: request.url.split('?')[0].split('.').at(-1),
+      url: request.url,
       body: isJson ? JSON.parse(data) : undefined,
       bytes: data.length,
       time: Date.now(),

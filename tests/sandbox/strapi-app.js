@@ -197,6 +197,19 @@ class StrapiApp {
     fs.writeFileSync(file, JSON.stringify(schema));
   }
 
+  /** Gives a content type Strapi's own REST routes, for the next start. `custom` has source for each kind of file. */
+  addRestApi(name, custom = {}) {
+    const factories = { routes: 'Router', controllers: 'Controller', services: 'Service' };
+    for (const [kind, factory] of Object.entries(factories)) {
+      const folder = path.join(this.folder, 'src/api', name, kind);
+      fs.mkdirSync(folder);
+      fs.writeFileSync(
+        path.join(folder, `${name}.js`),
+        `module.exports = require('@strapi/strapi').factories.createCore${factory}('api::${name}.${name}', ${custom[kind]});`,
+      );
+    }
+  }
+
   addLocale(code, name = code) {
     return this.run((strapi, locale) => strapi.plugin('i18n').service('locales').create(locale), {
       code,

@@ -114,9 +114,19 @@ describe('the well-known handler', () => {
     ]);
   });
 
+  it('names the account at /.well-known/atproto-did', async () => {
+    const request = () => new Request('https://tides.example.com/.well-known/atproto-did');
+    const fetch = answering(() => Response.json({ data: [{ ...data[0], uri: PUBLICATION }] }));
+    for (const source of [{ uri: PUBLICATION }, { strapiUrl, fetch }]) {
+      expect(await (await wellKnownHandler(source)(request())).text()).toBe(
+        parseAtUri(PUBLICATION).repo,
+      );
+    }
+  });
+
   it('does not disown the publication while Strapi is down', async () => {
     const handler = wellKnownHandler({ strapiUrl, fetch: () => Promise.reject(new Error('down')) });
-    expect((await handler(new Request(strapiUrl + WELL_KNOWN))).status).toBe(502);
+    expect((await handler(new Request(strapiUrl + WELL_KNOWN))).status).toBe(503);
   });
 
   it('serves a fixed URI as plain text, to GET and HEAD alone', async () => {

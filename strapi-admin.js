@@ -1,1 +1,0 @@
-export { default } from './dist/admin/index.mjs';

@@ -1,0 +1,89 @@
+import {
+  CHROME,
+  getPage,
+  itBuildsNothingWithoutProofs,
+  itIsVerified,
+  itOutlastsStrapi,
+  itRefreshesOnTheWebhook,
+  itShowsComments,
+  itShowsGuests,
+  tagsOfArticle,
+} from './behaviours';
+import { useBlog } from './blog';
+
+jest.setTimeout(10 * 60_000);
+
+const PAGE = 'app/[...path]/page.tsx';
+const LOADING = { 'app/loading.tsx': 'export default function Loading() { return <p>Wait</p>; }' };
+
+const blog = useBlog('next');
+const build = () => blog.example.run('npm', 'run', 'build');
+const start = () => blog.example.start('npm', 'start');
+const withConfig = (text) => ({ 'next.config.ts': ['= {};', `= { ${text} };`] });
+
+function useBuild(changes, serve = start) {
+  beforeAll(async () => {
+    blog.example.edit(changes);
+    await build();
+    await serve();
+  });
+  afterAll(() => blog.example.reset());
+}
+
+describe('as it is', () => {
+  useBuild({});
+  itIsVerified(blog);
+  itShowsGuests(blog);
+  itShowsComments(blog);
+
+  it("serves articles from Next.js's cache, with the site's own icon", async () => {
+    const { headers, head } = await getPage(`${blog.url}/articles/neaps`);
+    expect(headers['x-nextjs-cache']).toMatch(/HIT|STALE/);
+    expect(head).toContain('<link rel="icon" href="/icon.svg"');
+  });
+
+  itRefreshesOnTheWebhook(blog);
+  itOutlastsStrapi(blog, start);
+});
+
+describe('rendered on request behind loading.tsx, under a base path', () => {
+  useBuild({
+    ...LOADING,
+    ...withConfig("basePath: '/journal'"),
+    [PAGE]: [/export async function generateStaticParams[^]*?\n}\n/, ''],
+  });
+  itIsVerified(blog, { publication: 'journal', basePath: '/journal' });
+});
+
+describe('as a static export', () => {
+  useBuild(withConfig("output: 'export'"), () => blog.example.host('out'));
+  itIsVerified(blog);
+  itShowsGuests(blog);
+  itShowsComments(blog);
+
+  it('has an article that was published just after the last build', async () => {
+    const { slug } = await blog.site.publish();
+    await build();
+    const path = `/articles/${slug}`;
+    expect((await getPage(blog.url + path)).tags).toEqual(await tagsOfArticle(blog, path));
+  });
+
+  itBuildsNothingWithoutProofs(blog, build);
+});
+
+describe('with Cache Components, which a new app has', () => {
+  useBuild({ ...LOADING, ...withConfig('cacheComponents: true, partialPrefetching: true') });
+  itIsVerified(blog);
+  itShowsGuests(blog);
+  itShowsComments(blog);
+
+  it('still gives a browser the prerendered page', async () => {
+    const { headers } = await getPage(`${blog.url}/articles/neaps`, CHROME);
+    expect(headers['x-nextjs-cache']).toMatch(/HIT|STALE/);
+  });
+
+  it('has the tags in the head of a page that the build did not make', async () => {
+    const path = `/articles/${(await blog.site.publish()).slug}`;
+    expect((await getPage(blog.url + path)).tags).toEqual(await tagsOfArticle(blog, path));
+  });
+});

@@ -1,0 +1,49 @@
+import {
+  itIsVerified,
+  itOutlastsStrapi,
+  itRefreshesOnTheWebhook,
+  itShowsComments,
+  itShowsGuests,
+} from './behaviours';
+import { useBlog } from './blog';
+
+jest.setTimeout(10 * 60_000);
+
+const blog = useBlog('nuxt');
+const start = () => blog.example.start('npm', 'start');
+
+function useServer(config) {
+  beforeAll(async () => {
+    blog.example.edit({ 'nuxt.config.ts': ['css:', `${config}, css:`] });
+    await blog.example.run('npm', 'run', 'build');
+    await start();
+  });
+  afterAll(() => blog.example.reset());
+}
+
+describe('on a server, with its pages cached', () => {
+  useServer("routeRules: { '/articles/**': { cache: { maxAge: 600 } } }");
+  itIsVerified(blog);
+  itShowsGuests(blog);
+  itShowsComments(blog);
+  it("fits Nuxt's own types", () => blog.example.typeCheck('-p', '.nuxt/tsconfig.node.json'));
+  itRefreshesOnTheWebhook(blog);
+  itOutlastsStrapi(blog, start);
+});
+
+describe('on a server, under a base path', () => {
+  useServer("app: { baseURL: '/journal/' }");
+  itIsVerified(blog, { publication: 'journal', basePath: '/journal' });
+});
+
+describe('generated', () => {
+  beforeAll(async () => {
+    await blog.example.run('npm', 'run', 'generate');
+    await blog.example.host('.output/public');
+  });
+  afterAll(() => blog.example.reset());
+
+  itIsVerified(blog);
+  itShowsGuests(blog);
+  itShowsComments(blog);
+});
