@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { ARTICLE, DOCUMENT, PUBLICATION, tides, useSandbox, waitFor } from '../integration/site';
 import { picture } from '../integration/pictures';
-import { startAppView } from '../sandbox/app-view';
+import { labelOn, startAppView } from '../sandbox/app-view';
 import { openBrowser, violations } from '../sandbox/browser';
 import { startFileServer } from '../sandbox/file-server';
 
@@ -206,20 +206,8 @@ describe.each([
 
   it('leaves out what may not be shown, and links to what is too deep', async () => {
     const { links, post, reply } = await publish();
-    const labels = (val) => [
-      { src: 'did:web:labeler.test', uri: post, val, cts: new Date().toISOString() },
-    ];
-    const shy = author('shy', { labels: labels('!no-unauthenticated') });
-    for (const flaw of [
-      { as: 'blocked' },
-      { as: 'notFound' },
-      { hidden: true },
-      { labels: labels('spam') },
-      { author: shy },
-    ]) {
-      appView.reply(reply('left out', flaw).uri, { text: 'under it' });
-    }
-    const chain = [reply('1', { labels: labels('bot') })];
+    appView.addUnfitReplies(post);
+    const chain = [reply('1', { labels: [labelOn(post, 'bot')] })];
     while (chain.length < 8)
       chain.push(appView.reply(chain.at(-1).uri, { text: `${chain.length + 1}` }));
     await open(links[source]);
@@ -261,10 +249,8 @@ describe.each([
     await page.keyboard.press('Tab');
     await page.keyboard.press('Enter');
     await answered(2 * requests);
-    expect([await focused(), await part('button').getAttribute('aria-disabled')]).toEqual([
-      'Try again',
-      null,
-    ]);
+    await expectSoon(() => part('button').getAttribute('aria-disabled'), null);
+    expect(await focused()).toBe('Try again');
 
     appView.isDown = false;
     // Strapi waits a while before it asks Bluesky again, and a restart ends that wait.

@@ -257,23 +257,7 @@ describe('comments', () => {
     ];
     const first = appView.reply(uri, { text: 'one two six', facets, likeCount: 2, repostCount: 1 });
     appView.reply(appView.reply(first.uri, { text: 'second' }).uri, { text: 'third' });
-    const labels = (val) => [
-      { src: 'did:web:labeler.test', uri, val, cts: new Date().toISOString() },
-    ];
-    const shy = {
-      did: 'did:web:shy.test',
-      handle: 'shy.test',
-      labels: labels('!no-unauthenticated'),
-    };
-    for (const flaw of [
-      { as: 'blocked' },
-      { as: 'notFound' },
-      { hidden: true },
-      { labels: labels('spam') },
-      { author: shy },
-    ]) {
-      appView.reply(appView.reply(uri, { text: 'left out', ...flaw }).uri, { text: 'under it' });
-    }
+    appView.addUnfitReplies(uri);
 
     const { body } = await commentsOf(entry);
     expect(texts(body.data)).toEqual([['one two six', [['second', ['third']]]]]);

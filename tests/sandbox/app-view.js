@@ -10,6 +10,13 @@ const POST = 'app.bsky.feed.post';
 const CID = 'bafyreie5737gdxlw5i64vzichcalba3z2v5n6icifvx5xytvske7mr3hpm';
 const READER = { did: 'did:web:reader.test', handle: 'reader.test' };
 
+const labelOn = (uri, val) => ({
+  src: 'did:web:labeler.test',
+  uri,
+  val,
+  cts: new Date().toISOString(),
+});
+
 /**
  * A stand-in for Bluesky's AppView, which cannot run here. Each of its answers is checked against the
  * lexicons of `@atproto/api`. While `isDown` is set, it answers 503.
@@ -44,6 +51,20 @@ async function startAppView() {
     parent.replies.push(uri);
     if (hidden) posts.get(root.uri).hidden.push(uri);
     return appView.addPost({ uri, record, author, ...rest });
+  };
+
+  /** Adds one reply of each kind that a site must leave out, each with a reply of its own. */
+  appView.addUnfitReplies = (uri) => {
+    const labels = [labelOn(uri, '!no-unauthenticated')];
+    for (const reason of [
+      { as: 'blocked' },
+      { as: 'notFound' },
+      { hidden: true },
+      { labels: [labelOn(uri, 'spam')] },
+      { author: { did: 'did:web:shy.test', handle: 'shy.test', labels } },
+    ]) {
+      appView.reply(appView.reply(uri, { text: 'left out', ...reason }).uri, { text: 'under it' });
+    }
   };
 
   function threadOf(uri, depth) {
@@ -96,4 +117,4 @@ async function startAppView() {
   return appView;
 }
 
-module.exports = { startAppView };
+module.exports = { labelOn, startAppView };
