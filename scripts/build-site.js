@@ -25,6 +25,7 @@ const RUNTIME_FILES = {
   'runtime/astro-middleware': 'site/src/astro/middleware.ts',
   'runtime/astro-route': 'site/src/astro/route.ts',
   'runtime/nuxt-composables': 'site/src/nuxt/composables.ts',
+  'runtime/nuxt-head': 'site/src/nuxt/head.ts',
   'runtime/nuxt-plugin': 'site/src/nuxt/plugin.ts',
   'runtime/nuxt-server': 'site/src/nuxt/server.ts',
 };

@@ -61,6 +61,7 @@ declare module 'nuxt/schema' {
       dev: boolean;
       app: { baseURL: string };
       build: { transpile: string[] };
+      nitro: { plugins?: string[] };
       plugins: string[];
       runtimeConfig: Record<string, unknown>;
       serverHandlers: { middleware: boolean; handler: string }[];
@@ -91,11 +92,21 @@ declare module '#imports' {
     key: string | (() => string),
     load: () => Promise<Data>,
   ): AsyncData<Data | undefined, NuxtError | undefined>;
-  export function useHead(head: () => object): void;
+  export function computed<Value>(get: () => Value): { value: Value };
+  export function watch<Value>(
+    source: { value: Value },
+    listener: (next: Value, previous?: Value) => void,
+    options: { immediate: boolean },
+  ): void;
+  export function useRequestEvent(): Event | undefined;
   export function useNuxtApp(): { runWithContext(work: () => void): void | Promise<void> };
   export function useRouter(): { currentRoute: { value: { path: string } } };
 
-  type Event = { path: string };
+  type Event = { path: string; context: { atprotoTags?: string } };
+  type RenderHook = (html: { head: string[] }, context: { event: Event }) => void;
+  export function defineNitroPlugin(
+    plugin: (app: { hooks: { hook(name: 'render:html', listener: RenderHook): void } }) => void,
+  ): unknown;
   export function createError(error: {
     statusCode: number;
     message: string;
@@ -113,10 +124,12 @@ declare module '#imports' {
 
 declare module 'strapi-atproto-site/elements';
 
-declare function $fetch<Body>(url: string, options?: { query: object }): Promise<Body>;
+declare function $fetch<Body>(
+  url: string,
+  options: { query: object; retry: number },
+): Promise<Body>;
 
 interface ImportMeta {
   client: boolean;
-  server: boolean;
   prerender: boolean;
 }

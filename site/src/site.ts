@@ -128,20 +128,8 @@ export class StrapiSite {
     return articles.sort((a, b) => Date.parse(b.publishedAt) - Date.parse(a.publishedAt));
   }
 
-  async guestArticle(path: string): Promise<GuestDocument | undefined> {
-    const hostPath = this.toHostPath(path);
-    for (const publication of await this.publicationsAround(hostPath)) {
-      const query = {
-        publication: publication.key,
-        path: hostPath.slice(basePathOf(publication).length),
-      };
-      if (!query.path) continue;
-      const { data } = await this.pageCache.get(`guest ${query.publication} ${query.path}`, () =>
-        this.strapi.guestDocuments(query),
-      );
-      if (data[0]) return this.onSite(data[0], publication);
-    }
-    return undefined;
+  guestArticle(path: string): Promise<GuestDocument | undefined> {
+    return this.inTime(this.loadGuestArticle(this.toHostPath(path)));
   }
 
   async guestPaths(): Promise<string[]> {
@@ -173,6 +161,21 @@ export class StrapiSite {
     const page = pages.find((item) => around.some(({ uri }) => uri === item.publicationUri));
     if (!page) return noTags();
     return articleTags(page, page.commentsUrl ?? routesOf(this.options)('comments', { url }).href);
+  }
+
+  private async loadGuestArticle(hostPath: string): Promise<GuestDocument | undefined> {
+    for (const publication of await this.publicationsAround(hostPath)) {
+      const query = {
+        publication: publication.key,
+        path: hostPath.slice(basePathOf(publication).length),
+      };
+      if (!query.path) continue;
+      const { data } = await this.pageCache.get(`guest ${query.publication} ${query.path}`, () =>
+        this.strapi.guestDocuments(query),
+      );
+      if (data[0]) return this.onSite(data[0], publication);
+    }
+    return undefined;
   }
 
   private async publicationsAround(path: string): Promise<PublicationListing[]> {

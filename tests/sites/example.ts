@@ -87,11 +87,11 @@ export class Example {
   }
 
   async run(command, ...args) {
-    const outcome = await run(command, args, this.#options).catch((error) => error);
-    const output = `${outcome.stdout}${outcome.stderr}`;
-    this.output += output;
-    if (outcome instanceof Error)
-      throw new Error(`${command} ${args.join(' ')} failed:\n${output}`);
+    const { stdout, stderr, message } = await run(command, args, this.#options).catch(
+      (error) => error,
+    );
+    this.output += stdout + stderr;
+    if (message) throw new Error(`${message}\n${stdout}`);
   }
 
   /** Checks files against the real types of the framework. */

@@ -11,10 +11,11 @@ jest.setTimeout(10 * 60_000);
 
 const blog = useBlog('nuxt');
 const start = () => blog.example.start('npm', 'start');
+const withConfig = (text) => ({ 'nuxt.config.ts': ['css:', `${text}, css:`] });
 
 function useServer(config) {
   beforeAll(async () => {
-    blog.example.edit({ 'nuxt.config.ts': ['css:', `${config}, css:`] });
+    blog.example.edit(withConfig(config));
     await blog.example.run('npm', 'run', 'build');
     await start();
   });
@@ -38,6 +39,8 @@ describe('on a server, under a base path', () => {
 
 describe('generated', () => {
   beforeAll(async () => {
+    // Without the rule, Nuxt cannot navigate to a generated page whose path is not ASCII.
+    blog.example.edit(withConfig("routeRules: { '/**': { prerender: true } }"));
     await blog.example.run('npm', 'run', 'generate');
     await blog.example.host('.output/public');
   });

@@ -60,11 +60,13 @@ export const guestPaths: Site['guestPaths'] = () =>
 // The rest is for `app/.well-known/[...path]/route.ts`. On a server that route must not be static,
 // or Next.js would cache a 404 or a 503. In an export it must be static, and cannot take a POST.
 
-export async function GET(request: Request): Promise<Response> {
+export async function GET(
+  request: Request,
+  { params }: { params: Promise<{ path?: string[] }> },
+): Promise<Response> {
   if (!isExport) return siteOf().handle(request);
-  const path = decodeURI(new URL(request.url).pathname).replace(/\/$/, '');
-  const files = [...(await staticProofs(siteOf()))];
-  return new Response(files.find(([name]) => path.endsWith(name))?.[1]);
+  const { path = [] } = await params;
+  return new Response((await staticProofs(siteOf())).get(`/.well-known/${path.join('/')}`));
 }
 
 async function post(request: Request): Promise<Response> {

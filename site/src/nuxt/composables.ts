@@ -3,7 +3,7 @@ import type { AsyncData, NuxtError } from 'nuxt/app';
 import type { GuestDocument } from '../../../shared/contracts/editorial';
 import { canonicalPath } from '../../../shared/site-url';
 import type { GuestSummary } from '../site';
-import { DATA_PATH } from './routes';
+import { fetchData } from './data';
 
 type Result<Data> = AsyncData<Data | undefined, NuxtError | undefined>;
 
@@ -11,7 +11,7 @@ type Result<Data> = AsyncData<Data | undefined, NuxtError | undefined>;
 export function useGuestArticles(): Result<GuestSummary[]> {
   const nuxtApp = useNuxtApp();
   return useAsyncData('atproto:guest-articles', async () => {
-    const { data } = await $fetch<{ data: GuestSummary[] }>(`${DATA_PATH}/guest-articles`);
+    const data = await fetchData<GuestSummary[]>('guest-articles');
     await nuxtApp.runWithContext(() => prerenderRoutes(data.flatMap(({ path }) => path ?? [])));
     return data;
   });
@@ -19,8 +19,7 @@ export function useGuestArticles(): Result<GuestSummary[]> {
 
 /** Its `data` is null if no guest's article is at `path`. */
 export function useGuestArticle(path: string): Result<GuestDocument | null> {
-  return useAsyncData(`atproto:guest-article:${canonicalPath(path)}`, async () => {
-    const url = `${DATA_PATH}/guest-article`;
-    return (await $fetch<{ data: GuestDocument | null }>(url, { query: { path } })).data;
-  });
+  return useAsyncData(`atproto:guest-article:${canonicalPath(path)}`, () =>
+    fetchData<GuestDocument | null>('guest-article', path),
+  );
 }

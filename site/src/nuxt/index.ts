@@ -23,6 +23,7 @@ function setUp(inline: Partial<AdapterOptions>, nuxt: Nuxt): void {
 
   options.build.transpile.push(NAME);
   options.plugins.push(runtimeFile('nuxt-plugin'));
+  (options.nitro.plugins ??= []).push(runtimeFile('nuxt-head'));
   options.serverHandlers.push({ middleware: true, handler: runtimeFile('nuxt-server') });
   nuxt.hook('imports:extend', (imports) => {
     const from = runtimeFile('nuxt-composables');

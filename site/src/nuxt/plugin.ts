@@ -1,27 +1,54 @@
-import { defineNuxtPlugin, useAsyncData, useHead, useRouter } from '#imports';
+// Keeps the current page's tags in `<head>`. `useHead` would keep only one meta tag of each name.
+
+import {
+  computed,
+  defineNuxtPlugin,
+  useAsyncData,
+  useRequestEvent,
+  useRouter,
+  watch,
+} from '#imports';
+import { canonicalPath } from '../../../shared/site-url';
+import { createElement } from '../elements/dom';
 import type { PageTags } from '../tags';
-import { DATA_PATH } from './routes';
+import { fetchData } from './data';
 
-/** Keeps the current page's tags in `<head>`, and defines the elements. */
 export default defineNuxtPlugin(async () => {
-  if (import.meta.client) void import('strapi-atproto-site/elements');
-
+  const event = useRequestEvent();
   const { currentRoute } = useRouter();
-  // A static host may add a slash to the path that a page was generated at.
-  const pathOf = () => currentRoute.value.path.replace(/(.)\/$/, '$1');
-  const tags = useAsyncData(
-    () => `atproto:tags:${pathOf()}`,
-    () =>
-      $fetch<Omit<PageTags, 'html'> & { path: string }>(`${DATA_PATH}/tags`, {
-        query: { path: pathOf() },
-      }),
+  const path = computed(() => canonicalPath(currentRoute.value.path));
+  const loading = useAsyncData(
+    () => `atproto:tags:${path.value}`,
+    async () => ({ path: path.value, tags: await fetchData<PageTags>('tags', path.value) }),
   );
-  useHead(() => {
-    // Nuxt keeps the last page's data until the next has arrived.
-    const { path, link, meta } = tags.data.value ?? {};
-    if (path !== pathOf()) return {};
-    // Without a key, only the last tag of each name would stay.
-    return { link, meta: meta?.map((tag) => ({ ...tag, key: `${tag.name} ${tag.content}` })) };
+  // Nuxt keeps the last page's data until the next has arrived.
+  const tags = computed(() => {
+    const data = loading.data.value;
+    return data?.path === path.value ? data.tags : undefined;
   });
-  if (import.meta.server) await tags;
+
+  if (import.meta.client) {
+    watch(tags, replaceTags, { immediate: true });
+    void import('strapi-atproto-site/elements');
+  } else if (event) {
+    await loading;
+    event.context.atprotoTags = tags.value?.html;
+  }
 });
+
+function replaceTags(next?: PageTags, previous?: PageTags): void {
+  const added = toElements(next);
+  // The server has written the first page's tags already.
+  const ours = [...toElements(previous), ...added];
+  for (const child of [...document.head.children]) {
+    if (ours.some((element) => element.isEqualNode(child))) child.remove();
+  }
+  document.head.append(...added);
+}
+
+function toElements({ link = [], meta = [] }: Partial<PageTags> = {}): HTMLElement[] {
+  return [
+    ...link.map((attributes) => createElement('link', attributes)),
+    ...meta.map((attributes) => createElement('meta', attributes)),
+  ];
+}

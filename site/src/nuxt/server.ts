@@ -7,38 +7,29 @@ import {
   useStorage,
 } from '#imports';
 import { sharedSite } from '../adapter';
-import { findRoute } from '../site';
+import { findRoute, type StrapiSite } from '../site';
 import { SECRET_VARIABLE } from '../webhook';
-import { DATA_PATH } from './routes';
+import { DATA_PATH, type DataName } from './data';
+
+const LOADERS: Record<DataName, (site: StrapiSite, path: string) => Promise<unknown>> = {
+  tags: (site, path) => site.tags(path),
+  'guest-article': async (site, path) => (await site.guestArticle(path)) ?? null,
+  'guest-articles': (site) => site.guestArticles(),
+};
 
 /** A middleware, because a route rule that caches every path applies only to routes. */
 export default defineEventHandler(async (event) => {
   const [route = ''] = event.path.split('?');
-  const isWellKnown = route.startsWith('/.well-known/') && findRoute(route);
-  if (!isWellKnown && !route.startsWith(`${DATA_PATH}/`)) return undefined;
+  const [, load] = Object.entries(LOADERS).find(([name]) => route === `${DATA_PATH}/${name}`) ?? [];
+  if (!load && !(route.startsWith('/.well-known/') && findRoute(route))) return undefined;
 
   const site = sharedSite(useRuntimeConfig(event).atproto, { isBuild: import.meta.prerender });
-  if (isWellKnown) {
-    return site.handle(toWebRequest(event), {
-      webhookSecret: process.env[SECRET_VARIABLE],
-      onChange: clearCachedPages,
-    });
+  if (!load) {
+    const webhookSecret = process.env[SECRET_VARIABLE];
+    return site.handle(toWebRequest(event), { webhookSecret, onChange: clearCachedPages });
   }
-
-  const path = getRequestURL(event).searchParams.get('path') ?? '/';
   try {
-    switch (route.slice(DATA_PATH.length)) {
-      case '/tags': {
-        const { link, meta } = await site.tags(path);
-        return { path, link, meta };
-      }
-      case '/guest-article':
-        return { data: (await site.guestArticle(path)) ?? null };
-      case '/guest-articles':
-        return { data: await site.guestArticles() };
-      default:
-        return undefined;
-    }
+    return { data: await load(site, getRequestURL(event).searchParams.get('path') ?? '/') };
   } catch (cause) {
     throw createError({ statusCode: 503, message: 'Strapi could not be asked.', cause });
   }

@@ -4,11 +4,12 @@ const { path } = useRoute();
 const slug = /^\/articles\/([^/]+)\/?$/.exec(path)?.[1];
 
 const own = slug ? await useFetch('/api/articles', { query: { slug } }) : undefined;
-const guest = await useGuestArticle(path);
+const entry = own?.data.value?.[0];
+const guest = entry ? undefined : await useGuestArticle(path);
 
-const article = own?.data.value?.[0] ?? guest.data.value;
-if (!article) throw createError(own?.error.value ?? guest.error.value ?? { status: 404 });
-const author = guest.data.value?.author;
+const article = entry ?? guest?.data.value;
+if (!article) throw createError(own?.error.value ?? guest?.error.value ?? { status: 404 });
+const author = guest?.data.value?.author;
 useHead({ title: article.title });
 </script>
 
