@@ -69,6 +69,12 @@ async function acceptGuestArticle({ app, guest }) {
   await app.editorial.accept({ publication, uri, cid });
 }
 
+async function acceptSecondArticle({ app, guest }) {
+  const { uri, cid } = await guest.submit({ title: 'Low water', markdown: 'Mind the *mud*.' });
+  await app.editorial.refresh({ publication });
+  await app.editorial.accept({ publication, uri, cid });
+}
+
 async function mapWalks({ app, guest }) {
   await app.documents(WALK).create({ data: { title: 'Dunes' }, status: 'published' });
   await guest.put(TID.nextStr(), { $type: WALKS, name: 'Marsh', createdAt: new Date().toJSON() });
@@ -106,11 +112,13 @@ async function connectWithOAuth({ app, account, ask }) {
 }
 
 /** A new address raises a guard, behind which a run and its marks stay. */
-async function leaveWorkWaiting({ app }) {
+async function leaveWorkWaiting({ app, guest }) {
   await app.restart({ publicUrl: PUBLIC_URL });
   await waitFor(async () => (await app.sync.guards()).length > 0);
   await app.sync.resync({ contentType: ARTICLE });
   await app.sync.pause();
+  // The guard also keeps the event about this from being sent.
+  await acceptSecondArticle({ app, guest });
   // The alert's row is made by the first check of the health.
   await waitFor(() =>
     app.run((strapi) => strapi.db.query('plugin::strapi-plugin-atproto.alert').count()),
