@@ -341,7 +341,7 @@ describe('the panel’s routes', () => {
 });
 
 describe('several processes', () => {
-  it('send it once after a crash, to the webhooks that the store has by then', async () => {
+  it('send it once, also after a crash, to the webhooks that the store has by then', async () => {
     const entry = await site.publish({ slug: 'before' });
     const [removed, added] = ['/removed', '/added'].map((path) => receiver.hook(path));
     await events();
@@ -349,6 +349,9 @@ describe('several processes', () => {
     const second = await (await sandbox.newSite({ sameAs: site })).start({ config });
     await site.ask(`DELETE /webhooks/${id}`);
     await site.ask('POST /webhooks', { name: 'Added', url: added.url });
+    expect(await eventsDuring(() => second.publish({ slug: 'both' }))).toEqual([
+      ['/articles/both'],
+    ]);
 
     const landed = gate({ after: true });
     site.proxy.inject('applyWrites', landed.fault, { times: 1 });
@@ -359,7 +362,7 @@ describe('several processes', () => {
     await second.expireLease();
 
     expect(await events(second)).toEqual([['/articles/after', '/articles/before']]);
-    expect([added.calls.length, removed.calls.length]).toEqual([1, 0]);
+    expect([added.calls.length, removed.calls.length]).toEqual([2, 0]);
     await second.app.stop();
   });
 
