@@ -3,6 +3,9 @@ import { canonicalPath } from './site-url';
 export const WELL_KNOWN_PATH = '/.well-known/site.standard.publication';
 /** Where a domain names the account that may have it as its handle. */
 export const DID_PATH = '/.well-known/atproto-did';
+/** Where a site takes `atproto.site-changed`, with the secret that this variable holds. */
+export const WEBHOOK_PATH = '/.well-known/strapi-atproto-webhook';
+export const SECRET_VARIABLE = 'ATPROTO_WEBHOOK_SECRET';
 
 /** A publication's path on its host: `/journal`, or `''` for the root. */
 export function basePathOf({ url }: { url: string }): string {

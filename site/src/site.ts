@@ -8,10 +8,10 @@ import { askingStrapi, serveProofs } from '../../shared/client/proofs';
 import type { GuestDocument } from '../../shared/contracts/editorial';
 import type { PublicationListing } from '../../shared/contracts/lookup';
 import { canonicalPath } from '../../shared/site-url';
-import { DID_PATH, WELL_KNOWN_PATH, basePathOf } from '../../shared/well-known';
+import { DID_PATH, WEBHOOK_PATH, WELL_KNOWN_PATH, basePathOf } from '../../shared/well-known';
 import { FallbackCache, within } from './fallback-cache';
 import { articleTags, homeTags, noTags, type PageTags } from './tags';
-import { WEBHOOK_PATH, receiveWebhook, textResponse, type SiteChanged } from './webhook';
+import { receiveWebhook, textResponse, type SiteChanged } from './webhook';
 
 export interface SiteOptions extends StrapiOptions {
   /** The key of one of this site's publications, if the same Strapi serves other sites too. */
@@ -138,7 +138,7 @@ export class StrapiSite {
 
   /** Those of Strapi's publications that are on this site's host. */
   async publications(): Promise<PublicationListing[]> {
-    const all = await this.publicationCache.get('', () => this.strapi.publications());
+    const all = await this.allPublications();
     const key = this.options.publication?.trim();
     const chosen = key ? all.find((publication) => publication.key === key) : all[0];
     const here = all.filter(({ url }) => chosen && originOf(url) === originOf(chosen.url));
@@ -199,15 +199,20 @@ export class StrapiSite {
     // Nothing is kept to fall back on, or a revoked article could come back in an outage.
     this.pageCache.clear();
     this.publicationCache.expire();
-    const publication = (await this.publications().catch(() => [])).find(
-      ({ key }) => key === event.publication,
-    );
-    const changed = publication
-      ? ['', ...event.paths].flatMap((path) => this.toSitePath(publication, path) ?? [])
-      : [];
+    const isMeant = ({ key }: PublicationListing) => key === event.publication;
+    const all = await this.allPublications().catch(() => []);
     // A publication that is not listed may be so new that the list is out of date.
-    const isWholeSite = !publication || event.paths.includes('/');
-    await onChange?.({ paths: [...new Set(changed)], isWholeSite });
+    if (!all.some(isMeant)) return onChange?.({ paths: [], isWholeSite: true });
+
+    // Every webhook gets the events of every site.
+    const publication = (await this.publications().catch(() => [])).find(isMeant);
+    if (!publication) return;
+    const paths = ['', ...event.paths].flatMap((path) => this.toSitePath(publication, path) ?? []);
+    await onChange?.({ paths: [...new Set(paths)], isWholeSite: event.paths.includes('/') });
+  }
+
+  private allPublications(): Promise<PublicationListing[]> {
+    return this.publicationCache.get('', () => this.strapi.publications());
   }
 
   /** A copy, so that what one caller changes does not reach the next. */

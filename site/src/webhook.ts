@@ -1,8 +1,6 @@
 import { isObject } from '../../shared/client/network';
 import type { AtprotoEvents } from '../../shared/contracts/events';
-
-export const WEBHOOK_PATH = '/.well-known/strapi-atproto-webhook';
-export const SECRET_VARIABLE = 'ATPROTO_WEBHOOK_SECRET';
+import { SECRET_VARIABLE } from '../../shared/well-known';
 
 export type SiteChanged = AtprotoEvents['atproto.site-changed'];
 

@@ -161,9 +161,13 @@ describe('an article', () => {
 
     expect((await by(' @Ana.test')).contributors).toEqual([{ did: ana.did, displayName: 'Name' }]);
     expect((await by('bob.test')).contributors).toEqual([{ did: bo.did, displayName: 'Name' }]);
-    expect((await by('nobody.test')).warnings).toEqual([
-      expect.stringMatching(/no account has that handle.$/),
-    ]);
+    const unknown = await by('nobody.test');
+    expect(unknown.warnings).toEqual([expect.stringMatching(/no account has that handle.$/)]);
+
+    const authorsAt = async ({ path }) =>
+      (await site.app.request(`/api/atproto/pages?url=${tides.url}${path}`)).body.data[0].authors;
+    expect(await authorsAt(await by('ana.test'))).toEqual([ana.did]);
+    expect(await authorsAt(unknown)).toEqual([site.account.did]);
   });
 });
 

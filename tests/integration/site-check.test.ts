@@ -110,3 +110,40 @@ it('has `doctor` find a password that the server does not have, and print what t
   expect(stdout).toContain(`\n    ${record.value.site}\n`);
   expect(stdout).toContain(tags().replace(/^/gm, '    '));
 });
+
+describe('the domain as the handle', () => {
+  const DOMAIN = 'tides.example.com';
+
+  it('is out of the question for an IP address, and verification does not need it', async () => {
+    expect(await check()).toMatchObject({
+      isVerified: true,
+      handle: { level: 'info', text: expect.stringContaining('not a public domain name') },
+    });
+  });
+
+  it('is explained at each step of a switch, and when it breaks', async () => {
+    const { account, network, app } = await (await sandbox.newSite()).start();
+    const token = await app.registerAdmin();
+    const ask = async () =>
+      (await app.request('/atproto/publications/tides/verify', { json: {}, token })).body.handle;
+    const said = (level, pattern) => ({ level, text: expect.stringMatching(pattern) });
+    const snippet = account.did;
+    const name = (did) => network.dns.records.set(`_atproto.${DOMAIN}`, `did=${did}`);
+
+    expect(await ask()).toEqual({ ...said('info', /names no account.*atproto-did/), snippet });
+    name(site.account.did);
+    expect(await ask()).toEqual({
+      ...said('info', `another account, ${site.account.did}`),
+      snippet,
+    });
+    name(account.did);
+    expect(await ask()).toEqual(
+      said('ok', `could be its handle.*sign in as ${account.did}.*my own domain`),
+    );
+
+    await account.agent.com.atproto.identity.updateHandle({ handle: DOMAIN });
+    expect(await ask()).toEqual(said('ok', `^${DOMAIN} is the account's handle`));
+    network.dns.records.delete(`_atproto.${DOMAIN}`);
+    expect(await ask()).toEqual({ ...said('warning', 'apps show the handle as invalid'), snippet });
+  });
+});

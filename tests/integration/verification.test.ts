@@ -4,6 +4,7 @@ import { ARTICLE, PUBLICATION, articleMapping, gate, tides, useSandbox } from '.
 
 const sandbox = useSandbox();
 const WELL_KNOWN = '/.well-known/site.standard.publication';
+const DID = '/.well-known/atproto-did';
 
 describe('with several publications', () => {
   let site;
@@ -56,6 +57,39 @@ describe('with several publications', () => {
       expect((await site.app.request(WELL_KNOWN + rest)).status).toBe(404);
     },
   );
+
+  it.each([DID, `${DID}/`, `${DID}?publication=journal`])(
+    "serves the account's DID at %s",
+    async (route) => {
+      expect(await site.app.request(route)).toEqual({
+        status: 200,
+        type: 'text/plain; charset=utf-8',
+        body: site.account.did,
+      });
+    },
+  );
+
+  it('serves no DID for a key that it does not know', async () => {
+    expect((await site.app.request(`${DID}?publication=nope`)).status).toBe(404);
+  });
+
+  it("says what an article's page should name, and nothing of a draft", async () => {
+    const [entry, draft] = [await site.publish(), await site.draft()];
+    const { uri } = await site.recordOf(entry);
+    const ask = ({ slug }) =>
+      site.app.request(`/api/atproto/pages?url=${tides.url}/articles/${slug}`);
+    expect((await ask(entry)).body.data).toEqual([
+      {
+        uri,
+        publicationUri: uris['Tide Tables'],
+        bskyPostUri: null,
+        authors: [site.account.did],
+        commentsUrl: null,
+      },
+    ]);
+    expect((await ask(draft)).body.data).toEqual([]);
+    expect((await site.app.request('/api/atproto/pages?url=/articles')).status).toBe(400);
+  });
 
   it('lists the publications without a token', async () => {
     const { body } = await site.app.request('/api/atproto/publications');

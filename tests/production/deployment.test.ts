@@ -159,10 +159,20 @@ step('passes Check the site', async () => {
     await link('Overview').click();
     await button('Check the site').click();
     await see('The site is verified.');
+    await see(`${new URL(URLS.site).host} names the account, so it could be its handle.`);
   }, [
+    `200 ${URLS.site}/.well-known/atproto-did`,
     `200 ${URLS.site}/.well-known/site.standard.publication`,
     `200 ${URLS.site}/articles/slack-water`,
   ]);
+});
+
+step("sends a reader's browser to Strapi's public address for the comments", async () => {
+  const url = `${URLS.site}/articles/slack-water`;
+  const { body } = await app.request(`/api/atproto/pages?url=${url}`);
+  const [{ commentsUrl }] = body.data;
+  expect(commentsUrl).toBe(`${URLS.strapi}/api/atproto/comments?url=${encodeURIComponent(url)}`);
+  expect((await fetch(commentsUrl)).status).toBe(200);
 });
 
 step('links an image in a body to its address under the sub-path', async () => {

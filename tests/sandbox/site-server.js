@@ -2,7 +2,7 @@
 
 const { once } = require('node:events');
 const http = require('node:http');
-const { createSite } = require('./demo/site');
+const { createDemoSite } = require('./demo/site');
 
 const FALLBACK = '<!doctype html><title>Home</title>';
 
@@ -14,7 +14,7 @@ async function startSiteServer(app) {
     if (!site.hasProofs)
       return new Response(FALLBACK, { headers: { 'content-type': 'text/html' } });
     // Made for each request, since the app starts later, and may restart on another port.
-    const handle = createSite({ strapiUrl: app.url, plcUrl: app.network.plcUrl });
+    const handle = createDemoSite({ strapiUrl: app.url, plcUrl: app.network.plcUrl });
     return handle(new Request(site.url + url, { method }));
   }
 

@@ -275,6 +275,15 @@ describe('the webhook', () => {
     ]);
   });
 
+  it("refreshes nothing for another site's publication, and all for an unknown one", async () => {
+    const onChange = jest.fn();
+    const strapi = strapiWith({ publications: [tides, winds] });
+    const site = strapi.site({ webhookSecret: 'secret', publication: 'tides', onChange });
+    await notify(site, changed('winds', '/a'));
+    await notify(site, changed('new', '/a'));
+    expect(onChange.mock.calls).toEqual([[{ paths: [], isWholeSite: true }]]);
+  });
+
   it('is not undone by an answer that was already on its way', async () => {
     const strapi = strapiWith();
     const site = strapi.site({ webhookSecret: 'secret' });

@@ -1,12 +1,11 @@
 // `strapi-atproto-site/astro`
 
 import type { AstroIntegration } from 'astro';
-import { DID_PATH, WELL_KNOWN_PATH } from '../../../shared/well-known';
+import { DID_PATH, WEBHOOK_PATH, WELL_KNOWN_PATH } from '../../../shared/well-known';
 import { sharedSite, toConfig, type AdapterConfig, type AdapterOptions } from '../adapter';
 import { runtimeFile } from '../runtime-file';
 import type { Site } from '../site';
 import { writeStaticProofs } from '../static-proofs';
-import { WEBHOOK_PATH } from '../webhook';
 import { siteOf } from './site';
 
 export type { AdapterOptions } from '../adapter';

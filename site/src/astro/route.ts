@@ -1,7 +1,7 @@
 import type { APIRoute } from 'astro';
 import { getSecret } from 'astro:env/server';
+import { SECRET_VARIABLE } from '../../../shared/well-known';
 import { changedTags } from '../cache-tags';
-import { SECRET_VARIABLE } from '../webhook';
 import { configOf, siteOf } from './site';
 
 export const ALL: APIRoute = ({ request, cache }) => {

@@ -1,6 +1,5 @@
+import { DID_PATH, WEBHOOK_PATH, WELL_KNOWN_PATH } from '../../../shared/well-known';
 import { toConfig, type AdapterConfig, type AdapterOptions } from '../adapter';
-import { DID_PATH, WELL_KNOWN_PATH } from '../../../shared/well-known';
-import { WEBHOOK_PATH } from '../webhook';
 
 /** The part of Next.js's config that is read or changed. */
 interface NextConfig {

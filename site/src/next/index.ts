@@ -1,5 +1,6 @@
 // `strapi-atproto-site/next`, for the App Router.
 
+import { SECRET_VARIABLE } from '../../../shared/well-known';
 import { bundledConfig, sharedSite } from '../adapter';
 import { pageTag } from '../cache-tags';
 import type { Site, StrapiSite } from '../site';
@@ -71,7 +72,7 @@ export async function GET(
 
 async function post(request: Request): Promise<Response> {
   return siteOf().handle(request, {
-    webhookSecret: process.env.ATPROTO_WEBHOOK_SECRET,
+    webhookSecret: process.env[SECRET_VARIABLE],
     onChange: (change) => revalidate(change, configOf().basePath),
   });
 }

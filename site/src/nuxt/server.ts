@@ -6,9 +6,9 @@ import {
   useRuntimeConfig,
   useStorage,
 } from '#imports';
+import { SECRET_VARIABLE } from '../../../shared/well-known';
 import { sharedSite } from '../adapter';
 import { findRoute, type StrapiSite } from '../site';
-import { SECRET_VARIABLE } from '../webhook';
 import { DATA_PATH, type DataName } from './data';
 
 const LOADERS: Record<DataName, (site: StrapiSite, path: string) => Promise<unknown>> = {

@@ -1,6 +1,7 @@
 import { useForm } from '@strapi/strapi/admin';
 import { useState } from 'react';
 import type { NewWebhook, WebhookList } from '../../../../shared/contracts/panel/webhooks';
+import { WEBHOOK_PATH } from '../../../../shared/well-known';
 import { useAddWebhook } from '../../api/webhooks';
 import { Choice } from '../../components/Choice';
 import { RadioChoice } from '../../components/RadioChoice';
@@ -28,7 +29,6 @@ interface Values extends NewWebhook {
 }
 
 const RECEIVERS = ['site', 'host'] as const;
-const HANDLER_PATH = '/.well-known/strapi-atproto-webhook';
 const SECRET_BYTES = 24;
 
 export function NewWebhookSheet({ publications, onAdded, onClose }: Props) {
@@ -104,7 +104,7 @@ function proposalFor(publication: Publications[number] | undefined) {
   return {
     publication: publication?.key,
     name: publication?.name ?? '',
-    url: publication ? new URL(HANDLER_PATH, publication.url).href : '',
+    url: publication ? new URL(WEBHOOK_PATH, publication.url).href : '',
   };
 }
 

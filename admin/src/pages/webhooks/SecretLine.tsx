@@ -1,3 +1,4 @@
+import { SECRET_VARIABLE } from '../../../../shared/well-known';
 import { Code } from '../../components/Code';
 import { Stack } from '../../components/Stack';
 import { Text } from '../../components/Text';
@@ -9,7 +10,7 @@ export function SecretLine({ secret }: { secret: string }) {
   return (
     <Stack gap={2}>
       <Text>{t('webhook.secret.line')}</Text>
-      <Code>{`ATPROTO_WEBHOOK_SECRET=${secret}`}</Code>
+      <Code>{`${SECRET_VARIABLE}=${secret}`}</Code>
     </Stack>
   );
 }

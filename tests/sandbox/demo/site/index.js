@@ -1,9 +1,9 @@
 'use strict';
 
-// A headless site, which knows only what `strapi-plugin-atproto/client` tells it.
+// A headless site, which knows only what `strapi-atproto-site` tells it.
 
 const fs = require('node:fs');
-const { createReader, createStrapiClient, wellKnownHandler } = require('../../../../dist/client');
+const { createReader, createSite, createStrapiClient } = require('../../../../site');
 const { fromGuest, fromRecord } = require('./articles');
 const { articlePage, frontPage, noticePage } = require('./pages');
 
@@ -26,10 +26,10 @@ function pageHeaders(origin, strapiUrl) {
 }
 
 /** A function from `Request` to `Response`. */
-function createSite({ strapiUrl, plcUrl }) {
+function createDemoSite({ strapiUrl, plcUrl }) {
   const strapi = createStrapiClient({ strapiUrl });
-  const wellKnown = wellKnownHandler({ strapiUrl });
-  // A real site would keep the cache. Here an edit should show at once.
+  // A real site would keep the caches. Here an edit should show at once.
+  const site = createSite({ strapiUrl, cacheSeconds: 0 });
   const reader = createReader({ plcUrl, cacheMs: 0 });
 
   async function front({ key, uri }, cursor) {
@@ -65,9 +65,10 @@ function createSite({ strapiUrl, plcUrl }) {
     }
     const record = await reader.publication(found.uri);
     const publication = { ...record?.value, ...found, iconUrl: record?.iconUrl };
+    const head = await site.tags(url.href);
     if (url.pathname === '/') {
       const cursor = url.searchParams.get('cursor') ?? undefined;
-      return [200, frontPage(publication, await front(publication, cursor))];
+      return [200, frontPage(publication, { ...(await front(publication, cursor)), head })];
     }
 
     const [listing] = await strapi.documents({ url: url.href });
@@ -75,14 +76,12 @@ function createSite({ strapiUrl, plcUrl }) {
       return [404, noticePage(publication, 'Not found', 'No article is at this address.')];
     const article = await findArticle(publication, listing);
     if (!article) return [503, noticePage(publication, 'On its way', 'Reload in a moment.')];
-    const commentsUrl = `${strapiUrl}/api/atproto/comments?url=${encodeURIComponent(listing.url)}`;
-    return [200, articlePage(publication, { article, listing, commentsUrl })];
+    return [200, articlePage(publication, { article, listing, head })];
   }
 
   return async (request) => {
     const url = new URL(request.url);
-    if (url.pathname.startsWith('/.well-known/site.standard.publication'))
-      return wellKnown(request);
+    if (url.pathname.startsWith('/.well-known/')) return site.handle(request);
     if (url.pathname === '/elements.mjs') {
       const headers = { 'content-type': 'text/javascript; charset=utf-8' };
       return new Response(fs.readFileSync(ELEMENTS), { headers });
@@ -92,4 +91,4 @@ function createSite({ strapiUrl, plcUrl }) {
   };
 }
 
-module.exports = { createSite };
+module.exports = { createDemoSite };

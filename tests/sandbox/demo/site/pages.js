@@ -2,13 +2,13 @@
 
 const fs = require('node:fs');
 const path = require('node:path');
-const { documentLinkTag, publicationLinkTag, themeVariables } = require('../../../../dist/client');
+const { themeVariables } = require('../../../../site');
 const { html, trusted } = require('./html');
 
 const STYLE = trusted(`<style>${fs.readFileSync(path.join(__dirname, 'style.css'))}</style>`);
 const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
 
-function layout({ name, uri, iconUrl, basicTheme }, { title = name, listing, commentsUrl, main }) {
+function layout({ name, iconUrl, basicTheme }, { title = name, listing, head, main }) {
   const theme = Object.entries(themeVariables(basicTheme)).map((pair) => pair.join(':'));
   return html`<!doctype html>
     <html lang="${listing?.locale ?? 'en'}" style="${theme.join(';')}">
@@ -17,10 +17,7 @@ function layout({ name, uri, iconUrl, basicTheme }, { title = name, listing, com
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <title>${title}</title>
         <link rel="icon" href="${iconUrl ?? 'data:,'}" />
-        ${uri && trusted(publicationLinkTag(uri))}
-        ${listing && trusted(documentLinkTag(listing.uri))}
-        ${commentsUrl && html`<link rel="replies" type="application/json" href="${commentsUrl}" />`}
-        ${STYLE}
+        ${head && trusted(head.html)} ${STYLE}
       </head>
       <body>
         <header>
@@ -53,17 +50,17 @@ function card(article) {
   </li>`;
 }
 
-function frontPage(publication, { articles, older }) {
+function frontPage(publication, { articles, older, head }) {
   const main = html`<h1>${publication.description ?? publication.name}</h1>
     ${articles.length === 0 && html`<p>Nothing has been published yet.</p>`}
     <ul class="cards">
       ${articles.map(card)}
     </ul>
     ${older && html`<a class="button" href="/?cursor=${encodeURIComponent(older)}">Older</a>`}`;
-  return layout(publication, { main });
+  return layout(publication, { head, main });
 }
 
-function articlePage(publication, { article, listing, commentsUrl }) {
+function articlePage(publication, { article, listing, head }) {
   const { title, description, cover, tags } = article;
   const main = html`<article>
       ${byline(article, listing.readingTime)}
@@ -74,7 +71,7 @@ function articlePage(publication, { article, listing, commentsUrl }) {
     </article>
     <atproto-comments></atproto-comments>
     <script type="module" src="/elements.mjs"></script>`;
-  return layout(publication, { title, listing, commentsUrl, main });
+  return layout(publication, { title, listing, head, main });
 }
 
 function noticePage(publication, title, text) {
