@@ -68,6 +68,12 @@ describe('as a static export', () => {
     expect((await getPage(blog.url + path)).tags).toEqual(await tagsOfArticle(blog, path));
   });
 
+  it("has a guest's that was accepted just after, even with the last build's cache", async () => {
+    const { path } = await blog.acceptGuest({ markdown: 'Late.' });
+    await blog.example.run('npx', 'next', 'build');
+    expect((await getPage(blog.url + path)).tags).toEqual(await tagsOfArticle(blog, path));
+  });
+
   itBuildsNothingWithoutProofs(blog, build);
 });
 
