@@ -58,3 +58,20 @@ describe('on a server, under a base path', () => {
   useServer("base: '/journal'");
   itIsVerified(blog, { publication: 'journal', basePath: '/journal' });
 });
+
+describe('on its dev server', () => {
+  beforeAll(() =>
+    blog.example.start(
+      'npm',
+      'run',
+      'dev',
+      '--',
+      '--host',
+      '127.0.0.1',
+      '--port',
+      new URL(blog.url).port,
+    ),
+  );
+  afterAll(() => blog.example.reset());
+  itIsVerified(blog);
+});

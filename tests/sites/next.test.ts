@@ -1,3 +1,5 @@
+import { openBrowser } from '../sandbox/browser';
+import { codeBlocksOf } from '../unit/doc-code';
 import {
   CHROME,
   getPage,
@@ -9,7 +11,7 @@ import {
   itShowsGuests,
   tagsOfArticle,
 } from './behaviours';
-import { useBlog } from './blog';
+import { COMMENT, useBlog } from './blog';
 
 jest.setTimeout(10 * 60_000);
 
@@ -92,4 +94,40 @@ describe('with Cache Components, which a new app has', () => {
     const path = `/articles/${(await blog.site.publish()).slug}`;
     expect((await getPage(blog.url + path)).tags).toEqual(await tagsOfArticle(blog, path));
   });
+});
+
+describe("with the README's code in a new app", () => {
+  beforeAll(async () => {
+    const files = Object.fromEntries(
+      codeBlocksOf('README.md').map(({ file, code }) => [file, code]),
+    );
+    const config = files['next.config.ts'].replace('http://localhost:1337', blog.strapi.url);
+    const route = 'app/.well-known/[...path]/route.ts';
+    blog.example.edit({ [PAGE]: null, [route]: null });
+    blog.example.edit({
+      ...files,
+      'next.config.ts': `const nextConfig = { cacheComponents: true };\n${config}`,
+    });
+    await build();
+    await start();
+  });
+  afterAll(() => blog.example.reset());
+
+  itIsVerified(blog);
+
+  it("shows an article's comments in a browser", async () => {
+    const { page, close } = await openBrowser();
+    try {
+      await page.goto(`${blog.url}/articles/neaps`);
+      expect(await page.getByText(COMMENT).textContent()).toBe(COMMENT);
+    } finally {
+      await close();
+    }
+  });
+});
+
+describe('on its dev server', () => {
+  beforeAll(() => blog.example.start('npm', 'run', 'dev'));
+  afterAll(() => blog.example.reset());
+  itIsVerified(blog);
 });

@@ -50,3 +50,9 @@ describe('generated', () => {
   itShowsGuests(blog);
   itShowsComments(blog);
 });
+
+describe('on its dev server', () => {
+  beforeAll(() => blog.example.start('npm', 'run', 'dev'));
+  afterAll(() => blog.example.reset());
+  itIsVerified(blog);
+});

@@ -58,7 +58,7 @@ async function runChecks(
   const checkRoute = async (): Promise<Check> => {
     const { url: at, flaw } = await verifyPublication({ uri, url }, { fetch });
     if (!flaw) return { level: 'ok', text: `${at} names the publication.` };
-    const fix = `Have the site answer there with just this line, from a static file or by proxying ${library.publicUrl}${route}?publication=${key}`;
+    const fix = `Have the site answer there with just this line, from a static file or by proxying ${library.publicUrl}${route}?publication=${key} (the package strapi-atproto-site does this for you).`;
     return toProblem(at, flaw, { level: levelOf(flaw), fix, snippet: uri });
   };
 
@@ -68,7 +68,7 @@ async function runChecks(
     if (!flaw) return { level: 'ok', text: `${page.url} names its document and the publication.` };
     return toProblem(page.url, flaw, {
       level: levelOf(flaw),
-      fix: `The page needs these tags in the <head> that the server sends. Each page can get its own from ${library.publicUrl}/api/atproto/documents?url=…`,
+      fix: `The page needs these tags in the <head> that the server sends. Each page can get its own from ${library.publicUrl}/api/atproto/documents?url=… (the package strapi-atproto-site does this for you).`,
       snippet: `${documentLinkTag(page.uri)}\n${publicationLinkTag(uri)}`,
       ifAbsent:
         "If the site is built ahead, build it again. If the page is elsewhere, correct the mapping's path.",
