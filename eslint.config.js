@@ -7,7 +7,7 @@ const globals = require('globals');
 const typescript = require('typescript-eslint');
 
 module.exports = defineConfig(
-  globalIgnores(['**/dist']),
+  globalIgnores(['**/dist', 'examples/*/{.astro,.next,.nuxt,.output,out}']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
@@ -15,6 +15,7 @@ module.exports = defineConfig(
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
       // A Knex query is thenable, and its `where` callbacks are conventionally written to return it.
       '@typescript-eslint/no-misused-promises': [
         'error',
@@ -23,6 +24,7 @@ module.exports = defineConfig(
     },
   },
   { files: ['admin/**/*.{ts,tsx}'], extends: [reactHooks.configs.flat.recommended] },
+  { files: ['examples/**/*.{ts,tsx}'], extends: [typescript.configs.recommended] },
   {
     files: ['tests/**/*.ts'],
     extends: [typescript.configs.recommended],

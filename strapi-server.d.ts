@@ -1,4 +1,2 @@
-// Only Strapi reads the plugin itself, so its shape is kept out of the published types.
-
-import types = require('./dist/types/server/src/public-types');
-export = types;
+import plugin = require('./dist/types/server/src/index');
+export = plugin;

@@ -1,3 +1,6 @@
 'use strict';
 
-module.exports = require('./dist/server/index.js').default;
+const plugin = require('./dist/server/index.js').default;
+
+// The declarations give it a default export too.
+module.exports = Object.defineProperty(plugin, 'default', { value: plugin });

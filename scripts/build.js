@@ -45,6 +45,7 @@ const builds = [
     external: dependencies,
     outdir: 'dist/client',
     sourcemap: true,
+    esm: { splitting: true },
   }),
 ];
 

@@ -37,6 +37,8 @@ export async function verifyGuestArticle(
   };
   if (!document) return { status: 'deleted', ...alone, cid: null };
 
+  // It is loaded late, since it is large and most users of the client never get here.
+  const { computeCid } = await import('./cid');
   // Worked out here, or the author's PDS could pass other text off as the accepted version.
   const cid = await computeCid(document.value);
   const found = await findPublication(textOf(document.value.site), options);
@@ -101,17 +103,4 @@ function unlessAbsent(error: unknown): undefined {
 /** `String` would throw for an object with a field named `toString`. */
 function textOf(value: unknown): string {
   return typeof value === 'string' ? value : '';
-}
-
-/** Loaded when needed, since most users of the client never get here. */
-async function computeCid(value: object): Promise<string> {
-  const [{ cidForLex }, { jsonToLex }] = await Promise.all([
-    import('@atproto/lex-cbor'),
-    import('@atproto/lex-json'),
-  ]);
-  try {
-    return (await cidForLex(jsonToLex(value))).toString();
-  } catch (cause) {
-    throw new ReadError("the author's PDS answered with a malformed record", { cause });
-  }
 }

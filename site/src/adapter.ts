@@ -35,7 +35,10 @@ const SITES = Symbol.for('strapi-atproto-site');
 
 /** A framework bundles each route apart, and the webhook has to reach the caches of all. */
 export function sharedSite(config: AdapterConfig, { isBuild = false } = {}): StrapiSite {
-  const sites = ((globalThis as { [SITES]?: Map<string, StrapiSite> })[SITES] ??= new Map());
+  const sites = ((globalThis as { [SITES]?: Map<string, StrapiSite> })[SITES] ??= new Map<
+    string,
+    StrapiSite
+  >());
   const options = isBuild ? { ...config, timeoutMs: BUILD_TIMEOUT_MS } : config;
   const key = JSON.stringify(options);
   const site = sites.get(key) ?? new StrapiSite(options);

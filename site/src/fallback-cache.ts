@@ -8,11 +8,11 @@ interface Entry {
   freshUntil: number;
 }
 
-interface Terms {
+interface CacheOptions {
   /** With 0, every call loads. */
   freshMs: number;
-  /** How long a load is waited for, when there is an older value to give in its place. */
-  patienceMs: number;
+  /** How long a load is waited for before an older value is given. Without it, none ever is. */
+  fallbackAfterMs?: number;
   onError: (error: unknown) => void;
 }
 
@@ -23,10 +23,10 @@ interface Terms {
 export class FallbackCache {
   private entries = new Map<string, Entry>();
 
-  constructor(private readonly terms: Terms) {}
+  constructor(private readonly options: CacheOptions) {}
 
   async get<Value>(key: string, load: () => Promise<Value>): Promise<Value> {
-    const { freshMs, patienceMs, onError } = this.terms;
+    const { freshMs, fallbackAfterMs, onError } = this.options;
     // A load that began before `expire` or `clear` stores its value where nothing reads it.
     const { entries } = this;
     const store = (outcome: Entry['outcome'], freshUntil: number) => {
@@ -47,13 +47,14 @@ export class FallbackCache {
       return unwrap(store(known.outcome, known.freshUntil));
     }
     const loading = load().then((value) => store({ value }, Date.now() + freshMs));
+    const canFallBack = fallbackAfterMs !== undefined;
     try {
-      const hasValue = known && 'value' in known.outcome;
-      return unwrap(await (hasValue ? within(patienceMs, loading) : loading));
+      const hasValue = canFallBack && known && 'value' in known.outcome;
+      return unwrap(await (hasValue ? within(fallbackAfterMs, loading) : loading));
     } catch (error) {
       onError(error);
       const latest = entries.get(key)?.outcome;
-      const outcome = latest && 'value' in latest ? latest : { error };
+      const outcome = canFallBack && latest && 'value' in latest ? latest : { error };
       return unwrap(store(outcome, Date.now() + Math.min(freshMs, RETRY_MS)));
     }
   }

@@ -5,7 +5,7 @@ declare module 'next/cache' {
   export function unstable_cache<Load>(
     load: Load,
     key: string[],
-    terms: { revalidate: number | false; tags: string[] },
+    options: { revalidate: number | false; tags: string[] },
   ): Load;
   export function revalidatePath(path: string): void;
   export function revalidateTag(tag: string, profile: { expire: number }): void;
@@ -15,7 +15,6 @@ declare module 'astro' {
   interface Context {
     request: Request;
     url: URL;
-    isPrerendered: boolean;
     /** Astro 5 has none. */
     cache?: {
       enabled: boolean;
@@ -98,6 +97,7 @@ declare module '#imports' {
     listener: (next: Value, previous?: Value) => void,
     options: { immediate: boolean },
   ): void;
+  export function useResponseHeader(name: string): { value?: string };
   export function useRequestEvent(): Event | undefined;
   export function useNuxtApp(): { runWithContext(work: () => void): void | Promise<void> };
   export function useRouter(): { currentRoute: { value: { path: string } } };

@@ -7,6 +7,7 @@ import {
 import { askingStrapi, serveProofs } from '../../shared/client/proofs';
 import type { GuestDocument } from '../../shared/contracts/editorial';
 import type { PublicationListing } from '../../shared/contracts/lookup';
+import { isLoopbackHost } from '../../shared/loopback';
 import { canonicalPath } from '../../shared/site-url';
 import { DID_PATH, WEBHOOK_PATH, WELL_KNOWN_PATH, basePathOf } from '../../shared/well-known';
 import { FallbackCache, within } from './fallback-cache';
@@ -20,7 +21,7 @@ export interface SiteOptions extends StrapiOptions {
   cacheSeconds?: number;
   /** How long a page or a proof waits for Strapi. 3,000 by default. */
   timeoutMs?: number;
-  /** Without it, the webhook is refused. */
+  /** The webhook has to send this secret. A site that has none refuses the webhook. */
   webhookSecret?: string;
   /** Called on the webhook, to empty a cache of your own. */
   onChange?: (change: SiteChange) => void | Promise<void>;
@@ -66,12 +67,16 @@ export const DEFAULT_CACHE_SECONDS = 60;
 const GUESTS_PER_REQUEST = 50;
 const MAX_PATH_LENGTH = 2_000;
 const WARNING_PAUSE_MS = 60_000;
+/** With no link at all, the element would ask Bluesky, and show the replies that editors have hidden. */
+const NO_COMMENTS = `data:application/json,${encodeURIComponent('{"meta":{"post":null}}')}`;
+const INTERNAL_HOST = /^[^.]+$|\.(internal|local)$|^(10|192\.168|172\.(1[6-9]|2\d|3[01]))(\.\d+)+$/;
 
 /** The site as Strapi knows it. The adapters use more of it than `Site` offers. */
 export class StrapiSite {
   private readonly strapi: StrapiClient;
   private readonly publicationCache: FallbackCache;
   private readonly pageCache: FallbackCache;
+  private readonly guestCache: FallbackCache;
   private readonly timeoutMs: number;
   private readonly basePath: string;
   private warnedAt = -Infinity;
@@ -83,15 +88,17 @@ export class StrapiSite {
       if (Number.isFinite(value) && value >= 0) continue;
       throw new TypeError(`${name} is ${JSON.stringify(value)}, and must be a number from 0 up.`);
     }
-    const terms = {
+    const caching = {
       freshMs: cacheSeconds * 1_000,
-      // A page asks twice, and has to be within its time even if both fall back.
-      patienceMs: Math.floor(timeoutMs / 3),
       onError: (error: unknown) => this.warn(error),
     };
+    // A page asks twice, and has to be within its time even if both fall back.
+    const fallbackAfterMs = Math.floor(timeoutMs / 3);
     this.strapi = createStrapiClient(options);
-    this.publicationCache = new FallbackCache(terms);
-    this.pageCache = new FallbackCache(terms);
+    this.publicationCache = new FallbackCache({ ...caching, fallbackAfterMs });
+    this.pageCache = new FallbackCache({ ...caching, fallbackAfterMs });
+    // An old copy of a guest's article may be one that has been revoked.
+    this.guestCache = new FallbackCache(caching);
     this.timeoutMs = timeoutMs;
     this.basePath = canonicalPath(basePath);
   }
@@ -119,8 +126,8 @@ export class StrapiSite {
 
   async guestArticles(): Promise<GuestSummary[]> {
     const articles: GuestSummary[] = [];
-    for (const publication of await this.publications()) {
-      const listed = await this.pageCache.get(`guests ${publication.key}`, () =>
+    for (const publication of await this.inTime(this.publications())) {
+      const listed = await this.guestCache.get(`guests ${publication.key}`, () =>
         this.listGuests(publication.key),
       );
       articles.push(...listed.map((article) => this.onSite(article, publication)));
@@ -160,7 +167,17 @@ export class StrapiSite {
     const pages = await this.pageCache.get(url, () => this.strapi.pages({ url }));
     const page = pages.find((item) => around.some(({ uri }) => uri === item.publicationUri));
     if (!page) return noTags();
-    return articleTags(page, page.commentsUrl ?? routesOf(this.options)('comments', { url }).href);
+    return articleTags(page, page.commentsUrl ?? this.commentsUrlOf(url));
+  }
+
+  /** For a Strapi that does not know its public address. */
+  private commentsUrlOf(url: string): string {
+    const route = routesOf(this.options)('comments', { url });
+    if (!isInternal(route) || isInternal(new URL(url))) return route.href;
+    this.warn(
+      `Comments are off, since browsers cannot reach ${route.host}. Set \`url\` in Strapi's config/server`,
+    );
+    return NO_COMMENTS;
   }
 
   private async loadGuestArticle(hostPath: string): Promise<GuestDocument | undefined> {
@@ -170,7 +187,7 @@ export class StrapiSite {
         path: hostPath.slice(basePathOf(publication).length),
       };
       if (!query.path) continue;
-      const { data } = await this.pageCache.get(`guest ${query.publication} ${query.path}`, () =>
+      const { data } = await this.guestCache.get(`guest ${query.publication} ${query.path}`, () =>
         this.strapi.guestDocuments(query),
       );
       if (data[0]) return this.onSite(data[0], publication);
@@ -189,16 +206,16 @@ export class StrapiSite {
     const articles: GuestSummary[] = [];
     for (let page = 1; ; page += 1) {
       const query = { publication, page, pageSize: GUESTS_PER_REQUEST };
-      const { data, meta } = await this.strapi.guestDocuments(query);
+      const { data, meta } = await this.inTime(this.strapi.guestDocuments(query));
       articles.push(...data.map(({ body, bodyHtml, textContent, ...summary }) => summary));
       if (page >= meta.pagination.pageCount) return articles;
     }
   }
 
   private async refresh(event: SiteChanged, onChange: SiteOptions['onChange']): Promise<void> {
-    // Nothing is kept to fall back on, or a revoked article could come back in an outage.
-    this.pageCache.clear();
     this.publicationCache.expire();
+    this.pageCache.clear();
+    this.guestCache.clear();
     const isMeant = ({ key }: PublicationListing) => key === event.publication;
     const all = await this.allPublications().catch(() => []);
     // A publication that is not listed may be so new that the list is out of date.
@@ -224,7 +241,7 @@ export class StrapiSite {
     return { ...structuredClone(article), path };
   }
 
-  /** From the host's root, with the base path. */
+  /** A page's path from the host's root, which includes the base path. */
   toHostPath(path: string): string {
     if (/^https?:\/\//i.test(path) && URL.canParse(path)) {
       return canonicalPath(new URL(path).pathname);
@@ -232,7 +249,7 @@ export class StrapiSite {
     return this.basePath + canonicalPath(path.replace(/[?#].*/s, ''));
   }
 
-  /** As the framework's routes see it. Null if it is outside the base path. */
+  /** A record's path as the framework's routes have it, or null if it is outside the base path. */
   private toSitePath(publication: PublicationListing, path: string): string | null {
     const hostPath = basePathOf(publication) + canonicalPath(path);
     const isInside = `${hostPath}/`.startsWith(`${this.basePath}/`);
@@ -246,11 +263,14 @@ export class StrapiSite {
     });
   }
 
-  private warn(error: unknown): void {
+  private warn(problem: unknown): void {
     if (Date.now() < this.warnedAt + WARNING_PAUSE_MS) return;
     this.warnedAt = Date.now();
-    const cause = error instanceof Error ? error.message : String(error);
-    console.warn(`[strapi-atproto-site] Tags and proofs may be missing or old. ${cause}.`);
+    const text =
+      problem instanceof Error
+        ? `Tags and proofs may be missing or old. ${problem.message}`
+        : String(problem);
+    console.warn(`[strapi-atproto-site] ${text}.`);
   }
 }
 
@@ -259,6 +279,10 @@ export function findRoute(pathname: string): string | undefined {
   const path = canonicalPath(pathname.slice(Math.max(0, pathname.indexOf('/.well-known/'))));
   if (`${path}/`.startsWith(`${WELL_KNOWN_PATH}/`)) return WELL_KNOWN_PATH;
   return [DID_PATH, WEBHOOK_PATH].find((route) => route === path);
+}
+
+function isInternal({ hostname }: URL): boolean {
+  return isLoopbackHost(hostname) || INTERNAL_HOST.test(hostname);
 }
 
 function originOf(url: string): string {

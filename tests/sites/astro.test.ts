@@ -1,5 +1,6 @@
 import {
   itBuildsNothingWithoutProofs,
+  itCachesNoOutage,
   itIsVerified,
   itOutlastsStrapi,
   itRefreshesOnTheWebhook,
@@ -18,6 +19,8 @@ function useServer(config) {
   beforeAll(async () => {
     await blog.example.add('@astrojs/node');
     blog.example.edit({
+      // Astro caches a 404 only if it has a body.
+      'src/pages/[...path].astro': ['new Response(null', "new Response('Not found'"],
       'astro.config.ts': [
         'export default defineConfig({',
         `import node from '@astrojs/node';
@@ -51,6 +54,7 @@ describe("on a server, with Astro's route cache", () => {
   itShowsGuests(blog);
   itShowsComments(blog);
   itRefreshesOnTheWebhook(blog);
+  itCachesNoOutage(blog);
   itOutlastsStrapi(blog, start);
 });
 

@@ -119,15 +119,19 @@ export function itRefreshesOnTheWebhook(blog) {
     const { id } = await site.ask('POST /webhooks', { name: 'Site', url: url + WEBHOOK, secret });
     try {
       expect(await site.ask(`POST /webhooks/${id}/test`, {})).toMatchObject({ status: 200 });
-      const shows = (status) =>
+      const shows = (status, round) =>
         // The caches would expire by themselves after a minute.
         waitFor(async () => (await getPage(url + guest.path)).status === status, {
           timeoutMs: 20_000,
+          explain: () => `The page does not answer ${status} in round ${round}.`,
         });
-      await desk.accept(guest);
-      await shows(200);
-      await desk.revoke(guest);
-      await shows(404);
+      for (const round of [1, 2]) {
+        // The first time the page is the cached one, and the second time it follows a 404.
+        await desk.accept(guest);
+        await shows(200, round);
+        await desk.revoke(guest);
+        await shows(404, round);
+      }
     } finally {
       await site.ask(`DELETE /webhooks/${id}`);
     }
@@ -165,6 +169,18 @@ export function itOutlastsStrapi(blog, restart) {
       await waitFor(async () => (await fetch(blog.url + PROOF)).ok);
     },
   );
+}
+
+export function itCachesNoOutage(blog) {
+  it('does not keep a page that an outage has left without its tags', async () => {
+    const path = `/articles/${(await blog.publishUnannounced()).slug}`;
+    blog.breakPlugin(() => 502);
+    expect(await getPage(blog.url + path)).toMatchObject({ status: 200, tags: [] });
+    blog.strapi.heal();
+    await waitFor(async () => (await getPage(blog.url + path)).tags.length > 0, {
+      timeoutMs: 90_000,
+    });
+  });
 }
 
 export function itBuildsNothingWithoutProofs(blog, build) {

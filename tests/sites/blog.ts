@@ -41,7 +41,13 @@ export function useBlog(name) {
     blog.post = await waitFor(async () => (await site.account.posts())[0]);
     blog.appView.addPost({ ...blog.post, record: blog.post.value });
     blog.appView.reply(blog.post.uri, { text: COMMENT });
-    await site.publish({ title: 'Spring tides', slug: 'springs', body: 'At full moon.' });
+    // An article with an old date gets no post.
+    blog.publishUnannounced = (data) => site.publish({ date: '2020-03-10', ...data });
+    await blog.publishUnannounced({
+      title: 'Spring tides',
+      slug: 'springs',
+      body: 'At full moon.',
+    });
 
     blog.desk = deskOf(site);
     blog.writer = await blog.desk.invite(await guests.create());

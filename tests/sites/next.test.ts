@@ -4,6 +4,7 @@ import {
   CHROME,
   getPage,
   itBuildsNothingWithoutProofs,
+  itCachesNoOutage,
   itIsVerified,
   itOutlastsStrapi,
   itRefreshesOnTheWebhook,
@@ -45,6 +46,7 @@ describe('as it is', () => {
   });
 
   itRefreshesOnTheWebhook(blog);
+  itCachesNoOutage(blog);
   itOutlastsStrapi(blog, start);
 });
 
@@ -64,7 +66,7 @@ describe('as a static export', () => {
   itShowsComments(blog);
 
   it('has an article that was published just after the last build', async () => {
-    const { slug } = await blog.site.publish();
+    const { slug } = await blog.publishUnannounced();
     await build();
     const path = `/articles/${slug}`;
     expect((await getPage(blog.url + path)).tags).toEqual(await tagsOfArticle(blog, path));
@@ -74,6 +76,12 @@ describe('as a static export', () => {
     const { path } = await blog.acceptGuest({ markdown: 'Late.' });
     await blog.example.run('npx', 'next', 'build');
     expect((await getPage(blog.url + path)).tags).toEqual(await tagsOfArticle(blog, path));
+  });
+
+  it("leaves the site's own atproto-did as it is", async () => {
+    blog.example.edit({ 'public/.well-known/atproto-did': 'did:plc:other' });
+    await build();
+    expect(await (await fetch(`${blog.url}/.well-known/atproto-did`)).text()).toBe('did:plc:other');
   });
 
   itBuildsNothingWithoutProofs(blog, build);
@@ -91,7 +99,7 @@ describe('with Cache Components, which a new app has', () => {
   });
 
   it('has the tags in the head of a page that the build did not make', async () => {
-    const path = `/articles/${(await blog.site.publish()).slug}`;
+    const path = `/articles/${(await blog.publishUnannounced()).slug}`;
     expect((await getPage(blog.url + path)).tags).toEqual(await tagsOfArticle(blog, path));
   });
 });

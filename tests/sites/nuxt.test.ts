@@ -1,4 +1,6 @@
+import { waitFor } from '../integration/site';
 import {
+  itCachesNoOutage,
   itIsVerified,
   itOutlastsStrapi,
   itRefreshesOnTheWebhook,
@@ -29,6 +31,7 @@ describe('on a server, with its pages cached', () => {
   itShowsComments(blog);
   it("fits Nuxt's own types", () => blog.example.typeCheck('-p', '.nuxt/tsconfig.node.json'));
   itRefreshesOnTheWebhook(blog);
+  itCachesNoOutage(blog);
   itOutlastsStrapi(blog, start);
 });
 
@@ -52,7 +55,11 @@ describe('generated', () => {
 });
 
 describe('on its dev server', () => {
-  beforeAll(() => blog.example.start('npm', 'run', 'dev'));
+  beforeAll(async () => {
+    await blog.example.start('npm', 'run', 'dev');
+    // It answers 503 while it starts.
+    await waitFor(async () => (await fetch(blog.url)).ok);
+  });
   afterAll(() => blog.example.reset());
   itIsVerified(blog);
 });

@@ -113,6 +113,23 @@ describe("a page's tags", () => {
     ]);
   });
 
+  it.each([
+    'http://strapi:1337',
+    'http://127.0.0.1:1337',
+    'http://10.0.0.5',
+    'http://cms.internal',
+  ])('send a browser to %s only from a page that is local too', async (strapiUrl) => {
+    const commentsFrom = async (url) => {
+      const data = { publications: [{ ...tides, url }], pages: { [`${url}/a`]: neaps } };
+      return (await strapiWith(data).site({ strapiUrl }).tags('/a')).link.at(-1).href;
+    };
+    expect(await commentsFrom('http://localhost:3000')).toContain(strapiUrl);
+    expect(await commentsFrom(tides.url)).toMatch(/^data:application\/json,/);
+    expect(warn).toHaveBeenCalledWith(
+      expect.stringContaining("Set `url` in Strapi's config/server"),
+    );
+  });
+
   it("send a browser to Strapi's public address, and keep it as text", async () => {
     const commentsUrl = 'https://public.example.com/?a="><script>';
     const strapi = strapiWith({ pages: { [`${tides.url}/a`]: { ...neaps, commentsUrl } } });
@@ -247,15 +264,27 @@ describe('guest articles', () => {
     expect(await site.guestArticle('/kelp')).toMatchObject({ path: '/kelp' });
   });
 
-  it('do not come back in an outage once the webhook has come', async () => {
-    const strapi = strapiWith({ guests: [guestOf('tides', '/kelp')] });
-    const site = strapi.site({ webhookSecret: 'secret', cacheSeconds: 0 });
-    await site.guestArticle('/kelp');
-    strapi.fault = () => new Response('', { status: 502 });
-    expect(await site.guestArticle('/kelp')).toBeDefined();
-    await notify(site, changed('tides', '/kelp'));
-    await expect(site.guestArticle('/kelp')).rejects.toThrow('answered 502');
-  });
+  it.each([
+    ['down', () => new Response('', { status: 502 }), 'answered 502'],
+    ['slow', () => new Promise(() => {}), 'did not answer in 3000 ms'],
+  ])(
+    'are an error while Strapi is %s, since an old copy may have been revoked',
+    async (_, fault, cause) => {
+      const strapi = strapiWith({ guests: [guestOf('tides', '/kelp')] });
+      const site = strapi.site({ cacheSeconds: 0 });
+      const ask = () => Promise.allSettled([site.guestArticle('/kelp'), site.guestArticles()]);
+      expect(await ask()).toMatchObject([
+        { value: { path: '/kelp' } },
+        { value: [{ path: '/kelp' }] },
+      ]);
+
+      strapi.fault = fault;
+      const outcomes = ask();
+      await jest.advanceTimersByTimeAsync(4_000);
+      const failure = { reason: { message: expect.stringContaining(cause) } };
+      expect(await outcomes).toMatchObject([failure, failure]);
+    },
+  );
 });
 
 describe('the webhook', () => {

@@ -2,11 +2,11 @@
 
 import type { AstroIntegration } from 'astro';
 import { DID_PATH, WEBHOOK_PATH, WELL_KNOWN_PATH } from '../../../shared/well-known';
-import { sharedSite, toConfig, type AdapterConfig, type AdapterOptions } from '../adapter';
+import { toConfig, type AdapterOptions } from '../adapter';
 import { runtimeFile } from '../runtime-file';
 import type { Site } from '../site';
 import { writeStaticProofs } from '../static-proofs';
-import { siteOf } from './site';
+import { BUILD_VARIABLE, siteOf } from './site';
 
 export type { AdapterOptions } from '../adapter';
 
@@ -19,7 +19,6 @@ const LOAD_ELEMENTS = `
   document.addEventListener('astro:after-swap', load);`;
 
 export function atproto(options: AdapterOptions): AstroIntegration {
-  let adapterConfig: AdapterConfig;
   let hasServer: boolean;
 
   return {
@@ -27,7 +26,8 @@ export function atproto(options: AdapterOptions): AstroIntegration {
     hooks: {
       'astro:config:setup'({ config, command, ...astro }) {
         const isDevelopment = command === 'dev';
-        adapterConfig = toConfig(options, { basePath: config.base, isDevelopment });
+        const adapterConfig = toConfig(options, { basePath: config.base, isDevelopment });
+        if (command === 'build') process.env[BUILD_VARIABLE] = 'true';
         hasServer = isDevelopment || !!config.adapter;
 
         // Vite defines nothing in a package that it leaves to Node, or for its dev server.
@@ -47,12 +47,13 @@ export function atproto(options: AdapterOptions): AstroIntegration {
       async 'astro:build:done'({ dir }) {
         if (hasServer) return;
         const folder = process.getBuiltinModule('node:url').fileURLToPath(dir);
-        await writeStaticProofs(sharedSite(adapterConfig, { isBuild: true }), folder);
+        await writeStaticProofs(siteOf(), folder);
       },
     },
   };
 }
 
+/** @alias */
 export default atproto;
 
 export const guestArticles: Site['guestArticles'] = () => siteOf().guestArticles();

@@ -4,21 +4,22 @@ import { insertIntoHead } from './insert-into-head';
 import { siteOf } from './site';
 
 /** Adds each page's tags to its `<head>`. */
-export const onRequest: MiddlewareHandler = async ({ url, isPrerendered, cache }, next) => {
+export const onRequest: MiddlewareHandler = async ({ url, cache }, next) => {
   const response = await next();
+  // Only what the site has chosen to cache is tagged. A cached 404 has to go on the webhook too.
+  const pageCache = cache?.enabled && cache.options.maxAge ? cache : undefined;
+  pageCache?.set({ tags: [SITE_TAG, pageTag(url.pathname)] });
   const isHtml = response.headers.get('content-type')?.startsWith('text/html');
   if (response.status !== 200 || !isHtml || !response.body) return response;
 
-  const site = siteOf({ isBuild: isPrerendered });
+  const site = siteOf();
   let tags = await site.findTags(url.href);
   // With `build.format: 'file'`, a host may serve the page with or without its extension.
   if (tags && !tags.html && url.pathname.endsWith('.html')) {
     tags = await site.findTags(url.origin + url.pathname.replace(/(\/index)?\.html$/, ''));
   }
-  // Only a page that the site has chosen to cache is tagged. One that lacks its tags is not kept.
-  if (cache?.enabled && cache.options.maxAge) {
-    cache.set(tags ? { tags: [SITE_TAG, pageTag(url.pathname)] } : false);
-  }
+  // A page that lacks its tags because of an outage must not outlast it.
+  if (!tags) pageCache?.set(false);
   if (!tags?.html) return response;
 
   const headers = new Headers(response.headers);

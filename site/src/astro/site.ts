@@ -3,6 +3,9 @@ import type { StrapiSite } from '../site';
 
 export const configOf = (): AdapterConfig => bundledConfig('Add its integration to astro.config.');
 
-export function siteOf({ isBuild = false } = {}): StrapiSite {
-  return sharedSite(configOf(), { isBuild });
+/** The integration sets it in a build's process, which is also where pages are prerendered. */
+export const BUILD_VARIABLE = 'STRAPI_ATPROTO_IS_BUILD';
+
+export function siteOf(): StrapiSite {
+  return sharedSite(configOf(), { isBuild: !!globalThis.process?.env[BUILD_VARIABLE] });
 }

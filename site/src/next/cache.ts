@@ -14,9 +14,9 @@ export async function cached<Value>(
   load: () => Promise<Value>,
 ): Promise<Value> {
   const { unstable_cache } = await import('next/cache');
-  const terms = { revalidate: !isExport && Math.max(1, cacheSeconds), tags: [SITE_TAG, tag] };
+  const options = { revalidate: !isExport && Math.max(1, cacheSeconds), tags: [SITE_TAG, tag] };
   // The cache outlasts a build, and a build that a webhook has started must ask afresh.
-  return unstable_cache(load, [SITE_TAG, String(builtAt), key], terms)();
+  return unstable_cache(load, [SITE_TAG, String(builtAt), key], options)();
 }
 
 export async function revalidate(change: SiteChange, basePath?: string): Promise<void> {

@@ -78,8 +78,12 @@ async function post(request: Request): Promise<Response> {
 }
 
 async function listProofs(): Promise<{ path: string[] }[]> {
-  const files = await staticProofs(siteOf());
-  return [...files.keys()].map((name) => ({ path: name.split('/').slice(2) }));
+  const names = [...(await staticProofs(siteOf())).keys()];
+  // Next.js would write ours over a file of the site's own, which may name another account.
+  const { existsSync } = process.getBuiltinModule('node:fs');
+  return names
+    .filter((name) => !existsSync(`public${name}`))
+    .map((name) => ({ path: name.split('/').slice(2) }));
 }
 
 export const POST = (isExport ? undefined : post) as typeof post;

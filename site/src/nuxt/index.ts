@@ -47,4 +47,5 @@ export const atproto = Object.assign(setUp, {
   getMeta: () => Promise.resolve({ name: NAME, configKey: 'atproto' }),
 }) as NuxtModule<AdapterOptions>;
 
+/** @alias */
 export default atproto;

@@ -5,6 +5,7 @@ import {
   defineNuxtPlugin,
   useAsyncData,
   useRequestEvent,
+  useResponseHeader,
   useRouter,
   watch,
 } from '#imports';
@@ -19,20 +20,23 @@ export default defineNuxtPlugin(async () => {
   const path = computed(() => canonicalPath(currentRoute.value.path));
   const loading = useAsyncData(
     () => `atproto:tags:${path.value}`,
-    async () => ({ path: path.value, tags: await fetchData<PageTags>('tags', path.value) }),
+    async () => ({ path: path.value, tags: await fetchData<PageTags | null>('tags', path.value) }),
   );
   // Nuxt keeps the last page's data until the next has arrived.
   const tags = computed(() => {
     const data = loading.data.value;
-    return data?.path === path.value ? data.tags : undefined;
+    return (data?.path === path.value && data.tags) || undefined;
   });
 
   if (import.meta.client) {
     watch(tags, replaceTags, { immediate: true });
     void import('strapi-atproto-site/elements');
   } else if (event) {
+    const cacheControl = useResponseHeader('cache-control');
     await loading;
     event.context.atprotoTags = tags.value?.html;
+    // A page that lacks its tags because of an outage must not outlast it.
+    if (!tags.value) cacheControl.value = 'no-store';
   }
 });
 

@@ -12,7 +12,7 @@ import { findRoute, type StrapiSite } from '../site';
 import { DATA_PATH, type DataName } from './data';
 
 const LOADERS: Record<DataName, (site: StrapiSite, path: string) => Promise<unknown>> = {
-  tags: (site, path) => site.tags(path),
+  tags: async (site, path) => (await site.findTags(path)) ?? null,
   'guest-article': async (site, path) => (await site.guestArticle(path)) ?? null,
   'guest-articles': (site) => site.guestArticles(),
 };
