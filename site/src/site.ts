@@ -1,15 +1,14 @@
 import {
   createStrapiClient,
-  routesOf,
   type StrapiClient,
   type StrapiOptions,
 } from '../../shared/client/strapi-client';
 import { askingStrapi, serveProofs } from '../../shared/client/proofs';
 import type { GuestDocument } from '../../shared/contracts/editorial';
 import type { PublicationListing } from '../../shared/contracts/lookup';
-import { isLoopbackHost } from '../../shared/loopback';
 import { canonicalPath } from '../../shared/site-url';
 import { DID_PATH, WEBHOOK_PATH, WELL_KNOWN_PATH, basePathOf } from '../../shared/well-known';
+import { guessCommentsUrl } from './comments-url';
 import { FallbackCache, within } from './fallback-cache';
 import { articleTags, homeTags, noTags, type PageTags } from './tags';
 import { receiveWebhook, textResponse, type SiteChanged } from './webhook';
@@ -67,9 +66,6 @@ export const DEFAULT_CACHE_SECONDS = 60;
 const GUESTS_PER_REQUEST = 50;
 const MAX_PATH_LENGTH = 2_000;
 const WARNING_PAUSE_MS = 60_000;
-/** With no link at all, the element would ask Bluesky, and show the replies that editors have hidden. */
-const NO_COMMENTS = `data:application/json,${encodeURIComponent('{"meta":{"post":null}}')}`;
-const INTERNAL_HOST = /^[^.]+$|\.(internal|local)$|^(10|192\.168|172\.(1[6-9]|2\d|3[01]))(\.\d+)+$/;
 
 /** The site as Strapi knows it. The adapters use more of it than `Site` offers. */
 export class StrapiSite {
@@ -167,17 +163,8 @@ export class StrapiSite {
     const pages = await this.pageCache.get(url, () => this.strapi.pages({ url }));
     const page = pages.find((item) => around.some(({ uri }) => uri === item.publicationUri));
     if (!page) return noTags();
-    return articleTags(page, page.commentsUrl ?? this.commentsUrlOf(url));
-  }
-
-  /** For a Strapi that does not know its public address. */
-  private commentsUrlOf(url: string): string {
-    const route = routesOf(this.options)('comments', { url });
-    if (!isInternal(route) || isInternal(new URL(url))) return route.href;
-    this.warn(
-      `Comments are off, since browsers cannot reach ${route.host}. Set \`url\` in Strapi's config/server`,
-    );
-    return NO_COMMENTS;
+    const warn = (text: string) => this.warn(text);
+    return articleTags(page, page.commentsUrl ?? guessCommentsUrl(url, this.options, warn));
   }
 
   private async loadGuestArticle(hostPath: string): Promise<GuestDocument | undefined> {
@@ -279,10 +266,6 @@ export function findRoute(pathname: string): string | undefined {
   const path = canonicalPath(pathname.slice(Math.max(0, pathname.indexOf('/.well-known/'))));
   if (`${path}/`.startsWith(`${WELL_KNOWN_PATH}/`)) return WELL_KNOWN_PATH;
   return [DID_PATH, WEBHOOK_PATH].find((route) => route === path);
-}
-
-function isInternal({ hostname }: URL): boolean {
-  return isLoopbackHost(hostname) || INTERNAL_HOST.test(hostname);
 }
 
 function originOf(url: string): string {

@@ -6,6 +6,7 @@ import { ReadError, asObject, read, xrpcUrl, type Fetch } from '../../../shared/
 import { readPds } from '../../../shared/client/resolve';
 import { DOCUMENT, PUBLICATION } from '../../../shared/collections';
 import { fieldsOf, isCount, isDid, isString } from '../../../shared/json-values';
+import { isLoopbackHost } from '../../../shared/loopback';
 import { postRefOf } from '../../../shared/post-ref';
 import {
   DEFAULT_DEPTH,
@@ -36,7 +37,7 @@ export function findSource(element: Element): Source | undefined {
   if (src) return URL.canParse(src, element.baseURI) ? new URL(src, element.baseURI).href : src;
   // Only Strapi knows what editors have hidden, so a page that names it never uses the AppView.
   const replies = findLink('replies', 'application/json');
-  if (replies) return replies.href;
+  if (replies) return isReadersOwnMachine(replies.href) ? undefined : replies.href;
 
   const [record, publication] = [DOCUMENT, PUBLICATION].map((rel) => {
     const link = findLink(rel);
@@ -46,6 +47,15 @@ export function findSource(element: Element): Source | undefined {
   // A guest can change the `bskyPostRef` in their own repo after the article has been accepted.
   if (publication !== null && publication?.repo !== record.repo) return undefined;
   return { ...record, plcUrl: plcUrl || PLC_URL, appViewUrl: appViewUrl || APP_VIEW_URL };
+}
+
+/** A site whose server reaches Strapi on loopback may name that address in a public page. */
+function isReadersOwnMachine(href: string): boolean {
+  return (
+    URL.canParse(href) &&
+    isLoopbackHost(new URL(href).hostname) &&
+    !isLoopbackHost(location.hostname)
+  );
 }
 
 /** Rejects if an answer is an error, is malformed or is late. */
