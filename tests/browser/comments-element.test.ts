@@ -611,3 +611,29 @@ it('reads comments and errors from a Strapi that restricts CORS to other origins
   );
   expect(statuses).toEqual([400, 404, 502, 'refused']);
 });
+
+it("asks nothing of a reader's own machine from a public page", async () => {
+  const { links, src, reply } = await publish();
+  reply('Seen only by the developer.');
+  await open(links.Strapi);
+  await page.getByText('Seen only by the developer.').waitFor();
+
+  // The browser resolves no such name, so the test answers for it.
+  const origin = 'http://tides.example.com';
+  const html = `<link rel="replies" type="application/json" href="${src}">
+    <script type="module" src="/elements.mjs"></script><atproto-comments></atproto-comments>`;
+  await page.route(`${origin}/**`, (route) =>
+    route.fulfill(
+      route.request().url().endsWith('.mjs')
+        ? { path: ELEMENTS }
+        : { contentType: 'text/html', body: html },
+    ),
+  );
+  fetched = [];
+  await page.goto(`${origin}/article`);
+  await page.evaluate(() =>
+    document.querySelector('atproto-comments').setAttribute('src', '/marker'),
+  );
+  await waitFor(() => fetched.length > 0);
+  expect(fetched).toEqual([`${origin}/marker`]);
+});

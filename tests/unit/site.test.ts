@@ -113,21 +113,27 @@ describe("a page's tags", () => {
     ]);
   });
 
-  it.each([
-    'http://strapi:1337',
-    'http://127.0.0.1:1337',
-    'http://10.0.0.5',
-    'http://cms.internal',
-  ])('send a browser to %s only from a page that is local too', async (strapiUrl) => {
-    const commentsFrom = async (url) => {
-      const data = { publications: [{ ...tides, url }], pages: { [`${url}/a`]: neaps } };
-      return (await strapiWith(data).site({ strapiUrl }).tags('/a')).link.at(-1).href;
-    };
-    expect(await commentsFrom('http://localhost:3000')).toContain(strapiUrl);
-    expect(await commentsFrom(tides.url)).toMatch(/^data:application\/json,/);
-    expect(warn).toHaveBeenCalledWith(
-      expect.stringContaining("Set `url` in Strapi's config/server"),
+  it.each(['http://strapi:1337', 'http://10.0.0.5', 'http://cms.internal'])(
+    'send a browser to %s only from a page that is local too',
+    async (strapiUrl) => {
+      const commentsFrom = async (url) => {
+        const data = { publications: [{ ...tides, url }], pages: { [`${url}/a`]: neaps } };
+        return (await strapiWith(data).site({ strapiUrl }).tags('/a')).link.at(-1).href;
+      };
+      expect(await commentsFrom('http://localhost:3000')).toContain(strapiUrl);
+      expect(await commentsFrom(tides.url)).toMatch(/^data:application\/json,/);
+      expect(warn).toHaveBeenCalledWith(
+        expect.stringContaining("Set `url` in Strapi's config/server"),
+      );
+    },
+  );
+
+  it("keep a loopback address for the developer's own browser, with a warning", async () => {
+    const site = withNeaps().site({ strapiUrl: 'http://localhost:1337' });
+    expect((await site.tags('/articles/néaps')).link.at(-1).href).toMatch(
+      /^http:\/\/localhost:1337\//,
     );
+    expect(warn).toHaveBeenCalledWith(expect.stringContaining('cannot reach localhost:1337'));
   });
 
   it("send a browser to Strapi's public address, and keep it as text", async () => {
