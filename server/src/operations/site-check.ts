@@ -2,7 +2,7 @@ import { documentLinkTag, publicationLinkTag } from '../../../shared/client/link
 import { verifyDocument, verifyPublication, type Flaw } from '../../../shared/client/verify';
 import type { Check, SiteCheck } from '../../../shared/contracts/status';
 import type { PublicationSettings } from '../../../shared/settings/schema';
-import { WELL_KNOWN_PATH } from '../../../shared/well-known';
+import { WELL_KNOWN_PATH, basePathOf } from '../../../shared/well-known';
 import { explainFetchFailure } from '../network/download';
 import { createGuardedFetch } from '../network/guarded-fetch';
 import type { PublishingContext } from '../publishing/context';
@@ -51,7 +51,7 @@ async function runChecks(
   const { allowPrivateNetwork } = settings;
   const policy = { allowPrivateNetwork, allowHttp: true, trustedUrls: [], signal };
   const fetch = createGuardedFetch(policy, LIMITS);
-  const route = WELL_KNOWN_PATH + new URL(url).pathname.replace(/\/$/, '');
+  const route = WELL_KNOWN_PATH + basePathOf(publication);
 
   const levelOf = ({ kind }: Flaw) => (kind === 'unreachable' ? ifUnreachable : 'problem');
 

@@ -38,9 +38,11 @@ export function atproto(options: AdapterOptions): AstroIntegration {
         astro.updateConfig({ vite: { define, resolve: { noExternal: [NAME] } } });
         astro.injectScript('page', LOAD_ELEMENTS);
         astro.addMiddleware({ entrypoint: runtimeFile('astro-middleware'), order: 'pre' });
+
+        if (!hasServer) return;
+        const entrypoint = runtimeFile('astro-route');
         for (const pattern of [`${WELL_KNOWN_PATH}/[...path]`, DID_PATH, WEBHOOK_PATH]) {
-          const entrypoint = runtimeFile('astro-route');
-          if (hasServer) astro.injectRoute({ pattern, entrypoint, prerender: false });
+          astro.injectRoute({ pattern, entrypoint, prerender: false });
         }
       },
 
