@@ -112,6 +112,7 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
     signer: settings.signingKey ? createSigner(settings.signingKey) : undefined,
     targets: once(() => compileTargets(strapi, settings)),
     mappers: once(() => compileMappers(strapi, settings)),
+    getModel: modelsOf(strapi),
     entries: new Entries(strapi, db, exclusions),
     library: new MediaLibrary(strapi),
     home: once(() => homeOf(strapi)),
@@ -126,7 +127,6 @@ export function createContext(strapi: Core.Strapi, options: Options): Publishing
 
   return {
     ...base,
-    getModel: modelsOf(strapi),
     log,
     resources,
     directory,

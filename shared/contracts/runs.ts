@@ -8,7 +8,15 @@ export interface Run {
   state: RunState;
   /** In entries, each with all its locales. */
   total: number;
+  /** Those that are sent, failed or skipped. */
   done: number;
+  /** Written or removed. Like the next two, it is null for a run that version 0.1 started. */
+  sent: number | null;
+  failed: number | null;
+  /** They needed no write. */
+  skipped: number | null;
+  /** A cancel dropped them. */
+  cancelled: number;
   startedAt: string;
   endedAt: string | null;
   /** An estimate. Null unless it is running. */

@@ -59,9 +59,24 @@ export interface PublicationStatus extends SyncCounts {
   /** How the publication's own record stands. */
   state: 'pending' | 'synced' | 'failed' | 'purged';
   reason: string | null;
+  /** Documents on the network. One whose latest version has failed is among them. */
+  records: number;
   contentTypes: { uid: string; displayName: string }[];
   /** The last check of the site, if there has been one at this URL. */
   verification: Verification | null;
+}
+
+/** A publication that has been deleted, but whose own record is still on the network. */
+export interface FormerPublication {
+  key: string;
+  name: string;
+  url: string;
+  uri: string;
+  /** Its documents that are on the network too. */
+  records: number;
+  isBeingRemoved: boolean;
+  /** False if Strapi can no longer write to the account that has its records. */
+  hasAccess: boolean;
 }
 
 export interface MappingStatus {
@@ -91,7 +106,12 @@ export interface Overview extends SyncStatus {
   enableAutoSync: boolean;
   accounts: AccountStatus[];
   publications: PublicationStatus[];
+  formerPublications: FormerPublication[];
   mappings: MappingStatus[];
+  /** Documents and mappers' records on the network, in whichever version. */
+  records: number;
+  /** Those that have failed, and whose earlier version is still public. */
+  failedButPublic: number;
   runs: Run[];
   guards: Guard[];
   /** Why the latest few failed documents failed. */

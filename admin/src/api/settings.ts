@@ -90,7 +90,10 @@ const { endpoints } = api.injectEndpoints({
       query: ({ key, ...request }) => post(`/publications/${key}/preview`, request),
       keepUnusedDataFor: 0,
     }),
-    atprotoSaveMapping: build.mutation<Saved, Change & { key: string; contentType: string }>({
+    atprotoSaveMapping: build.mutation<
+      Saved,
+      Change & { key: string; contentType: string; removals?: number }
+    >({
       query: ({ key, contentType, ...change }) =>
         put(`/publications/${key}/mappings/${contentType}`, change),
       invalidatesTags: unlessDry,

@@ -1,8 +1,9 @@
 import { Flex, Typography } from '@strapi/design-system';
 import { useIntl } from 'react-intl';
-import type { SyncCounts } from '../../../shared/contracts/sync';
+import type { Overview } from '../../../shared/contracts/status';
 import { useTranslate } from '../translations/messages';
 import { Stack } from './Stack';
+import { Text } from './Text';
 
 export interface Figure {
   label: string;
@@ -33,12 +34,22 @@ export function Figures({ figures }: { figures: Figure[] }) {
   );
 }
 
-export function Counts({ counts }: { counts: SyncCounts }) {
+export function Counts({ counts }: { counts: Overview }) {
   const t = useTranslate();
-  const figures = (['synced', 'pending', 'failed'] as const).map((state) => ({
-    label: t(`state.${state}`),
-    value: counts[state],
-    isBad: state === 'failed',
-  }));
-  return <Figures figures={figures} />;
+  const { records, pending, failed, failedButPublic } = counts;
+  const figures = [
+    { label: t('state.synced'), value: records },
+    { label: t('state.pending'), value: pending },
+    { label: t('state.failed'), value: failed, isBad: true },
+  ];
+  return (
+    <>
+      <Figures figures={figures} />
+      {failedButPublic > 0 && (
+        <Text isMuted isSmall>
+          {t('overview.failedButPublic', { count: failedButPublic })}
+        </Text>
+      )}
+    </>
+  );
 }

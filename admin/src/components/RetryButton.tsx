@@ -4,19 +4,26 @@ import { useAttempt } from '../hooks/useAttempt';
 import { useMay } from '../permissions';
 import { useTranslate } from '../translations/messages';
 
-/** Without `ids`, for every record that has failed. */
-export function RetryButton({ ids, onDone }: { ids?: number[]; onDone?: () => void }) {
+interface Props {
+  /** Without them, every record that has failed. */
+  ids?: number[];
+  label?: string;
+  onDone?: () => void;
+}
+
+export function RetryButton({ ids, label, onDone }: Props) {
   const t = useTranslate();
   const attempt = useAttempt();
   const [retry, { isLoading }] = useRetry();
   if (!useMay('resync')) return null;
 
   async function handleClick() {
-    if (await attempt(retry({ ids }), ({ queued }) => t('queued', { count: queued }))) onDone?.();
+    if (await attempt(retry({ ids }), ({ queued }) => t('retry.queued', { count: queued })))
+      onDone?.();
   }
   return (
     <Button variant="secondary" loading={isLoading} onClick={() => void handleClick()}>
-      {t(ids ? 'retry' : 'retry.failed')}
+      {label ?? t(ids ? 'retry' : 'retry.failed')}
     </Button>
   );
 }

@@ -11,6 +11,8 @@ import { Row } from './Rows';
 import { StateBadge } from './StateBadge';
 import { Text } from './Text';
 
+const FIGURES = ['sent', 'failed', 'skipped', 'cancelled'] as const;
+
 export function RunRow({ run }: { run: Run }) {
   const t = useTranslate();
   const { duration, moment } = useTimes();
@@ -18,6 +20,12 @@ export function RunRow({ run }: { run: Run }) {
   const { kind, state, done, total, secondsLeft, waitingUntil, endedAt } = run;
   const facts = [
     t('run.progress', { done, total }),
+    ...FIGURES.map((name) => {
+      const count = run[name];
+      return (
+        count && t(name === 'sent' && kind === 'purge' ? 'run.removed' : `run.${name}`, { count })
+      );
+    }),
     secondsLeft && t('run.left', { time: duration(secondsLeft) }),
     waitingUntil && t('run.waiting', { time: moment(waitingUntil) }),
     endedAt && t('run.ended', { time: moment(endedAt) }),
@@ -27,7 +35,7 @@ export function RunRow({ run }: { run: Run }) {
     <Row actions={mayControl && <Controls run={run} />}>
       <Flex gap={3}>
         <Text isBold>{t(`run.kind.${kind}`)}</Text>
-        <StateBadge state={state} />
+        <StateBadge state={state === 'done' && run.failed ? 'doneWithFailures' : state} />
       </Flex>
       <Text isMuted>{facts.filter(Boolean).join(' · ')}</Text>
       {!endedAt && <Meter label={t(`run.kind.${kind}`)} value={done} max={total} />}

@@ -1,10 +1,16 @@
 import { Button, Flex, Link } from '@strapi/design-system';
-import type { EntryStatus, EntryStatuses } from '../../../shared/contracts/panel/records';
+import type {
+  EntryPublication,
+  EntryRecord,
+  EntryStatus,
+  EntryStatuses,
+} from '../../../shared/contracts/panel/records';
 import { useEntries, useResyncEntries, type EntryQuery } from '../api/records';
 import { Code } from '../components/Code';
 import { Confirmations } from '../components/Confirmation';
 import { GoButton } from '../components/GoButton';
 import { Notice } from '../components/Notice';
+import { RecordExplanation } from '../components/RecordExplanation';
 import { Stack } from '../components/Stack';
 import { StateBadge } from '../components/StateBadge';
 import { Text } from '../components/Text';
@@ -16,7 +22,7 @@ import { ExclusionBox } from './ExclusionBox';
 import { HoldSection } from './HoldSection';
 import { Posts } from './post/Posts';
 
-type EntryRecord = EntryStatus['records'][number];
+const DRAFT_OUTCOMES = ['held', 'filtered', 'unsent', 'failed'] as const;
 
 interface EditView {
   model: string;
@@ -48,30 +54,39 @@ function Content({ query }: { query: EntryQuery }) {
   const { publications, entries, enableAutoSync } = statuses;
   const [entry] = entries;
   const posts = entry && <Posts query={query} entry={entry} publications={publications} />;
-  const fromGuest = entry?.records.find(({ state }) => state === 'guest');
+  const [record] = entry?.records ?? [];
+
   // Its record is the guest's, so nothing here is ours to send or to hold back.
-  if (fromGuest) {
+  if (entry?.guest && record) {
     return (
       <Stack gap={2} width="100%">
         <StateBadge state="guest" />
-        <Explanation record={fromGuest} />
+        <RecordExplanation
+          state="guest"
+          isPublic={false}
+          obstacle={null}
+          details={record}
+          isSmall
+        />
+        <RecordAddress record={record} />
         {posts}
       </Stack>
     );
   }
 
+  const isSent = publications.some(({ mappingState }) => mappingState === 'enabled');
+  // An entry that was made from someone else's record has none of ours to keep off.
+  const isForeign = !!entry?.records.every(({ state }) => state === 'received') && !isSent;
   return (
     <Stack width="100%">
       {publications.map((publication, index) => (
         <InPublication
           key={publication.key}
+          statuses={statuses}
           publication={publication}
           record={entry?.records[index]}
-          hasName={publications.length > 1}
-          isHeld={!!entry?.hold && [null, publication.key].includes(entry.hold.publication)}
         />
       ))}
-      {!query.documentIds && <Text isMuted>{t('entry.unsaved')}</Text>}
       {!enableAutoSync && (
         <Text isMuted isSmall>
           {t('autoSyncOff')}
@@ -82,11 +97,17 @@ function Content({ query }: { query: EntryQuery }) {
           {t('error.stale')}
         </Text>
       )}
-      {entry && (
+      {entry && !isForeign && (
         <>
           <ResyncButton query={query} entry={entry} />
           <ExclusionBox query={query} entry={entry} />
-          <HoldSection contentType={query.contentType} entry={entry} publications={publications} />
+          {(isSent || entry.hold) && (
+            <HoldSection
+              contentType={query.contentType}
+              entry={entry}
+              publications={publications}
+            />
+          )}
         </>
       )}
       {posts}
@@ -95,25 +116,22 @@ function Content({ query }: { query: EntryQuery }) {
 }
 
 interface PublicationProps {
-  publication: EntryStatuses['publications'][number];
+  statuses: EntryStatuses;
+  publication: EntryPublication;
+  /** Undefined until this locale has been saved. */
   record?: EntryRecord;
-  hasName: boolean;
-  isHeld: boolean;
 }
 
-function InPublication({
-  publication: { name, obstacle },
-  record,
-  hasName,
-  isHeld,
-}: PublicationProps) {
+function InPublication({ statuses, publication, record }: PublicationProps) {
   const t = useTranslate();
-  if (!record && !obstacle) return null;
+  const { name, obstacle, mappingState } = publication;
   return (
     <Stack gap={2} role="status">
-      {hasName && <Text isBold>{name}</Text>}
+      {(statuses.publications.length > 1 || mappingState === 'removed') && (
+        <Text isBold>{name}</Text>
+      )}
       {record && <StateBadge state={record.state} />}
-      {obstacle && (
+      {obstacle && obstacle.kind !== 'noAccess' && (
         <Notice
           level={obstacle.kind === 'retrying' ? 'warning' : 'problem'}
           title={t(`obstacle.${obstacle.kind}`)}
@@ -122,35 +140,60 @@ function InPublication({
           {obstacle.detail ?? (obstacle.kind !== 'retrying' && t('obstacle.tellAdmin'))}
         </Notice>
       )}
-      {record && <Explanation record={record} isHeld={isHeld} isBlocked={!!obstacle} />}
+      {record ? (
+        <>
+          {record.ifPublished && <DraftOutlook record={record} />}
+          <RecordExplanation
+            {...{ obstacle, mappingState }}
+            state={record.state}
+            isPublic={!!record.uri}
+            details={record}
+          />
+          {record.postUrl && (!record.uri || record.next === 'remove') && (
+            <Link href={record.postUrl} isExternal>
+              {t('entry.public.post')}
+            </Link>
+          )}
+          <RecordAddress record={record} />
+        </>
+      ) : (
+        <UnsavedOutlook {...{ statuses, publication }} />
+      )}
     </Stack>
   );
 }
 
-interface ExplanationProps {
-  record: EntryRecord;
-  isHeld?: boolean;
-  /** A notice above says why nothing is sent, so the entry is not on its way. */
-  isBlocked?: boolean;
+/** What publishing this draft would lead to. */
+function DraftOutlook({ record: { ifPublished, reason } }: { record: EntryRecord }) {
+  const t = useTranslate();
+  if (reason) return <Text>{t('entry.draft.invalid', { reason })}</Text>;
+  const outcome = DRAFT_OUTCOMES.find((state) => state === ifPublished);
+  return <Text isMuted>{t(outcome ? `entry.draft.${outcome}` : 'entry.draft')}</Text>;
 }
 
-function Explanation({ record, isHeld, isBlocked }: ExplanationProps) {
+/** A post cannot be taken back, so a first save or publish that posts says so beforehand. */
+function UnsavedOutlook({ statuses, publication }: PublicationProps) {
   const t = useTranslate();
-  const { state, reason, warnings, uri, recordUrl } = record;
+  const { hasDrafts, enableAutoSync } = statuses;
+  const { mappingState, hasConditions, announces } = publication;
+  if (mappingState !== 'enabled') return <Text isMuted>{t(`entry.off.${mappingState}`)}</Text>;
+  if (!enableAutoSync) return <Text isMuted>{t('entry.draft.unsent')}</Text>;
+
+  const action = hasDrafts ? 'publish' : 'save';
+  const text = t(`entry.unsaved.${action}`, { hasConditions: String(hasConditions) });
+  if (!announces) return <Text isMuted>{text}</Text>;
+  return (
+    <Notice
+      level={hasDrafts ? 'info' : 'warning'}
+      lines={[text, t(`entry.unsaved.${action}.post`)]}
+    />
+  );
+}
+
+function RecordAddress({ record: { uri, recordUrl } }: { record: EntryRecord }) {
+  const t = useTranslate();
   return (
     <>
-      {state === 'failed' && <Text>{reason ?? t('entry.failed')}</Text>}
-      {state !== 'failed' && state !== 'synced' && !(state === 'pending' && isBlocked) && (
-        <Text isMuted>
-          {t(state === 'draft' && isHeld ? 'entry.draft.held' : `entry.${state}`)}
-        </Text>
-      )}
-      {state === 'synced' &&
-        warnings.map((warning, index) => (
-          <Text key={index} isSmall>
-            {warning}
-          </Text>
-        ))}
       {uri && <Code>{uri}</Code>}
       {recordUrl && (
         <Flex>
@@ -174,7 +217,7 @@ function ResyncButton({
   const attempt = useAttempt();
   const [resync, { isLoading }] = useResyncEntries();
   const has = (...states: string[]) => records.some(({ state }) => states.includes(state));
-  if (!mayResync || !has('failed', 'unsent', 'synced')) return null;
+  if (!mayResync || !has('failed', 'unsent', 'paused', 'synced')) return null;
   return (
     <Button
       variant={has('failed', 'unsent') ? 'secondary' : 'tertiary'}

@@ -4,6 +4,7 @@ import { reviewAddresses } from '../operations/address-guard';
 import type { PublishingContext } from '../publishing/context';
 import { dependencyTypes, findDependents, markDependents } from '../publishing/dependents';
 import { cancelHoldIfGone } from '../publishing/entry-holds';
+import { markLeftovers } from '../publishing/leftovers';
 import type { LiveContext } from '../publishing/live-context';
 import { markMapped, noteChange, takePrelude, type Snapshot } from '../publishing/note-change';
 import { outletsOf, subjectIn, targetsOf } from '../publishing/targets';
@@ -61,15 +62,16 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
     });
   });
 
-  async function contextIfConcerned({ uid }: Action): Promise<PublishingContext | undefined> {
+  async function contextIfConcerned(action: Action): Promise<PublishingContext | undefined> {
     const context = await live.current().catch((error: unknown) => {
       live.known.log.error(`The latest settings could not be read: ${String(error)}`);
       return live.known;
     });
     try {
-      return outletsOf(context, uid).length > 0 || dependencyTypes(context).has(uid)
-        ? context
-        : undefined;
+      const { uid } = action;
+      const isShown = outletsOf(context, uid).length > 0 || dependencyTypes(context).has(uid);
+      // A type that is no longer mapped may have records left on the network.
+      return isShown || (isWithdrawal(action) && live.isOpen) ? context : undefined;
     } catch {
       // Another plugin saves during a boot that a mistake in our settings is about to stop.
       return undefined;
@@ -181,11 +183,16 @@ async function noteWithdrawal(
   documentId: string,
   result: unknown,
 ) {
-  if (action !== 'unpublish' && action !== 'delete') return;
+  if (!isWithdrawal({ action })) return;
+  await markLeftovers(context, uid, documentId);
   const model = context.getModel(uid);
   const { entries = [] } = result as { entries?: { publishedAt?: unknown }[] };
   const wasLive = entries.some(({ publishedAt }) => action === 'unpublish' || publishedAt);
   if (model) await cancelHoldIfGone(context, model, { documentId, wasLive });
+}
+
+function isWithdrawal({ action }: Pick<Action, 'action'>): boolean {
+  return action === 'unpublish' || action === 'delete';
 }
 
 function changesWhatIsLive({ action, params, contentType }: Action): boolean {

@@ -1,5 +1,6 @@
 import type { Core } from '@strapi/strapi';
 import { dependencyTypes, findDependents, markDependents } from '../publishing/dependents';
+import { markLeftoversIn } from '../publishing/leftovers';
 import type { LiveContext } from '../publishing/live-context';
 import { outletsOf } from '../publishing/targets';
 import type { Subject } from '../sync/subject';
@@ -54,6 +55,10 @@ export function captureRowEvents(strapi: Core.Strapi, live: LiveContext, wake: (
     beforeDeleteMany: safely(async (event) => {
       if (typeof event.params.where?.locale === 'string') await remember(event, true);
     }),
-    afterDeleteMany: markRemembered,
+    afterDeleteMany: safely(async ({ model, params, state }) => {
+      await mark(state.dependents);
+      const { locale } = params.where ?? {};
+      if (typeof locale === 'string') await markLeftoversIn(live.known, model.uid, locale);
+    }),
   });
 }

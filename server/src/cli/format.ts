@@ -27,11 +27,14 @@ function duration(seconds: number): string {
   return hours < 48 ? count(hours, 'hour') : count(Math.round(hours / 24), 'day');
 }
 
-export function progressOf({ done, total, state, secondsLeft, waitingUntil }: Run): string {
+export function progressOf(run: Run): string {
+  const { done, total, failed, cancelled, state, secondsLeft, waitingUntil } = run;
   const wait = waitingUntil && Math.ceil((Date.parse(waitingUntil) - Date.now()) / 1000);
   const parts = [
     `${done.toLocaleString('en')} of ${count(total, 'entry', 'entries')}`,
+    failed && `${failed.toLocaleString('en')} failed`,
     state !== 'running' && state,
+    cancelled && `${cancelled.toLocaleString('en')} dropped`,
     secondsLeft && `about ${duration(secondsLeft)} left`,
     wait && `quota renews in ${duration(Math.max(1, wait))}`,
   ];
@@ -47,6 +50,7 @@ export function describeOverview(overview: Overview): string[] {
   const keys = new Set([
     ...publications.map(({ key }) => key),
     ...mappings.map(({ publication }) => publication),
+    ...overview.formerPublications.map(({ key }) => key),
   ]);
 
   const isGuard = (reason: string | null) => guards.some((guard) => guard.reason === reason);
@@ -96,12 +100,23 @@ export function describePlan(plan: ResyncPlan): string[] {
     estimatedSeconds > 0
       ? `That takes about ${duration(estimatedSeconds)}.`
       : 'There is nothing to send.',
+    ...describeLeftOut(plan),
     ...section(
       'Cannot be sent',
       reasons.map(({ reason }) => reason),
       problems,
     ),
   ];
+}
+
+function describeLeftOut({ leftOut: { drafts, filtered, excluded, held } }: ResyncPlan): string[] {
+  const parts = [
+    drafts && count(drafts, 'draft'),
+    filtered && `${filtered} outside the filters or locales`,
+    excluded && `${excluded} kept off`,
+    held && `${held} held`,
+  ].filter(Boolean);
+  return parts.length > 0 ? [`Not sent: ${parts.join(', ')}.`] : [];
 }
 
 export function describeDifferences(result: Reconciliation): string[] {

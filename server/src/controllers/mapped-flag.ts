@@ -1,5 +1,5 @@
 import type { Middleware } from 'koa';
-import { publicationsMapping } from '../panel/entry-status';
+import { hasStatuses } from '../panel/entry-status';
 import type { LiveContext } from '../publishing/live-context';
 
 const CONFIGURATION = /^\/content-manager\/content-types\/[^/]+\/configuration$/;
@@ -17,8 +17,7 @@ export function flagMappedTypes(live: LiveContext): Middleware {
     await next();
     const configuration =
       CONFIGURATION.test(ctx.path) && (ctx.body as Reply | undefined)?.data?.contentType;
-    if (!configuration || publicationsMapping(await live.current(), configuration.uid).length === 0)
-      return;
+    if (!configuration || !(await hasStatuses(await live.current(), configuration.uid))) return;
     configuration.options = { ...configuration.options, atproto: true };
   };
 }

@@ -4,6 +4,7 @@ import type { ResyncOptions } from '../../../shared/contracts/sync';
 import { PLUGIN_ID } from '../../../shared/plugin-id';
 import { previewGuard } from '../operations/guard-preview';
 import { report } from '../operations/report';
+import { findRepeatedResync } from '../operations/resync';
 import type { Visit } from '../panel/visit';
 import { nothing } from '../services/arguments';
 import type { SyncService } from '../services/sync';
@@ -25,7 +26,9 @@ export const operations = controller({
   status: action(nothing, ({ context }) => report(context)),
 
   resync: action(options, async (visit, input) => {
-    const result = await syncOf(visit).resync(input as ResyncOptions);
+    const result =
+      (await findRepeatedResync(visit.context, input)) ??
+      (await syncOf(visit).resync(input as ResyncOptions));
     if (!('reasons' in result)) return result;
     const isVisible = await visit.context.sight(result.reasons);
     return { ...result, reasons: result.reasons.filter(isVisible) };

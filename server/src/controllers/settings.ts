@@ -20,6 +20,7 @@ import { action, controller } from './action';
 // What a form holds is parsed further in, where each mistake can be put at its field.
 const settings = z.looseObject({});
 const dryRun = z.boolean().optional();
+const removals = z.int().nonnegative().optional();
 const purge = z.stringbool().optional();
 
 const connection = z.strictObject({ name: text, settings });
@@ -61,6 +62,9 @@ export const settingsController = controller({
   listContentTypes: action(nothing, listContentTypes),
   findContentType: action(z.strictObject({ uid: text }), guideTo),
   previewMapping: action(publication.extend({ settings, sample }), previewMapping),
-  saveMapping: action(mapping.extend({ version: text.optional(), settings, dryRun }), saveMapping),
+  saveMapping: action(
+    mapping.extend({ version: text.optional(), settings, dryRun, removals }),
+    saveMapping,
+  ),
   deleteMapping: action(mapping.extend({ version: text, purge }), deleteMapping),
 });

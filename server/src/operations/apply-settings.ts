@@ -1,6 +1,7 @@
 import isEqual from 'lodash/isEqual';
 import type { MappingSettings, PublicationSettings } from '../../../shared/settings/schema';
 import type { Mapper } from '../mapping/mapper/compile';
+import { clearLeftoverFailures } from '../publishing/leftovers';
 import { hashKey } from '../storage/key-hash';
 import { OWN_RECORD } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
@@ -24,6 +25,7 @@ export async function prepareSettings(context: PublishingContext): Promise<void>
   const { settings, accounts, configs, states, outbox } = context;
   for (const { name } of settings.accountSetups) await accounts.ensure(name);
   await followRenames(context);
+  await clearLeftoverFailures(context);
   for (const { publication } of sendersOf(context)) await configs.ensure(publication.key);
 
   for (const publication of settings.publications) {
@@ -50,6 +52,8 @@ export async function prepareSettings(context: PublishingContext): Promise<void>
 export async function applySettings(context: PublishingContext, account: string): Promise<void> {
   const { settings, configs, outbox, guards } = context;
   await retireRemoved(context, account);
+  // The writer with the old settings may have stored more failures since the save.
+  await clearLeftoverFailures(context);
   await context.accounts.update(account, { settingsHash: settingsHashOf(context, account) });
 
   for (const publication of publicationsOf(settings, account)) {
@@ -125,8 +129,11 @@ function fingerprintOf({ settings, signer, library }: PublishingContext, mapper:
   return hashKey(JSON.stringify(inputs));
 }
 
-/** So that a publication that comes back catches up with what happened meanwhile. */
-async function retireRemoved({ settings, configs }: PublishingContext, account: string) {
+/** So that a publication or a mapper that comes back catches up with what happened meanwhile. */
+async function retireRemoved({ settings, configs, directory }: PublishingContext, account: string) {
+  for (const mapper of await directory.formerMappers()) {
+    if (mapper.account === account) await configs.update(mapper.key, { fingerprint: null });
+  }
   for (const { key, settings: old } of await configs.all()) {
     if (old?.account !== account || old.mappings.length === 0) continue;
     if (settings.publications.some((publication) => publication.key === key)) continue;

@@ -11,18 +11,13 @@ import { inSight } from '../publishing/sight';
 import { publicationsOf } from '../publishing/targets';
 import { uriOf } from '../sync/observe';
 import type { Subject } from '../sync/subject';
-import type { Expectation, Finding } from '../sync/survey';
 import { entriesToSend, foreignPostKeys } from './address-guard';
+import type { Forecast } from './forecast';
 import { findGuard } from './guards';
 import { queuedPosts, type QueuedPost } from './queued-posts';
-import { foreseeChanges } from './tally';
+import { WRITES, forecastPages } from './tally';
 
 const NAMED = 10;
-const FIGURES: Partial<Record<Expectation, 'creates' | 'updates' | 'removals'>> = {
-  create: 'creates',
-  update: 'updates',
-  remove: 'removals',
-};
 
 /** What a paused account would write once its guard is confirmed. It neither signs in nor writes. */
 export async function previewGuard(context: PublishingContext, id: string): Promise<GuardPreview> {
@@ -39,13 +34,10 @@ export async function previewGuard(context: PublishingContext, id: string): Prom
   const repoSearched = isOtherAccount ? !!paths : await trySearch(context, account);
 
   const changes = { creates: noSample(), updates: noSample(), removals: noSample() };
-  for await (const { finding, expected } of foreseeChanges(
-    context,
-    entriesToSend(context, account),
-  )) {
-    const figure = FIGURES[isOtherAccount ? inAnotherRepo(finding, paths) : expected];
-    const slot = finding.wanted ?? finding.state;
-    if (figure && slot) await add(context, changes[figure], slot, slot.label);
+  for await (const item of forecastPages(context, entriesToSend(context, account), 'save')) {
+    const write = isOtherAccount ? inAnotherRepo(item, paths) : item.next;
+    const label = (item.wanted ?? item.stored)?.label ?? null;
+    if (write) await add(context, changes[WRITES[write].name], item, label);
   }
 
   const foreign = new Set(await foreignPostKeys(context, account));
@@ -62,8 +54,8 @@ export async function previewGuard(context: PublishingContext, id: string): Prom
 }
 
 /** The sync state is about another repo, so only a record at the same path is changed. */
-function inAnotherRepo({ wanted }: Finding, paths?: Set<string>): Expectation {
-  if (!wanted?.record) return 'nothing';
+function inAnotherRepo({ wanted, isHeld }: Forecast, paths?: Set<string>): Forecast['next'] {
+  if (!wanted?.record || isHeld) return null;
   const isThere = wanted.path && paths?.has(`${wanted.publication} ${canonicalPath(wanted.path)}`);
   return isThere ? 'update' : 'create';
 }

@@ -4,14 +4,14 @@ import partition from 'lodash/partition';
 import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
 import type { PublishingContext } from '../publishing/context';
-import { entryOf, outletsOf, type Outlet } from '../publishing/targets';
+import { entryOf, isIn, outletOf, outletsOf } from '../publishing/targets';
 import { slotOf } from '../publishing/wanted-document';
 import { isPurged } from '../storage/publication-configs';
 import { Priority, isBulk, type Task } from '../sync/outbox';
 import type { Quota } from '../sync/quota';
 import type { Answer, Resolution, Source } from '../sync/source';
 import type { SyncState } from '../sync/states';
-import { subjectKey, type Subject } from '../sync/subject';
+import { subjectKey } from '../sync/subject';
 import { survey } from '../sync/survey';
 import { areNullsConfirmed, findLeaving, guardRemovals } from './removal-guard';
 
@@ -72,7 +72,7 @@ export class GuardedSource implements Source {
     const gone: Task[] = [];
     const answers: Answer[] = [];
     for (const task of tasks) {
-      const outlet = outletsOf(this.context).find((one) => isIn(one, task));
+      const outlet = outletOf(this.context, task);
       const isOff =
         !outlet || isPurged(await configs.find(task.publication), outlet.mapping.model.uid);
       const live = !isOff
@@ -121,10 +121,4 @@ export class GuardedSource implements Source {
     }
     return stopped;
   }
-}
-
-function isIn({ publication, mapping }: Outlet, subject: Subject): boolean {
-  return (
-    subject.publication === publication.key && entryOf(subject).contentType === mapping.model.uid
-  );
 }

@@ -142,8 +142,10 @@ async function startAnew(context: PublishingContext, account: string, did: strin
   await queueRun(context, 'backfill', [], sent());
   await outbox.mark(keys.map(publicationSubject), { priority: Priority.publication });
 
+  // The records that came with another deployment's data are that deployment's to remove.
   if ((await context.accounts.find(account))?.usedElsewhere)
     await context.announcements.forgetPosts(keys);
+  else for (const key of [...keys, ...mappers]) await states.noteFormerUris(key);
   await context.accounts.update(account, { quota: null, knownCommit: null, maxRequestBytes: null });
   await context.resources.forgetAll(account);
   await strays.forget(keys);

@@ -129,6 +129,7 @@ async function describePublication(
     state: isPurged ? 'purged' : !own || own.status === 'absent' ? 'pending' : own.status,
     reason: own?.lastError ?? null,
     pending,
+    records: await reports.surelyOnNetwork(DOCUMENT_SOURCE, key, ''),
     synced: await reports.count(DOCUMENT_SOURCE, key, 'synced'),
     failed: await reports.count(DOCUMENT_SOURCE, key, 'failed'),
     contentTypes: targets()

@@ -31,6 +31,8 @@ interface Removals {
   emptyFields: string[];
   /** Whether the empty fields alone would take a large share of the content type. */
   areNullsMany: boolean;
+  /** The empty fields that a person has agreed to take no more records off. */
+  isConfirmationSpent: boolean;
 }
 
 /** More than a third, or of a large publication more than a fifth. One record is no mass. */
@@ -53,7 +55,11 @@ export async function guardRemovals(
   const total = await reports.onNetwork(entrySource(key), key);
   const found: Removals[] = [];
   for (const outlet of total > 0 ? await outletsIn(context, key) : []) {
-    found.push(await countRemovals(context, outlet, { byEditors: stood || !ifUnqueued }));
+    const count = await countRemovals(context, outlet, { byEditors: stood || !ifUnqueued });
+    // The next empty fields are another matter.
+    if (count.isConfirmationSpent)
+      await context.configs.set(key, 'confirmed', [nullsToken(outlet)], false);
+    found.push(count);
   }
   const [removals, byNulls] = [sumBy(found, 'total'), sumBy(found, 'byNulls')];
   const fields = new Intl.ListFormat('en-GB').format(
@@ -65,6 +71,8 @@ export async function guardRemovals(
     isMassRemoval(removals, total) ||
     found.some(({ areNullsMany }) => areNullsMany) ||
     (stood && byNulls > 0);
+  const agreed = await takeAgreedRemovals(context, key);
+  if (isMass && removals <= agreed) return confirmRemovals(context, key);
   if (!isMass) {
     if (byNulls > 0)
       log.warn(`${byNulls} of the records of "${name}" go, because of an empty ${fields}.`);
@@ -80,6 +88,45 @@ export async function guardRemovals(
       : 'If that is a mistake, restore the settings or the entries. If not, confirm the removal.';
   const reason = `"${name}" is paused, because ${removals} of its ${total} ${things} would be removed. ${advice}`;
   await pauseOwner(context, publication, { kind: 'removals', reason });
+}
+
+/**
+ * Stores that an admin has seen how many records the settings of `context` remove, and has agreed.
+ * Under those settings, no guard is then raised for that many or fewer.
+ */
+export async function agreeToRemovals(context: PublishingContext, key: string, count: number) {
+  await context.configs.set(key, 'confirmed', [agreementPrefix(context, key) + count], true);
+}
+
+/** An agreement holds for one count of the removals. */
+async function takeAgreedRemovals(context: PublishingContext, key: string): Promise<number> {
+  const prefix = agreementPrefix(context, key);
+  const { confirmed = [] } = (await context.configs.find(key)) ?? {};
+  const tokens = confirmed.filter((token) => token.startsWith(prefix));
+  if (tokens.length === 0) return -1;
+  await context.configs.set(key, 'confirmed', tokens, false);
+  return Math.max(...tokens.map((token) => Number(token.slice(prefix.length))));
+}
+
+function agreementPrefix({ settings }: PublishingContext, key: string): string {
+  const { mappings = [] } = settings.publications.find((item) => item.key === key) ?? {};
+  const conditions = mappings.map(({ contentType, filters, locales }) => [
+    contentType,
+    filters,
+    locales,
+  ]);
+  return `removals ${hashKey(JSON.stringify(conditions))} `;
+}
+
+/** The records that would go only because a field is empty, and those fields. */
+export async function findNulls(context: PublishingContext, key: string) {
+  const found: Removals[] = [];
+  for (const outlet of await outletsIn(context, key))
+    found.push(await countRemovals(context, outlet, { byEditors: true }));
+  return {
+    byNulls: sumBy(found, 'byNulls'),
+    emptyFields: found.flatMap(({ emptyFields }) => emptyFields),
+  };
 }
 
 /** Queues the removals that nothing else has, such as those of other entries with an empty field. */
@@ -134,7 +181,7 @@ async function countRemovals(
   outlet: Outlet,
   queued: { byEditors: boolean },
 ): Promise<Removals> {
-  const { outbox, entries, reports, configs } = context;
+  const { outbox, entries, reports } = context;
   const { publication, mapping } = outlet;
   const { key } = publication;
   const isConfirmed = await areNullsConfirmed(context, outlet);
@@ -163,9 +210,6 @@ async function countRemovals(
     }
   }
 
-  // What was agreed to has been done, and the next empty fields are another matter.
-  if (isConfirmed && !hasNulls) await configs.set(key, 'confirmed', [nullsToken(outlet)], false);
-
   const ofType = await reports.onNetwork(entrySource(key), key, `${mapping.model.uid}/`);
   const areNullsMany =
     isMassRemoval(count.byNulls, ofType) || (ofType > 0 && count.unmarkedNulls === ofType);
@@ -174,6 +218,7 @@ async function countRemovals(
     byNulls: count.byNulls,
     emptyFields: [...emptyFields],
     areNullsMany,
+    isConfirmationSpent: isConfirmed && !hasNulls,
   };
 }
 

@@ -1,9 +1,19 @@
 import map from 'lodash/map';
-import type { MappingStatus, Overview } from '../../../shared/contracts/status';
+import some from 'lodash/some';
+import type { FormerPublication, MappingStatus, Overview } from '../../../shared/contracts/status';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { PublishingContext } from '../publishing/context';
 import { inSight } from '../publishing/sight';
-import { DOCUMENT_SOURCE, MAPPER_SOURCE, mapperOwnersOf } from '../publishing/targets';
+import {
+  DOCUMENT_SOURCE,
+  MAPPER_SOURCE,
+  PUBLICATION_SOURCE,
+  entrySource,
+  entrySubject,
+  mapperOwnersOf,
+  outletOf,
+  publicationSubject,
+} from '../publishing/targets';
 import { isPurged } from '../storage/publication-configs';
 import { listGuards } from './guards';
 import { overview } from './overview';
@@ -31,12 +41,55 @@ export async function report(context: PublishingContext): Promise<Overview> {
 
   return {
     ...(await overview(context)),
+    ...(await countRecords(context)),
+    formerPublications: await listFormerPublications(context),
     mappings: mappings.flat(),
     runs: await listRuns(context),
     guards: await listGuards(context),
     failures: failures.flatMap(({ lastError }) => lastError ?? []),
     warnings: [...shared.flat(), ...warned.flatMap(({ warnings }) => warnings)],
   };
+}
+
+async function countRecords({ reports, directory }: PublishingContext) {
+  const counts = { records: 0, failedButPublic: 0 };
+  for (const { key } of await directory.owners()) {
+    counts.records += await reports.surelyOnNetwork(entrySource(key), key, '');
+    counts.failedButPublic += await reports.countFailedButPublic(entrySource(key), key);
+  }
+  return counts;
+}
+
+async function listFormerPublications(context: PublishingContext): Promise<FormerPublication[]> {
+  const { settings, directory, states, reports, outbox } = context;
+  const former: FormerPublication[] = [];
+  for (const publication of await directory.publications()) {
+    if (settings.publications.includes(publication)) continue;
+    const { key, name, url } = publication;
+    const [own] = await states.of([publicationSubject(key)]);
+    if (!own?.uri || !own.cid || own.drift === 'missing') continue;
+    former.push({
+      ...{ key, name, url, uri: own.uri },
+      records: await reports.surelyOnNetwork(DOCUMENT_SOURCE, key, ''),
+      isBeingRemoved: Object.keys(await outbox.count(key)).includes(PUBLICATION_SOURCE),
+      hasAccess: await directory.hasAccess(publication),
+    });
+  }
+  return former;
+}
+
+/** How the mapping of `contentType` stands in the publication or the mapper `key`. */
+export async function mappingStateOf(
+  context: PublishingContext,
+  key: string,
+  contentType: string,
+): Promise<MappingStatus['state']> {
+  const { settings, configs } = context;
+  if (isPurged(await configs.find(key), contentType)) return 'purged';
+  if (outletOf(context, entrySubject(key, contentType, ''))) return 'enabled';
+  if (some(settings.broken, { publication: key, contentType })) return 'broken';
+  const { mappings } = settings.publications.find((item) => item.key === key) ?? {};
+  return some(mappings, { contentType }) ? 'disabled' : 'removed';
 }
 
 /** One that is gone from the settings stays listed for as long as it has records. */
@@ -56,14 +109,13 @@ async function describeMappings(context: PublishingContext, publication: Publica
     const broken = settings.broken.find(
       (item) => item.publication === key && item.contentType === contentType,
     );
-    const idle = broken ? 'broken' : mapped ? 'disabled' : 'removed';
     const model = context.getModel(contentType);
     described.push({
       publication: key,
       contentType,
       displayName: model?.displayName ?? contentType,
       isSingleType: model?.isSingle ?? false,
-      state: isPurged(config, contentType) ? 'purged' : target ? 'enabled' : idle,
+      state: await mappingStateOf(context, key, contentType),
       reason: broken?.reason ?? null,
       records,
       unsent: target ? Math.max(0, (await entries.countLive(target.mapping)) - records) : 0,

@@ -6,7 +6,7 @@ import { Quota } from '../sync/quota';
 import { entryPages } from './entry-pages';
 import { subjectsOfEntry } from './resync';
 import { selectOutlets } from './select-targets';
-import { emptyTally, tally } from './tally';
+import { addToTally, emptyTally, forecastPages } from './tally';
 
 /** What a resync would do to entries' records. Nothing is queued or sent. */
 export async function planResync(
@@ -29,9 +29,21 @@ export async function planResync(
     if (!subjects && !(await trySearch(context, account, onReply))) plan.repoSearched = false;
 
     const pages = subjects ? [{ subjects: subjects.filter(isOwn) }] : entryPages(context, own);
-    const cost = await tally(context, pages, plan, { evenIfPurged: true });
+    const cost = { write: 0, upload: 0 };
+    for await (const item of forecastPages(context, pages, 'resync')) {
+      const { write, upload } = addToTally(plan, item);
+      cost.write += write;
+      cost.upload += upload;
+    }
     // Accounts are written side by side.
     plan.estimatedSeconds = Math.max(plan.estimatedSeconds, estimateSeconds(quota, cost));
+  }
+
+  // These are not among the entries that a resync goes through.
+  for (const { mapping } of documentId ? [] : targets) {
+    const counts = await context.entries.countLeftOut(mapping);
+    for (const name of ['drafts', 'filtered', 'excluded'] as const)
+      plan.leftOut[name] += counts[name];
   }
   return plan;
 }

@@ -1,18 +1,22 @@
 import { errors } from '@strapi/utils';
+import isEqual from 'lodash/isEqual';
 import map from 'lodash/map';
 import type { Queued } from '../../../shared/contracts/runs';
 import type { ResyncOptions } from '../../../shared/contracts/sync';
 import type { PublishingContext } from '../publishing/context';
 import { requestSearch } from '../publishing/search-source';
-import { publicationSubject, subjectIn, type Outlet } from '../publishing/targets';
+import { outletsOf, publicationSubject, subjectIn, type Outlet } from '../publishing/targets';
 import { OWN_RECORD, isPurged } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
+import type { RunScope } from '../sync/runs';
 import type { Subject } from '../sync/subject';
 import { entryPages } from './entry-pages';
 import { guardRemovals } from './removal-guard';
 import { guardRenamedFields } from './renamed-fields';
-import { queueRun } from './runs';
+import { queueRun, settleRuns } from './runs';
 import { selectPublications, selectOutlets } from './select-targets';
+
+const REPEAT_MS = 60_000;
 
 export async function queueResync(
   context: PublishingContext,
@@ -52,14 +56,40 @@ export async function queueResync(
     await outbox.mark(subjects, { priority: Priority.live, force });
     return { queued: subjects.length, run: null };
   }
-  const scopes = targets.map(({ publication, mapping }) => ({
-    publication: publication.key,
-    contentType: mapping.model.uid,
-  }));
   async function* pages() {
     for await (const page of entryPages(context, targets)) yield { ...page, force };
   }
-  return queueRun(context, 'backfill', scopes, pages());
+  return queueRun(context, 'backfill', scopesOf(targets), pages());
+}
+
+/** The run that the same request started a moment ago, as when its answer was lost. */
+export async function findRepeatedResync(
+  context: PublishingContext,
+  { publication, contentType, ...others }: Record<string, unknown>,
+): Promise<Queued | undefined> {
+  if (Object.values(others).some(Boolean)) return undefined;
+  await settleRuns(context);
+  const scopes = scopesOf(outletsOf(context)).filter(
+    (scope) =>
+      (publication ?? scope.publication) === scope.publication &&
+      (contentType ?? scope.contentType) === scope.contentType,
+  );
+  const run = (await context.runs.open()).find(
+    (open) =>
+      open.kind === 'backfill' &&
+      open.state === 'running' &&
+      Date.now() - open.startedAt < REPEAT_MS &&
+      scopes.length > 0 &&
+      isEqual(open.scopes, scopes),
+  );
+  return run && { queued: run.total, run: run.id };
+}
+
+function scopesOf(outlets: Outlet[]): RunScope[] {
+  return outlets.map(({ publication, mapping }) => ({
+    publication: publication.key,
+    contentType: mapping.model.uid,
+  }));
 }
 
 export async function subjectsOfEntry(

@@ -5,7 +5,6 @@ import type { Queued, Run, RunKind } from '../../../shared/contracts/runs';
 import type { PublishingContext } from '../publishing/context';
 import { OWN_RECORD } from '../storage/publication-configs';
 import { estimateSeconds } from '../sync/estimate';
-import { Priority } from '../sync/outbox';
 import { POINTS, Quota } from '../sync/quota';
 import { covers, type RunRow, type RunScope } from '../sync/runs';
 import type { Subject } from '../sync/subject';
@@ -56,7 +55,7 @@ export async function settleRuns(context: PublishingContext): Promise<void> {
   for (const run of await runs.open()) {
     if (!run.isQueued && Date.now() - run.touchedAt > intervals.abandonedRunMs)
       await cancel(context, run);
-    // The marks of a mapper that has been removed wait for it to come back, but the run does not.
+    // The marks of a removed mapper that has no records wait for it to come back, but the run does not.
     const owners = map(await directory.owners(), 'key');
     if (!run.isQueued || (await outbox.runMarks.hasAny(run.id, owners))) continue;
     if (!(await runs.update(run.id, { state: 'done', endedAt: Date.now() }))) continue;
@@ -105,12 +104,10 @@ async function resume(context: PublishingContext, run: RunRow): Promise<void> {
 }
 
 export async function cancel(context: PublishingContext, run: RunRow): Promise<void> {
-  const { runs, outbox, states, configs } = context;
+  const { runs, outbox, configs } = context;
   const doneBefore = (await describe(context, run)).done;
   if (!(await runs.update(run.id, { state: 'cancelled', endedAt: Date.now(), doneBefore }))) return;
 
-  // Whatever may have landed must still be read back.
-  await outbox.mark(await states.inFlight(), { priority: Priority.backfill });
   await outbox.runMarks.drop(run.id);
   if (run.kind !== 'purge') return;
 
@@ -129,13 +126,21 @@ export async function cancel(context: PublishingContext, run: RunRow): Promise<v
 async function describe(context: PublishingContext, run: RunRow): Promise<Run> {
   const { id, kind, state, total, startedAt, endedAt, doneBefore } = run;
   const left = endedAt ? new Map<string, number>() : await context.outbox.runMarks.left(id);
-  const done = state === 'cancelled' ? doneBefore : Math.max(0, total - sum([...left.values()]));
+  const { sent, failed, skipped } = run;
+  const counted = sent === null ? null : Math.min(total, sum([sent, failed, skipped]));
+  const finished = Math.max(counted ?? 0, total - sum([...left.values()]));
+  const done = state === 'cancelled' ? (counted ?? doneBefore) : finished;
   return {
     id,
     kind,
     state,
     total,
     done,
+    sent,
+    failed,
+    // The marks of a mapper that has been removed are passed over without being counted.
+    skipped: counted === null ? null : (skipped ?? 0) + done - counted,
+    cancelled: state === 'cancelled' ? total - done : 0,
     startedAt: new Date(startedAt).toISOString(),
     endedAt: endedAt ? new Date(endedAt).toISOString() : null,
     ...(state === 'running'

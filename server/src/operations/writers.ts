@@ -1,3 +1,4 @@
+import filter from 'lodash/filter';
 import { setTimeout as sleep } from 'node:timers/promises';
 import map from 'lodash/map';
 import type { PublishingContext } from '../publishing/context';
@@ -153,7 +154,8 @@ export class Writers {
       connect: async () => {
         const repo = await context.connections.signIn(name, (fetch) => ledger.watch(fetch));
         await guardAccount(context, name, repo.did);
-        const mappers = map(mapperOwnersOf(context, name), 'key');
+        const former = filter(await context.directory.formerMappers(), { account: name });
+        const mappers = map([...mapperOwnersOf(context, name), ...former], 'key');
         return {
           repo,
           publications: [...(await context.directory.keysIn(name, repo.did)), ...mappers],

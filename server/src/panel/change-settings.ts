@@ -1,9 +1,15 @@
 import pick from 'lodash/pick';
+import some from 'lodash/some';
 import type { Impact } from '../../../shared/contracts/panel/settings';
+import type { PublicationSettings } from '../../../shared/settings/schema';
 import { asApplied, changedTypes, prepareSettings } from '../operations/apply-settings';
 import { knownSubjects } from '../operations/entry-pages';
-import { emptyTally, tally } from '../operations/tally';
+import { checkAccountHealth } from '../operations/health';
+import { findNulls } from '../operations/removal-guard';
+import { selectPublication } from '../operations/select-targets';
+import { addToTally, emptyTally, forecastPages } from '../operations/tally';
 import type { PublishingContext } from '../publishing/context';
+import { DOCUMENT_SOURCE } from '../publishing/targets';
 import type { PanelSettings } from '../storage/panel-settings';
 import type { Visit } from './visit';
 
@@ -14,13 +20,13 @@ type Edit = (panel: PanelSettings) => void;
 export async function saveSettings(
   { live, context }: Pick<Visit, 'live' | 'context'>,
   edit: Edit,
-  alongside?: () => Promise<void>,
+  alongside?: (next: PublishingContext) => Promise<void>,
 ): Promise<void> {
   for (let isSaved = false; !isSaved;) {
     const panel = await edited(context, edit);
     const next = await live.draft(panel);
     isSaved = await context.panelSettings.replace(panel, async () => {
-      await alongside?.();
+      await alongside?.(next);
       await prepareSettings(next);
     });
   }
@@ -37,21 +43,48 @@ export async function impactOf(
   now: PublishingContext,
   next: PublishingContext,
   key: string,
-  options?: { evenIfPurged: boolean },
+  { evenIfPurged = false } = {},
 ): Promise<Impact> {
-  const mappingsIn = (context: PublishingContext) =>
-    context.settings.publications
-      .filter((publication) => publication.key === key)
-      .flatMap((publication) => asApplied(context, publication).mappings);
-
+  const [before, after] = [selectPublication(now, key), selectPublication(next, key)];
+  const mappings = { now: asApplied(now, before).mappings, next: asApplied(next, after).mappings };
   async function* pages() {
-    for (const type of changedTypes(mappingsIn(now), mappingsIn(next))) {
+    for (const type of changedTypes(mappings.now, mappings.next)) {
       for await (const subjects of knownSubjects(next, key, type)) yield { subjects };
     }
   }
+
   const counts = emptyTally();
-  await tally(next, pages(), counts, options);
-  return pick(counts, 'creates', 'updates', 'removals', 'problems');
+  let addresses = 0;
+  for await (const item of forecastPages(next, pages(), evenIfPurged ? 'resync' : 'save')) {
+    addToTally(counts, item);
+    if (item.isPublic && item.next === 'update' && item.wanted?.path !== item.stored?.path)
+      addresses += 1;
+  }
+
+  const countOnNetwork = (prefix: string) =>
+    now.reports.surelyOnNetwork(DOCUMENT_SOURCE, key, prefix);
+  // A document has only its path, so a new URL moves every page without changing its record.
+  if (before.url !== after.url) addresses = (await countOnNetwork('')) - counts.removals;
+  let leftBehind = 0;
+  for (const { contentType, enabled } of before.mappings) {
+    if (enabled && !some(after.mappings, { contentType, enabled }))
+      leftBehind += await countOnNetwork(`${contentType}/`);
+  }
+
+  return {
+    ...pick(counts, 'creates', 'updates', 'removals', 'problems'),
+    ...{ addresses, leftBehind },
+    ...(counts.removals > 0 ? await findNulls(next, key) : { byNulls: 0, emptyFields: [] }),
+    isMoving: before.account !== after.account,
+    isPaused: await isPaused(now, before),
+  };
+}
+
+/** A guard on removals is left out, since the save may lift it. */
+async function isPaused(context: PublishingContext, { key, account }: PublicationSettings) {
+  const setup = context.settings.accountSetups.find(({ name }) => name === account);
+  const { state } = setup ? await checkAccountHealth(context, setup) : { state: 'paused' };
+  return state === 'paused' || state === 'unconfigured' || context.guards.has(['fields'], key);
 }
 
 async function edited({ panelSettings }: PublishingContext, edit: Edit): Promise<PanelSettings> {

@@ -1,14 +1,16 @@
 import { errors } from '@strapi/utils';
 import map from 'lodash/map';
 import type { EntryState } from '../../../shared/contracts/panel/records';
+import { findLeftovers } from '../publishing/leftovers';
 import { forbidden } from '../publishing/refusal';
-import { subjectIn, targetsOf } from '../publishing/targets';
+import { outletsOf, subjectIn } from '../publishing/targets';
 import { Priority } from '../sync/outbox';
+import { mayBeOnNetwork } from '../sync/states';
 import { entryStatuses, type EntryQuery } from './entry-status';
 import { NOT_EVERY_LOCALE } from './publishing-rights';
 import type { Visit } from './visit';
 
-const SENDABLE: EntryState[] = ['synced', 'pending', 'failed', 'removing', 'unsent'];
+const SENDABLE: EntryState[] = ['synced', 'pending', 'failed', 'removing', 'unsent', 'paused'];
 
 /** Resolves to how many of the entries the admin may resync, and have something to send. */
 export async function resyncEntries(visit: Visit, query: EntryQuery): Promise<{ queued: number }> {
@@ -29,14 +31,14 @@ export async function setExclusion(
 ): Promise<void> {
   const { exclusions, entries, settings } = visit.context;
   const { contentType, documentId, locale, isExcluded } = change;
-  const [target] = targetsOf(visit.context, contentType);
+  const model = visit.context.getModel(contentType);
   const query = { contentType, documentIds: [documentId], locale };
   const [status] = (await entryStatuses(visit, query)).entries;
   if (status?.records.some(({ state }) => state === 'guest')) {
     throw forbidden("This entry is a guest's article, and has the guest's record.");
   }
   if (!status?.mayExclude) throw forbidden(NOT_EVERY_LOCALE);
-  if (target && !(await entries.exists(target.mapping, documentId))) {
+  if (model && !(await entries.exists({ model }, documentId))) {
     throw new errors.NotFoundError(`${contentType} has no entry "${documentId}".`);
   }
 
@@ -46,9 +48,15 @@ export async function setExclusion(
   });
 }
 
-function mark({ context }: Visit, contentType: string, ids: string[], terms?: { force: true }) {
-  const subjects = targetsOf(context, contentType).flatMap((target) =>
-    ids.map((id) => subjectIn(target, id)),
+async function mark(
+  { context }: Visit,
+  contentType: string,
+  ids: string[],
+  terms?: { force: true },
+) {
+  const subjects = outletsOf(context, contentType).flatMap((outlet) =>
+    ids.map((id) => subjectIn(outlet, id)),
   );
-  return context.outbox.mark(subjects, { priority: Priority.live, ...terms });
+  const leftovers = (await findLeftovers(context, contentType, ids)).filter(mayBeOnNetwork);
+  await context.outbox.mark([...subjects, ...leftovers], { priority: Priority.live, ...terms });
 }

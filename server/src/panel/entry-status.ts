@@ -1,21 +1,28 @@
 import map from 'lodash/map';
+import uniq from 'lodash/uniq';
 import type {
-  EntryState,
+  EntryPublication,
+  EntryRecord,
   EntryStatus,
   EntryStatuses,
 } from '../../../shared/contracts/panel/records';
-import type { PublicationSettings } from '../../../shared/settings/schema';
-import type { Entry } from '../mapping/model';
-import { baseSelection } from '../mapping/selection';
+import { pageOf } from '../../../shared/post-ref';
+import { forecast, type Forecast } from '../operations/forecast';
+import { mappingStateOf } from '../operations/report';
 import type { PublishingContext } from '../publishing/context';
 import { EntryHolds } from '../publishing/entry-holds';
-import { entryName, entrySubject, targetsOf } from '../publishing/targets';
-import { slotOf } from '../publishing/wanted-document';
+import { findLeftovers, keysWithoutOutlet } from '../publishing/leftovers';
+import {
+  MAPPER_SOURCE,
+  entryName,
+  entryOf,
+  entrySource,
+  entrySubject,
+  outletOf,
+} from '../publishing/targets';
 import { timingOf } from '../schedule/view';
-import { isPurged } from '../storage/publication-configs';
 import type { SubmissionRow } from '../storage/submissions';
-import type { SyncState } from '../sync/states';
-import { subjectKey } from '../sync/subject';
+import { mayBeOnNetwork } from '../sync/states';
 import { readingTitles } from './admin-sight';
 import { obstacleOf } from './obstacles';
 import { judgePublishing } from './publishing-rights';
@@ -29,24 +36,25 @@ export interface EntryQuery {
   locale?: string;
 }
 
-interface Facts {
-  state?: SyncState;
-  isMarked: boolean;
-  isExcluded: boolean;
-  isPublished: boolean;
-  /** It is published, and the mapping lets it through. */
-  isLive: boolean;
-  /** A hold keeps what is published from being sent. */
-  kept?: 'held' | 'withheld';
-}
-
-/** The publications that editors of `contentType` should hear of. */
-export function publicationsMapping({ settings }: PublishingContext, contentType: string) {
-  return settings.publications.filter(
+/** The keys of the publications and mappers that editors of `contentType` should hear of. */
+function keysMapping({ settings, mappers }: PublishingContext, contentType: string): string[] {
+  const publications = settings.publications.filter(
     ({ key, mappings }) =>
       mappings.some((mapping) => mapping.contentType === contentType && mapping.enabled) ||
       settings.broken.some((item) => item.publication === key && item.contentType === contentType),
   );
+  const own = mappers().filter(({ mapping }) => mapping.model.uid === contentType);
+  return [...map(publications, 'key'), ...own.map(({ publication }) => publication.key)];
+}
+
+/** Whether the list view has anything to say about entries of `contentType`. */
+export async function hasStatuses(context: PublishingContext, contentType: string) {
+  if (keysMapping(context, contentType).length > 0) return true;
+  for (const key of await keysWithoutOutlet(context, contentType)) {
+    if ((await context.reports.onNetwork(entrySource(key), key, `${contentType}/`)) > 0)
+      return true;
+  }
+  return false;
 }
 
 /** How one locale of some entries stands. It takes no permission but to read them. */
@@ -54,134 +62,161 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
   const { context, access } = visit;
   const { contentType } = query;
   const { enableAutoSync } = context.settings;
-  const publications = publicationsMapping(context, contentType);
   const model = context.getModel(contentType);
-  if (!model || publications.length === 0 || !access.where({ action: 'read', contentType })) {
-    return { enableAutoSync, publications: [], entries: [] };
-  }
+  const empty = {
+    enableAutoSync,
+    hasDrafts: !!model?.draftAndPublish,
+    publications: [],
+    entries: [],
+  };
+  if (!model || !access.where({ action: 'read', contentType })) return empty;
 
   const locale = (model.localized && query.locale) || null;
   const refer = (documentId: string) => ({ contentType, documentId, locale });
   const mayRead = await access.judge({ action: 'read', contentType }, query.documentIds);
   const ids = query.documentIds.filter((id) => mayRead(refer(id)));
+  const excluded = await context.exclusions.among(contentType, ids);
+  const keys = await findKeys(context, contentType, ids, excluded);
+  if (keys.length === 0) return empty;
+
   const mayReadTitle = await access.judge(readingTitles(context, contentType), ids);
   const { mayPublish, mayPublishEveryLocale } = await judgePublishing(visit, model, ids);
-  const excluded = await context.exclusions.among(contentType, ids);
   const imports = await context.submissions.importedAs(contentType, ids);
-  const describe = await recordDescriber(context);
+  const recordsById = await findRecords(context, { contentType, keys, ids, locale });
   const holds = await EntryHolds.of(
     context.holds,
     ids.map((id) => ({ subject: entryName(contentType, id) })),
   );
-  const standings = await Promise.all(
-    publications.map((item) =>
-      standingIn(context, item, { contentType, ids, locale, excluded, holds }),
-    ),
-  );
 
-  const entries = ids.map((documentId) => {
+  const entries = ids.map((documentId): EntryStatus => {
     const imported = imports.find(({ entryId }) => entryId === documentId);
-    if (imported) return guestStatus(documentId, imported, publications);
-    const records = standings.map((standingOf) => {
-      const { stored, ...standing } = standingOf(documentId);
-      // Reasons and warnings quote the title.
-      const hidden = !mayReadTitle(refer(documentId)) && { reason: null, warnings: [] };
-      return { ...describe(stored), ...hidden, ...standing };
-    });
+    if (imported) return guestStatus(documentId, imported, keys);
+
+    // Reasons and warnings quote the title.
+    const hidden = !mayReadTitle(refer(documentId)) && { reason: null, warnings: [] };
+    const records = (recordsById.get(documentId) ?? []).map((record) => ({ ...record, ...hidden }));
     const mayPublishThis = mayPublish(refer(documentId));
-    const mayExclude = mayPublishThis && mayPublishEveryLocale(documentId);
     // Publishing again would retry it too.
     const mayRetry = mayPublishThis && enableAutoSync && map(records, 'state').includes('failed');
-    const isExcluded = excluded.includes(documentId);
     const hold = holds.waitingOn(entryName(contentType, documentId));
     return {
       documentId,
-      isExcluded,
-      mayExclude,
+      isExcluded: excluded.includes(documentId),
+      mayExclude: mayPublishThis && mayPublishEveryLocale(documentId),
       mayResync: mayRetry || access.may('resync'),
       hold: hold ? { id: hold.key, publication: hold.publication, ...timingOf(hold) } : null,
+      guest: null,
       records,
     };
   });
 
-  const described = publications.map(async (publication) => ({
-    key: publication.key,
-    name: publication.name,
-    obstacle: await obstacleOf(visit, publication, contentType),
-  }));
-  return { enableAutoSync, publications: await Promise.all(described), entries };
+  const publications: EntryPublication[] = [];
+  for (const key of keys) publications.push(await describePublication(visit, key, contentType));
+  return { ...empty, publications, entries };
 }
 
-function guestStatus(
-  documentId: string,
-  row: SubmissionRow,
-  publications: PublicationSettings[],
-): EntryStatus {
-  const details = {
-    uri: row.cid && row.uri,
-    recordUrl: null,
-    reason: null,
-    warnings: row.entryNote ? [row.entryNote] : [],
-  };
-  const records = publications.map(({ key }) => ({
-    publication: key,
-    state: 'guest' as const,
-    ...details,
-  }));
-  return { documentId, isExcluded: true, mayExclude: false, mayResync: false, hold: null, records };
-}
-
-async function standingIn(
+/** Those that map the content type, and those that no longer do but have a record of these entries. */
+async function findKeys(
   context: PublishingContext,
-  publication: PublicationSettings,
-  scope: {
-    contentType: string;
-    ids: string[];
-    locale: string | null;
-    excluded: string[];
-    holds: EntryHolds;
-  },
-) {
-  const { outbox, states, entries, configs } = context;
-  const { contentType, ids, excluded, holds } = scope;
-  const { key } = publication;
-  const slot = scope.locale ?? '';
-  const { mapping } =
-    targetsOf(context, contentType).find((item) => item.publication === publication) ?? {};
-  const isOff = !mapping || isPurged(await configs.find(key), contentType);
+  contentType: string,
+  ids: string[],
+  excluded: string[],
+): Promise<string[]> {
+  const mapping = keysMapping(context, contentType);
+  const leftovers = (await findLeftovers(context, contentType, ids)).filter(
+    (state) =>
+      mayBeOnNetwork(state) ||
+      state.formerUri ||
+      // Otherwise the side panel would vanish under the editor who has just kept the entry off.
+      (mapping.length === 0 && excluded.includes(entryOf(state).documentId)),
+  );
+  return uniq([...mapping, ...map(leftovers, 'publication')]);
+}
 
-  // Marks first: the worker stores its results before it clears them.
-  const subjects = ids.map((id) => entrySubject(key, contentType, id));
-  const marked = await outbox.marked(subjects);
-  const known = await states.of(subjects);
-  const published = mapping ? await entries.addresses(mapping, ids) : [];
-  const live = mapping ? await entries.live(mapping, ids, baseSelection()) : [];
+/** For each entry, one record for each of `keys`. */
+async function findRecords(
+  context: PublishingContext,
+  scope: { contentType: string; keys: string[]; ids: string[]; locale: string | null },
+): Promise<Map<string, EntryRecord[]>> {
+  const { contentType, keys, ids, locale } = scope;
+  const slot = locale ?? '';
+  const describe = await recordDescriber(context);
+  const found = new Map(ids.map((id) => [id, [] as EntryRecord[]]));
 
-  return (documentId: string) => {
-    const place = entrySubject(key, contentType, documentId);
-    const subject = subjectKey(place);
-    const isThis = (entry: Entry) => entry.documentId === documentId && slotOf(entry) === slot;
-    const stored = known.find((state) => subjectKey(state) === subject && state.slot === slot);
-    const isWithheld = live.some((entry) => isThis(entry) && holds.isWithheld(place, entry));
-    const facts: Facts = {
-      state: stored,
-      isMarked: marked.has(subject),
-      isExcluded: excluded.includes(documentId),
-      isPublished: published.some(isThis),
-      isLive: live.some(isThis),
-      kept: holds.isHeld(place) ? 'held' : isWithheld ? 'withheld' : undefined,
-    };
-    return { publication: key, state: isOff ? ('off' as const) : stateOf(facts), stored };
+  for (const key of keys) {
+    const subjects = ids.map((id) => entrySubject(key, contentType, id));
+    const posts = await context.announcements.of(key, map(subjects, 'subject'));
+    for (const item of await forecast(context, subjects, { slot })) {
+      const { documentId } = entryOf(item);
+      const post = posts.find((row) => row.subject === item.subject && row.slot === slot);
+      // The list view shows no more than the state, and so is spared the dry run of each draft.
+      const [published] =
+        item.state === 'draft' && ids.length === 1
+          ? await forecast(context, subjects, { slot, after: 'publish' })
+          : [];
+      const received =
+        item.state === 'received' || (item.state === 'off' && !item.isPublic)
+          ? await findReceived(context, item)
+          : undefined;
+
+      found.get(documentId)?.push({
+        ...describe(item),
+        ...(published && { reason: withoutLead(published) }),
+        publication: key,
+        state: received ? 'received' : item.state,
+        ...(received && { uri: received.uri, recordUrl: null }),
+        next: item.next,
+        ifPublished: published?.state ?? null,
+        postUrl: post?.status === 'posted' && post.postUri ? pageOf(post.postUri) : null,
+      });
+    }
+  }
+  return found;
+}
+
+/** The record that a mapper has made this locale from. */
+async function findReceived({ receipts }: PublishingContext, item: Forecast) {
+  if (item.source !== MAPPER_SOURCE) return undefined;
+  const all = await receipts.ofEntries([item.publication], [entryOf(item).documentId]);
+  return all.find(({ cid, entryLocale }) => cid && (entryLocale ?? '') === item.slot);
+}
+
+/** A draft has not been tried, so its reason must not begin by saying that it was not sent. */
+function withoutLead({ wanted }: Forecast): string | null {
+  return wanted?.problem?.replace(`${wanted.label} was not sent: `, '') ?? null;
+}
+
+async function describePublication(
+  visit: Visit,
+  key: string,
+  contentType: string,
+): Promise<EntryPublication> {
+  const { context } = visit;
+  const { settings, directory, mappers } = context;
+  const mapper = mappers().find(({ publication }) => publication.key === key);
+  const owner = (await directory.owners()).find((item) => item.key === key) ?? mapper?.publication;
+  const isReceiving = !!mapper && !mapper.mapping.settings.send;
+  const mapping = outletOf(context, entrySubject(key, contentType, ''))?.mapping;
+  const publication = settings.publications.find((item) => item.key === key);
+  return {
+    key,
+    name: owner?.name ?? key,
+    obstacle: isReceiving ? null : await obstacleOf(visit, key, contentType),
+    mappingState: isReceiving ? 'receiving' : await mappingStateOf(context, key, contentType),
+    hasConditions: !!(mapping?.filters ?? mapping?.settings.locales),
+    announces: !!publication?.announce?.enabled,
   };
 }
 
-function stateOf({ state, isMarked, isExcluded, isPublished, isLive, kept }: Facts): EntryState {
-  if (isLive) {
-    if (kept) return kept;
-    if (isMarked) return 'pending';
-    return !state || state.status === 'absent' ? 'unsent' : state.status;
-  }
-  if (state?.cid) return isMarked ? 'removing' : 'unsent';
-  if (isExcluded) return 'excluded';
-  return isPublished ? 'filtered' : 'draft';
+function guestStatus(documentId: string, row: SubmissionRow, keys: string[]): EntryStatus {
+  const records = keys.map((publication) => ({
+    publication,
+    state: 'guest' as const,
+    ...{ next: null, ifPublished: null, postUrl: null },
+    ...{ uri: row.cid && row.uri, recordUrl: null, formerUri: null, reason: null },
+    warnings: row.entryNote ? [row.entryNote] : [],
+  }));
+  const guest = { publication: row.publication, uri: row.uri, isAccepted: row.liveDate !== null };
+  const rights = { mayExclude: false, mayResync: false };
+  return { documentId, isExcluded: true, ...rights, hold: null, guest, records };
 }

@@ -2,6 +2,7 @@ import type { Saved } from '../../../shared/contracts/panel/settings';
 import { mappingSchema } from '../../../shared/settings/schema';
 import type { Mapping } from '../mapping/mapping';
 import { purge } from '../operations/purge';
+import { agreeToRemovals } from '../operations/removal-guard';
 import { forbidden } from '../publishing/refusal';
 import { tryMapping } from '../settings/compile-targets';
 import type { PanelSettings } from '../storage/panel-settings';
@@ -33,7 +34,12 @@ export async function readMapping({ strapi, context }: Visit, input: unknown): P
 
 export async function saveMapping(
   visit: Visit,
-  change: Change & { settings: object; dryRun?: boolean },
+  change: Change & {
+    settings: object;
+    dryRun?: boolean;
+    /** How many removals the admin has been shown, and has agreed to. */
+    removals?: number;
+  },
 ): Promise<Saved> {
   const { context, access } = visit;
   const { key, contentType } = change;
@@ -54,7 +60,8 @@ export async function saveMapping(
       impact: await impactOf(context, await trySettings(visit, edit), key, { evenIfPurged }),
     };
   }
-  await saveSettings(visit, edit, async () => {
+  await saveSettings(visit, edit, async (next) => {
+    if (change.removals) await agreeToRemovals(next, key, change.removals);
     if (evenIfPurged) await context.configs.set(key, 'purged', [contentType], false);
   });
   return { key };

@@ -1,16 +1,15 @@
 import type { Obstacle } from '../../../shared/contracts/panel/records';
-import type { PublicationSettings } from '../../../shared/settings/schema';
 import { checkAccountHealth } from '../operations/health';
-import { publicationSubject } from '../publishing/targets';
+import { mapperOwnersOf, publicationSubject } from '../publishing/targets';
 import type { Visit } from './visit';
 
-/** Why entries of `contentType` are not reaching `publication`, if they are not. */
+/** Why entries of `contentType` are not reaching the publication or the mapper `key`, if they are not. */
 export async function obstacleOf(
   { context, access }: Visit,
-  { key, account }: PublicationSettings,
+  key: string,
   contentType: string,
 ): Promise<Obstacle | null> {
-  const { settings, guards, states } = context;
+  const { settings, guards, states, directory } = context;
   const obstacle = (kind: Obstacle['kind'], detail: string | null) => ({
     kind,
     detail: access.may('read') ? detail : null,
@@ -20,13 +19,21 @@ export async function obstacleOf(
     (item) => item.publication === key && item.contentType === contentType,
   );
   if (broken) return obstacle('settings', broken.reason);
-  const setup = settings.accountSetups.find(({ name }) => name === account);
-  if (!setup) return null;
+
+  const owner = (await directory.owners()).find((item) => item.key === key);
+  const setup = settings.accountSetups.find(({ name }) => name === owner?.account);
+  const isCurrent = [...settings.publications, ...mapperOwnersOf(context)].some(
+    (item) => item.key === key,
+  );
+  if (!owner || !setup || (!isCurrent && !(await directory.hasAccess(owner))))
+    return obstacle('noAccess', null);
+
   const { state, reason, stall } = await checkAccountHealth(context, setup);
   if (state === 'unconfigured' || state === 'paused') return obstacle(state, reason);
 
-  const [guard] = await guards.pausing([key]);
+  const [guard] = isCurrent ? await guards.pausing([key]) : [];
   if (guard) return obstacle('paused', guard.reason);
+
   const [own] = await states.of([publicationSubject(key)]);
   if (own?.status === 'failed' && !own.cid) return obstacle('settings', own.lastError);
   if (stall) return obstacle('stalled', [stall, reason].filter(Boolean).join(' '));

@@ -1,9 +1,9 @@
 import { AtUri } from '@atproto/syntax';
 import type { RecordDetails } from '../../../shared/contracts/panel/records';
+import type { Forecast } from '../operations/forecast';
 import type { PublishingContext } from '../publishing/context';
-import type { SyncState } from '../sync/states';
 
-/** Gives a function that describes a record, or one that there is no state of. */
+/** Gives a function that says where a record is, and what is amiss with it. */
 export async function recordDescriber({ accounts, settings }: PublishingContext) {
   const rows = await Promise.all(settings.accountSetups.map(({ name }) => accounts.find(name)));
 
@@ -14,9 +14,15 @@ export async function recordDescriber({ accounts, settings }: PublishingContext)
     return pds ? `${pds}/xrpc/com.atproto.repo.getRecord?${query}` : null;
   }
 
-  return (state: SyncState | undefined): RecordDetails => {
-    const uri = state?.cid ? state.uri : null;
-    const reason = state?.lastError ?? null;
-    return { uri, recordUrl: uri && urlOf(uri), reason, warnings: state?.warnings ?? [] };
+  return ({ stored, isPublic, reason }: Forecast): RecordDetails => {
+    const uri = (isPublic && stored?.uri) || null;
+    const formerUri = stored?.formerUri ?? null;
+    return {
+      uri,
+      recordUrl: uri && urlOf(uri),
+      formerUri,
+      reason,
+      warnings: stored?.warnings ?? [],
+    };
   };
 }

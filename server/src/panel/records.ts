@@ -1,16 +1,32 @@
+import { AtUri } from '@atproto/syntax';
 import chunk from 'lodash/chunk';
+import groupBy from 'lodash/groupBy';
+import keyBy from 'lodash/keyBy';
 import map from 'lodash/map';
+import uniq from 'lodash/uniq';
 import uniqBy from 'lodash/uniqBy';
 import { paged, rangeOf, type Paged, type Paging } from '../../../shared/contracts/paging';
-import type { RecordFilter, RecordRow } from '../../../shared/contracts/panel/records';
+import type { Obstacle, RecordFilter, RecordRow } from '../../../shared/contracts/panel/records';
 import { canonicalPath } from '../../../shared/site-url';
+import { forecast } from '../operations/forecast';
+import { contentTypesOf } from '../operations/purge';
 import type { PublishingContext } from '../publishing/context';
+import { refusingFaults } from '../publishing/refusal';
 import { inSight } from '../publishing/sight';
-import { DOCUMENT_SOURCE, describeSlot, entryOf } from '../publishing/targets';
+import { strangersOf } from '../publishing/strangers';
+import {
+  DOCUMENT_SOURCE,
+  describeSlot,
+  entryName,
+  entryOf,
+  entrySource,
+} from '../publishing/targets';
 import { ROWS_PER_STATEMENT } from '../storage/database';
 import { Priority } from '../sync/outbox';
 import type { StateFilter } from '../sync/state-list';
-import { subjectKey } from '../sync/subject';
+import { slotKey, type SyncState } from '../sync/states';
+import { subjectKey, subjectOf } from '../sync/subject';
+import { obstacleOf } from './obstacles';
 import { recordDescriber } from './record-details';
 import type { Visit } from './visit';
 
@@ -21,10 +37,10 @@ export async function listRecords(
   const paging = { page, pageSize };
   const { heads, total } = await findPage(
     visit,
-    toStateFilter(visit.context, filter),
+    await toStateFilter(visit.context, filter),
     rangeOf(paging),
   );
-  return paged(await describeRows(visit.context, map(heads, 'id')), total, paging);
+  return paged(await describeRows(visit, map(heads, 'id')), total, paging);
 }
 
 /** Without `ids`, every record that has failed. */
@@ -33,12 +49,30 @@ export async function retryRecords({ context }: Visit, { ids }: { ids?: number[]
   const states = ids
     ? await stateList.withIds(ids)
     : await stateList.heads({ source: DOCUMENT_SOURCE, status: 'failed' });
-  const subjects = uniqBy(states, subjectKey).filter(({ source }) => source === DOCUMENT_SOURCE);
+  const subjects = uniqBy(states, subjectKey).filter(
+    ({ source, publication }) => source === entrySource(publication),
+  );
   // A great many must not hold editors up, nor use their share of the quota.
   const priority = subjects.length > ROWS_PER_STATEMENT ? Priority.backfill : Priority.live;
   for (const some of chunk(subjects, ROWS_PER_STATEMENT))
     await outbox.mark(some, { priority, force: true });
+  if (ids) await checkFormerRecords(context, await stateList.withIds(ids));
   return { queued: subjects.length };
+}
+
+/** Forgets the records in a former account that someone has deleted there. */
+async function checkFormerRecords(context: PublishingContext, states: SyncState[]): Promise<void> {
+  const left = states.filter(({ formerUri }) => formerUri);
+  const byRepo = groupBy(left, ({ formerUri }) => new AtUri(formerUri ?? '').host);
+  for (const [did, own] of Object.entries(byRepo)) {
+    const lead = `The account ${did} could not be read`;
+    const repo = await refusingFaults(lead, (await strangersOf(context)).open(did));
+    for (const state of own) {
+      const { collection, rkey } = new AtUri(state.formerUri ?? '');
+      if (!(await refusingFaults(lead, repo.record(collection, rkey))))
+        await context.states.forgetFormerUri(state);
+    }
+  }
 }
 
 async function findPage(
@@ -55,14 +89,29 @@ async function findPage(
   return { heads: visible.slice(range.offset, range.offset + range.limit), total: visible.length };
 }
 
-function toStateFilter(context: PublishingContext, filter: RecordFilter): StateFilter {
+async function toStateFilter(
+  context: PublishingContext,
+  filter: RecordFilter,
+): Promise<StateFilter> {
   const { search, contentType, ...rest } = filter;
+  // What is not on the network is listed only when it is asked for, and only while its entry exists.
+  const listsAbsent = filter.status === 'absent' || !!search;
   return {
     ...rest,
     source: DOCUMENT_SOURCE,
     prefix: contentType && `${contentType}/`,
     search: search ? readSearch(context, search) : undefined,
+    absentIn: listsAbsent ? await findEntryTables(context) : [],
   };
+}
+
+async function findEntryTables(context: PublishingContext) {
+  const uids: string[] = [];
+  for (const publication of await context.directory.publications())
+    uids.push(...(await contentTypesOf(context, publication)));
+  return uniq(uids)
+    .filter((uid) => context.getModel(uid))
+    .map((uid) => ({ prefix: `${uid}/`, table: context.entries.tableOf({ uid }) }));
 }
 
 /** People also paste a page's URL, or an AT-URI. */
@@ -78,23 +127,57 @@ function readSearch({ settings }: PublishingContext, text: string) {
   };
 }
 
-async function describeRows(context: PublishingContext, ids: number[]): Promise<RecordRow[]> {
+async function describeRows(visit: Visit, ids: number[]): Promise<RecordRow[]> {
+  const { context } = visit;
   const { stateList, outbox, sight } = context;
-  // Marks first, and the states again: the worker stores its results before it clears them.
-  const marked = await outbox.marked(await stateList.withIds(ids));
-  const states = await stateList.withIds(ids);
-  const visible = await inSight(sight, states);
+  const heads = await stateList.withIds(ids);
+  // The marks are read before the states, since the worker stores its results before it clears them.
+  const marked = await outbox.marked(heads);
+  const forecasts = keyBy(
+    await forecast(context, uniqBy(heads, subjectKey).map(subjectOf)),
+    slotKey,
+  );
+  const visible = await inSight(sight, heads);
+  const exists = await findExisting(context, heads);
   const describe = await recordDescriber(context);
+  const obstacles = new Map<string, Obstacle | null>();
 
-  return states.map((state) => ({
-    id: state.id,
-    ...describeSlot(state),
-    publication: state.publication,
-    ...entryOf(state),
-    status: marked.has(subjectKey(state)) ? 'pending' : state.status,
-    settledAt: state.settledAt === null ? null : new Date(state.settledAt).toISOString(),
-    details: visible.includes(state)
-      ? { ...describe(state), title: state.title ?? null, path: state.path }
-      : null,
-  }));
+  const rows: RecordRow[] = [];
+  for (const head of heads) {
+    const item = forecasts[slotKey(head)];
+    if (!item?.stored) continue;
+    const { stored, state, isPublic, publication } = item;
+    const scope = `${publication} ${entryOf(head).contentType}`;
+    if (!obstacles.has(scope))
+      obstacles.set(scope, await obstacleOf(visit, publication, entryOf(head).contentType));
+    rows.push({
+      id: stored.id,
+      ...describeSlot(stored),
+      ...entryOf(stored),
+      ...{ publication, state, isPublic },
+      status: marked.has(subjectKey(stored)) ? 'pending' : stored.status,
+      isDeleted: !exists(stored),
+      obstacle: obstacles.get(scope) ?? null,
+      settledAt: stored.settledAt === null ? null : new Date(stored.settledAt).toISOString(),
+      details: visible.includes(head)
+        ? { ...describe(item), title: stored.title ?? null, path: stored.path }
+        : null,
+    });
+  }
+  return rows;
+}
+
+/** Gives a function that tells whether the entry of a state still exists in its locale. */
+async function findExisting({ entries, getModel }: PublishingContext, states: SyncState[]) {
+  const found = new Set<string>();
+  for (const [contentType, own] of Object.entries(groupBy(states.map(entryOf), 'contentType'))) {
+    const model = getModel(contentType);
+    if (!model) continue;
+    const ids = map(own, 'documentId');
+    for (const id of await entries.existing(model, ids))
+      found.add(`${entryName(contentType, id)} `);
+    for (const { documentId, locale } of await entries.locales(model, ids))
+      found.add(`${entryName(contentType, documentId)} ${locale}`);
+  }
+  return ({ subject, slot }: SyncState) => found.has(`${subject} ${slot}`);
 }

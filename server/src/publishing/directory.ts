@@ -1,6 +1,8 @@
 import { AtUri, isValidDid } from '@atproto/syntax';
+import map from 'lodash/map';
 import uniqBy from 'lodash/uniqBy';
 import type { PublicationSettings } from '../../../shared/settings/schema';
+import { allowsScope } from '../network/oauth/granted-scopes';
 import type { LoadedSettings } from '../settings/read-settings';
 import type { AccountTable } from '../storage/accounts';
 import type { PublicationConfigTable } from '../storage/publication-configs';
@@ -8,6 +10,8 @@ import { uriOf } from '../sync/observe';
 import type { StateTable } from '../sync/state-table';
 import type { Deployment } from './deployment';
 import {
+  MAPPER_SOURCE,
+  entrySource,
   mapperOwnersOf,
   publicationSubject,
   publicationsOf,
@@ -46,9 +50,29 @@ export class Directory {
     return all.filter((publication) => !account || publication.account === account);
   }
 
-  /** Those, and the mappers that send. */
+  /** Those, the mappers that send, and the former mappers. */
   async owners(): Promise<Owner[]> {
-    return [...(await this.publications()), ...mapperOwnersOf(this.deps)];
+    const mappers = [...mapperOwnersOf(this.deps), ...(await this.formerMappers())];
+    return [...(await this.publications()), ...mappers];
+  }
+
+  /** The mappers that no longer send, but have records that one of our accounts may remove. */
+  async formerMappers(): Promise<Owner[]> {
+    const { configs, states, settings } = this.deps;
+    const current = map(mapperOwnersOf(this.deps), 'key');
+    const former: Owner[] = [];
+    for (const { key } of await configs.all()) {
+      if (entrySource(key) !== MAPPER_SOURCE || current.includes(key)) continue;
+      const [state] = await states.someOnNetwork(key);
+      if (!state?.uri) continue;
+      const { host, collection } = new AtUri(state.uri);
+      for (const { name: account, grant } of settings.accountSetups) {
+        const isAllowed = !grant || allowsScope(grant.scopes, `repo:${collection}`);
+        if (isAllowed && (await this.didOf(account)) === host)
+          former.push({ key, name: collection, account });
+      }
+    }
+    return uniqBy(former, 'key');
   }
 
   /** Undefined until the account's DID is known. */
@@ -95,6 +119,14 @@ export class Directory {
     const states = await this.deps.states.of(keys.map(publicationSubject));
     const elsewhere = states.filter(({ uri }) => uri && new AtUri(uri).host !== did);
     return keys.filter((key) => !elsewhere.some(({ publication }) => publication === key));
+  }
+
+  /** Whether the owner's account has credentials, and is still the one that has its records. */
+  async hasAccess({ key, account }: Owner): Promise<boolean> {
+    const setup = this.deps.settings.accountSetups.find(({ name }) => name === account);
+    const [state] = await this.deps.states.someOnNetwork(key);
+    if (!setup || setup.fault) return false;
+    return !state?.uri || new AtUri(state.uri).host === (await this.didOf(account));
   }
 
   /** Waits for a first sign-in that is under way. */

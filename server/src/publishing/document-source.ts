@@ -6,12 +6,14 @@ import partition from 'lodash/partition';
 import sumBy from 'lodash/sumBy';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../shared/site-url';
+import type { GetModel } from '../mapping/model';
 import type { Signer } from '../mapping/record';
 import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
 import type { MediaLibrary } from '../resources/media-library';
 import { forSending, type Purpose, type Resources } from '../resources/resources';
 import type { AnnouncementTable } from '../storage/announcements';
+import type { ExclusionTable } from '../storage/exclusions';
 import type { HoldTable } from '../storage/holds';
 import { provenanceOf } from '../storage/imported-ids';
 import { isPurged, type PublicationConfigTable } from '../storage/publication-configs';
@@ -29,13 +31,16 @@ import { Adopter, knownAfter } from './adoption';
 import type { Directory } from './directory';
 import type { Entries } from './entries';
 import { EntryHolds } from './entry-holds';
+import { answerForLeftovers } from './leftovers';
 import { established } from './readiness';
-import { DOCUMENT_SOURCE, entryOf, type Target } from './targets';
+import { DOCUMENT_SOURCE, entryOf, isIn, type Target } from './targets';
 import { slotOf, wantedDocument, type Setting } from './wanted-document';
 
 interface Dependencies {
   targets: () => Target[];
+  getModel: GetModel;
   entries: Entries;
+  exclusions: ExclusionTable;
   states: StateTable;
   directory: Directory;
   resources: Resources;
@@ -48,15 +53,22 @@ interface Dependencies {
   signer?: Signer;
 }
 
-interface Inquiry {
-  purpose: Purpose;
-  /** Unix milliseconds. */
-  deadline?: number;
-  maxBytes?: number;
+/** What a dry run takes as given. */
+export interface Assumptions {
   /** One for a whole pass, so that no record is counted for two entries. */
   adopter?: Adopter;
   /** As after a resync, which ends a purge. */
   evenIfPurged?: boolean;
+  evenIfHeld?: boolean;
+  /** The drafts take the place of what is published. */
+  asIfPublished?: boolean;
+}
+
+interface Inquiry extends Assumptions {
+  purpose: Purpose;
+  /** Unix milliseconds. */
+  deadline?: number;
+  maxBytes?: number;
 }
 
 const SIDE_BY_SIDE = 4;
@@ -74,7 +86,6 @@ export class DocumentSource implements Source {
     return established(this.deps, publications);
   }
 
-  /** Entries whose mapping is disabled or gone get no answer, and so keep their records. */
   resolve(tasks: Task[], states: SyncState[], repo: Repo, quota: Quota): Promise<Resolution> {
     return this.answer(tasks, states, {
       purpose: forSending(tasks, repo, quota),
@@ -87,9 +98,9 @@ export class DocumentSource implements Source {
   async foresee(
     subjects: Subject[],
     states: SyncState[],
-    inquiry?: Omit<Inquiry, 'purpose'>,
+    assumptions?: Assumptions,
   ): Promise<Answer[]> {
-    return (await this.answer(subjects, states, { ...inquiry, purpose: { mode: 'recall' } }))
+    return (await this.answer(subjects, states, { ...assumptions, purpose: { mode: 'recall' } }))
       .answers;
   }
 
@@ -132,25 +143,23 @@ export class DocumentSource implements Source {
     const [purged, others] = partition(subjects, (subject) =>
       isPurged(configs[subject.publication], entryOf(subject).contentType),
     );
-    const answers: Answer[] = purged.map((subject) => ({ subject, wanted: [] }));
+    const unmapped = others.filter(
+      (one) => !this.deps.targets().some((target) => isIn(target, one)),
+    );
+    const answers: Answer[] = [
+      ...purged.map((subject) => ({ subject, wanted: [] })),
+      ...(await answerForLeftovers(this.deps, unmapped, states)),
+    ];
     const postponed: Subject[] = [];
     const pause = breather();
     let bytesLeft = inquiry.maxBytes ?? Infinity;
 
     for (const target of this.deps.targets()) {
-      const isOwn = (subject: Subject) =>
-        subject.publication === target.publication.key &&
-        entryOf(subject).contentType === target.mapping.model.uid;
+      const isOwn = (subject: Subject) => isIn(target, subject);
       const own = others.filter(isOwn);
       if (own.length === 0) continue;
 
-      const answerFor = await this.load(
-        target,
-        own,
-        states.filter(isOwn),
-        inquiry.purpose,
-        adopter,
-      );
+      const answerFor = await this.load(target, own, states.filter(isOwn), { ...inquiry, adopter });
       for (const some of chunk(own, SIDE_BY_SIDE)) {
         await pause();
         if (postponed.length > 0 || (answers.length > 0 && Date.now() > deadline)) {
@@ -174,12 +183,14 @@ export class DocumentSource implements Source {
     target: Target,
     subjects: Subject[],
     states: SyncState[],
-    purpose: Purpose,
-    adopter: Adopter,
+    { purpose, adopter, evenIfHeld, asIfPublished }: Inquiry & { adopter: Adopter },
   ) {
     const setting = await this.settingFor(target.publication, purpose);
     const ids = subjects.map((subject) => entryOf(subject).documentId);
-    const entries = await this.deps.entries.live(target.mapping, ids);
+    const entries = await this.deps.entries[asIfPublished ? 'asIfPublished' : 'live'](
+      target.mapping,
+      ids,
+    );
     const holds = await EntryHolds.of(this.deps.holds, subjects);
     const adoptions = await adopter.find(target, entries, states);
     const posts = await this.deps.announcements.of(
@@ -190,8 +201,9 @@ export class DocumentSource implements Source {
     const known = keyBy(states, slotKey);
 
     return async (subject: Subject): Promise<Answer> => {
-      const [held, free] = partition(live[entryOf(subject).documentId], (entry) =>
-        holds.keeps(subject, entry),
+      const [held, free] = partition(
+        live[entryOf(subject).documentId],
+        (entry) => !evenIfHeld && holds.keeps(subject, entry),
       );
       const wanted = await Promise.all(
         free.map((entry) => {

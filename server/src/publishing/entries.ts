@@ -2,6 +2,7 @@ import type { Core } from '@strapi/strapi';
 import chunk from 'lodash/chunk';
 import difference from 'lodash/difference';
 import differenceBy from 'lodash/differenceBy';
+import isPlainObject from 'lodash/isPlainObject';
 import map from 'lodash/map';
 import set from 'lodash/set';
 import uniq from 'lodash/uniq';
@@ -9,10 +10,12 @@ import uniqBy from 'lodash/uniqBy';
 import type { Extract, Mapping } from '../mapping/mapping';
 import type { Entry, Model } from '../mapping/model';
 import { PUBLISHED, baseSelection, type Selection } from '../mapping/selection';
+import { modelsOf } from '../settings/models';
 import type { Database } from '../storage/database';
 import { findEntryRecords } from '../storage/entry-records';
 import type { ExclusionTable } from '../storage/exclusions';
 import { pagesByKey } from '../storage/keyset';
+import type { TableName } from '../storage/tables';
 import { forDraft, linkToPublished } from './draft-relations';
 
 const PAGE_SIZE = 200;
@@ -52,6 +55,25 @@ export class Entries {
     return this.find(mapping, selection, [{ documentId }, ...this.liveIn(mapping)]);
   }
 
+  /** What `live` would give if the drafts of `documentIds` were published now. */
+  async asIfPublished(mapping: Extract, documentIds: string[]): Promise<Entry[]> {
+    const { model, selection } = mapping;
+    const documentId = difference(documentIds, await this.exclusions.among(model.uid, documentIds));
+    const filters = withDraftDates(mapping.filters);
+    const [, ...conditions] = this.liveIn({ ...mapping, filters });
+    const where = [{ documentId, publishedAt: null }, ...conditions];
+    const drafts = await this.find(mapping, forDraft(selection), where);
+    const deps = { db: this.strapi.db, getModel: modelsOf(this.strapi) };
+    for (const draft of drafts) await linkToPublished(draft, model, selection, deps);
+    return drafts;
+  }
+
+  /** Each published locale of `documentIds`, for which no mapping is needed. */
+  published(model: Model, documentIds: string[]): Promise<Entry[]> {
+    const isLive = model.draftAndPublish ? PUBLISHED : {};
+    return this.find({ model }, baseSelection(), [{ documentId: documentIds }, isLive]);
+  }
+
   /** Enough of each published locale for its key and path, whatever the mapping lets through. */
   addresses(mapping: Mapping, documentId: string | string[]): Promise<Entry[]> {
     const isLive = mapping.model.draftAndPublish ? PUBLISHED : {};
@@ -75,7 +97,7 @@ export class Entries {
     publications: string[],
     rows: { id: number; documentId: string }[],
   ) {
-    const table = this.strapi.db.metadata.get(uid).tableName;
+    const table = this.tableOf({ uid });
     return findEntryRecords(this.db, {
       table,
       prefix: `${uid}/`,
@@ -148,6 +170,24 @@ export class Entries {
     return total;
   }
 
+  /** How many locales of entries are not live: drafts, and those that are kept off or filtered out. */
+  async countLeftOut(mapping: Extract) {
+    const { uid, draftAndPublish } = mapping.model;
+    const count = (where: object) =>
+      this.strapi.db.query(uid).count({ where: { ...where, ...(draftAndPublish && PUBLISHED) } });
+
+    let excluded = 0;
+    for (const documentId of chunk(await this.exclusions.among(uid), PAGE_SIZE)) {
+      excluded += await count({ documentId });
+    }
+    const filtered = (await count({})) - excluded - (await this.countLive(mapping));
+    return { drafts: draftAndPublish ? await this.countDrafts(uid) : 0, excluded, filtered };
+  }
+
+  tableOf({ uid }: Pick<Model, 'uid'>): TableName {
+    return this.strapi.db.metadata.get(uid).tableName as TableName;
+  }
+
   /** Enough to name the entries that match `where`, the last changed first. Live ones come first. */
   async recent(mapping: Mapping, where: object, limit: number): Promise<Entry[]> {
     const find = (all: object[]) =>
@@ -179,6 +219,21 @@ export class Entries {
     }
   }
 
+  /** Those that have no published version. */
+  private async countDrafts(uid: string): Promise<number> {
+    const table = this.tableOf({ uid });
+    const published = this.db
+      .subquery(`${table} as p` as TableName)
+      .select('p.id')
+      .whereNotNull('p.published_at')
+      .whereRaw('p.document_id = d.document_id')
+      .whereRaw("coalesce(p.locale, '') = coalesce(d.locale, '')");
+    const [row] = await this.db.select<{ total: unknown }>(`${table} as d` as TableName, (query) =>
+      query.whereNull('d.published_at').whereNotExists(published).count({ total: '*' }),
+    );
+    return Number(row?.total);
+  }
+
   private liveIn({ model, settings, filters }: Extract): object[] {
     const locales = model.localized ? settings.locales : undefined;
     return [
@@ -189,7 +244,7 @@ export class Entries {
   }
 
   private async find(
-    { model }: Extract,
+    { model }: Pick<Extract, 'model'>,
     selection: Selection,
     all: object[],
     options?: object,
@@ -200,6 +255,18 @@ export class Entries {
     const entries = model.localized ? rows : rows.map((row) => ({ ...row, locale: null }));
     return uniqBy(entries, localeKey);
   }
+}
+
+/** A draft has no `publishedAt`, and the time of its last save is the nearest thing to it. */
+function withDraftDates(filters: unknown): unknown {
+  if (Array.isArray(filters)) return filters.map(withDraftDates);
+  if (!isPlainObject(filters)) return filters;
+  const $and = Object.entries(filters as Record<string, unknown>).map(([name, value]) => ({
+    [name === 'publishedAt' ? 'updatedAt' : name]: name.startsWith('$')
+      ? withDraftDates(value)
+      : value,
+  }));
+  return { $and };
 }
 
 function localeKey({ documentId, locale }: Entry): string {

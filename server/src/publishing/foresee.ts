@@ -1,19 +1,22 @@
+import partition from 'lodash/partition';
 import type { Answer } from '../sync/source';
 import type { SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
-import type { Adopter } from './adoption';
 import type { PublishingContext } from './context';
+import type { Assumptions } from './document-source';
 import { MapperSource } from './mapper-source';
 import { MAPPER_SOURCE } from './targets';
 
-/** What the source of a page of entries would answer, as far as that is known without the PDS. */
-export function foresee(
+/** What the sources of some entries would answer, as far as that is known without the PDS. */
+export async function foresee(
   context: PublishingContext,
   subjects: Subject[],
   states: SyncState[],
-  inquiry: { adopter: Adopter; evenIfPurged?: boolean },
+  assumptions: Assumptions,
 ): Promise<Answer[]> {
-  const source =
-    subjects[0]?.source === MAPPER_SOURCE ? new MapperSource(context) : context.documents;
-  return source.foresee(subjects, states, inquiry);
+  const [mapped, documents] = partition(subjects, ({ source }) => source === MAPPER_SOURCE);
+  return [
+    ...(await context.documents.foresee(documents, states, assumptions)),
+    ...(await new MapperSource(context).foresee(mapped, states, assumptions)),
+  ];
 }

@@ -1,10 +1,13 @@
 import groupBy from 'lodash/groupBy';
+import intersection from 'lodash/intersection';
 import keyBy from 'lodash/keyBy';
+import map from 'lodash/map';
 import min from 'lodash/min';
 import partition from 'lodash/partition';
 import { UnavailableError } from '../network/errors';
 import { allowsScope } from '../network/oauth/granted-scopes';
 import type { Repo } from '../network/repo';
+import type { RemoteRecord } from '../network/repo-reader';
 import { forSending, type Purpose } from '../resources/resources';
 import { isPurged } from '../storage/publication-configs';
 import { breather } from '../sync/breather';
@@ -14,11 +17,13 @@ import type { Answer, Resolution, Source } from '../sync/source';
 import { slotKey, type SyncState } from '../sync/states';
 import { subjectKey, type Subject } from '../sync/subject';
 import type { PublishingContext } from './context';
+import type { Assumptions } from './document-source';
 import { EntryHolds } from './entry-holds';
 import { KeyClaims } from './key-claims';
+import { answerForLeftovers } from './leftovers';
 import { isForeign } from './receipts';
 import { mapperScopes } from './scopes';
-import { MAPPER_SOURCE, entryOf, sendersOf, type MapperOutlet } from './targets';
+import { MAPPER_SOURCE, entryOf, isIn, outletOf, sendersOf, type MapperOutlet } from './targets';
 import { heedOtherWriters, isAsReceived } from './two-way';
 import { slotOf } from './wanted-document';
 import { wantedRecord, type MapperAnswer, type WantedRecord } from './wanted-record';
@@ -36,8 +41,8 @@ export class MapperSource implements Source {
   constructor(private readonly context: PublishingContext) {}
 
   async readyFor(keys: string[]): Promise<string[]> {
-    const { lexicons, settings } = this.context;
-    const ready: string[] = [];
+    const { lexicons, settings, directory } = this.context;
+    const ready = intersection(keys, map(await directory.formerMappers(), 'key'));
     for (const mapper of sendersOf(this.context)) {
       const { key, account } = mapper.publication;
       if (!keys.includes(key)) continue;
@@ -54,8 +59,9 @@ export class MapperSource implements Source {
     const purpose = forSending(tasks, repo, quota);
     const deadline = Date.now() + ROUND_MS;
     const claims = new KeyClaims(this.context, repo.did);
-    const answers: Answer[] = [];
-    const reached = new Set<Subject>();
+    const unmapped = tasks.filter((task) => !outletOf(this.context, task));
+    const answers = await this.answerUnmapped(unmapped, states);
+    const reached = new Set<Subject>(unmapped);
 
     for await (const { mapper, answer } of this.answer(tasks, states, { purpose })) {
       const own = states.filter((state) => subjectKey(state) === subjectKey(answer.subject));
@@ -70,24 +76,40 @@ export class MapperSource implements Source {
   }
 
   /** What `resolve` would answer, as far as that is known without the PDS. */
-  async foresee(subjects: Subject[], states: SyncState[], inquiry: { evenIfPurged?: boolean }) {
-    const answers: Answer[] = [];
+  async foresee(subjects: Subject[], states: SyncState[], assumptions: Assumptions) {
+    const unmapped = subjects.filter((subject) => !outletOf(this.context, subject));
+    const answers = await this.answerUnmapped(unmapped, states);
     const purpose = { mode: 'recall' } as const;
-    for await (const { answer } of this.answer(subjects, states, { ...inquiry, purpose })) {
+    for await (const { answer } of this.answer(subjects, states, { ...assumptions, purpose })) {
       answers.push(answer);
     }
     return answers;
   }
 
-  /** A key follows from its entry, so whatever is at it is the entry's record. */
-  recognizes(): Promise<boolean> {
-    return Promise.resolve(true);
+  /**
+   * A key follows from its entry, so whatever is at it is the entry's record. Once its mapper no
+   * longer sends, a record that another app has changed is that app's.
+   */
+  recognizes(_: RemoteRecord, state: SyncState): Promise<boolean> {
+    return Promise.resolve(!!outletOf(this.context, state));
+  }
+
+  private async answerUnmapped(subjects: Subject[], states: SyncState[]): Promise<Answer[]> {
+    if (subjects.length === 0) return [];
+    const configs = keyBy(await this.context.configs.all(), 'key');
+    const [purged, others] = partition(subjects, (subject) =>
+      isPurged(configs[subject.publication], entryOf(subject).contentType),
+    );
+    return [
+      ...purged.map((subject) => ({ subject, wanted: [] })),
+      ...(await answerForLeftovers(this.context, others, states)),
+    ];
   }
 
   private async *answer(
     subjects: Subject[],
     states: SyncState[],
-    { purpose, evenIfPurged }: { purpose: Purpose; evenIfPurged?: boolean },
+    { purpose, evenIfPurged, evenIfHeld, asIfPublished }: Assumptions & { purpose: Purpose },
   ): AsyncGenerator<{ mapper: MapperOutlet; answer: MapperAnswer }> {
     const { context } = this;
     const known = keyBy(states, slotKey);
@@ -96,14 +118,15 @@ export class MapperSource implements Source {
 
     for (const mapper of sendersOf(context)) {
       const { publication, mapping } = mapper;
-      const own = subjects.filter((subject) => subject.publication === publication.key);
+      const own = subjects.filter((subject) => isIn(mapper, subject));
       if (own.length === 0) continue;
       const isOff =
         !evenIfPurged && isPurged(await context.configs.find(publication.key), mapping.model.uid);
       const ids = own
         .map((subject) => entryOf(subject).documentId)
         .filter((id) => !isOff && !isForeign(id));
-      const live = groupBy(await context.entries.live(mapping, ids), 'documentId');
+      const load = asIfPublished ? 'asIfPublished' : 'live';
+      const live = groupBy(await context.entries[load](mapping, ids), 'documentId');
       const holds = await EntryHolds.of(context.holds, own);
       const lexicon = await context.lexicons.get(mapping.settings.collection);
       const supplier = await context.resources.materials(publication.account, purpose);
@@ -113,6 +136,7 @@ export class MapperSource implements Source {
         const entries = live[entryOf(subject).documentId] ?? [];
         if (
           !isOff &&
+          !asIfPublished &&
           (await isAsReceived(context, mapper, {
             subject,
             entries,
@@ -122,7 +146,10 @@ export class MapperSource implements Source {
           yield { mapper, answer: { subject } };
           continue;
         }
-        const [held, free] = partition(entries, (entry) => holds.keeps(subject, entry));
+        const [held, free] = partition(
+          entries,
+          (entry) => !evenIfHeld && holds.keeps(subject, entry),
+        );
         const wanted: WantedRecord[] = [];
         for (const entry of free) {
           const state = known[slotKey({ ...subject, slot: slotOf(entry) })];

@@ -46,6 +46,17 @@ export function outletsOf(context: Outlets, contentType?: string): Outlet[] {
   );
 }
 
+/** Undefined if nothing sends the subject's content type under its key. */
+export function outletOf(context: Outlets, subject: Subject): Outlet | undefined {
+  return outletsOf(context).find((outlet) => isIn(outlet, subject));
+}
+
+export function isIn({ publication, mapping }: Outlet, subject: Subject): boolean {
+  return (
+    subject.publication === publication.key && entryOf(subject).contentType === mapping.model.uid
+  );
+}
+
 export function publicationsOf({ publications }: Settings, account: string): PublicationSettings[] {
   return publications.filter((publication) => publication.account === account);
 }

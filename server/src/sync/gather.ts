@@ -1,8 +1,10 @@
 import differenceBy from 'lodash/differenceBy';
+import keyBy from 'lodash/keyBy';
 import { cidOf, type JsonRecord } from '../mapping/record';
 import type { Repo } from '../network/repo';
 import { breather } from './breather';
 import type { Ledger } from './ledger';
+import { waitsForRun } from './next-tasks';
 import type { Outbox, Task } from './outbox';
 import type { Observed } from './plan';
 import type { Source } from './source';
@@ -51,14 +53,17 @@ export async function gather(offered: Task[], deps: GatherDependencies): Promise
       answers.flatMap((answer) => answer.wanted ?? []),
       known,
     );
-    const forced = new Set(own.filter((task) => task.force).map(subjectKey));
+    const tasks = keyBy(own, subjectKey);
     for (const { state, ...finding } of survey(answers, reserved)) {
       if (!state) throw new Error(`No key could be reserved for ${finding.wanted?.label}.`);
+      const { force = false, pausedRun = null } = tasks[subjectKey(state)] ?? {};
+      if (waitsForRun(pausedRun, state)) continue;
+
       const signer = finding.wanted?.record?.signer;
       const sign = signer && ((value: JsonRecord) => signer.sign(value, repo.did));
       const record = state.cid || sign ? undefined : finding.wanted?.record;
       const cid = record && (await cidOf(record.value));
-      items.push({ ...finding, state, source, cid, sign, force: forced.has(subjectKey(state)) });
+      items.push({ ...finding, state, source, cid, sign, force });
       await pause();
     }
   }

@@ -1,8 +1,12 @@
 import groupBy from 'lodash/groupBy';
+import partition from 'lodash/partition';
 import pick from 'lodash/pick';
+import uniq from 'lodash/uniq';
 import uniqBy from 'lodash/uniqBy';
-import { Priority, isBulk, type Outbox, type Scope, type Task } from './outbox';
-import { subjectKey, subjectOf } from './subject';
+import { Priority, isBulk, type Mark, type Outbox, type Scope, type Task } from './outbox';
+import { PARKED } from './run-marks';
+import type { SyncState } from './states';
+import { subjectKey, subjectOf, type Subject } from './subject';
 
 interface Appetite {
   withRetries: boolean;
@@ -30,20 +34,47 @@ export async function nextTasks(
   const alike = due
     .filter(({ priority, attempts }) => priority === first.priority && attempts === first.attempts)
     .slice(0, Math.min(first.maxBatch, isBulk(first) ? maxBulk : Infinity));
-  const marks = await outbox.unsent(alike);
+  const tasks = await tasksFor(outbox, alike);
+  // A run may have been paused since its marks were read.
+  return tasks
+    .filter(({ markIds }) => markIds.length > 0)
+    .map((task) => ({ ...task, ...pick(first, 'attempts', 'maxBatch') }));
+}
+
+/** A task for each of `subjects` that waits to be sent. It has no marks if only a paused run has it. */
+export async function tasksFor(outbox: Outbox, subjects: Subject[]): Promise<Task[]> {
+  const marks = await outbox.unsent(subjects);
+  const kinds = marks.some(isParked) ? await outbox.runMarks.pausedKinds() : undefined;
 
   const bySubject = groupBy(marks, subjectKey);
   return uniqBy(marks, subjectKey).map((mark) => {
-    const same = bySubject[subjectKey(mark)] ?? [];
+    const all = bySubject[subjectKey(mark)] ?? [];
+    const [parked, active] = partition(all, isParked);
+    // Only a person's own request overrides a pause. A changed setting or related entry does not.
+    const isAsked = active.some((own) => own.run !== null || own.force || !isBulk(own));
+    const same = isAsked ? all : active;
+    const pausedKinds = isAsked ? [] : parked.map(({ run }) => kinds?.get(run ?? 0));
+    const runs = uniq(same.flatMap(({ run }) => run ?? []));
     return {
       ...subjectOf(mark),
-      ...pick(first, 'attempts', 'maxBatch'),
-      priority: Math.min(...same.map(({ priority }) => priority)),
-      queuedAt: Math.min(...same.map(({ queuedAt }) => Number(queuedAt ?? Date.now()))),
+      ...pick(mark, 'attempts', 'maxBatch'),
+      priority: Math.min(...all.map(({ priority }) => priority)),
+      queuedAt: Math.min(...all.map(({ queuedAt }) => Number(queuedAt ?? Date.now()))),
       // Cancelling a run must not take an editor's change along.
-      run: same.every(({ run }) => run) ? mark.run : null,
+      run: same.every(({ run }) => run) ? (runs[0] ?? null) : null,
+      runs,
+      pausedRun: pausedKinds.find((kind) => kind === 'purge') ?? pausedKinds[0] ?? null,
       force: same.some(({ force }) => force),
       markIds: same.map(({ id }) => id),
     };
   });
+}
+
+/** Whether a paused run keeps this write for itself: a purge any, and another run a first send. */
+export function waitsForRun(pausedRun: Task['pausedRun'], state?: Pick<SyncState, 'cid'>): boolean {
+  return pausedRun === 'purge' || (!!pausedRun && !state?.cid);
+}
+
+function isParked({ priority }: Mark): boolean {
+  return priority >= PARKED;
 }

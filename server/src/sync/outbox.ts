@@ -1,11 +1,13 @@
 import chunk from 'lodash/chunk';
 import range from 'lodash/range';
+import type { RunKind } from '../../../shared/contracts/runs';
 import { ROWS_PER_STATEMENT, toColumns, type Database, type Query } from '../storage/database';
 import { TABLES } from '../storage/tables';
 import { retryDelay } from './backoff';
 import type { Intervals } from './intervals';
 import { MAX_OPERATIONS } from './batches';
 import { PARKED, RunMarks } from './run-marks';
+import type { Outcome } from './runs';
 import { subjectKey, subjectOf, whereSubjects, type Subject } from './subject';
 
 /** Lower goes first. */
@@ -34,13 +36,17 @@ interface Terms {
   run: number | null;
 }
 
-interface Mark extends Subject, Terms {
+export interface Mark extends Subject, Terms {
   id: number;
 }
 
 /** A subject to look at, and the marks that looking at it settles. */
 export interface Task extends Subject, Omit<Terms, 'dueAt'> {
   markIds: number[];
+  /** The runs that it counts for. */
+  runs: number[];
+  /** The kind of a paused run that has the subject too, and whose part of the work has to wait. */
+  pausedRun: RunKind | null;
 }
 
 export interface Scope {
@@ -139,13 +145,28 @@ export class Outbox {
     return this.find((query) => whereUnsent(whereSubjects(query, subjects)));
   }
 
+  /** The marks of `subjects` that ask for a later look, as for a cover that is still to come. */
+  timed(subjects: Subject[]): Promise<Mark[]> {
+    return this.find((query) =>
+      whereSubjects(query, subjects).where({ attempts: 0 }).where('due_at', '>', Date.now()),
+    );
+  }
+
   /** The names of the sources that have marks. */
   async sources(): Promise<string[]> {
     return (await this.find((query) => query.distinct('source'))).map(({ source }) => source);
   }
 
-  clear(tasks: Task[]): Promise<void> {
-    return this.delete(tasks.flatMap((task) => task.markIds));
+  /** Deletes the marks of `tasks`, and counts each task for its runs in the same transaction. */
+  async finish(tasks: Task[], outcomeOf: (task: Task) => Outcome): Promise<void> {
+    const results = tasks.flatMap((task) =>
+      task.runs.map((run) => ({ run, outcome: outcomeOf(task) })),
+    );
+    if (results.length === 0) return this.clear(tasks);
+    await this.db.transaction(async () => {
+      await this.runMarks.count(results);
+      await this.clear(tasks);
+    });
   }
 
   /** Puts failed tasks back for later, in smaller batches, so that one holds up no other. */
@@ -154,19 +175,16 @@ export class Outbox {
     const dueAt = Date.now() + retryDelay(this.intervals, attempts);
     const maxBatch = Math.ceil(batchSize / SPLIT_WAYS);
     await this.insert(
-      tasks.map(({ priority, force, run, queuedAt, ...task }) => ({
-        ...subjectOf(task),
-        priority,
-        run,
-        force,
-        attempts,
-        dueAt,
-        queuedAt,
-        maxBatch,
-      })),
+      tasks.flatMap(({ priority, force, runs, queuedAt, ...task }) =>
+        // A task that is not only of runs also gets a mark that no cancel can drop.
+        (task.run ? runs : [null, ...runs]).map((run) => ({
+          ...subjectOf(task),
+          ...{ priority, run, force, attempts, dueAt, queuedAt, maxBatch },
+        })),
+      ),
     );
     await this.clear(tasks);
-    if (tasks.some(({ run }) => run)) await this.runMarks.park();
+    if (tasks.some(({ runs }) => runs.length > 0)) await this.runMarks.park();
   }
 
   /** The keys of those of `subjects` that wait to be sent. With `byEditors`, because of an edit. */
@@ -237,6 +255,10 @@ export class Outbox {
         .countDistinct({ total: 'subject' }),
     );
     return Object.fromEntries(rows.map(({ source, total }) => [source, Number(total)]));
+  }
+
+  private clear(tasks: Task[]): Promise<void> {
+    return this.delete(tasks.flatMap((task) => task.markIds));
   }
 
   private whereScopes(query: Query, scopes: Scope[]): Query {

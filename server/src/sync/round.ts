@@ -1,4 +1,5 @@
 import difference from 'lodash/difference';
+import groupBy from 'lodash/groupBy';
 import isEqual from 'lodash/isEqual';
 import keyBy from 'lodash/keyBy';
 import sortBy from 'lodash/sortBy';
@@ -19,6 +20,7 @@ import { LeaseLostError } from './lease';
 import { observe, uriOf, type Observation } from './observe';
 import { Priority, isBulk, type Outbox, type Task } from './outbox';
 import { plan } from './plan';
+import type { Outcome } from './runs';
 import { Sender, type PlannedWrite, type RecordChange, type SenderDependencies } from './sender';
 import type { SyncState } from './states';
 import { subjectKey } from './subject';
@@ -59,9 +61,9 @@ export async function runRound(
     // An import may have replaced the entries since the round began.
     const blocker = await deps.blocker();
     if (blocker) throw new GuardError(blocker);
-    return { tasks, sender: await prepare(items, tasks, deps) };
+    return { tasks, ...(await prepare(items, tasks, deps)) };
   };
-  const { tasks, sender } = await start().catch(async (error: unknown) => {
+  const { tasks, sender, unwritten } = await start().catch(async (error: unknown) => {
     if (!mayBeOwnFault(error)) throw error;
     await outbox.defer(offered);
     if (error instanceof RetryError) throw new BatchError(error.message);
@@ -71,7 +73,8 @@ export async function runRound(
   const clearFinished = async () => {
     const done = difference(tasks, tasksOf([...sender.unsent], tasks));
     await deps.followUp(done);
-    await outbox.clear(done);
+    const results = groupBy([...unwritten, ...sender.settled], subjectKey);
+    await outbox.finish(done, (task) => outcomeOf(results[subjectKey(task)]));
   };
   try {
     await sender.send({
@@ -95,13 +98,21 @@ export async function runRound(
   await clearFinished();
 }
 
-async function prepare(items: Item[], tasks: Task[], deps: RoundDependencies): Promise<Sender> {
+/** `results` are the states of a subject's records that have been written or have failed. */
+function outcomeOf(results: SyncState[] = []): Outcome {
+  if (results.length === 0) return 'skipped';
+  return results.some(({ status }) => status === 'failed') ? 'failed' : 'sent';
+}
+
+/** `unwritten` are the records that fail without a write, or whose earlier write has landed. */
+async function prepare(items: Item[], tasks: Task[], deps: RoundDependencies) {
   const observation = await observe(items, deps.repo);
   await watchForStragglers(observation, deps.outbox);
 
   const writes: PlannedWrite[] = [];
   const changed: SyncState[] = [];
   const outcomes: SyncState[] = [];
+  const unwritten: SyncState[] = [];
   const discovered: RecordChange[] = [];
   const stored = keyBy(items, 'state.id');
   const tasksBySubject = keyBy(tasks, subjectKey);
@@ -120,6 +131,8 @@ async function prepare(items: Item[], tasks: Task[], deps: RoundDependencies): P
       const change = { state: before, task, paths };
       writes.push({ write, bytes, label, elasticity, before, after, change });
     }
+
+    if (!write && (after.status === 'failed' || item.state.inFlight)) unwritten.push(after);
 
     const now = write ? before : after;
     const was = stored[now.id]?.state;
@@ -142,7 +155,7 @@ async function prepare(items: Item[], tasks: Task[], deps: RoundDependencies): P
   await deps.beforeChanges(discovered);
   await deps.states.save(changed);
   for (const state of outcomes) deps.onOutcome(state);
-  return new Sender(writes, observation.commit, deps);
+  return { sender: new Sender(writes, observation.commit, deps), unwritten };
 }
 
 /** A write that has not landed may yet, after we have planned without it. So look again later. */

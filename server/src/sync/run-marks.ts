@@ -1,5 +1,9 @@
+import countBy from 'lodash/countBy';
+import groupBy from 'lodash/groupBy';
+import type { RunKind } from '../../../shared/contracts/runs';
 import type { Database, Query } from '../storage/database';
 import { TABLES } from '../storage/tables';
+import type { Outcome } from './runs';
 
 /** Added to the priority of a paused run's marks, which takes them out of the range that is read. */
 export const PARKED = 100;
@@ -10,10 +14,7 @@ export class RunMarks {
 
   /** Parks the marks of every paused run. */
   async park(): Promise<void> {
-    const paused = await this.db.select<{ id: number }>(TABLES.runs, (query) =>
-      query.select('id').where({ state: 'paused' }),
-    );
-    for (const { id } of paused) {
+    for (const id of (await this.pausedKinds()).keys()) {
       await this.change(id, (query) =>
         query.where('priority', '<', PARKED).increment('priority', PARKED),
       );
@@ -26,8 +27,31 @@ export class RunMarks {
     );
   }
 
-  drop(run: number): Promise<void> {
-    return this.change(run, (query) => query.delete());
+  /** A write that is in flight may have landed, so its mark stays until it has been read back. */
+  async drop(run: number): Promise<void> {
+    const inFlight = this.db.subquery(TABLES.syncStates).select('id').where({ in_flight: true });
+    for (const column of ['publication', 'source', 'subject']) {
+      inFlight.whereRaw('?? = ??', [`${TABLES.syncStates}.${column}`, `${TABLES.marks}.${column}`]);
+    }
+    await this.change(run, (query) => query.whereNotExists(inFlight).delete());
+    await this.unpark(run);
+  }
+
+  /** Adds to the figures of runs, ended ones too: a batch that was under way at a cancel still counts. */
+  async count(results: { run: number; outcome: Outcome }[]): Promise<void> {
+    for (const [id, own] of Object.entries(groupBy(results, 'run'))) {
+      await this.db.run(TABLES.runs, (query) =>
+        query.where({ id: Number(id) }).increment(countBy(own, 'outcome')),
+      );
+    }
+  }
+
+  /** The kind of each paused run, by its id. */
+  async pausedKinds(): Promise<Map<number, RunKind>> {
+    const paused = await this.db.select<{ id: number; kind: RunKind }>(TABLES.runs, (query) =>
+      query.select('id', 'kind').where({ state: 'paused' }),
+    );
+    return new Map(paused.map(({ id, kind }) => [id, kind]));
   }
 
   async hasAny(run: number, publications: string[]): Promise<boolean> {

@@ -16,8 +16,11 @@ export function covers({ scopes }: Pick<RunRow, 'scopes'>, scope: RunScope): boo
   );
 }
 
+/** How a run's subject ended. One that needed no write is skipped. */
+export type Outcome = 'sent' | 'failed' | 'skipped';
+
 /** Bulk work that a person can follow, pause and cancel. What is left of it is its marks. */
-export interface RunRow {
+export interface RunRow extends Record<Outcome, number | null> {
   id: number;
   kind: RunKind;
   state: RunState;
@@ -45,6 +48,7 @@ export class Runs {
     const row = { kind, state: 'running', scopes: JSON.stringify(scopes), total: 0, doneBefore: 0 };
     const id = await this.db.insert(TABLES.runs, {
       ...row,
+      ...{ sent: 0, failed: 0, skipped: 0 },
       isQueued: false,
       startedAt: now,
       touchedAt: now,

@@ -68,6 +68,8 @@ export class Sender {
   /** What is left to send, and the part of it that was under way when `send` rejected. */
   readonly unsent: Set<PlannedWrite>;
   interrupted: PlannedWrite[] = [];
+  /** The states of the records that have been written, or that the PDS has refused. */
+  readonly settled: SyncState[] = [];
 
   /** The commit that the next batch must follow, if it must follow any. */
   private commit?: string;
@@ -227,6 +229,7 @@ export class Sender {
     );
     for (const { item, state } of settled) {
       this.unsent.delete(item);
+      this.settled.push(state);
       for (const warning of difference(state.warnings, item.before.warnings))
         this.deps.onWarning(warning);
       this.deps.onOutcome(state);

@@ -1,7 +1,7 @@
 import type { RecordFilter, RecordStatus } from '../../../shared/contracts/panel/records';
 import type { Database, Query } from '../storage/database';
 import { toSearchText, whereContains } from '../storage/search-text';
-import { TABLES } from '../storage/tables';
+import { TABLES, type TableName } from '../storage/tables';
 import { whereUnsent } from './outbox';
 import { findStates } from './state-rows';
 import type { SyncState } from './states';
@@ -13,6 +13,8 @@ export interface StateFilter extends Pick<RecordFilter, 'status' | 'publication'
   prefix?: string;
   /** Any of these will do. */
   search?: { title: string; path: string; rkey: string };
+  /** If set, a state with no record, failure or mark is left out, unless its entry is in one of these. */
+  absentIn?: { prefix: string; table: TableName }[];
 }
 
 /** Enough of a state to tell whose it is. */
@@ -44,11 +46,13 @@ export class StateList {
     return ids.flatMap((id) => states.find((state) => state.id === id) ?? []);
   }
 
-  private narrow(query: Query, { source, publication, prefix, status, search }: StateFilter) {
+  private narrow(query: Query, filter: StateFilter) {
+    const { source, publication, prefix, status, search, absentIn } = filter;
     query.where({ source, ...(publication && { publication }) });
     if (prefix) query.where('subject', 'like', `${prefix}%`);
     if (status === 'warned') query.whereNotNull('warnings');
     else if (status) this.whereStatus(query, status);
+    if (absentIn) this.whereMeaningful(query, absentIn);
     if (!search) return query;
 
     return query.where((any) => {
@@ -59,11 +63,33 @@ export class StateList {
   }
 
   private whereStatus(query: Query, status: RecordStatus): void {
-    const marks = whereUnsent(this.db.subquery(TABLES.marks).select('id'));
-    for (const column of ['publication', 'source', 'subject']) {
-      marks.whereRaw('?? = ??', [`${TABLES.marks}.${column}`, `${TABLES.syncStates}.${column}`]);
-    }
+    const marks = unsentMarksOfState(this.db);
     if (status === 'pending') query.where((any) => any.where({ status }).orWhereExists(marks));
     else query.where({ status }).whereNotExists(marks);
   }
+
+  private whereMeaningful(query: Query, tables: NonNullable<StateFilter['absentIn']>): void {
+    query.where((any) => {
+      any.whereNot({ status: 'absent' }).orWhereNotNull('former_uri');
+      any.orWhereExists(unsentMarksOfState(this.db));
+      for (const { prefix, table } of tables) {
+        const entry = this.db
+          .subquery(`${table} as e` as TableName)
+          .select('e.id')
+          .whereRaw(`e.document_id = substr(??, ${prefix.length + 1})`, [
+            `${TABLES.syncStates}.subject`,
+          ]);
+        any.orWhere((all) => all.where('subject', 'like', `${prefix}%`).whereExists(entry));
+      }
+    });
+  }
+}
+
+/** A subquery, for a query on the sync states. */
+export function unsentMarksOfState(db: Database): Query {
+  const marks = whereUnsent(db.subquery(TABLES.marks).select('id'));
+  for (const column of ['publication', 'source', 'subject']) {
+    marks.whereRaw('?? = ??', [`${TABLES.marks}.${column}`, `${TABLES.syncStates}.${column}`]);
+  }
+  return marks;
 }

@@ -1,5 +1,6 @@
 import type { Database, Query } from '../storage/database';
 import { TABLES } from '../storage/tables';
+import { unsentMarksOfState } from './state-list';
 import { findStates } from './state-rows';
 import type { SyncState } from './states';
 import type { Subject } from './subject';
@@ -8,14 +9,23 @@ import type { Subject } from './subject';
 export class StateReports {
   constructor(private readonly db: Database) {}
 
-  /** One that a search has found to be missing or changed does not count as synced. */
-  async count(source: string, publication: string, status: SyncState['status']): Promise<number> {
-    const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
-      query
-        .where({ source, status, publication, ...(status === 'synced' && { drift: null }) })
-        .count({ total: '*' }),
+  /** A record that a search found changed is not synced, and a failure that is being retried waits. */
+  count(source: string, publication: string, status: SyncState['status']): Promise<number> {
+    return this.countUnder({ source, publication, subject: '' }, (all) => {
+      all.where({ status });
+      if (status === 'synced') all.whereNull('drift');
+      if (status === 'failed') all.whereNotExists(unsentMarksOfState(this.db));
+    });
+  }
+
+  /** The failed records whose earlier version is on the network. */
+  countFailedButPublic(source: string, publication: string): Promise<number> {
+    return this.countUnder({ source, publication, subject: '' }, (all) =>
+      all
+        .where({ status: 'failed' })
+        .whereNotNull('cid')
+        .whereNotExists(unsentMarksOfState(this.db)),
     );
-    return Number(row?.total);
   }
 
   latestFailures(source: string, publications: string[], limit: number): Promise<SyncState[]> {
@@ -82,11 +92,18 @@ export class StateReports {
   }
 
   /** The distinct starts, up to a slash, of a source's subjects. */
-  async prefixes(source: string, publication: string): Promise<string[]> {
+  async prefixes(
+    source: string,
+    publication: string,
+    only?: Pick<SyncState, 'status'>,
+  ): Promise<string[]> {
     const found: string[] = [];
     for (;;) {
       const [row] = await this.db.select<{ subject: string }>(TABLES.syncStates, (query) => {
-        query.select('subject').where({ source, publication }).limit(1);
+        query
+          .select('subject')
+          .where({ source, publication, ...only })
+          .limit(1);
         for (const prefix of found) query.whereNot('subject', 'like', `${prefix}/%`);
         return query;
       });
@@ -99,9 +116,10 @@ export class StateReports {
     { subject: prefix, ...scope }: Subject,
     narrow: (query: Query) => unknown,
   ) {
-    const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) =>
-      query.where(scope).where('subject', 'like', `${prefix}%`).where(narrow).count({ total: '*' }),
-    );
+    const [row] = await this.db.select<{ total: unknown }>(TABLES.syncStates, (query) => {
+      if (prefix) query.where('subject', 'like', `${prefix}%`);
+      return query.where(scope).where(narrow).count({ total: '*' });
+    });
     return Number(row?.total);
   }
 

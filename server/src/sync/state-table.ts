@@ -105,6 +105,36 @@ export class StateTable {
     );
   }
 
+  /** Notes where a publication's records are, before it moves to another account. */
+  async noteFormerUris(publication: string): Promise<void> {
+    await this.db.run(TABLES.syncStates, (query) =>
+      query
+        .where({ publication })
+        .whereNotNull('cid')
+        .update({ former_uri: this.db.raw('uri') }),
+    );
+  }
+
+  async forgetFormerUri({ id }: SyncState): Promise<void> {
+    await this.db.run(TABLES.syncStates, (query) =>
+      query.where({ id }).update({ former_uri: null }),
+    );
+  }
+
+  /** Takes the failure off the subjects that start with `prefix`. Resolves to those that have a record. */
+  async clearFailures({ subject: prefix, ...scope }: Subject): Promise<Subject[]> {
+    const failed = (query: Query) =>
+      query.where({ ...scope, status: 'failed' }).where('subject', 'like', `${prefix}%`);
+    const onNetwork = await this.db.select<Subject>(TABLES.syncStates, (query) =>
+      failed(query).whereNotNull('cid').distinct('publication', 'source', 'subject'),
+    );
+    const status = this.db.raw("case when cid is null then 'absent' else 'synced' end");
+    await this.db.run(TABLES.syncStates, (query) =>
+      failed(query).update({ status, last_error: null }),
+    );
+    return onNetwork;
+  }
+
   /** For a move to another account. The keys stay. */
   async forgetNetwork(publication: string): Promise<void> {
     const nothing = {

@@ -40,6 +40,8 @@ export interface SyncState extends Slot, Notes {
   lastError: string | null;
   /** Null until the key has been used on the network. */
   uri: string | null;
+  /** Its record in the account that the site has left, which we can no longer change or remove. */
+  formerUri: string | null;
   /** Of the whole record, as the PDS was last known to hold it. */
   cid: string | null;
   /** A hash of just our fields in that record, to tell without asking whether they changed. */
@@ -58,4 +60,9 @@ export const NEVER_LIVE = '';
 
 export function slotKey(slot: Subject & { slot: string }): string {
   return `${subjectKey(slot)} ${slot.slot}`;
+}
+
+/** Whether the PDS holds the record, or may. */
+export function mayBeOnNetwork({ cid, inFlight }: SyncState): boolean {
+  return !!cid || inFlight;
 }

@@ -1,5 +1,6 @@
 // The records table, and the state of entries where editors work.
 
+import type { MappingStatus } from '../status';
 import type { EntryHold } from './schedule';
 
 export const RECORD_STATUSES = ['synced', 'pending', 'failed', 'absent'] as const;
@@ -18,7 +19,14 @@ export interface RecordRow {
   contentType: string;
   documentId: string;
   locale: string | null;
+  /** What the table is filtered by. `state` says more. */
   status: RecordStatus;
+  state: EntryState;
+  isPublic: boolean;
+  /** Its entry, or that locale of it, no longer exists. */
+  isDeleted: boolean;
+  /** Why its publication's records cannot be changed just now, if they cannot. */
+  obstacle: Obstacle | null;
   /** ISO. Null until it has been looked at. */
   settledAt: string | null;
   /** Null for an entry that the user may not read. */
@@ -30,34 +38,54 @@ export interface RecordDetails {
   uri: string | null;
   /** Where its PDS shows it. */
   recordUrl: string | null;
+  /** Its record in an account that the site has left. Only that account can remove it. */
+  formerUri: string | null;
   reason: string | null;
   warnings: string[];
 }
 
+export type RecordWrite = 'create' | 'update' | 'remove';
+
+/** In all but `synced`, `draft` and `filtered`, an earlier version may still be public. */
 export type EntryState =
   | Exclude<RecordStatus, 'absent'>
   /** Its record is about to be removed. */
   | 'removing'
+  /** It is part of a run that has been paused. */
+  | 'paused'
   | 'draft'
-  /** It is published, and waits for its hold to be released. */
+  /** What is published waits for its hold to be released. */
   | 'held'
   /** Its hold was cancelled, so it waits to be published again. */
   | 'withheld'
   | 'excluded'
   /** It was imported from a guest, whose record it has. */
   | 'guest'
+  /** A mapper made it from a record on the network, and has nothing to send for it. */
+  | 'received'
   /** The mapping's filters or locales leave it out. */
   | 'filtered'
   /** It waits for a resync. */
   | 'unsent'
-  /** Its mapping has been purged, or is broken. */
+  /** Its mapping does not send. The publication's `mappingState` says why. */
   | 'off';
 
-/** Why nothing of a publication is being sent. */
+/** Why nothing of a publication is being sent. With `noAccess`, Strapi cannot write to its account. */
 export interface Obstacle {
-  kind: 'unconfigured' | 'paused' | 'retrying' | 'stalled' | 'settings';
+  kind: 'unconfigured' | 'paused' | 'retrying' | 'stalled' | 'settings' | 'noAccess';
   /** For those who may see the plugin's pages. */
   detail: string | null;
+}
+
+export interface EntryRecord extends RecordDetails {
+  publication: string;
+  state: EntryState;
+  /** What is queued for it. */
+  next: RecordWrite | null;
+  /** For the draft of a single entry, the state that publishing it would lead to. */
+  ifPublished: EntryState | null;
+  /** The page of its Bluesky post, which stays when the article goes. */
+  postUrl: string | null;
 }
 
 export interface EntryStatus {
@@ -67,14 +95,31 @@ export interface EntryStatus {
   mayResync: boolean;
   /** Whoever `mayExclude` may change it. */
   hold: EntryHold | null;
+  /** Set if it was imported from a guest's article. */
+  guest: { publication: string; uri: string; isAccepted: boolean } | null;
   /** One for each of `publications`. */
-  records: (RecordDetails & { publication: string; state: EntryState })[];
+  records: EntryRecord[];
+}
+
+/** A publication or a mapper that sends a content type, or still has records of its entries. */
+export interface EntryPublication {
+  key: string;
+  name: string;
+  obstacle: Obstacle | null;
+  /** `receiving` is a mapper that only makes entries of records. */
+  mappingState: MappingStatus['state'] | 'receiving';
+  /** Whether its filters or locales may leave an entry out. */
+  hasConditions: boolean;
+  /** Whether a new article gets a Bluesky post. */
+  announces: boolean;
 }
 
 export interface EntryStatuses {
   enableAutoSync: boolean;
-  /** Empty if the content type is not mapped. */
-  publications: { key: string; name: string; obstacle: Obstacle | null }[];
+  /** Without drafts, saving an entry publishes it. */
+  hasDrafts: boolean;
+  /** Empty if the content type is not mapped, and the entries have no records. */
+  publications: EntryPublication[];
   /** Less those that the user may not read. */
   entries: EntryStatus[];
 }

@@ -68,6 +68,17 @@ export interface Impact {
   updates: number;
   removals: number;
   problems: number;
+  /** Documents whose page gets another URL. */
+  addresses: number;
+  /** Documents that stay on the network, and are no longer updated. */
+  leftBehind: number;
+  /** Of the removals, those that fail the filters only because one of `emptyFields` is empty. */
+  byNulls: number;
+  emptyFields: string[];
+  /** The publication gets another account. */
+  isMoving: boolean;
+  /** The publication is paused, so the changes wait. */
+  isPaused: boolean;
 }
 
 export interface Saved {

@@ -18,6 +18,8 @@ import { Findings } from './Findings';
 
 const FIGURES = ['creates', 'updates', 'removals', 'unchanged', 'problems'] as const;
 
+const LEFT_OUT = ['drafts', 'filtered', 'excluded', 'held'] as const;
+
 export function ResyncSection({ status }: { status: Overview }) {
   const t = useTranslate();
   const attempt = useAttempt();
@@ -81,6 +83,8 @@ function PlanSheet({
   const [resync, { isLoading }] = useResync();
   const { estimatedSeconds: seconds, repoSearched, reasons, problems, removals } = plan;
 
+  const leftOut = LEFT_OUT.filter((name) => plan.leftOut[name] > 0);
+
   async function start() {
     if (await attempt(resync(options), () => t('resync.started'))) onClose();
   }
@@ -105,6 +109,11 @@ function PlanSheet({
       <Text>
         {seconds > 0 ? t('plan.estimate', { time: duration(seconds) }) : t('plan.nothing')}
       </Text>
+      {leftOut.map((name) => (
+        <Text key={name} isMuted>
+          {t(`plan.leftOut.${name}`, { count: plan.leftOut[name] })}
+        </Text>
+      ))}
       {!repoSearched && <Notice level="warning">{t('plan.unsearched')}</Notice>}
       <Findings
         title={t('plan.problems')}

@@ -20,6 +20,7 @@ import { paths } from '../../paths';
 import { useMay } from '../../permissions';
 import { LivePreview } from './LivePreview';
 import { MappingFields } from './MappingFields';
+import { MappingNotices } from './MappingNotices';
 import { toSettings, toValues, type MappingValues } from './values';
 
 interface Props {
@@ -54,13 +55,13 @@ export function MappingForm({ title, settings, publication, guide, view, childre
     const change = { key, contentType, version, settings: toSettings(contentType, values) };
     const planned = await saveMapping({ ...change, dryRun: true }).unwrap();
     if (!(await checkImpact(planned, { evenIfNone: !!status?.records }))) return false;
-    await saveMapping(change).unwrap();
+    await saveMapping({ ...change, removals: planned.impact?.removals }).unwrap();
     if (!view) navigate(paths.overview);
     return true;
   }
 
   const actions = (
-    <Flex gap={2}>
+    <Flex gap={2} wrap="wrap">
       {view && status && <PurgeButton mapping={status} />}
       {view && (
         <DeleteButton
@@ -79,6 +80,7 @@ export function MappingForm({ title, settings, publication, guide, view, childre
           {conflict}
           <Columns $min="40rem" $gap={6}>
             <Stack gap={6}>
+              {view && status && <MappingNotices mapping={status} />}
               {children}
               <MappingFields guide={guide} />
             </Stack>

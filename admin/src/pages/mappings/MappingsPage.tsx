@@ -1,7 +1,7 @@
 import { Flex, Td, Tr } from '@strapi/design-system';
 import { Plus } from '@strapi/icons';
 import type { PublicationView } from '../../../../shared/contracts/panel/settings';
-import type { MappingStatus } from '../../../../shared/contracts/status';
+import type { FormerPublication, MappingStatus } from '../../../../shared/contracts/status';
 import { useStatus } from '../../api/operations';
 import { useSettings } from '../../api/settings';
 import { DataTable } from '../../components/DataTable';
@@ -39,6 +39,7 @@ export function MappingsPage() {
           <MappingRow
             key={`${mapping.publication} ${mapping.contentType}`}
             mapping={mapping}
+            former={status.formerPublications.find(({ key }) => key === mapping.publication)}
             publication={settings.publications.find(
               (item) => item.settings.key === mapping.publication,
             )}
@@ -52,9 +53,11 @@ export function MappingsPage() {
 function MappingRow({
   mapping,
   publication,
+  former,
 }: {
   mapping: MappingStatus;
   publication?: PublicationView;
+  former?: FormerPublication;
 }) {
   const t = useTranslate();
   const { contentType, displayName, state, records, unsent } = mapping;
@@ -66,7 +69,7 @@ function MappingRow({
     <Tr>
       <NameCell name={displayName} detail={contentType} isLocked={isLocked} />
       <Td>
-        <Text>{publication?.settings.name ?? mapping.publication}</Text>
+        <Text>{publication?.settings.name ?? former?.name ?? mapping.publication}</Text>
       </Td>
       <Td>
         <StateBadge state={state} />
@@ -86,7 +89,7 @@ function MappingRow({
               {t(isEditable ? 'edit' : 'view')}
             </GoButton>
           ) : (
-            <PurgeButton mapping={mapping} />
+            former?.hasAccess !== false && <PurgeButton mapping={mapping} />
           )}
         </Flex>
       </Td>

@@ -106,7 +106,7 @@ function useItems(status: Overview): Item[] {
         [reason],
         go(paths.mapping(publication, contentType), t('open')),
       );
-    } else if (state === 'removed') {
+    } else if (state === 'removed' && publications.some(({ key }) => key === publication)) {
       add(
         'warning',
         t('attention.leftovers', { name, count: records }),
@@ -114,6 +114,14 @@ function useItems(status: Overview): Item[] {
         <PurgeButton mapping={mapping} />,
       );
     }
+  }
+  for (const { name, records, isBeingRemoved, hasAccess } of status.formerPublications) {
+    if (isBeingRemoved && hasAccess) continue;
+    const lines = [
+      t('former.records', { count: records }),
+      hasAccess ? null : t('former.noAccess'),
+    ];
+    add('warning', t('attention.former', { name }), lines, go(paths.publications, t('open')));
   }
   if (failed > 0) {
     const show = go(`${paths.records}?status=failed`, t('attention.show'));

@@ -10,9 +10,9 @@ import { useTranslate } from '../../translations/messages';
 export function PublicationHealth({ publication }: { publication: PublicationStatus }) {
   const t = useTranslate();
   const intl = useIntl();
-  const { key, name, url, uri, state, synced, pending, failed, contentTypes } = publication;
+  const { key, name, url, uri, state, records, pending, failed, contentTypes } = publication;
   const types = intl.formatList(contentTypes.map(({ displayName }) => displayName));
-  const facts = [url, types, t('publication.counts', { synced, pending, failed })];
+  const facts = [url, types, t('publication.counts', { records, pending, failed })];
 
   return (
     <Row actions={<VerifyButton publication={key} variant="tertiary" />}>

@@ -72,7 +72,7 @@ function PublicationForm({ settings, name: key }: { settings: SettingsView; name
         <DeleteButton
           target={{ key: view.settings.key, version: view.version }}
           name={view.settings.name}
-          records={status?.synced ?? 0}
+          records={status?.records ?? 0}
         />
       )}
       <SaveButton isNew={!view} />

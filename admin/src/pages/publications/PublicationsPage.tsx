@@ -17,6 +17,7 @@ import { paths } from '../../paths';
 import { useMay } from '../../permissions';
 import { useTranslate } from '../../translations/messages';
 import { VerificationBadge } from '../overview/PublicationHealth';
+import { FormerPublications } from './FormerPublications';
 import { toConfigText } from './config-text';
 
 export function PublicationsPage() {
@@ -34,7 +35,7 @@ export function PublicationsPage() {
       </GoButton>
     );
   const actions = (
-    <Flex gap={2}>
+    <Flex gap={2} wrap="wrap">
       {settings.publications.some(({ isLocked }) => !isLocked) && (
         <Button variant="tertiary" onClick={() => setIsCopying(true)}>
           {t('config.action')}
@@ -63,6 +64,7 @@ export function PublicationsPage() {
           />
         ))}
       </DataTable>
+      <FormerPublications publications={status?.formerPublications ?? []} />
       {isCopying && (
         <Sheet title={t('config.action')} onClose={() => setIsCopying(false)}>
           <Text>{t('config.hint')}</Text>
@@ -83,7 +85,7 @@ function PublicationRow({ view, status }: { view: PublicationView; status?: Publ
       <Td>{status && <StateBadge state={status.state} />}</Td>
       <Td>{status && <VerificationBadge publication={status} />}</Td>
       <Td>
-        <Text>{status && t('number', { number: status.synced })}</Text>
+        <Text>{status && t('number', { number: status.records })}</Text>
       </Td>
       <Td>
         <Flex justifyContent="flex-end">

@@ -3,8 +3,8 @@ import { Table } from '@strapi/strapi/admin';
 import { Link as RouterLink } from 'react-router-dom';
 import type { RecordRow as Row } from '../../../../shared/contracts/panel/records';
 import type { Overview } from '../../../../shared/contracts/status';
+import { RecordExplanation } from '../../components/RecordExplanation';
 import { RetryButton } from '../../components/RetryButton';
-import { publicationName } from '../../components/scope-options';
 import { Stack } from '../../components/Stack';
 import { StateBadge } from '../../components/StateBadge';
 import { Text } from '../../components/Text';
@@ -15,56 +15,43 @@ import { useTranslate } from '../../translations/messages';
 export function RecordRow({ row, status: overview }: { row: Row; status: Overview }) {
   const t = useTranslate();
   const { moment } = useTimes();
-  const { id, contentType, locale, status, settledAt, details } = row;
-  const mapping = overview.mappings.find((item) => item.contentType === contentType);
-  const publication = publicationName(overview, row.publication);
-  const remarks = details?.reason ? [details.reason] : (details?.warnings ?? []);
+  const { id, publication, contentType, locale, state, isPublic, obstacle, settledAt, details } =
+    row;
+  const ofType = overview.mappings.filter((item) => item.contentType === contentType);
+  const publications = [...overview.publications, ...overview.formerPublications];
+  const facts = [
+    ofType[0]?.displayName ?? contentType,
+    locale,
+    publications.length > 1 && publications.find(({ key }) => key === publication)?.name,
+    details?.path,
+  ];
+  const mayRetry = state === 'failed' || state === 'unsent' || !!details?.warnings.length;
 
   return (
     <Table.Row>
       <Table.CheckboxCell id={id} />
       <Table.Cell width="100%">
-        <Stack gap={1} minWidth="20rem" alignItems="flex-start">
-          {details ? (
-            <Link
-              tag={RouterLink}
-              to={entryPath(row, mapping?.isSingleType)}
-              style={{ whiteSpace: 'normal', overflowWrap: 'anywhere' }}
-            >
-              {details.title ?? t('untitled')}
-            </Link>
-          ) : (
-            <Text isMuted>{t('records.hidden')}</Text>
-          )}
-          {details?.path && (
-            <Text isMuted isSmall>
-              {details.path}
-            </Text>
-          )}
-          {remarks.map((remark, index) => (
-            <Text key={index} isSmall>
-              {remark}
-            </Text>
-          ))}
+        <Stack gap={1} alignItems="flex-start">
+          <Title row={row} isSingleType={ofType[0]?.isSingleType} />
+          <Text isMuted isSmall>
+            {facts.filter(Boolean).join(' · ')}
+          </Text>
+          <RecordExplanation
+            {...{ state, isPublic, obstacle, details }}
+            mappingState={ofType.find((item) => item.publication === publication)?.state}
+            isSmall
+          />
         </Stack>
       </Table.Cell>
       <Table.Cell>
-        <Text isUnbroken>
-          {[mapping?.displayName ?? contentType, locale].filter(Boolean).join(' · ')}
-        </Text>
-        {publication && (
-          <Text isMuted isSmall>
-            {publication}
-          </Text>
-        )}
-      </Table.Cell>
-      <Table.Cell>
-        <StateBadge state={status} />
-      </Table.Cell>
-      <Table.Cell>
-        <Text isMuted isUnbroken>
-          {settledAt && moment(settledAt)}
-        </Text>
+        <Stack gap={1} minWidth="16rem">
+          <StateBadge state={row.isDeleted && state === 'draft' ? 'removed' : state} />
+          {settledAt && (
+            <Text isMuted isSmall>
+              {moment(settledAt)}
+            </Text>
+          )}
+        </Stack>
       </Table.Cell>
       <Table.Cell>
         <Flex gap={3}>
@@ -73,9 +60,28 @@ export function RecordRow({ row, status: overview }: { row: Row; status: Overvie
               {t('record.open')}
             </Link>
           )}
-          {(status === 'failed' || remarks.length > 0) && <RetryButton ids={[id]} />}
+          {(mayRetry || details?.formerUri) && (
+            <RetryButton ids={[id]} label={mayRetry ? undefined : t('records.checkAgain')} />
+          )}
         </Flex>
       </Table.Cell>
     </Table.Row>
+  );
+}
+
+function Title({ row, isSingleType }: { row: Row; isSingleType?: boolean }) {
+  const t = useTranslate();
+  if (!row.details) return <Text isMuted>{t('records.hidden')}</Text>;
+
+  const title = row.details.title ?? t('untitled');
+  if (row.isDeleted) return <Text>{t('records.deleted', { title })}</Text>;
+  return (
+    <Link
+      tag={RouterLink}
+      to={entryPath(row, isSingleType)}
+      style={{ whiteSpace: 'normal', overflowWrap: 'anywhere' }}
+    >
+      {title}
+    </Link>
   );
 }

@@ -1,5 +1,6 @@
 import { Flex } from '@strapi/design-system';
 import { SearchInput, Table, useTable } from '@strapi/strapi/admin';
+import { styled } from 'styled-components';
 import { RECORD_STATUSES } from '../../../../shared/contracts/panel/records';
 import { useStatus } from '../../api/operations';
 import { useRecords } from '../../api/records';
@@ -15,6 +16,34 @@ import { useTranslate } from '../../translations/messages';
 import { RecordRow } from './RecordRow';
 
 const STATUSES = [...RECORD_STATUSES, 'warned'] as const;
+
+/** On a narrow screen a row's status and buttons go under its entry, so that none scrolls away. */
+const Wrapping = styled.div`
+  @media (max-width: 900px) {
+    table,
+    thead,
+    tbody {
+      display: block;
+    }
+    tr {
+      display: grid;
+      grid-template-columns: auto minmax(0, 1fr);
+    }
+    td,
+    th {
+      width: auto;
+      height: auto;
+      padding: ${({ theme }) => theme.spaces[2]};
+    }
+    td:nth-child(n + 3) {
+      grid-column: 2;
+      padding-top: 0;
+    }
+    th:nth-child(n + 3) {
+      display: none;
+    }
+  }
+`;
 
 export function RecordsPage() {
   const t = useTranslate();
@@ -38,15 +67,17 @@ export function RecordsPage() {
     return <ToLastPage pageCount={pageCount} />;
   const isFiltered =
     query.search ?? query.status ?? query.publication ?? query.contentType ?? total > 0;
-  const headers = (['entry', 'contentType', 'status', 'records.changed', 'actions'] as const).map(
-    (name) => ({ name, label: t(name) }),
-  );
+  const publications = [...status.publications, ...status.formerPublications];
+  const headers = (['entry', 'status', 'actions'] as const).map((name) => ({
+    name,
+    label: t(name),
+  }));
 
   return (
     <Screen
       title={t('records.title')}
       subtitle={t('records.count', { count: total })}
-      actions={status.failed > 0 && <RetryButton />}
+      actions={status.publications.some(({ failed }) => failed > 0) && <RetryButton />}
       error={error}
     >
       <Stack>
@@ -60,10 +91,10 @@ export function RecordsPage() {
             {...filter('contentType', query.contentType)}
             options={contentTypeOptions(status.mappings)}
           />
-          {(status.publications.length > 1 || query.publication) && (
+          {(publications.length > 1 || query.publication) && (
             <Choice
               {...filter('publication', query.publication)}
-              options={publicationOptions(status)}
+              options={publicationOptions({ publications })}
             />
           )}
         </Flex>
@@ -76,21 +107,23 @@ export function RecordsPage() {
           <Table.ActionBar>
             <RetrySelected />
           </Table.ActionBar>
-          <Table.Content>
-            <Table.Head>
-              <Table.HeaderCheckboxCell />
-              {headers.map((header) => (
-                <Table.HeaderCell key={header.name} {...header} />
-              ))}
-            </Table.Head>
-            <Table.Loading>{t('loading')}</Table.Loading>
-            <Table.Empty content={t(isFiltered ? 'records.noMatch' : 'records.empty')} />
-            <Table.Body>
-              {currentData?.results.map((row) => (
-                <RecordRow key={row.id} row={row} status={status} />
-              ))}
-            </Table.Body>
-          </Table.Content>
+          <Wrapping>
+            <Table.Content>
+              <Table.Head>
+                <Table.HeaderCheckboxCell />
+                {headers.map((header) => (
+                  <Table.HeaderCell key={header.name} {...header} />
+                ))}
+              </Table.Head>
+              <Table.Loading>{t('loading')}</Table.Loading>
+              <Table.Empty content={t(isFiltered ? 'records.noMatch' : 'records.empty')} />
+              <Table.Body>
+                {currentData?.results.map((row) => (
+                  <RecordRow key={row.id} row={row} status={status} />
+                ))}
+              </Table.Body>
+            </Table.Content>
+          </Wrapping>
         </Table.Root>
         <Pager pageCount={pageCount} total={total} />
       </Stack>
