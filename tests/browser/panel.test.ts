@@ -7,7 +7,9 @@ import { inSequence, openPanel, publishSpringTides, withPanel } from './panel';
 const sandbox = useSandbox();
 const step = inSequence();
 const config = { publications: [] };
-let site, web, admin, old;
+const fields = ['title', 'slug', 'summary', 'body', 'date', 'cover', 'topics', 'keywords'];
+const mayRead = mayOnArticles('read', { fields });
+let site, web, admin, editor, old;
 
 beforeAll(async () => {
   site = await sandbox.newSite();
@@ -29,18 +31,22 @@ beforeAll(async () => {
   await site.app.sync.resync();
   await site.recordOf(old);
   await site.ask(`POST /publications/${key}/verify`);
-  admin = await openPanel(site);
+  const mayEdit = [mayRead, mayOnArticles('update', { fields }), mayOnArticles('publish')];
+  editor = await openPanel(site, { user: await site.addAdmin('editor', mayEdit) });
+  const mayAdminister = ['read', 'configure', 'resync', mayOnArticles('read', { fields: null })];
+  admin = await openPanel(site, { user: await site.addAdmin('operator', mayAdminister) });
 });
-afterEach(() => expect(admin.errors).toEqual([]));
+afterEach(() => expect([...admin.errors, ...editor.errors]).toEqual([]));
 afterAll(async () => {
   await admin?.close();
+  await editor?.close();
   web?.stop();
 });
 
 step('shows an editor the record by itself after Publish, and keeps an entry off', async () => {
-  const { button, see, sidePanel } = admin;
+  const { button, see, sidePanel } = editor;
   const draft = await site.draft();
-  await admin.edit(draft);
+  await editor.edit(draft);
   await see('It goes to the network when it is published.', sidePanel);
   await button('Publish').click();
   await see('at://', sidePanel);
@@ -156,7 +162,7 @@ step('pauses and cancels a backfill', async () => {
   held.release();
   await button('Cancel').click();
   await button('Cancel the run').click();
-  await see('Cancelled');
+  await see(/\d+ sent · .*\d+ cancelled/);
   expect(await site.documentCount()).toBeLessThan(450);
 });
 
@@ -205,7 +211,6 @@ step('shows a restricted role no titles that it may not read, and no buttons', a
 });
 
 step('tells an editor of a dead connection, and leaves the admin logged in', async () => {
-  const user = await site.addAdmin('editor', [mayOnArticles('read')]);
   const port = Number(new URL(site.app.url).port);
   await site.restart({ config, port, env: { ...site.env, ATPROTO_APP_PASSWORD: 'revoked' } });
   await admin.go();
@@ -216,12 +221,7 @@ step('tells an editor of a dead connection, and leaves the admin logged in', asy
   await admin.link('Home').click();
   await admin.see('Paused');
 
-  const editor = await openPanel(site, { user });
-  try {
-    await editor.edit(old);
-    await editor.see('Publishing to the network is paused.', editor.sidePanel);
-    expect(await editor.link('AT Protocol').count()).toBe(0);
-  } finally {
-    await editor.close();
-  }
+  await editor.edit(old);
+  await editor.see('Publishing to the network is paused.', editor.sidePanel);
+  expect(await editor.link('AT Protocol').count()).toBe(0);
 });

@@ -237,8 +237,9 @@ describe('permissions', () => {
       { publications: [{ ...tides, mappings: [] }] },
     ]) {
       await site.restart({ config });
-      expect(titlesOf(await records(site, {}))).toContain('Secret');
-      expect(titlesOf(await records(site, {}, noTitles))).toEqual([null, null, null]);
+      const absent = { status: 'absent' };
+      expect(titlesOf(await records(site, absent))).toContain('Secret');
+      expect(titlesOf(await records(site, absent, noTitles))).toEqual([null, null]);
     }
   });
 
