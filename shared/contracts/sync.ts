@@ -52,8 +52,6 @@ export interface ResyncPlan {
   problems: number;
   /** The first hundred problems. */
   reasons: ResyncProblem[];
-  /** The locales of entries that are not sent, by the reason. For one `documentId`, only `held` counts. */
-  leftOut: { drafts: number; filtered: number; excluded: number; held: number };
   /** Under the PDS's quota, as far as that is known. */
   estimatedSeconds: number;
   /** False if the plan goes by what was last known of the repo. */

@@ -180,7 +180,7 @@ describe('a backfill', () => {
     await site.publish({ membersOnly: true });
     await keepOff(site, keptOff);
     await site.settled();
-    expect(await site.app.sync.resync({ dryRun: true })).toMatchObject({
+    expect(await site.ask('POST /resync', { dryRun: true })).toMatchObject({
       creates: 0,
       leftOut: { drafts: 2, filtered: 1, excluded: 1, held: 0 },
     });

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ARTICLE, NOTE, PUBLICATION, tides, useSandbox, withMapping } from './site';
+import { ARTICLE, NOTE, PUBLICATION, tides, useSandbox, waitFor, withMapping } from './site';
 
 const sandbox = useSandbox();
 const rgb = (r, g, b) => ({ $type: 'site.standard.theme.color#rgb', r, g, b });
@@ -199,13 +199,13 @@ describe('changed settings', () => {
     await site.settled();
 
     await site.restart({ config: withMapping({ enabled: false }) });
-    await site.unpublish(entry);
-    await site.recordOf(entry);
+    await site.republish(entry, { title: 'Changed' });
+    expect((await site.recordOf(entry)).value.title).toBe(entry.title);
     await expect(site.app.sync.resync({ contentType: ARTICLE })).rejects.toThrow(
       'no enabled mapping',
     );
 
     await site.restart();
-    expect(await site.recordsOf(entry)).toEqual([]);
+    await waitFor(async () => (await site.recordOf(entry)).value.title === 'Changed');
   });
 });

@@ -1,5 +1,6 @@
 import type { ConfirmOptions } from '../../../shared/contracts/guards';
 import type { GuardPreview } from '../../../shared/contracts/panel/guards';
+import type { ExplainedPlan } from '../../../shared/contracts/panel/records';
 import type {
   OrphanRemoval,
   Purge,
@@ -10,7 +11,7 @@ import type {
 } from '../../../shared/contracts/reconcile';
 import type { Queued } from '../../../shared/contracts/runs';
 import type { Overview } from '../../../shared/contracts/status';
-import type { ResyncOptions, ResyncPlan } from '../../../shared/contracts/sync';
+import type { ResyncOptions } from '../../../shared/contracts/sync';
 import { STATUS, api, post, url } from './base';
 
 const REFRESH_MS = 3_000;
@@ -21,7 +22,7 @@ const { endpoints } = api.injectEndpoints({
       query: () => url('/status'),
       providesTags: [STATUS],
     }),
-    atprotoPlanResync: build.mutation<ResyncPlan, ResyncOptions>({
+    atprotoPlanResync: build.mutation<ExplainedPlan, ResyncOptions>({
       query: (options) => post('/resync', { ...options, dryRun: true }),
     }),
     atprotoResync: build.mutation<Queued, ResyncOptions>({

@@ -1,3 +1,4 @@
+import omit from 'lodash/omit';
 import { createInterface } from 'node:readline/promises';
 import map from 'lodash/map';
 import type { Queued } from '../../../shared/contracts/runs';
@@ -73,12 +74,12 @@ export const COMMANDS: Record<AppCommandName, Command> = {
     const options = { ...scopeOf(flags), documentId: flags['document-id'], force: flags.force };
     if (!flags['dry-run']) return carryOut(app, flags, await app.sync.resync(options), []);
 
-    const plan = await app.sync.resync({ ...options, dryRun: true });
+    const plan = await app.internal.planResync(options);
     const caveat =
       plan.repoSearched || options.documentId
         ? []
         : ['The repo could not be read, so this goes by what was last sent.'];
-    return { json: plan, lines: [...caveat, ...describePlan(plan)] };
+    return { json: omit(plan, 'leftOut'), lines: [...caveat, ...describePlan(plan)] };
   }),
 
   reconcile: queueing(async (app, { flags }) => {

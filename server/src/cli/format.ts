@@ -1,8 +1,8 @@
 import type { GuardPreview, Sample } from '../../../shared/contracts/panel/guards';
+import type { ExplainedPlan } from '../../../shared/contracts/panel/records';
 import type { OrphanRemoval, Purge, Reconciliation } from '../../../shared/contracts/reconcile';
 import type { Run } from '../../../shared/contracts/runs';
 import type { Check, Overview } from '../../../shared/contracts/status';
-import type { ResyncPlan } from '../../../shared/contracts/sync';
 import { withCommand } from '../../../shared/guard-command';
 
 const SYMBOLS = { ok: '✓', warning: '!', problem: '✗' };
@@ -93,7 +93,7 @@ export function describeChecks(checks: Check[]): string[] {
   ]);
 }
 
-export function describePlan(plan: ResyncPlan): string[] {
+export function describePlan(plan: ExplainedPlan): string[] {
   const { creates, updates, removals, unchanged, problems, reasons, estimatedSeconds } = plan;
   return [
     `${creates} to create, ${updates} to update, ${removals} to remove, ${unchanged} unchanged.`,
@@ -109,7 +109,9 @@ export function describePlan(plan: ResyncPlan): string[] {
   ];
 }
 
-function describeLeftOut({ leftOut: { drafts, filtered, excluded, held } }: ResyncPlan): string[] {
+function describeLeftOut({
+  leftOut: { drafts, filtered, excluded, held },
+}: ExplainedPlan): string[] {
   const parts = [
     drafts && count(drafts, 'draft'),
     filtered && `${filtered} outside the filters or locales`,

@@ -1,13 +1,13 @@
 import omit from 'lodash/omit';
 import { z } from 'zod';
-import type { ResyncOptions } from '../../../shared/contracts/sync';
 import { PLUGIN_ID } from '../../../shared/plugin-id';
 import { previewGuard } from '../operations/guard-preview';
 import { report } from '../operations/report';
 import { findRepeatedResync } from '../operations/resync';
+import { planResync } from '../operations/resync-plan';
 import type { Visit } from '../panel/visit';
 import { nothing } from '../services/arguments';
-import type { SyncService } from '../services/sync';
+import { resyncOptions, type SyncService } from '../services/sync';
 import { action, controller } from './action';
 
 /** The service checks these. */
@@ -25,13 +25,11 @@ function syncOf({ strapi }: Visit): SyncService {
 export const operations = controller({
   status: action(nothing, ({ context }) => report(context)),
 
-  resync: action(options, async (visit, input) => {
-    const result =
-      (await findRepeatedResync(visit.context, input)) ??
-      (await syncOf(visit).resync(input as ResyncOptions));
-    if (!('reasons' in result)) return result;
-    const isVisible = await visit.context.sight(result.reasons);
-    return { ...result, reasons: result.reasons.filter(isVisible) };
+  resync: action(resyncOptions, async (visit, { dryRun, ...input }) => {
+    const { context } = visit;
+    if (!dryRun) return (await findRepeatedResync(context, input)) ?? syncOf(visit).resync(input);
+    const plan = await planResync(context, input);
+    return { ...plan, reasons: plan.reasons.filter(await context.sight(plan.reasons)) };
   }),
 
   reconcile: action(options, async (visit, input) => {

@@ -1,4 +1,5 @@
-import type { ResyncOptions, ResyncPlan } from '../../../shared/contracts/sync';
+import type { ExplainedPlan } from '../../../shared/contracts/panel/records';
+import type { ResyncOptions } from '../../../shared/contracts/sync';
 import type { PublishingContext } from '../publishing/context';
 import { trySearch } from '../publishing/search';
 import { estimateSeconds } from '../sync/estimate';
@@ -12,10 +13,10 @@ import { addToTally, emptyTally, forecastPages } from './tally';
 export async function planResync(
   context: PublishingContext,
   options: ResyncOptions,
-): Promise<ResyncPlan> {
+): Promise<ExplainedPlan> {
   const targets = selectOutlets(context, options);
   const { documentId } = options;
-  const plan: ResyncPlan = { ...emptyTally(), estimatedSeconds: 0, repoSearched: !documentId };
+  const plan: ExplainedPlan = { ...emptyTally(), estimatedSeconds: 0, repoSearched: !documentId };
   const subjects = documentId ? await subjectsOfEntry(context, targets, documentId) : undefined;
 
   for (const account of new Set(targets.map(({ publication }) => publication.account))) {

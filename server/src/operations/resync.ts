@@ -65,9 +65,9 @@ export async function queueResync(
 /** The run that the same request started a moment ago, as when its answer was lost. */
 export async function findRepeatedResync(
   context: PublishingContext,
-  { publication, contentType, ...others }: Record<string, unknown>,
+  { publication, contentType, documentId, force }: ResyncOptions,
 ): Promise<Queued | undefined> {
-  if (Object.values(others).some(Boolean)) return undefined;
+  if (documentId ?? force) return undefined;
   await settleRuns(context);
   const scopes = scopesOf(outletsOf(context)).filter(
     (scope) =>

@@ -1,4 +1,4 @@
-import type { ResyncPlan } from '../../../shared/contracts/sync';
+import type { ExplainedPlan } from '../../../shared/contracts/panel/records';
 import { blobsIn } from '../mapping/record';
 import { Adopter } from '../publishing/adoption';
 import type { PublishingContext } from '../publishing/context';
@@ -8,7 +8,7 @@ import { POINTS, type Cost } from '../sync/quota';
 import type { Subject } from '../sync/subject';
 import { forecast, type Forecast, type ForecastOptions } from './forecast';
 
-export type Tally = Omit<ResyncPlan, 'estimatedSeconds' | 'repoSearched'>;
+export type Tally = Omit<ExplainedPlan, 'estimatedSeconds' | 'repoSearched'>;
 type Pages = AsyncIterable<{ subjects: Subject[] }> | { subjects: Subject[] }[];
 
 const MAX_REASONS = 100;

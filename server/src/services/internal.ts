@@ -1,4 +1,5 @@
 import type { Core } from '@strapi/strapi';
+import type { ResyncOptions } from '../../../shared/contracts/sync';
 import {
   lexiconStandings,
   queueLexicons,
@@ -11,9 +12,12 @@ import { previewGuard } from '../operations/guard-preview';
 import { findOrphans } from '../operations/orphans';
 import { overview } from '../operations/overview';
 import { report } from '../operations/report';
+import { planResync } from '../operations/resync-plan';
 import { hasSendableWork, hasUrgentWork } from '../operations/waiting-work';
 import { contextOf, runtimeOf } from '../runtime';
 import type { Intervals } from '../sync/intervals';
+import { parseArguments } from './arguments';
+import { resyncOptions } from './sync';
 
 export type InternalService = ReturnType<typeof internal>;
 
@@ -24,6 +28,8 @@ export const internal = ({ strapi }: { strapi: Core.Strapi }) => ({
   diagnose: async () => diagnose(await contextOf(strapi)),
   hasUrgentWork: async () => hasUrgentWork(await contextOf(strapi)),
   hasSendableWork: async () => hasSendableWork(await contextOf(strapi)),
+  planResync: async (options: ResyncOptions) =>
+    planResync(await contextOf(strapi), parseArguments(resyncOptions, options)),
   previewGuard: async (id: string) => previewGuard(await contextOf(strapi), id),
   findOrphans: async (key?: string) => findOrphans(await contextOf(strapi), key),
   import: async (options: ImportOptions) => importDocuments(await contextOf(strapi), options),

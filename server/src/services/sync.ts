@@ -1,4 +1,5 @@
 import type { Core } from '@strapi/strapi';
+import omit from 'lodash/omit';
 import pick from 'lodash/pick';
 import { z } from 'zod';
 import type { ConfirmOptions, Guard } from '../../../shared/contracts/guards';
@@ -52,7 +53,7 @@ export interface SyncService {
 const MAX_ORPHANS = 200_000;
 
 // Strict, so that a misspelt `dryRun` cannot start the real thing.
-const resyncOptions = z
+export const resyncOptions = z
   .strictObject({
     publication: identifyingText,
     contentType: identifyingText,
@@ -104,7 +105,9 @@ export const sync = ({ strapi }: { strapi: Core.Strapi }): SyncService => {
         'reason',
       ),
     resync: command(resyncOptions, async (context, options) =>
-      options.dryRun ? planResync(context, options) : queueResync(context, options),
+      options.dryRun
+        ? omit(await planResync(context, options), 'leftOut')
+        : queueResync(context, options),
     ) as SyncService['resync'],
     reconcile: command(reconcileOptions, (context, { publication, dryRun }) =>
       reconcile(context, selectOwners(context, publication), { dryRun }),

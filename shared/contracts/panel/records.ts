@@ -1,6 +1,7 @@
 // The records table, and the state of entries where editors work.
 
 import type { MappingStatus } from '../status';
+import type { ResyncPlan } from '../sync';
 import type { EntryHold } from './schedule';
 
 export const RECORD_STATUSES = ['synced', 'pending', 'failed', 'absent'] as const;
@@ -122,4 +123,10 @@ export interface EntryStatuses {
   publications: EntryPublication[];
   /** Less those that the user may not read. */
   entries: EntryStatus[];
+}
+
+/** A dry run, as the panel and the command line show it. */
+export interface ExplainedPlan extends ResyncPlan {
+  /** The locales of entries that are not sent, by the reason. For one `documentId`, only `held` counts. */
+  leftOut: { drafts: number; filtered: number; excluded: number; held: number };
 }

@@ -1,7 +1,8 @@
 import { Box, Button, Checkbox } from '@strapi/design-system';
 import { useState } from 'react';
+import type { ExplainedPlan } from '../../../../shared/contracts/panel/records';
 import type { Overview } from '../../../../shared/contracts/status';
-import type { ResyncOptions, ResyncPlan } from '../../../../shared/contracts/sync';
+import type { ResyncOptions } from '../../../../shared/contracts/sync';
 import { usePlanResync, useResync } from '../../api/operations';
 import { Choice } from '../../components/Choice';
 import { Columns } from '../../components/Columns';
@@ -73,7 +74,7 @@ function PlanSheet({
   options,
   onClose,
 }: {
-  plan: ResyncPlan;
+  plan: ExplainedPlan;
   options: ResyncOptions;
   onClose: () => void;
 }) {
