@@ -2,6 +2,7 @@
 
 import { parseCid } from '@atproto/lex-data';
 import type { PublicRecord } from '../../../shared/client/public-repo';
+import { entryFieldAt, parseFieldError } from '../mapping/mapper/field-names';
 import { toEntry, type Lookups } from '../mapping/mapper/to-entry';
 import { messageOf } from '../mapping/problem';
 import { bytesOf, cidOf, type BlobRef, type JsonRecord } from '../mapping/record';
@@ -42,7 +43,7 @@ export async function screenRecord(
   try {
     if (bytesOf(record) > MAX_RECORD_BYTES) return { fault: 'it is over 1 MB' };
     const fault = lexicon.faultOf(record);
-    if (fault) return { fault };
+    if (fault) return { fault: withEntryField(fault, setting) };
     if ((await cidOf(record)) !== cid) return { fault: 'it does not match its CID' };
     const { accepts } = mapper.mapping.settings;
     if (accepts && !accepts(structuredClone(record), origin)) return undefined;
@@ -56,6 +57,12 @@ export async function screenRecord(
     if (lookups.failure) throw error;
     return { fault: `it could not be converted (${messageOf(error)})` };
   }
+}
+
+function withEntryField(message: string, { mapper }: Setting): string {
+  const path = parseFieldError(message)?.path;
+  const field = path && entryFieldAt(mapper.mapping.fields, path);
+  return field ? `${message}, so the entry's field \`${field}\` cannot be filled` : message;
 }
 
 class RecordLookups implements Lookups {

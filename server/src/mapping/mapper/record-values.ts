@@ -13,6 +13,7 @@ import type { Data, MediaFile } from '../model';
 import { toJson, type BlobRef, type JsonRecord } from '../record';
 import type { Remarks } from '../remarks';
 import { shortNameOf } from './compile';
+import { entryFieldAt, type MappedFields } from './field-names';
 
 export interface StrongRef {
   uri: string;
@@ -39,12 +40,13 @@ const isEntry = (value: unknown): value is Data & { documentId: string } =>
 /** What cannot be converted stays as it is, for the validator to name. */
 export class RecordValues {
   /** Why something is left out, in case the record cannot do without it. */
-  readonly missing: string[] = [];
+  readonly missing: { path: string; message: string }[] = [];
   private readonly referenced = new Set<string>();
 
   constructor(
     private readonly lexicon: Lexicon,
     private readonly supplies: Supplies,
+    private readonly fields: MappedFields,
   ) {}
 
   async convert(
@@ -157,8 +159,12 @@ export class RecordValues {
 
   private async take<Value>(path: string, pending: Promise<Outcome<Value>>) {
     const outcome = await pending;
-    if (!outcome.value) this.missing.push(`\`${path}\` is missing, because ${outcome.fault}`);
-    return this.supplies.remarks.take(`\`${path}\``, outcome);
+    const field = entryFieldAt(this.fields, path);
+    const name = field ? `its field \`${field}\`` : `\`${path}\``;
+    if (!outcome.value) {
+      this.missing.push({ path, message: `${name} cannot be sent, because ${outcome.fault}` });
+    }
+    return this.supplies.remarks.take(name, outcome);
   }
 }
 

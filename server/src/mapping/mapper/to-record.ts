@@ -10,6 +10,7 @@ import type { Data, Entry } from '../model';
 import { MappingProblem, messageOf } from '../problem';
 import type { JsonRecord, MappedRecord } from '../record';
 import { ORIGIN_FIELDS, type Mapper } from './compile';
+import { entryFieldAt, isWithin, parseFieldError, type MappedFields } from './field-names';
 import { RecordValues, type Supplies } from './record-values';
 
 /** Publishing gives components and related entries new ones. */
@@ -19,21 +20,43 @@ const RENEWED = ['id', 'updatedAt', 'publishedAt'];
 interface Gathered {
   given: Data;
   owned: string[];
+  /** The mapper's `fields`, less those that its `toRecord` has replaced. */
+  sources: MappedFields;
 }
 
 /** Rejects with a `MappingProblem` if the fields make no valid record. */
 export async function toRecord(
-  { given, owned }: Gathered,
+  gathered: Gathered,
   lexicon: Lexicon,
   supplies: Supplies,
 ): Promise<MappedRecord> {
-  const values = new RecordValues(lexicon, supplies);
+  const { given, owned, sources } = gathered;
+  const values = new RecordValues(lexicon, supplies, sources);
   const fields = (await values.convert(given, lexicon.main.record, '')) as JsonRecord;
   const value = { ...fields, $type: lexicon.id };
   const fault = lexicon.faultOf(value);
-  if (fault)
-    throw new MappingProblem(`${values.missing[0] ?? fault}. Correct it and publish again.`);
+  if (fault) throw new MappingProblem(explain(fault, gathered, values));
   return { value, owned, essence: values.withoutVersions(value) };
+}
+
+/** Rewords the validator's `message` for an editor, who can only change the entry. */
+function explain(message: string, { sources, owned }: Gathered, { missing }: RecordValues): string {
+  const error = parseFieldError(message);
+  if (!error) return `${message}. Correct it and publish again.`;
+  const { path, detail } = error;
+  const cause = missing.find((item) => isWithin(item.path, path));
+  if (cause) return `${cause.message}. Correct it and publish again.`;
+
+  const field = entryFieldAt(sources, path);
+  if (!field) {
+    return owned.some((target) => isWithin(path, target))
+      ? `${message}. The mapper's \`toRecord\` gives it, so correct the entry or that function.`
+      : `${message}, and the mapper has no field for it. Add one to its \`fields\`.`;
+  }
+  const role = field === path ? '' : `, the record's \`${path}\`,`;
+  return detail
+    ? `its field \`${field}\`${role} is not valid ${detail}. Correct it and publish again.`
+    : `its field \`${field}\`${role} is empty. Fill it in and publish again.`;
 }
 
 /** For each field of the record, a hash of what it is made from. */
@@ -64,7 +87,14 @@ export async function gatherFields(
     owned.push(path);
   }
   const computed = await callToRecord(mapper, entry);
-  return { given: { ...given, ...computed }, owned: uniq([...owned, ...Object.keys(computed)]) };
+  const replaced = Object.keys(computed);
+  return {
+    given: { ...given, ...computed },
+    owned: uniq([...owned, ...replaced]),
+    sources: new Map(
+      [...mapper.fields].filter(([path]) => !replaced.some((name) => isWithin(path, name))),
+    ),
+  };
 }
 
 async function callToRecord({ settings, model, schemas }: Mapper, entry: Entry): Promise<Data> {
