@@ -10,14 +10,20 @@ const LABELS: Record<Permission, string> = {
   schedule: 'Schedule posts, and release what is held',
 };
 
+const HEADING = 'AT Protocol';
+
+type SectionHandler = (built: { section: { plugin: string }[] }) => void;
+
 interface PermissionService {
   actionProvider: { registerMany(actions: object[]): Promise<unknown> };
+  /** Strapi does not document it, so a later version may lack it. */
+  sectionsBuilder?: { addHandler?(section: string, handler: SectionHandler): unknown };
 }
 
 /** Puts the plugin's actions on the page where roles are edited. */
 export async function registerPermissions(strapi: Core.Strapi): Promise<void> {
-  const { actionProvider } = strapi.service('admin::permission') as unknown as PermissionService;
-  await actionProvider.registerMany(
+  const service = strapi.service('admin::permission') as unknown as PermissionService;
+  await service.actionProvider.registerMany(
     (Object.keys(PERMISSIONS) as Permission[]).map((uid) => ({
       section: 'plugins',
       pluginName: PLUGIN_ID,
@@ -25,4 +31,9 @@ export async function registerPermissions(strapi: Core.Strapi): Promise<void> {
       displayName: LABELS[uid],
     })),
   );
+  // The role editor makes its heading from `pluginName`, which is also part of each stored action.
+  // So the name is replaced only in the layout that the editor is sent.
+  service.sectionsBuilder?.addHandler?.('plugins', ({ section }) => {
+    for (const item of section) if (item.plugin === PLUGIN_ID) item.plugin = HEADING;
+  });
 }
