@@ -1,4 +1,4 @@
-import { Field, SingleSelect, SingleSelectOption } from '@strapi/design-system';
+import { Box, Field, SingleSelect, SingleSelectOption } from '@strapi/design-system';
 import { useTranslate } from '../translations/messages';
 
 export interface Option {
@@ -19,7 +19,14 @@ interface Props {
 
 /** A select that is no field of a form. */
 export function Choice({ label, isLabelHidden, ...props }: Props) {
-  if (isLabelHidden) return <Select aria-label={label} size="S" {...props} />;
+  if (isLabelHidden) {
+    // A long option is cut short, or it would push the select's arrow off a phone's screen.
+    return (
+      <Box maxWidth="100%">
+        <Select aria-label={label} size="S" {...props} />
+      </Box>
+    );
+  }
   return (
     <Field.Root minWidth={0}>
       <Field.Label>{label}</Field.Label>

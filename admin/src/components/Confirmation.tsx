@@ -1,6 +1,8 @@
 import { Button, Checkbox, Dialog } from '@strapi/design-system';
 import { ConfirmDialog } from '@strapi/strapi/admin';
-import { createContext, useContext, useState, type ReactNode } from 'react';
+import { createContext, useContext, useEffect, useState, type ReactNode } from 'react';
+import { useLocation } from 'react-router-dom';
+import { ignoreSecondClick } from '../hooks/double-click';
 import { LevelIcon } from './LevelIcon';
 import { Stack } from './Stack';
 import { Text } from './Text';
@@ -27,14 +29,24 @@ export function useConfirm() {
 
 export function Confirmations({ children }: { children: ReactNode }) {
   const [asking, setAsking] = useState<Asking>();
-  const onAnswer = (answer: Answer) => {
+  const { pathname } = useLocation();
+  // A question that is replaced, or whose page is left, gets a no. A promise keeps its first answer.
+  useEffect(() => () => asking?.answer(undefined), [asking]);
+  useEffect(() => () => setAsking(undefined), [pathname]);
+
+  function ask(next: Asking) {
+    ignoreSecondClick();
+    setAsking(next);
+  }
+  function onAnswer(answer: Answer) {
+    ignoreSecondClick();
     asking?.answer(answer);
     setAsking(undefined);
-  };
+  }
   return (
-    <Ask.Provider value={setAsking}>
+    <Ask.Provider value={ask}>
       {children}
-      {asking && <Confirmation {...asking} answer={onAnswer} />}
+      {asking && <Confirmation key={asking.text} {...asking} answer={onAnswer} />}
     </Ask.Provider>
   );
 }

@@ -1,7 +1,34 @@
 import { Table, Tbody, Th, Thead, Tr, Typography, VisuallyHidden } from '@strapi/design-system';
 import type { ReactNode } from 'react';
+import { styled } from 'styled-components';
 import { useTranslate } from '../translations/messages';
 import { Empty, type EmptyProps } from './Empty';
+import { WHEN_NARROW, tableLayout } from './table-layout';
+
+/** On a card each value carries its column's heading, except the first, which is the card's title. */
+const Frame = styled.div<{ $headings: string[] }>`
+  ${tableLayout}
+
+  ${WHEN_NARROW} {
+    td::before {
+      display: block;
+      margin-bottom: ${({ theme }) => theme.spaces[1]};
+      color: ${({ theme }) => theme.colors.neutral600};
+      font-size: ${({ theme }) => theme.fontSizes[0]};
+      font-weight: ${({ theme }) => theme.fontWeights.bold};
+      text-transform: uppercase;
+    }
+
+    ${({ $headings }) =>
+      $headings
+        .slice(1)
+        .map((text, index) => `td:nth-child(${index + 2})::before { content: ${quote(text)}; }`)}
+  }
+`;
+
+function quote(text: string): string {
+  return `"${CSS.escape(text)}"`;
+}
 
 export interface DataTableProps {
   headings: string[];
@@ -14,22 +41,24 @@ export function DataTable({ headings, children, empty }: DataTableProps) {
   const t = useTranslate();
   if (children.length === 0) return <Empty {...empty} />;
   return (
-    <Table colCount={headings.length + 1} rowCount={children.length + 1}>
-      <Thead>
-        <Tr>
-          {headings.map((heading) => (
-            <Th key={heading}>
-              <Typography variant="sigma" textColor="neutral600">
-                {heading}
-              </Typography>
+    <Frame $headings={headings}>
+      <Table colCount={headings.length + 1} rowCount={children.length + 1}>
+        <Thead>
+          <Tr>
+            {headings.map((heading) => (
+              <Th key={heading}>
+                <Typography variant="sigma" textColor="neutral600">
+                  {heading}
+                </Typography>
+              </Th>
+            ))}
+            <Th>
+              <VisuallyHidden>{t('actions')}</VisuallyHidden>
             </Th>
-          ))}
-          <Th>
-            <VisuallyHidden>{t('actions')}</VisuallyHidden>
-          </Th>
-        </Tr>
-      </Thead>
-      <Tbody>{children}</Tbody>
-    </Table>
+          </Tr>
+        </Thead>
+        <Tbody>{children}</Tbody>
+      </Table>
+    </Frame>
   );
 }

@@ -1,17 +1,20 @@
-import { Link } from '@strapi/design-system';
+import { Flex, Link } from '@strapi/design-system';
 import { ArrowLeft } from '@strapi/icons';
 import { Layouts, Page } from '@strapi/strapi/admin';
-import type { ReactNode } from 'react';
-import { Link as RouterLink } from 'react-router-dom';
-import { explanationOf } from '../api/errors';
+import { useEffect, type ReactNode } from 'react';
+import { Link as RouterLink, useLocation } from 'react-router-dom';
+import { styled } from 'styled-components';
+import { PLUGIN_ID } from '../../../shared/plugin-id';
+import { useErrorMessage } from '../hooks/useErrorMessage';
 import { useTranslate } from '../translations/messages';
 import { Notice } from './Notice';
 import { Stack } from './Stack';
+import { tableLayout } from './table-layout';
 
 interface Props {
   title: string;
   subtitle?: string;
-  /** The path of the list that it belongs to. */
+  /** The path of the list that it belongs to. The link restores that list's filters and page. */
   back?: string;
   actions?: ReactNode;
   /** Of the latest refresh. What came before it is still shown. */
@@ -19,38 +22,69 @@ interface Props {
   children: ReactNode;
 }
 
+const Frame = styled.div`
+  ${tableLayout}
+
+  [data-strapi-header] p {
+    overflow-wrap: anywhere;
+  }
+`;
+
+/** Strapi's header keeps its actions on one line, and a phone would cut that off. */
+const Actions = styled(Flex)`
+  &,
+  > div {
+    flex-wrap: wrap;
+  }
+`;
+
 export function Screen({ title, subtitle, back, actions, error, children }: Props) {
   const t = useTranslate();
+  const messageOf = useErrorMessage();
+  const { pathname, search } = useLocation();
+  useEffect(() => sessionStorage.setItem(queryKey(pathname), search), [pathname, search]);
+
   const backLink = back && (
-    <Link tag={RouterLink} to={back} startIcon={<ArrowLeft />}>
+    <Link tag={RouterLink} to={withLastQuery(back)} startIcon={<ArrowLeft />}>
       {t('back')}
     </Link>
   );
   return (
     <Page.Main>
       <Page.Title>{title}</Page.Title>
-      <Layouts.Header
-        title={title}
-        subtitle={subtitle}
-        navigationAction={backLink}
-        primaryAction={actions}
-      />
-      <Layouts.Content>
-        <Stack gap={6} paddingBottom={6}>
-          {!!error && <Notice level="warning">{t('error.stale')}</Notice>}
-          {children}
-        </Stack>
-      </Layouts.Content>
+      <Frame>
+        <Layouts.Header
+          title={title}
+          subtitle={subtitle}
+          navigationAction={backLink}
+          primaryAction={actions && <Actions gap={2}>{actions}</Actions>}
+        />
+        <Layouts.Content>
+          <Stack gap={6} paddingBottom={6}>
+            {!!error && (
+              <Notice level="warning" title={t('error.outdated')}>
+                {messageOf(error, t('error.silent'))}
+              </Notice>
+            )}
+            {children}
+          </Stack>
+        </Layouts.Content>
+      </Frame>
     </Page.Main>
   );
 }
 
 /** In place of a page whose data has not come. */
 export function Unloaded({ error }: { error: unknown }) {
-  const t = useTranslate();
-  return error ? (
-    <Page.Error content={explanationOf(error) ?? t('error.unknown')} />
-  ) : (
-    <Page.Loading />
-  );
+  const messageOf = useErrorMessage();
+  return error ? <Page.Error content={messageOf(error)} /> : <Page.Loading />;
+}
+
+/** Session storage belongs to one tab, and outlasts a reload. */
+function withLastQuery(path: string): string {
+  return path + (sessionStorage.getItem(queryKey(path)) ?? '');
+}
+
+function queryKey(path: string): string {
+  return `${PLUGIN_ID}:query:${path}`;
 }

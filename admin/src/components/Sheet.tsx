@@ -1,5 +1,6 @@
 import { Button, Modal } from '@strapi/design-system';
-import type { KeyboardEvent, ReactNode } from 'react';
+import { useEffect, type KeyboardEvent, type ReactNode } from 'react';
+import { ignoreSecondClick } from '../hooks/double-click';
 import { useTranslate } from '../translations/messages';
 import { useConfirm } from './Confirmation';
 import { Stack } from './Stack';
@@ -17,6 +18,12 @@ interface Props {
 export function Sheet({ title, action, loss, onClose, children }: Props) {
   const t = useTranslate();
   const confirm = useConfirm();
+  // A double click that opens or closes the modal must not press what comes up under the pointer.
+  useEffect(() => {
+    ignoreSecondClick();
+    return ignoreSecondClick;
+  }, []);
+
   async function dismiss() {
     const question = { title: t('close.ask'), action: t('close') };
     if (!loss || (await confirm({ ...question, text: loss }))) onClose();
@@ -31,7 +38,7 @@ export function Sheet({ title, action, loss, onClose, children }: Props) {
         <Modal.Body>
           <Stack gap={5}>{children}</Stack>
         </Modal.Body>
-        <Modal.Footer>
+        <Modal.Footer wrap="wrap" gap={2}>
           <Button variant="tertiary" onClick={onClose}>
             {t('close')}
           </Button>

@@ -6,8 +6,17 @@ interface Props {
   isMuted?: boolean;
   isSmall?: boolean;
   isBold?: boolean;
+  /** A short value, such as a time, that a table must not squeeze into a sliver. */
   isUnbroken?: boolean;
 }
+
+const WRAPPING = { whiteSpace: 'normal', overflowWrap: 'anywhere' } as const;
+const UNBROKEN = {
+  ...WRAPPING,
+  width: 'max-content',
+  maxWidth: 'var(--unbroken-width, 100%)',
+  textWrap: 'balance',
+} as const;
 
 /** A paragraph that wraps anywhere, in a table too, since it may hold a long URL. */
 export function Text({ children, isMuted, isSmall, isBold, isUnbroken }: Props) {
@@ -17,7 +26,7 @@ export function Text({ children, isMuted, isSmall, isBold, isUnbroken }: Props) 
       variant={isSmall ? 'pi' : 'omega'}
       fontWeight={isBold ? 'semiBold' : undefined}
       textColor={isMuted ? 'neutral600' : 'neutral800'}
-      style={{ whiteSpace: isUnbroken ? 'nowrap' : 'normal', overflowWrap: 'anywhere' }}
+      style={isUnbroken ? UNBROKEN : WRAPPING}
     >
       {children}
     </Typography>

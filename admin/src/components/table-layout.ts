@@ -1,0 +1,97 @@
+import { css } from 'styled-components';
+
+/** It asks about the table's own room, of which the side navigation may take much. */
+export const WHEN_NARROW = '@container (max-width: 700px)';
+
+/**
+ * Keeps the last cell of each row, which holds its actions, in sight in any of the design system's
+ * tables. Left alone, they scroll sideways. Here the cell stays at the edge of a wide table, and
+ * the rows of a narrow one become cards.
+ */
+export const tableLayout = css`
+  div:has(> table[role='grid']) {
+    container-type: inline-size;
+    padding-inline: ${({ theme }) => theme.spaces[4]};
+  }
+
+  table[role='grid'] {
+    --unbroken-width: 13rem;
+
+    th:not(:first-child),
+    td:not(:first-child) {
+      padding-inline: ${({ theme }) => theme.spaces[3]};
+    }
+
+    td:first-child {
+      padding-block: ${({ theme }) => theme.spaces[3]};
+    }
+
+    :is(th, td):last-child:not(:first-child) {
+      position: sticky;
+      right: -${({ theme }) => theme.spaces[4]};
+      background: ${({ theme }) => theme.colors.neutral0};
+
+      > div {
+        flex-wrap: wrap;
+        justify-content: flex-end;
+      }
+    }
+
+    ${WHEN_NARROW} {
+      --unbroken-width: 100%;
+      display: block;
+
+      thead,
+      tbody {
+        display: block;
+        border: 0;
+      }
+
+      tr {
+        display: flex;
+        flex-wrap: wrap;
+        align-items: flex-start;
+        gap: ${({ theme }) => `${theme.spaces[3]} ${theme.spaces[5]}`};
+        padding-block: ${({ theme }) => theme.spaces[4]};
+      }
+
+      tr > :is(th, td):nth-child(n) {
+        width: auto;
+        min-width: 0;
+        max-width: 100%;
+        height: auto;
+        padding: 0;
+      }
+
+      /* Screen readers keep the headings. Of the others, only "select all" is of use. */
+      thead tr:not(:has([role='checkbox'])),
+      thead th:not(:has([role='checkbox'])) {
+        position: absolute;
+        width: 1px;
+        height: 1px;
+        padding: 0;
+        overflow: hidden;
+        clip-path: inset(50%);
+      }
+
+      /* The cell that names the row has a line to itself, or shares it with the row's checkbox. */
+      td:first-child:not(:has([role='checkbox'])) {
+        flex-basis: 100%;
+      }
+
+      td:first-child:has([role='checkbox']) + td {
+        flex: 1 1 80%;
+      }
+
+      td:empty {
+        display: none;
+      }
+
+      td:last-child:not(:first-child) {
+        position: static;
+        align-self: flex-end;
+        margin-left: auto;
+      }
+    }
+  }
+`;
