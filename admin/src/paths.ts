@@ -12,6 +12,8 @@ export const paths = {
   newMapping: `${HOME}/mappings/new`,
   mapping: (key: string, contentType: string) => `${HOME}/mappings/${key}/${contentType}`,
   mappers: `${HOME}/mappers`,
+  mapperRecords: (key: string, direction: 'sent' | 'received', status?: string) =>
+    `${HOME}/mappers/${key}/${direction}${status ? `?status=${status}` : ''}`,
   webhooks: `${HOME}/webhooks`,
   records: `${HOME}/records`,
   backfill: `${HOME}/backfill`,

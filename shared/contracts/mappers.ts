@@ -58,7 +58,7 @@ export interface MapperStatus {
   skipped: number;
   conflicts: number;
   follows: { did: string; checkedAt: string | null; reason: string | null }[];
-  /** The latest of each kind. */
+  /** The latest 20 of each kind. */
   problems: MapperProblem[];
 }
 

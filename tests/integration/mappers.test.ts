@@ -141,15 +141,35 @@ describe('on the way out', () => {
     expect(await site.writesDuring(() => site.app.sync.resync({ contentType: WALK }))).toEqual([]);
   });
 
-  it('fails an invalid record with the path of the field, until it is corrected', async () => {
+  it('fails an invalid record with the name of the entry’s field, until it is corrected', async () => {
     const entry = await publish({ title: 'Tags', keywords: `ok, ${'x'.repeat(21)}` });
     expect(await sent('Tags')).toBeUndefined();
     expect(await site.app.sync.status()).toMatchObject({ failed: 1, paused: false });
     expect(await problemsOf('failed')).toMatchObject([
-      { reason: expect.stringMatching(/^"Tags" was not sent: `tags\[1\]` is not valid/) },
+      {
+        reason: expect.stringMatching(
+          /^"Tags" was not sent: its field `keywords`, the record's `tags\[1\]`, is not valid/,
+        ),
+      },
     ]);
     await edit(entry, { keywords: 'ok' });
     expect(await sent('Tags')).toBeDefined();
+  });
+
+  it.each([
+    [{ title: null }, "its field `title`, the record's `name`, is empty. Fill it in"],
+    [{ title: 'Full', places: 0 }, 'its field `places` is not valid'],
+  ])('says of %j that %s', async (data, reason) => {
+    // The related entry has no record, which is only a warning and must not get the blame.
+    const topic = await site.app
+      .documents(TOPIC)
+      .create({ data: { name: 'no key' }, status: 'published' });
+    const { documentId } = await publish({ ...data, topic: topic.documentId });
+    await site.settled();
+    expect(await problemsOf('failed')).toMatchObject([{ reason: expect.stringContaining(reason) }]);
+    await walks.delete({ documentId });
+    await site.app.documents(TOPIC).delete({ documentId: topic.documentId });
+    await site.settled();
   });
 
   it('honours a literal key, and gives a key that is taken only once it is free', async () => {
@@ -488,6 +508,122 @@ describe('on the way in', () => {
       expect(await problemsOf('conflict')).toEqual([]);
     },
   );
+});
+
+describe('in the panel', () => {
+  let key;
+  const list = (path, user) => site.ask(`GET /mappers/${key}/${path}`, undefined, user);
+  const titlesOf = ({ results }) => results.map(({ details }) => details?.entry?.title);
+
+  beforeAll(async () => {
+    ({ key } = await statusOf());
+  });
+
+  it('gives each mapper’s fields and functions, and the handles that it follows', async () => {
+    await mappers.pull();
+    const [walk, topic, , note] = (await site.ask('GET /mappers')).mappers;
+    expect(walk.fields).toContainEqual({ entry: 'keywords', record: 'tags' });
+    expect(walk.follows).toMatchObject(
+      [friend, site.account].map(({ did, handle }) => ({ did, handle })),
+    );
+    expect(topic).toMatchObject({ rkey: 'name', functions: [] });
+    expect(note).toMatchObject({ fields: [], functions: ['toEntry', 'accepts'] });
+  });
+
+  it('pages through more than twenty failures, and retries one or all', async () => {
+    const data = Array.from({ length: 23 }, (_, index) => ({ title: `Full ${index}`, places: 0 }));
+    await site.publishTogether(data, WALK);
+    await site.settled();
+    const [first, second] = [
+      await list('sent?status=failed'),
+      await list('sent?status=failed&page=2'),
+    ];
+    expect(first.pagination).toEqual({ page: 1, pageSize: 20, pageCount: 2, total: 23 });
+    expect([...titlesOf(first), ...titlesOf(second)].sort()).toEqual(
+      data.map(({ title }) => title).sort(),
+    );
+
+    await site.app.run(
+      (strapi, uid) =>
+        strapi.db.query(uid).updateMany({ where: { places: 0 }, data: { places: 1 } }),
+      WALK,
+    );
+    const [{ id, details }] = second.results;
+    const viewer = await site.addAdmin('viewer', ['read']);
+    expect((await site.api(`POST /mappers/${key}/retry`, {}, viewer)).status).toBe(403);
+    const other = (await statusOf(TOPIC)).key;
+    expect(await site.ask(`POST /mappers/${other}/retry`, { ids: [id] })).toEqual({ queued: 0 });
+    expect(await site.ask(`POST /mappers/${key}/retry`, { ids: [id] })).toEqual({ queued: 1 });
+    const { uri } = await sent(details.entry.title);
+    expect((await list('sent')).results[0]).toMatchObject({
+      id,
+      status: 'synced',
+      details: { uri },
+    });
+    expect(await site.ask(`POST /mappers/${key}/retry`, {})).toEqual({ queued: 22 });
+    await site.settled();
+    expect((await list('sent?status=failed')).results).toEqual([]);
+  });
+
+  it('lists what came in with its author and entry, and what was skipped with its reason', async () => {
+    const good = await put(friend, { name: 'Saltings' });
+    await mappers.pull();
+    const bad = await put(friend, { name: 'Long', tags: ['x'.repeat(21)] });
+    await mappers.pull();
+    const author = { did: friend.did, handle: friend.handle };
+    const entry = { documentId: (await entryNamed('Saltings')).documentId, title: 'Saltings' };
+    const messages = [expect.stringContaining("the entry's field `keywords` cannot be filled")];
+    const skipped = { status: 'skipped', author, details: { uri: bad.uri, entry: null, messages } };
+
+    expect((await list('received?pageSize=2')).results).toMatchObject([
+      skipped,
+      { status: 'received', author, details: { uri: good.uri, entry, messages: [] } },
+    ]);
+    expect((await list('received?status=skipped')).results).toMatchObject([skipped]);
+    expect((await list('received?status=received')).pagination.total).toBe(
+      (await statusOf()).received,
+    );
+  });
+
+  it('links to no entry that has been deleted', async () => {
+    await walks.delete({ documentId: (await entryNamed('Saltings')).documentId });
+    const [{ details }] = (await list('received?status=received')).results;
+    expect(details).toMatchObject({ entry: null, uri: expect.stringContaining(friend.did) });
+  });
+
+  it('says truly whether a record that another app wrote or deleted is on the network', async () => {
+    const { uri, rkey } = await put(site.account, { name: 'Elsewhere' });
+    const row = async () =>
+      (await list('sent?pageSize=100')).results.find(
+        ({ details }) => details.entry?.title === 'Elsewhere',
+      );
+    await mappers.pull();
+    await site.settled();
+    expect(await row()).toMatchObject({ status: 'synced', details: { uri } });
+    await site.account.delete(WALKS, rkey);
+    await mappers.pull();
+    await site.settled();
+    expect(await row()).toMatchObject({ status: 'absent', details: { uri: null } });
+  });
+
+  it('names only the entries that the admin may read', async () => {
+    const action = 'plugin::content-manager.explorer.read';
+    const reader = await site.addAdmin('reader', ['read', { action, subject: WALK }]);
+    const outsider = await site.addAdmin('outsider', ['read']);
+    for (const path of ['sent?status=synced', 'received?status=received']) {
+      expect(titlesOf(await list(path, reader))).toContainEqual(expect.any(String));
+      const { results } = await list(path, outsider);
+      expect(new Set(results.map(({ details }) => details))).toEqual(new Set([null]));
+    }
+  });
+
+  it('answers a key or a status that it does not know with the cause', async () => {
+    expect(await site.api('GET /mappers/@gone/sent')).toMatchObject({
+      status: 404,
+      body: { error: { message: expect.stringContaining('No mapper has the key @gone') } },
+    });
+    expect((await site.api(`GET /mappers/${key}/received?status=failed`)).status).toBe(400);
+  });
 });
 
 it('purges what it has sent, and leaves what another app wrote', async () => {

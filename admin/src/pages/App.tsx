@@ -3,12 +3,21 @@ import { Navigate, Outlet, Route, Routes } from 'react-router-dom';
 import { Confirmations } from '../components/Confirmation';
 import { Verifications } from '../components/VerifyButton';
 import { HOME, paths } from '../paths';
-import { MAY_ENTER, MAY_REVIEW, MAY_SCHEDULE, useMay, useMayOnWebhooks } from '../permissions';
+import {
+  AllowedContext,
+  MAY_ENTER,
+  MAY_REVIEW,
+  MAY_SCHEDULE,
+  useAllowed,
+  useMay,
+  useMayOnWebhooks,
+} from '../permissions';
 import { BackfillPage } from './backfill/BackfillPage';
 import { ConnectionPage } from './connection/ConnectionPage';
 import { ContributorsPage } from './contributors/ContributorsPage';
 import { FeaturesPage } from './FeaturesPage';
 import { InboxPage } from './inbox/InboxPage';
+import { MapperRecordsPage } from './mappers/MapperRecordsPage';
 import { MappersPage } from './mappers/MappersPage';
 import { MappingPage } from './mappings/MappingPage';
 import { MappingsPage } from './mappings/MappingsPage';
@@ -23,6 +32,16 @@ import { SchedulePage } from './schedule/SchedulePage';
 import { WebhooksPage } from './webhooks/WebhooksPage';
 
 export default function App() {
+  const allowed = useAllowed();
+  if (!allowed) return <Page.Loading />;
+  return (
+    <AllowedContext.Provider value={allowed}>
+      <Pages />
+    </AllowedContext.Provider>
+  );
+}
+
+function Pages() {
   const mayRead = useMay('read');
   const mayReadWebhooks = useMayOnWebhooks('read');
   const elsewhere = useMay('review') ? paths.inbox : paths.schedule;
@@ -47,6 +66,11 @@ export default function App() {
                 />
                 <Route path="records" element={<RecordsPage />} />
                 <Route path="mappers" element={<MappersPage />} />
+                <Route path="mappers/:key/sent" element={<MapperRecordsPage direction="sent" />} />
+                <Route
+                  path="mappers/:key/received"
+                  element={<MapperRecordsPage direction="received" />}
+                />
                 <Route path="backfill" element={<BackfillPage />} />
                 <Route path="features" element={<FeaturesPage />} />
               </Route>

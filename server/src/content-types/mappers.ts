@@ -36,7 +36,7 @@ export const mapperTypes = {
       seenAt: unixMilliseconds,
     },
     unique: { key: ['mapper', 'key'] },
-    indexes: { did: ['mapper', 'did'], entry: ['entry_id'] },
+    indexes: { did: ['mapper', 'did'], entry: ['entry_id'], seen: ['mapper', 'seen_at'] },
   }),
 
   follow: hiddenType({
@@ -45,6 +45,7 @@ export const mapperTypes = {
     attributes: {
       ...lease,
       did: string,
+      handle: string,
       seen: string,
       asked: integer,
       answered: integer,

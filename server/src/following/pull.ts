@@ -120,19 +120,26 @@ async function readIfFree(
   const lease = new Lease(name, follows, intervals);
   if (!(await lease.acquire())) return undefined;
 
-  const { asked = 0, failures = 0, seen = null } = (await follows.find(name)) ?? {};
+  const { asked = 0, failures = 0, seen = null, handle = null } = (await follows.find(name)) ?? {};
   const checkedAt = Date.now();
   try {
     const reading = await readRepo(context, followed, {
       ...options,
       lease,
+      handle,
       seen: options.full ? null : seen,
     });
     // A record that was being written is looked at again soon.
     const outcome = reading.isUnsure
       ? { failures: failures + 1, answered: asked }
       : { failures: 0, answered: asked };
-    await follows.update(name, { ...outcome, seen: reading.seen, fault: null, checkedAt });
+    await follows.update(name, {
+      ...outcome,
+      seen: reading.seen,
+      handle: reading.handle,
+      fault: null,
+      checkedAt,
+    });
     return { ...reading, fault: null };
   } catch (error) {
     if (error instanceof LeaseLostError) return undefined;

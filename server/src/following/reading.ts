@@ -1,10 +1,12 @@
 // One look at one collection of one followed repo.
 
-import { AtUri } from '@atproto/syntax';
+import { AtUri, isValidHandle } from '@atproto/syntax';
 import type { PullCounts } from '../../../shared/contracts/mappers';
 import { explainFailure } from '../lexicons/catalog';
 import { Lexicon } from '../mapping/lexicon';
 import { UnavailableError } from '../network/errors';
+import type { Whereabouts } from '../network/identity';
+import type { Strangers } from '../network/strangers';
 import type { PublishingContext } from '../publishing/context';
 import { strangersOf } from '../publishing/strangers';
 import type { MapperOutlet } from '../publishing/targets';
@@ -16,6 +18,7 @@ import type { Setting } from './standing';
 export interface Reading {
   /** What the next reading need not go on for, if it is the same then. */
   seen: string | null;
+  handle: string | null;
   hasCreated: boolean;
   /** Some record refers to what is not here yet. */
   isIncomplete: boolean;
@@ -26,6 +29,8 @@ export interface Reading {
 interface Terms {
   lease: Lease;
   seen: string | null;
+  /** The author's, as the last reading found it. */
+  handle: string | null;
   full?: boolean;
   /** Is added to. */
   counts?: PullCounts;
@@ -42,11 +47,17 @@ export async function readRepo(
   if (!(lexicon instanceof Lexicon))
     throw new UnavailableError(explainFailure(lexicon).slice(0, -1));
   const ownership = await ownershipOf(context, mapper, did);
-  const repo = await (await strangersOf(context, account)).open(did);
+  const strangers = await strangersOf(context, account);
+  const repo = await strangers.open(did);
   const revision = await repo.revision();
   const seen = revision ? `${mapper.mapping.fingerprint} ${revision}`.slice(0, 255) : null;
   const reading = { seen, hasCreated: false, isIncomplete: false, isUnsure: false };
-  if (seen && seen === terms.seen) return reading;
+  const checkHandle = () => verifiedHandle(strangers, repo.identity, terms.handle);
+  if (seen && seen === terms.seen) {
+    // A change of handle does not move the revision.
+    const isSame = repo.identity.handle?.toLowerCase() === terms.handle;
+    return { ...reading, handle: isSame ? terms.handle : await checkHandle() };
+  }
 
   const receiver = new Receiver({ context, mapper, lexicon, repo, ownership }, full);
   function note({ action, isConflict, isIncomplete }: Outcome): void {
@@ -69,7 +80,20 @@ export async function readRepo(
     const isGone = await repo.prove(collection, new AtUri(uri).rkey, null);
     note(isGone ? await receiver.receive(uri) : { action: 'unsure' });
   }
-  return { ...reading, seen: reading.isIncomplete || reading.isUnsure ? null : seen };
+  const isDone = !reading.isIncomplete && !reading.isUnsure;
+  return { ...reading, seen: isDone ? seen : null, handle: await checkHandle() };
+}
+
+/** A DID document can claim any handle, so it counts only if it resolves to that DID. */
+async function verifiedHandle(strangers: Strangers, identity: Whereabouts, known: string | null) {
+  const claimed = identity.handle?.toLowerCase();
+  if (!claimed || !isValidHandle(claimed)) return null;
+  try {
+    return (await strangers.resolveHandle(claimed)) === identity.did ? claimed : null;
+  } catch {
+    // An outage says nothing against a handle that was verified before.
+    return claimed === known ? known : null;
+  }
 }
 
 async function ownershipOf(context: PublishingContext, { mapping }: MapperOutlet, did: string) {

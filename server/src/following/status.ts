@@ -36,9 +36,9 @@ async function describe(context: PublishingContext, mapper: MapperOutlet): Promi
     pending: (await outbox.count(key))[MAPPER_SOURCE] ?? 0,
     synced: await reports.count(MAPPER_SOURCE, key, 'synced'),
     failed: await reports.count(MAPPER_SOURCE, key, 'failed'),
-    received: await receipts.count(key, 'entryId'),
-    skipped: await receipts.count(key, 'fault'),
-    conflicts: await receipts.count(key, 'conflict'),
+    received: await receipts.count(key, ['entryId']),
+    skipped: await receipts.count(key, ['fault']),
+    conflicts: await receipts.count(key, ['conflict']),
     follows: followedBy([mapper]).map(({ name, did }) => {
       const { checkedAt, fault = null } = rows[name] ?? {};
       return {
@@ -76,11 +76,8 @@ async function problemsOf(context: PublishingContext, { publication, mapping }: 
     ofState('failed', state, state.lastError ?? ''),
   );
   for (const remark of ['conflict', 'fault', 'note'] as const) {
-    for (const { uri, entryId: documentId, entryLocale: locale, ...rest } of await receipts.latest(
-      key,
-      remark,
-      SHOWN,
-    )) {
+    const latest = await receipts.latest(key, [remark], { limit: SHOWN });
+    for (const { uri, entryId: documentId, entryLocale: locale, ...rest } of latest) {
       problems.push({
         kind: REMARKS[remark],
         reason: rest[remark] ?? '',

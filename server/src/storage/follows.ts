@@ -8,6 +8,8 @@ import { TABLES } from './tables';
 export interface Follow {
   name: string;
   did: string;
+  /** It is null unless it led back to the DID when it was last resolved. */
+  handle: string | null;
   /** The repo's revision and the mapper's fingerprint, if the last reading left nothing undone. */
   seen: string | null;
   /** Counts the requests for a reading. One is due while `answered` is behind. */

@@ -29,6 +29,8 @@ export interface Receipt {
   note: string | null;
   /** It stays until an admin dismisses it. */
   conflict: string | null;
+  /** When it was last saved, in Unix milliseconds. */
+  seenAt: number;
 }
 
 export type Remark = 'entryId' | 'fault' | 'note' | 'conflict';
@@ -48,16 +50,24 @@ export class ReceiptTable {
     return this.find((query) => query.whereIn('mapper', mappers).where({ key: hashKey(uri) }));
   }
 
-  /** The latest of those that have `remark`. */
-  latest(mapper: string, remark: Remark, limit: number): Promise<Receipt[]> {
+  /** The latest of those that have any of `remarks`. */
+  latest(
+    mapper: string,
+    remarks: Remark[],
+    { offset = 0, limit }: { offset?: number; limit: number },
+  ): Promise<Receipt[]> {
     return this.find((query) =>
-      having(query, mapper, remark).orderBy('seen_at', 'desc').limit(limit),
+      having(query, mapper, remarks)
+        .orderBy('seen_at', 'desc')
+        .orderBy('id', 'desc')
+        .offset(offset)
+        .limit(limit),
     );
   }
 
-  async count(mapper: string, remark: Remark): Promise<number> {
+  async count(mapper: string, remarks: Remark[]): Promise<number> {
     const [row] = await this.db.select<{ total: unknown }>(TABLES.receipts, (query) =>
-      having(query, mapper, remark).count({ total: '*' }),
+      having(query, mapper, remarks).count({ total: '*' }),
     );
     return Number(row?.total);
   }
@@ -86,10 +96,16 @@ export class ReceiptTable {
 
   private async find(narrow: (query: Query) => Query): Promise<Receipt[]> {
     const rows = await this.db.select<Receipt>(TABLES.receipts, narrow);
-    return rows.map((row) => ({ ...row, isIncomplete: Boolean(row.isIncomplete) }));
+    return rows.map((row) => ({
+      ...row,
+      isIncomplete: Boolean(row.isIncomplete),
+      seenAt: Number(row.seenAt),
+    }));
   }
 }
 
-function having(query: Query, mapper: string, remark: Remark): Query {
-  return query.where({ mapper }).whereNotNull(toColumn(remark));
+function having(query: Query, mapper: string, remarks: Remark[]): Query {
+  return query.where({ mapper }).where((any) => {
+    for (const remark of remarks) any.orWhereNotNull(toColumn(remark));
+  });
 }

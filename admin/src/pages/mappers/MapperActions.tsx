@@ -1,34 +1,27 @@
+// A mapper's buttons. Each of them takes the permission to resync.
+
 import { Button } from '@strapi/design-system';
-import type { MapperStatus, Pulled } from '../../../../shared/contracts/mappers';
-import { useDismissConflicts, usePull } from '../../api/mappers';
+import type { MapperStatus } from '../../../../shared/contracts/mappers';
+import { useDismissConflicts, usePull, useRetrySent } from '../../api/mappers';
 import { usePlanResync, useResync } from '../../api/operations';
 import { useConfirm } from '../../components/Confirmation';
 import { useAttempt, useNotify } from '../../hooks/useAttempt';
 import { useMay } from '../../permissions';
 import { useTranslate } from '../../translations/messages';
 
-export function MapperActions({ mapper }: { mapper: MapperStatus }) {
+interface Props {
+  mapper: MapperStatus;
+}
+
+export function ResyncButton({ mapper: { contentType } }: Props) {
   const t = useTranslate();
   const attempt = useAttempt();
-  const notify = useNotify();
   const confirm = useConfirm();
-  const mayResync = useMay('resync');
-  const [pull, { isLoading: isPulling }] = usePull();
-  const [plan, { isLoading: isPlanning }] = usePlanResync();
+  const [plan, { isLoading }] = usePlanResync();
   const [resync] = useResync();
-  const [dismiss] = useDismissConflicts();
-  if (!mayResync) return null;
-  const { key, collection, contentType } = mapper;
+  if (!useMay('resync')) return null;
 
-  async function read() {
-    const pulled: Pulled | undefined = await attempt(pull({ collection }));
-    if (!pulled) return;
-    const { created, updated, deleted, faults } = pulled;
-    if (faults[0]) notify.warning(faults[0].reason);
-    else notify.success(t('mapper.pulled', { created, updated, deleted }));
-  }
-
-  async function send() {
+  async function handleClick() {
     const planned = await attempt(plan({ contentType }));
     if (!planned) return;
     const { creates, updates, removals, problems } = planned;
@@ -36,24 +29,61 @@ export function MapperActions({ mapper }: { mapper: MapperStatus }) {
     if (!(await confirm({ title: t('mapper.resync'), text, action: t('mapper.resync') }))) return;
     await attempt(resync({ contentType }), ({ queued }) => t('queued', { count: queued }));
   }
-
   return (
-    <>
-      {mapper.conflicts > 0 && (
-        <Button variant="tertiary" onClick={() => void attempt(dismiss(key))}>
-          {t('mapper.dismiss')}
-        </Button>
-      )}
-      {mapper.sends && (
-        <Button variant="secondary" loading={isPlanning} onClick={() => void send()}>
-          {t('mapper.resync')}
-        </Button>
-      )}
-      {mapper.follows.length > 0 && (
-        <Button variant="secondary" loading={isPulling} onClick={() => void read()}>
-          {t('mapper.pull')}
-        </Button>
-      )}
-    </>
+    <Button variant="secondary" loading={isLoading} onClick={() => void handleClick()}>
+      {t('mapper.resync')}
+    </Button>
+  );
+}
+
+/** With `full`, the records that were skipped get another try. */
+export function PullButton({ mapper: { collection }, full }: Props & { full?: boolean }) {
+  const t = useTranslate();
+  const attempt = useAttempt();
+  const notify = useNotify();
+  const [pull, { isLoading }] = usePull();
+  if (!useMay('resync')) return null;
+
+  async function handleClick() {
+    const pulled = await attempt(pull({ collection, full }));
+    if (!pulled) return;
+    const { created, updated, deleted, skipped, faults } = pulled;
+    const counts = t('mapper.pulled', { created, updated, deleted, skipped });
+    if (faults[0]) notify.warning(`${faults[0].did}: ${faults[0].reason} ${counts}`);
+    else if (skipped > 0) notify.warning(counts);
+    else notify.success(counts);
+  }
+  return (
+    <Button variant="secondary" loading={isLoading} onClick={() => void handleClick()}>
+      {t(full ? 'mapper.pull.full' : 'mapper.pull')}
+    </Button>
+  );
+}
+
+/** Without `ids`, for every record of the mapper that has failed. */
+export function RetrySentButton({ mapper: { key }, ids }: Props & { ids?: number[] }) {
+  const t = useTranslate();
+  const attempt = useAttempt();
+  const [retry, { isLoading }] = useRetrySent();
+  if (!useMay('resync')) return null;
+
+  const handleClick = () =>
+    attempt(retry({ key, ids }), ({ queued }) => t('queued', { count: queued }));
+  return (
+    <Button variant="secondary" loading={isLoading} onClick={() => void handleClick()}>
+      {t(ids ? 'retry' : 'retry.failed')}
+    </Button>
+  );
+}
+
+export function DismissButton({ mapper: { key } }: Props) {
+  const t = useTranslate();
+  const attempt = useAttempt();
+  const [dismiss, { isLoading }] = useDismissConflicts();
+  if (!useMay('resync')) return null;
+  return (
+    <Button variant="secondary" loading={isLoading} onClick={() => void attempt(dismiss(key))}>
+      {t('mapper.dismiss')}
+    </Button>
   );
 }

@@ -1,4 +1,4 @@
-import { useMappers } from '../../api/mappers';
+import { KEPT_FRESH, useMappers } from '../../api/mappers';
 import { Notice } from '../../components/Notice';
 import { Screen, Unloaded } from '../../components/Screen';
 import { Section } from '../../components/Section';
@@ -7,13 +7,11 @@ import { Text } from '../../components/Text';
 import { useTranslate } from '../../translations/messages';
 import { MapperSection } from './MapperSection';
 
-const REFRESH_MS = 3_000;
-
 export function MappersPage() {
   const t = useTranslate();
-  const { data, error } = useMappers({ pollingInterval: REFRESH_MS });
+  const { data, error } = useMappers(KEPT_FRESH);
   if (!data) return <Unloaded error={error} />;
-  const { mappers, stream } = data;
+  const { mappers, stream, pollEveryMinutes } = data;
 
   return (
     <Screen title={t('mappers.title')} subtitle={t('mappers.subtitle')} error={error}>
@@ -28,6 +26,7 @@ export function MappersPage() {
       >
         {stream?.reason && <Text>{stream.reason}</Text>}
         {stream?.state === 'idle' && <Text>{t('stream.idle')}</Text>}
+        <Text isMuted>{t('stream.polling', { minutes: pollEveryMinutes })}</Text>
       </Section>
     </Screen>
   );
