@@ -9,7 +9,7 @@ import {
   useSandbox,
   waitFor,
 } from '../integration/site';
-import { inSequence, openPanel, withPanel } from './panel';
+import { ROLES, inSequence, openPanelAs, withPanel } from './panel';
 
 const sandbox = useSandbox({ intervals: SHORT_WAITS });
 const config = {
@@ -17,7 +17,14 @@ const config = {
   alerts: { afterMinutes: 0.02 },
 };
 const step = inSequence();
+const reading = mayOnArticles('read');
 let site, entry, admin, editor;
+
+/** Each step is taken by an admin who may do no more than it needs. */
+async function continueAs(permissions) {
+  await admin.close();
+  admin = await openPanelAs(site, permissions);
+}
 
 beforeAll(async () => {
   const laptop = await (await sandbox.newSite()).start({ config, env: {} });
@@ -25,11 +32,8 @@ beforeAll(async () => {
   await laptop.app.stop();
 
   site = await withPanel(await sandbox.newSite({ copyOf: laptop }), { config });
-  const reading = mayOnArticles('read');
-  admin = await openPanel(site, {
-    user: await site.addAdmin('ops', ['read', 'configure', 'resync', reading]),
-  });
-  editor = await openPanel(site, { user: await site.addAdmin('editor', [reading]) });
+  admin = await openPanelAs(site, [...ROLES.viewer, reading]);
+  editor = await openPanelAs(site, [reading]);
 });
 afterAll(async () => {
   for (const { close } of [admin, editor]) await close();
@@ -49,12 +53,16 @@ step(
     await admin.edit(entry);
     await admin.see('comes from another deployment', admin.sidePanel);
     await admin.link('Open the overview', admin.sidePanel).click();
+    await admin.see('comes from another deployment', admin.region('Needs attention'));
+    expect(await admin.button('See what would be sent').count()).toBe(0);
   },
 );
 
 step(
   'an admin sees what would be sent, may change their mind, and then lets it go on',
   async () => {
+    await continueAs([...ROLES.configurer, reading]);
+    await admin.go();
     const { button, dialog, see } = admin;
     const sendPosts = dialog.getByRole('checkbox', { name: 'Send this post too' });
     await button('See what would be sent').click();
@@ -75,6 +83,7 @@ step(
 );
 
 step('an admin removes the orphans that they choose', async () => {
+  await continueAs([...ROLES.configurer, ...ROLES.operator]);
   const { button, dialog, see, page } = admin;
   for (const title of ['Keep me', 'Remove me']) {
     const record = {
@@ -102,6 +111,7 @@ step('an admin removes the orphans that they choose', async () => {
 });
 
 step('a stall shows in the same places', async () => {
+  await continueAs(ROLES.viewer);
   site.proxy.inject('applyWrites', () => 502);
   await site.republish(entry, { title: 'Edited' });
   await site.statusWhen(({ health }) => health === 'stalled');

@@ -1,8 +1,8 @@
 // The one journey that the gate takes through the browser.
 
-import { useSandbox } from '../integration/site';
+import { ARTICLE, useSandbox } from '../integration/site';
 import { startSiteServer } from '../sandbox/site-server';
-import { openPanel, publishSpringTides, withPanel } from './panel';
+import { ROLES, mayOnEntries, openPanelAs, publishSpringTides, withPanel } from './panel';
 
 const sandbox = useSandbox();
 const config = { publications: [] };
@@ -13,7 +13,13 @@ beforeAll(async () => {
   await withPanel(site, { config, env: { ...site.env, ATPROTO_IDENTIFIER: undefined } });
   web = await startSiteServer(site.app);
   old = (await publishSpringTides(site)).entry;
-  admin = await openPanel(site);
+  admin = await openPanelAs(site, [
+    ...ROLES.configurer,
+    ...ROLES.operator,
+    // The mapping's preview shows an entry, and the icon is chosen in the media library.
+    ...(await mayOnEntries(site, ARTICLE, 'read')),
+    { action: 'plugin::upload.read' },
+  ]);
 });
 afterEach(() => expect(admin.errors).toEqual([]));
 afterAll(async () => {

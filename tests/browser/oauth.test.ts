@@ -2,12 +2,12 @@
 
 import { ARTICLE, articleMapping, tides, useSandbox } from '../integration/site';
 import { answerConsent } from '../sandbox/browser';
-import { inSequence, openPanel, withPanel } from './panel';
+import { ROLES, inSequence, mayOnEntries, openPanelAs, withPanel } from './panel';
 
 const sandbox = useSandbox();
 const step = inSequence();
 const config = { publications: [] };
-let site, admin;
+let site, admin, editor;
 
 /** From a sheet that is open. */
 async function consent(decision = 'accept') {
@@ -24,10 +24,11 @@ async function disconnect(consequence) {
 
 beforeAll(async () => {
   site = await withPanel(await sandbox.newSite(), { config, env: {} });
-  admin = await openPanel(site);
+  admin = await openPanelAs(site, ROLES.configurer);
+  editor = await openPanelAs(site, await mayOnEntries(site, ARTICLE, 'read', 'update', 'publish'));
 });
-afterEach(() => expect(admin.errors).toEqual([]));
-afterAll(() => admin?.close());
+afterEach(() => expect([...admin.errors, ...editor.errors]).toEqual([]));
+afterAll(() => Promise.all([admin?.close(), editor?.close()]));
 
 step('says why a handle cannot be used, and changes nothing when consent is denied', async () => {
   const { page, button, link, see, dialog } = admin;
@@ -49,7 +50,7 @@ step('says why a handle cannot be used, and changes nothing when consent is deni
 });
 
 step('comes back connected and still logged in, and publishes with the grant', async () => {
-  const { page, button, see, dialog, sidePanel } = admin;
+  const { page, button, see, dialog } = admin;
   await button('Connect').click();
   await dialog.getByLabel('Handle').fill(site.account.handle);
   await consent();
@@ -63,19 +64,19 @@ step('comes back connected and still logged in, and publishes with the grant', a
   await site.ask('POST /publications', { settings: { name: 'Tides', url: tides.url } });
   await site.ask(`PUT /publications/tides/mappings/${ARTICLE}`, { settings: articleMapping });
   const draft = await site.draft();
-  await admin.edit(draft);
-  await button('Publish').click();
-  await see('at://', sidePanel);
-  expect(await sidePanel.innerText()).toContain((await site.recordOf(draft)).uri);
+  await editor.edit(draft);
+  await editor.button('Publish').click();
+  await editor.see('at://', editor.sidePanel);
+  expect(await editor.sidePanel.innerText()).toContain((await site.recordOf(draft)).uri);
 });
 
 step('tells the editor of a revocation, and sends the queue after connecting again', async () => {
-  const { button, see, sidePanel } = admin;
+  const { button, see } = admin;
   await site.network.revokeGrants(site.account);
   const draft = await site.draft();
-  await admin.edit(draft);
-  await button('Publish').click();
-  await see('Publishing to the network is paused', sidePanel);
+  await editor.edit(draft);
+  await editor.button('Publish').click();
+  await editor.see('Publishing to the network is paused', editor.sidePanel);
 
   await admin.go('connection');
   await button('Connect again', admin.region('Account')).waitFor();

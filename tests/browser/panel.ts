@@ -63,6 +63,45 @@ export async function openPanel({ app }, options) {
   };
 }
 
+/** The least that docs/panel.md asks for each job. */
+export const ROLES = {
+  viewer: ['read'],
+  configurer: ['read', 'configure'],
+  operator: ['read', 'resync'],
+  reviewer: ['review'],
+  scheduler: ['schedule'],
+};
+
+/** Strapi's own permissions on webhooks. */
+export function mayOnWebhooks(...verbs) {
+  return verbs.map((verb) => ({ action: `admin::webhooks.${verb}` }));
+}
+
+/** The Content Manager's permissions on every field of a content type, in English. */
+export async function mayOnEntries({ app }, subject, ...verbs) {
+  const { fields, isLocalized } = await app.run((strapi, uid) => {
+    const [model, { components }] = [strapi.contentType(uid), strapi];
+    return {
+      fields: strapi.service('admin::content-type').getNestedFields(model, { components }),
+      isLocalized: model.pluginOptions?.i18n?.localized,
+    };
+  }, subject);
+  return verbs.map((verb) => ({
+    action: `plugin::content-manager.explorer.${verb}`,
+    subject,
+    properties: { ...(verb !== 'publish' && { fields }), ...(isLocalized && { locales: ['en'] }) },
+  }));
+}
+
+let admins = 0;
+
+/** `openPanel` for a new admin, who has only `permissions`. */
+export async function openPanelAs(site, permissions, options) {
+  admins += 1;
+  const user = await site.addAdmin(`admin${admins}`, [...new Set(permissions)]);
+  return openPanel(site, { user, ...options });
+}
+
 /** Like `it`, for tests that build on each other. After one has failed, the others do at once. */
 export function inSequence() {
   let unfinished;

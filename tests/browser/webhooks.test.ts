@@ -1,6 +1,6 @@
 import { tides, useSandbox } from '../integration/site';
 import { startWebhookReceiver } from '../sandbox/webhook-receiver';
-import { inSequence, openPanel, withPanel } from './panel';
+import { ROLES, inSequence, mayOnWebhooks, openPanelAs, withPanel } from './panel';
 
 const EVENT = 'atproto.site-changed';
 const HANDLER = '/.well-known/strapi-atproto-webhook';
@@ -25,12 +25,10 @@ beforeAll(async () => {
   // In production, Strapi's own form saves no webhook on loopback.
   await withPanel(site, { config, env: { ...site.env, NODE_ENV: 'development' } });
   await site.settled();
-  const verbs = ['read', 'create', 'update', 'delete'];
-  const user = await site.addAdmin('builder', [
-    ...['read', 'configure'],
-    ...verbs.map((verb) => ({ action: `admin::webhooks.${verb}` })),
+  admin = await openPanelAs(site, [
+    ...ROLES.configurer,
+    ...mayOnWebhooks('read', 'create', 'update'),
   ]);
-  admin = await openPanel(site, { user });
 });
 afterAll(() => Promise.all([admin?.close(), receiver.stop()]));
 
@@ -103,6 +101,15 @@ step('keeps the event and the secret when Strapi’s own form saves the webhook'
 });
 
 step('removes a webhook after asking, and leaves one its other events', async () => {
+  expect(await admin.button('Test').count()).toBe(1);
+  expect(await admin.button('Remove').count()).toBe(0);
+  expect(admin.errors).toEqual([]);
+  await admin.close();
+  admin = await openPanelAs(site, [
+    ...ROLES.configurer,
+    ...mayOnWebhooks('read', 'update', 'delete'),
+  ]);
+  await admin.go('webhooks');
   const { see, button, region, dialog } = admin;
   await button('Remove', region('Build hook')).click();
   await button('Cancel', dialog).click();
