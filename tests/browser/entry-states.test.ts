@@ -1,17 +1,12 @@
 // What an editor and an admin are told about entries that are not simply on the network.
 
 import { addPublication, deletePublication, saveMapping } from '../integration/panel';
-import { ARTICLE, NOTE, mayOnArticles, useSandbox, waitFor } from '../integration/site';
+import { ARTICLE, NOTE, useSandbox, waitFor } from '../integration/site';
 import { WALK, walkLexicon, walkMapper } from '../sandbox/walks';
-import { inSequence, openPanel, withPanel } from './panel';
+import { ROLES, inSequence, mayOnEntries, openPanelAs, withPanel } from './panel';
 
 const sandbox = useSandbox({ lexicons: [walkLexicon] });
 const step = inSequence();
-const mayOn = (subject, verb) => ({
-  action: `plugin::content-manager.explorer.${verb}`,
-  subject,
-  properties: verb === 'publish' ? {} : { fields: ['title'] },
-});
 let site, key, editor, admin;
 
 const openEntry = (uid, id) =>
@@ -23,14 +18,13 @@ beforeAll(async () => {
   await withPanel(site, { config });
   key = await addPublication(site, 'Tides');
 
-  const mayEdit = [
-    ...['read', 'update', 'publish'].map((verb) => mayOnArticles(verb)),
-    ...['read', 'create'].map((verb) => mayOn(NOTE, verb)),
-    ...['read', 'publish'].map((verb) => mayOn(WALK, verb)),
-  ];
-  editor = await openPanel(site, { user: await site.addAdmin('editor', mayEdit) });
-  const mayConfigure = ['read', 'configure', 'resync', mayOnArticles('read')];
-  admin = await openPanel(site, { user: await site.addAdmin('operator', mayConfigure) });
+  editor = await openPanelAs(site, [
+    ...(await mayOnEntries(site, ARTICLE, 'read', 'update', 'publish')),
+    ...(await mayOnEntries(site, NOTE, 'read', 'create')),
+    ...(await mayOnEntries(site, WALK, 'read')),
+  ]);
+  const mayRead = await mayOnEntries(site, ARTICLE, 'read');
+  admin = await openPanelAs(site, [...ROLES.configurer, ...ROLES.operator, ...mayRead]);
 });
 afterEach(() => expect([...editor.errors, ...admin.errors]).toEqual([]));
 afterAll(async () => {

@@ -2,13 +2,19 @@
 
 import { ARTICLE, DOCUMENT, gate, mayOnArticles, useSandbox, waitFor } from '../integration/site';
 import { startSiteServer } from '../sandbox/site-server';
-import { inSequence, openPanel, publishSpringTides, withPanel } from './panel';
+import {
+  ROLES,
+  inSequence,
+  mayOnEntries,
+  openPanel,
+  openPanelAs,
+  publishSpringTides,
+  withPanel,
+} from './panel';
 
 const sandbox = useSandbox();
 const step = inSequence();
 const config = { publications: [] };
-const fields = ['title', 'slug', 'summary', 'body', 'date', 'cover', 'topics', 'keywords'];
-const mayRead = mayOnArticles('read', { fields });
 let site, web, admin, editor, old;
 
 beforeAll(async () => {
@@ -31,10 +37,9 @@ beforeAll(async () => {
   await site.app.sync.resync();
   await site.recordOf(old);
   await site.ask(`POST /publications/${key}/verify`);
-  const mayEdit = [mayRead, mayOnArticles('update', { fields }), mayOnArticles('publish')];
-  editor = await openPanel(site, { user: await site.addAdmin('editor', mayEdit) });
-  const mayAdminister = ['read', 'configure', 'resync', mayOnArticles('read', { fields: null })];
-  admin = await openPanel(site, { user: await site.addAdmin('operator', mayAdminister) });
+  editor = await openPanelAs(site, await mayOnEntries(site, ARTICLE, 'read', 'update', 'publish'));
+  const mayRead = await mayOnEntries(site, ARTICLE, 'read');
+  admin = await openPanelAs(site, [...ROLES.configurer, ...ROLES.operator, ...mayRead]);
 });
 afterEach(() => expect([...admin.errors, ...editor.errors]).toEqual([]));
 afterAll(async () => {

@@ -1,6 +1,5 @@
 import { Flex } from '@strapi/design-system';
 import { SearchInput, Table, useTable } from '@strapi/strapi/admin';
-import { styled } from 'styled-components';
 import { RECORD_STATUSES } from '../../../../shared/contracts/panel/records';
 import { useStatus } from '../../api/operations';
 import { useRecords } from '../../api/records';
@@ -16,34 +15,6 @@ import { useTranslate } from '../../translations/messages';
 import { RecordRow } from './RecordRow';
 
 const STATUSES = [...RECORD_STATUSES, 'warned'] as const;
-
-/** On a narrow screen a row's status and buttons go under its entry, so that none scrolls away. */
-const Wrapping = styled.div`
-  @media (max-width: 900px) {
-    table,
-    thead,
-    tbody {
-      display: block;
-    }
-    tr {
-      display: grid;
-      grid-template-columns: auto minmax(0, 1fr);
-    }
-    td,
-    th {
-      width: auto;
-      height: auto;
-      padding: ${({ theme }) => theme.spaces[2]};
-    }
-    td:nth-child(n + 3) {
-      grid-column: 2;
-      padding-top: 0;
-    }
-    th:nth-child(n + 3) {
-      display: none;
-    }
-  }
-`;
 
 export function RecordsPage() {
   const t = useTranslate();
@@ -107,23 +78,22 @@ export function RecordsPage() {
           <Table.ActionBar>
             <RetrySelected />
           </Table.ActionBar>
-          <Wrapping>
-            <Table.Content>
-              <Table.Head>
-                <Table.HeaderCheckboxCell />
-                {headers.map((header) => (
-                  <Table.HeaderCell key={header.name} {...header} />
-                ))}
-              </Table.Head>
-              <Table.Loading>{t('loading')}</Table.Loading>
-              <Table.Empty content={t(isFiltered ? 'records.noMatch' : 'records.empty')} />
-              <Table.Body>
-                {currentData?.results.map((row) => (
-                  <RecordRow key={row.id} row={row} status={status} />
-                ))}
-              </Table.Body>
-            </Table.Content>
-          </Wrapping>
+
+          <Table.Content>
+            <Table.Head>
+              <Table.HeaderCheckboxCell />
+              {headers.map((header) => (
+                <Table.HeaderCell key={header.name} {...header} />
+              ))}
+            </Table.Head>
+            <Table.Loading>{t('loading')}</Table.Loading>
+            <Table.Empty content={t(isFiltered ? 'records.noMatch' : 'records.empty')} />
+            <Table.Body>
+              {currentData?.results.map((row) => (
+                <RecordRow key={row.id} row={row} status={status} />
+              ))}
+            </Table.Body>
+          </Table.Content>
         </Table.Root>
         <Pager pageCount={pageCount} total={total} />
       </Stack>
