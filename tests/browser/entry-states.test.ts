@@ -77,7 +77,7 @@ step('keeps the buttons of the records table on the screen', async () => {
   for (const width of [390, 1280]) {
     await admin.page.setViewportSize({ width, height: 900 });
     await admin.go('records');
-    const retry = admin.button('Retry', admin.page.getByRole('table'));
+    const retry = admin.button('Retry', admin.page.getByRole('grid'));
     await retry.waitFor();
     const box = await retry.boundingBox();
     expect(box.x + box.width).toBeLessThanOrEqual(width);
