@@ -124,6 +124,38 @@ describe('a phrase', () => {
     });
   });
 
+  it.each([
+    ['03/04/2027 at 9', 'en-GB', '2027-04-03T07:00'],
+    ['03/04/2027 at 9', 'en-US', '2027-03-04T08:00'],
+    ['at 9.30 3/4/27', 'en-GB', '2027-04-03T07:30'],
+    ['3/4 5pm', 'en-GB', '2027-04-03T15:00'],
+    ['3. 4. 2027 9:00 UTC', 'de', '2027-04-03T09:00'],
+    ['Samstag, 3. April 2027 um 09:00', 'de', '2027-04-03T07:00'],
+    ['31 de marzo at 9 am', 'es', '2027-03-31T07:00'],
+    ['２０２７年４月３日 ９:００', 'ja', '2027-04-03T07:00'],
+    ['at 9 Jan 15', 'en-GB', '2027-01-15T08:00'],
+  ])('"%s" in %s is the time %s', (phrase, locale, at) => {
+    expect(readPhrase(phrase, { timezone, now, locale })).toEqual({ at: `${at}:00.000Z` });
+  });
+
+  it('reads the start and the end of a rule in the locale', () => {
+    const phrase = 'daily starting 1.2.27 until 3 März at 10';
+    expect(readPhrase(phrase, { timezone, now, locale: 'de' })).toMatchObject({
+      rrule: 'FREQ=DAILY;UNTIL=20270303',
+      start: '2027-02-01T10:00',
+    });
+  });
+
+  it.each([
+    ['03/04/2027', undefined, '"03/04/2027" could have the day or the month first'],
+    ['3/4/27 at 9', 'en', '"3/4/27 at 9" could have the day or the month first'],
+    ['30.02.27', 'de', '"30.02.27" names a date that does not exist'],
+    ['9.30', 'en-US', '"9.30" could not be understood'],
+    ['2nd Tuesday of March 2027', 'en-GB', 'could not be understood'],
+  ])('"%s" in %s is an error', (phrase, locale, words) => {
+    expect(() => readPhrase(phrase, { timezone, now, locale })).toThrow(mistake('phrase', words));
+  });
+
   it('can name its own zone', () => {
     expect(read('every day at 9 America/New_York')).toMatchObject({ timezone: 'America/New_York' });
     expect(read('DTSTART:20270104T230000Z\nRRULE:FREQ=WEEKLY;BYDAY=MO')).toMatchObject({

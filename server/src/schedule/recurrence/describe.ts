@@ -1,4 +1,5 @@
 import type { Recurrence } from '../../../../shared/contracts/schedule';
+import { timeZoneLabel } from '../../../../shared/typed/time-zone';
 import { describeDays, describeShortMonths, picksAmongWeekdays } from './describe-days';
 import { dateName, joined, ordinalName } from './english';
 import { readRule } from './read-rule';
@@ -10,10 +11,9 @@ export function describeRecurrence(recurrence: Required<Recurrence>): string {
   const { timezone, timeChanges, exceptions } = recurrence;
   const start = wallFrom(recurrence.start);
   const rule = withDaysOf(start, readRule(recurrence.rrule, timezone));
-  const zone = /^[+-]/.test(timezone) ? `UTC${timezone}` : timezone;
 
   return [
-    `${describeDays(rule)} ${describeTimes(start, rule)} (${zone})`,
+    `${describeDays(rule)} ${describeTimes(start, rule)} (${timeZoneLabel(timezone)})`,
     describeShortMonths(rule),
     describePositions(rule),
     ...timeChanges.map(({ from, time }) => `at ${time} from ${dateName(dateFrom(from))}`),

@@ -1,6 +1,6 @@
+import { FIRST_YEAR, LAST_YEAR } from '../../../../shared/typed/date';
 import { TimingMistake } from './mistake';
 import { readMoment } from './read-moment';
-import { FIRST_YEAR, LAST_YEAR } from './wall-clock';
 import { parseZone, toInstant } from './zone';
 
 /** In milliseconds. A text that names no zone is in `timezone`, never in the machine's. */

@@ -1,5 +1,6 @@
+import type { WrittenDate } from '../../../../shared/typed/date';
 import { NUMBER, WEEKDAY, valueOf, weekdayNumber } from './english';
-import { dayIn, takeDate, type WrittenDate } from './read-date';
+import { dayIn, takeDate } from './read-date';
 import { DAY, addMonths, daysInMonth, fieldsOf } from './wall-clock';
 import type { Words } from './words';
 

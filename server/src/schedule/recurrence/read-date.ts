@@ -1,13 +1,7 @@
+import { FIRST_YEAR, LAST_YEAR, type WrittenDate } from '../../../../shared/typed/date';
 import { MONTH, WEEKDAY, monthNumber, weekdayName, weekdayNumber } from './english';
-import { FIRST_YEAR, LAST_YEAR, daysInMonth, fieldsOf } from './wall-clock';
+import { daysInMonth, fieldsOf } from './wall-clock';
 import type { Words } from './words';
-
-export interface WrittenDate {
-  year?: number;
-  month: number;
-  day: number;
-  weekday?: number;
-}
 
 const DAY_NUMBER = '(\\d{1,2})(?:st|nd|rd|th)?';
 const YEAR = '(?:[ -](\\d{4}))?';
@@ -43,10 +37,7 @@ function orderOfNumbers(words: Words, parts: (string | undefined)[]): string {
   const [first, second] = [Number(parts[0]), Number(parts[1])];
   if (first > 12 || first === second) return 'dmy';
   if (second > 12) return 'mdy';
-  throw words.mistake(
-    'could have the day or the month first',
-    'Name the month, or write the date as year-month-day.',
-  );
+  throw words.ambiguousDate();
 }
 
 /** The wall time at which the date begins, if the calendar has it. */

@@ -1,9 +1,10 @@
+import { AREAS } from '../../../../shared/typed/time-zone';
 import type { TimingField } from './mistake';
 import { dayIn, takeDate } from './read-date';
 import { takeTime } from './read-time';
 import { wholeMinute } from './wall-clock';
 import { Words } from './words';
-import { AREAS, parseZone, toInstant, toWall } from './zone';
+import { parseZone, toInstant, toWall } from './zone';
 
 /** A date in full, with the time of day and the zone if they were written. */
 export interface Moment {

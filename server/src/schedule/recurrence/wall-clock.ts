@@ -1,12 +1,12 @@
 // A wall time is what a clock shows, as the milliseconds at which a clock in UTC shows the same.
 // All its days are equally long, so it can be added to and compared like any number.
 
+import { LAST_YEAR } from '../../../../shared/typed/date';
+
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-export const FIRST_YEAR = 1900;
-export const LAST_YEAR = 2199;
 export const END_OF_TIME = Date.UTC(LAST_YEAR + 1, 0) - 1;
 
 export const dayOf = (wall: number) => Math.floor(wall / DAY) * DAY;

@@ -13,6 +13,8 @@ export class Words {
     private readonly typed: string,
     private readonly field: TimingField,
     private readonly example: string,
+    /** What to read, where that is a respelling. Errors still quote what was typed. */
+    text = typed,
   ) {
     if (!typed.trim()) {
       throw new TimingMistake(field, `Nothing was given. Write it like "${example}".`);
@@ -20,7 +22,7 @@ export class Words {
     if (typed.length > MAX_LENGTH) {
       throw new TimingMistake(field, `The text is too long. Write it like "${example}".`);
     }
-    this.rest = typed
+    this.rest = text
       .toLowerCase()
       .replace(/(?<=\d)t(?=\d)/g, ' ')
       .replace(/(?<![a-z])([ap])\.m\b/g, '$1m')
@@ -61,6 +63,13 @@ export class Words {
   /** `problem` goes on from the text as its subject. */
   mistake(problem: string, advice = `Write it like "${this.example}".`): TimingMistake {
     return new TimingMistake(this.field, `"${this.typed.trim()}" ${problem}. ${advice}`);
+  }
+
+  ambiguousDate(): TimingMistake {
+    return this.mistake(
+      'could have the day or the month first',
+      'Name the month, or write the date as year-month-day.',
+    );
   }
 }
 

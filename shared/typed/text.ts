@@ -1,0 +1,22 @@
+const DIGIT = /\p{Nd}/u;
+
+/** Lower-case text with ASCII digits, hyphens and spaces, and without accents or invisible marks. */
+export function plainText(typed: string): string {
+  return typed
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/[\u0300-\u036f]|\p{Cf}/gu, '')
+    .normalize('NFC')
+    .replace(/\p{Nd}/gu, asciiDigit)
+    .replace(/[\p{Pd}−]/gu, '-')
+    .replace(/\s+/g, ' ')
+    .trim();
+}
+
+/** Unicode keeps each script's ten digits together and in order, so a digit's place is its value. */
+function asciiDigit(digit: string): string {
+  const code = digit.codePointAt(0) ?? 0;
+  let place = 0;
+  while (DIGIT.test(String.fromCodePoint(code - place - 1))) place++;
+  return String(place % 10);
+}

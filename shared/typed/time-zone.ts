@@ -1,0 +1,83 @@
+// The server and the panel both read time zones here, so that they agree.
+
+import { plainText } from './text';
+
+export const AREAS = 'africa|america|antarctica|asia|atlantic|australia|europe|indian|pacific';
+const AREA = new RegExp(`^(?:${AREAS})/`);
+const OFFSET = /^(?:utc|gmt)?([+-])(\d{1,2})(?::?([0-5]\d))?$/;
+
+/** Intl takes these names, but Node and Chrome list each zone under its former one. */
+const RENAMED = [
+  'Africa/Asmara',
+  'America/Atikokan',
+  'America/Nuuk',
+  'Asia/Ho_Chi_Minh',
+  'Asia/Kathmandu',
+  'Asia/Kolkata',
+  'Asia/Yangon',
+  'Atlantic/Faroe',
+  'Europe/Kyiv',
+  'Pacific/Chuuk',
+  'Pacific/Kanton',
+  'Pacific/Pohnpei',
+];
+
+/** `UTC`, an offset such as `+05:30`, or an IANA name, which may be typed as its city alone. */
+export function readTimeZone(typed: string): string | undefined {
+  const text = plainText(typed);
+  if (/^(utc?|gmt|z)$/.test(text)) return 'UTC';
+  return fixedZone(text) ?? namedZone(text) ?? zoneOfCity(text);
+}
+
+function fixedZone(text: string): string | undefined {
+  const [, sign, hours, minutes = '00'] = OFFSET.exec(text.replaceAll(' ', '')) ?? [];
+  if (!hours || Number(hours) > 14) return undefined;
+  const size = `${hours.padStart(2, '0')}:${minutes}`;
+  return size === '00:00' ? 'UTC' : `${sign}${size}`;
+}
+
+function namedZone(text: string): string | undefined {
+  // Abbreviations are ambiguous: to Intl, BST is Bangladesh.
+  if (text.length <= 4 || !/^[a-z]/.test(text)) return undefined;
+  const name = text.replace(/ ?\/ ?/g, '/').replaceAll(' ', '_');
+  try {
+    const known = new Intl.DateTimeFormat('en-US', { timeZone: name }).resolvedOptions().timeZone;
+    if (known.toLowerCase() === name || !AREA.test(name)) return known;
+    // Intl answers with former names, such as Asia/Calcutta for Asia/Kolkata.
+    return name.replace(/(?<![a-z])[a-z]/g, (letter) => letter.toUpperCase());
+  } catch {
+    return undefined;
+  }
+}
+
+function zoneOfCity(text: string): string | undefined {
+  const city = searchKey(text);
+  const zones = findTimeZones(text).filter(
+    (zone) => searchKey(zone.slice(zone.lastIndexOf('/') + 1)) === city,
+  );
+  return zones.length === 1 ? zones[0] : undefined;
+}
+
+let listed: { zone: string; key: string }[] | undefined;
+
+/** The named zones that contain a text, whatever its case, accents, spaces and punctuation. */
+export function findTimeZones(typed: string): string[] {
+  listed ??= [
+    ...new Set(['UTC', ...[...Intl.supportedValuesOf('timeZone'), ...RENAMED].sort()]),
+  ].map((zone) => ({ zone, key: searchKey(zone) }));
+  const wanted = searchKey(typed);
+  return listed.filter(({ key }) => key.includes(wanted)).map(({ zone }) => zone);
+}
+
+const searchKey = (text: string) => plainText(text).replace(/[ _.'’-]/g, '');
+
+/** In minutes ahead of UTC. Undefined for a named zone. */
+export function fixedOffsetOf(zone: string): number | undefined {
+  const [, sign, hours, minutes = 0] = OFFSET.exec(zone) ?? [];
+  return hours ? Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) : undefined;
+}
+
+/** A bare offset is shown as `UTC+05:30`. */
+export function timeZoneLabel(zone: string): string {
+  return fixedOffsetOf(zone) === undefined ? zone : `UTC${zone}`;
+}

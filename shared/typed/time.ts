@@ -1,0 +1,20 @@
+import { plainText } from './text';
+
+const NAMED = new Map([
+  ['noon', '12:00'],
+  ['midday', '12:00'],
+  ['midnight', '00:00'],
+]);
+
+const TIME = /^(\d\d?)(?: ?[:.h]? ?([0-5]\d)(?::00)?)? ?(?:([ap])\.? ?(?:m\.?)?|h|uhr)?$/;
+
+/** Such as `21:30`, from that or from `9.30 pm`, `2130` or `21h30`. Undefined if it is no time. */
+export function readTime(typed: string): string | undefined {
+  const text = plainText(typed);
+  const [, hours, minutes = '00', half] = TIME.exec(text) ?? [];
+  if (!hours) return NAMED.get(text);
+  const hour = Number(hours);
+  if (half ? hour < 1 || hour > 12 : hour > 23) return undefined;
+  const hourOfDay = half ? (hour % 12) + (half === 'p' ? 12 : 0) : hour;
+  return `${String(hourOfDay).padStart(2, '0')}:${minutes}`;
+}
