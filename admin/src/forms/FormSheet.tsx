@@ -1,69 +1,95 @@
 import { Button } from '@strapi/design-system';
-import { Form, type FormHelpers } from '@strapi/strapi/admin';
-import { useRef, useState, type ReactNode } from 'react';
+import { Form, useForm } from '@strapi/strapi/admin';
+import isEqual from 'lodash/isEqual';
+import { useLayoutEffect, useState, type ReactNode } from 'react';
 import { explanationOf } from '../api/errors';
+import { useConfirm } from '../components/Confirmation';
 import { Notice } from '../components/Notice';
 import { Sheet } from '../components/Sheet';
 import { Stack } from '../components/Stack';
 import { useTranslate } from '../translations/messages';
 import { fieldErrorsOf } from './field-errors';
 import { HasWholeErrors } from './fields';
+import { bringIntoView, unreadableInputs, useSubmit } from './useSubmit';
 
 interface Props<Values> {
   title: string;
   action: string;
+  /** Newer ones are taken only while nothing has been changed. */
   initialValues: Values;
   send: (values: Values) => Promise<void>;
+  /** Lets Enter in a field send it. Only for a form that posts and publishes nothing. */
+  sendsOnEnter?: boolean;
   onClose: () => void;
   children: ReactNode;
 }
 
 /** A short form in a modal, which closes once it has been sent. */
 export function FormSheet<Values extends object>(props: Props<Values>) {
-  const { title, action, initialValues, send, onClose, children } = props;
+  const { title, action, send, sendsOnEnter, onClose, children } = props;
   const t = useTranslate();
-  const element = useRef<HTMLFormElement>(null);
+  const confirm = useConfirm();
   const [isSending, setIsSending] = useState(false);
-  const [isTyped, setIsTyped] = useState(false);
-  const [refusal, setRefusal] = useState<string>();
+  const [isModified, setIsModified] = useState(false);
+  const [formError, setFormError] = useState<string>();
 
-  async function submit(values: Values, { setErrors }: FormHelpers<Values>) {
+  // Strapi's form starts again from new initial values, which a refresh in the background brings.
+  const [initialValues, setInitialValues] = useState(props.initialValues);
+  if (!isModified && !isEqual(initialValues, props.initialValues))
+    setInitialValues(props.initialValues);
+
+  const { form, onSubmit } = useSubmit<Values>(async (values, { setErrors }) => {
     setIsSending(true);
-    setRefusal(undefined);
+    setFormError(undefined);
     try {
       await send(values);
       onClose();
     } catch (error) {
       const errors = fieldErrorsOf(error, values);
       if (errors) setErrors(errors);
-      else setRefusal(explanationOf(error) ?? t('error.unknown'));
+      else setFormError(explanationOf(error) ?? t('error.unknown'));
     } finally {
       setIsSending(false);
     }
+  });
+
+  async function close() {
+    const asks = isSending || isModified || unreadableInputs(form.current).length > 0;
+    const text = t(isSending ? 'close.sending' : 'close.typed');
+    if (!asks || (await confirm({ title: t('close.ask'), text, action: t('close') }))) onClose();
   }
 
   const button = (
-    <Button loading={isSending} onClick={() => element.current?.requestSubmit()}>
+    // The second click of a double click may come after a quick failure, when nothing is pending.
+    <Button
+      loading={isSending}
+      onClick={({ detail }) => detail < 2 && form.current?.requestSubmit()}
+    >
       {action}
     </Button>
   );
   return (
-    <Sheet
-      title={title}
-      action={button}
-      loss={isTyped ? t('close.typed') : undefined}
-      onClose={onClose}
-    >
-      {refusal && <Notice level="problem">{refusal}</Notice>}
-      <Form ref={element} method="POST" initialValues={initialValues} onSubmit={submit}>
+    <Sheet title={title} action={button} onClose={() => void close()}>
+      {formError && (
+        <div ref={bringIntoView}>
+          <Notice level="problem">{formError}</Notice>
+        </div>
+      )}
+      <Form ref={form} method="POST" {...{ initialValues, onSubmit }}>
+        {/* Enter presses a form's first submit button, and does nothing if that is disabled. */}
+        <button type="submit" disabled={!sendsOnEnter} hidden />
         <HasWholeErrors.Provider value>
-          <Stack gap={5} onInput={() => setIsTyped(true)}>
-            {children}
-          </Stack>
+          <Stack gap={5}>{children}</Stack>
         </HasWholeErrors.Provider>
-        {/* For the Enter key, as the visible button is outside the form. */}
-        <button type="submit" disabled={isSending} hidden />
+        <ModifiedListener onChange={setIsModified} />
       </Form>
     </Sheet>
   );
+}
+
+/** The modal is around the form, and so cannot read the form's context itself. */
+function ModifiedListener({ onChange }: { onChange: (isModified: boolean) => void }) {
+  const isModified = useForm('ModifiedListener', (state) => state.modified);
+  useLayoutEffect(() => onChange(isModified), [isModified, onChange]);
+  return null;
 }

@@ -1,6 +1,6 @@
 import { Button } from '@strapi/design-system';
-import { Blocker, Form, useForm, type FormHelpers } from '@strapi/strapi/admin';
-import { useRef, useState, type ReactNode } from 'react';
+import { Blocker, Form, useForm } from '@strapi/strapi/admin';
+import { useState, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import type { SettingsView } from '../../../shared/contracts/panel/settings';
 import type { ApiError } from '../api/errors';
@@ -9,6 +9,7 @@ import { Notice } from '../components/Notice';
 import { useNotify } from '../hooks/useAttempt';
 import { useTranslate } from '../translations/messages';
 import { fieldErrorsOf } from './field-errors';
+import { bringIntoView, useSubmit } from './useSubmit';
 
 interface Loaded<Values> {
   /** None if it does not exist. */
@@ -38,7 +39,6 @@ export function SettingsForm<Values extends object>({
   const t = useTranslate();
   const notify = useNotify();
   const [reload] = useReloadSettings();
-  const element = useRef<HTMLFormElement>(null);
   // Not from the props, or another admin's save would replace what this one has typed.
   const [base, setBase] = useState(() => ({ ...load(settings), edition: 0 }));
   const [rival, setRival] = useState<Loaded<Values> & { message?: string }>();
@@ -53,14 +53,14 @@ export function SettingsForm<Values extends object>({
       setBase({ ...base, version });
       setRival(undefined);
     });
-    element.current?.requestSubmit();
+    form.current?.requestSubmit();
   }
 
-  async function submit(values: Values, { setErrors }: FormHelpers<Values>) {
+  const { form, onSubmit } = useSubmit<Values>(async (values, { setErrors }) => {
     try {
       if (!(await save(values, base.version))) return;
       notify.success(t('saved'));
-      if (element.current) startFrom(load(await reload().unwrap()));
+      if (form.current) startFrom(load(await reload().unwrap()));
     } catch (error) {
       const { status, message } = error as ApiError;
       const errors = fieldErrorsOf(error, values);
@@ -68,7 +68,7 @@ export function SettingsForm<Values extends object>({
       else if (errors) setErrors(errors);
       else notify.failure(error);
     }
-  }
+  });
 
   const conflict = rival && (
     <div ref={bringIntoView}>
@@ -94,25 +94,22 @@ export function SettingsForm<Values extends object>({
   return (
     <Form
       key={base.edition}
-      ref={element}
+      ref={form}
       method="PUT"
       initialValues={base.values}
       disabled={disabled}
-      onSubmit={submit}
+      onSubmit={onSubmit}
     >
       {({ values }) => (
         <>
+          {/* A save can publish, so Enter in a field finds this button in place of Save. */}
+          <button type="submit" disabled hidden />
           {children({ values, conflict })}
           <Blocker />
         </>
       )}
     </Form>
   );
-}
-
-/** Save is in a header that stays in view, however far down the form has been scrolled. */
-function bringIntoView(element: HTMLElement | null): void {
-  element?.scrollIntoView({ block: 'center' });
 }
 
 export function SaveButton({ isNew = false }: { isNew?: boolean }) {

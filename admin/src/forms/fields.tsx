@@ -7,6 +7,7 @@ import {
   MultiSelectOption,
   TextInput,
   Textarea,
+  Typography,
 } from '@strapi/design-system';
 import { useField, useForm } from '@strapi/strapi/admin';
 import { createContext, useContext, useState, type ReactNode } from 'react';
@@ -40,14 +41,16 @@ export function useFreshError(name: string): string | undefined {
   return value === seen.value ? error : undefined;
 }
 
-export function Frame({
-  name,
-  label,
-  hint,
-  required,
-  error: evident,
-  children,
-}: FieldProps & { children: ReactNode }) {
+interface FrameProps extends FieldProps {
+  /** How the typed text is understood. */
+  reading?: string;
+  /** Why the typed text cannot be read, as a sentence of its own. */
+  textError?: string;
+  children: ReactNode;
+}
+
+export function Frame(props: FrameProps) {
+  const { name, label, hint, required, error: evident, reading, textError, children } = props;
   const t = useTranslate();
   const error = useFreshError(name) ?? evident;
   const isWhole = useContext(HasWholeErrors);
@@ -56,11 +59,16 @@ export function Frame({
       name={name}
       hint={hint}
       required={required}
-      error={error && !isWhole ? t('field.error', { label, error }) : error}
+      error={textError ?? (error && !isWhole ? t('field.error', { label, error }) : error)}
       minWidth={0}
     >
       <Field.Label>{label}</Field.Label>
       {children}
+      {reading !== undefined && (
+        <Typography variant="pi" fontWeight="semiBold" textColor="neutral800" aria-live="polite">
+          {reading}
+        </Typography>
+      )}
       <Field.Hint />
       <Field.Error />
     </Field.Root>

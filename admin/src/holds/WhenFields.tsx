@@ -14,7 +14,7 @@ interface Props extends Omit<FieldProps, 'name' | 'label'> {
 /** The fields `phrase` and `timezone`, and how the server understands them. */
 export function WhenFields({ query, expects, ...field }: Props) {
   const t = useTranslate();
-  const isRefused = !!useFreshError('phrase');
+  const hasError = !!useFreshError('phrase');
   return (
     <>
       <Flex alignItems="flex-start" gap={4} wrap="wrap">
@@ -25,7 +25,7 @@ export function WhenFields({ query, expects, ...field }: Props) {
           <TimeZoneField name="timezone" label={t('timezone')} />
         </Box>
       </Flex>
-      {query && !isRefused && <WhenPreview query={query} expects={expects} />}
+      {query?.timezone && !hasError && <WhenPreview query={query} expects={expects} />}
     </>
   );
 }

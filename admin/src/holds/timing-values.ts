@@ -1,4 +1,6 @@
 import type { HeldWrite } from '../../../shared/contracts/schedule';
+import { formatInZone } from '../../../shared/format-in-zone';
+import { readTimeZone } from '../../../shared/typed/time-zone';
 
 export const RELEASES = ['time', 'hand', 'webhook'] as const;
 type Release = (typeof RELEASES)[number];
@@ -16,7 +18,8 @@ export function releaseOf({ at, trigger }: HoldTiming): Release {
 }
 
 export function toTimingValues(hold?: HoldTiming | null): TimingValues {
-  const timezone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  // A browser may name a zone that the server would not take, such as `Etc/Unknown`.
+  const timezone = readTimeZone(new Intl.DateTimeFormat().resolvedOptions().timeZone) ?? 'UTC';
   return {
     release: hold ? releaseOf(hold) : 'time',
     phrase: hold?.at ? wallClock(hold.at, timezone).join(' ') : '',
@@ -35,6 +38,6 @@ export function keepsTiming(values: TimingValues, hold: HoldTiming): boolean {
 export function wallClock(moment: string | number, timeZone: string): [string, string] {
   // Swedish writes dates and times as ISO does.
   const format = (options: Intl.DateTimeFormatOptions) =>
-    new Date(moment).toLocaleString('sv-SE', { ...options, timeZone });
+    formatInZone(moment, timeZone, 'sv-SE', options);
   return [format({ dateStyle: 'short' }), format({ timeStyle: 'short' })];
 }

@@ -1,4 +1,10 @@
 import { useIntl } from 'react-intl';
+import { formatInZone } from '../../../shared/format-in-zone';
+import { adminLocale } from '../../../shared/typed/date-locale';
+
+// Intl does not combine `timeZoneName` with `dateStyle` or `timeStyle`.
+const TIME = { hour: 'numeric', minute: '2-digit', timeZoneName: 'short' } as const;
+const DATE = { year: 'numeric', month: 'short', day: 'numeric' } as const;
 
 export function useTimes() {
   const intl = useIntl();
@@ -7,17 +13,37 @@ export function useTimes() {
       const [amount, unit] = roughly(seconds);
       return intl.formatNumber(amount, { style: 'unit', unit, unitDisplay: 'long' });
     },
-    moment: (iso: string) => intl.formatDate(iso, { dateStyle: 'medium', timeStyle: 'short' }),
-    /** On the clock of `timeZone`, and with the day of the week. */
+    /** On the admin's own clock, whose zone it names. */
+    moment: (iso: string) => intl.formatDate(iso, { ...DATE, ...TIME }),
+    /** On the clock of `timeZone`, which it names, and with the day of the week. */
     momentIn: (iso: string, timeZone: string) =>
-      intl.formatDate(iso, { dateStyle: 'full', timeStyle: 'short', timeZone }),
-    /** Of a wall clock's `2027-01-04`, with or without a time. */
+      formatInZone(iso, timeZone, intl.locale, {
+        ...DATE,
+        ...TIME,
+        weekday: 'long',
+        month: 'long',
+      }),
+    /** The time alone, on the admin's own clock, whose zone it names. */
+    time: (iso: string) => intl.formatTime(iso, TIME),
+    /** What the clock of `timeZone` shows now. */
+    clockIn: (timeZone: string) =>
+      formatInZone(Date.now(), timeZone, intl.locale, { timeStyle: 'short' }),
+    /** Of a wall clock's `2027-01-04`, with or without a time. The date field reads it back. */
     day: (date: string) =>
-      intl.formatDate(date.slice(0, 10), { dateStyle: 'full', timeZone: 'UTC' }),
-    /** Of a wall clock's `09:30`. */
+      intl.formatDate(date.slice(0, 10), {
+        dateStyle: 'full',
+        calendar: 'gregory',
+        timeZone: 'UTC',
+      }),
+    /** Of a wall clock's `09:30`. The screen must say whose clock that is. */
     clock: (time: string) => intl.formatTime(`1970-01-01T${time}Z`, { timeZone: 'UTC' }),
     hasPassed: (iso: string) => Date.parse(iso) <= Date.now(),
   };
+}
+
+/** The locale whose order of day and month the admin types dates in. */
+export function useAdminLocale(): string {
+  return adminLocale(useIntl().locale, navigator.languages);
 }
 
 function roughly(seconds: number): [number, string] {

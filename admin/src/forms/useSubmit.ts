@@ -1,0 +1,39 @@
+import type { FormHelpers } from '@strapi/strapi/admin';
+import { useRef } from 'react';
+
+type Submit<Values extends object> = (
+  values: Values,
+  helpers: FormHelpers<Values>,
+) => Promise<void>;
+
+/** For Strapi's `Form`. It sends nothing while a field cannot be read, or a request is under way. */
+export function useSubmit<Values extends object>(submit: Submit<Values>) {
+  const form = useRef<HTMLFormElement>(null);
+  const pending = useRef<Promise<void>>();
+
+  const onSubmit: Submit<Values> = async (values, helpers) => {
+    const unreadable = unreadableInputs(form.current);
+    if (unreadable.length > 0) {
+      // The `invalid` event that this fires makes each field show its error.
+      unreadable.forEach((input) => input.checkValidity());
+      unreadable[0]?.focus();
+      return bringIntoView(unreadable[0]);
+    }
+    // A second click waits for the first, or the form would take itself to have finished.
+    pending.current ??= submit(values, helpers).finally(() => (pending.current = undefined));
+    return pending.current;
+  };
+  return { form, onSubmit };
+}
+
+/** Those that `useTypedInput` has marked. */
+export function unreadableInputs(form: HTMLFormElement | null): HTMLInputElement[] {
+  return [...(form?.querySelectorAll('input') ?? [])].filter(
+    ({ validity }) => validity.customError,
+  );
+}
+
+/** A form's button stays in view however far the form is scrolled, and its errors do not. */
+export function bringIntoView(element?: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'center' });
+}
