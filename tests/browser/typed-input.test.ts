@@ -188,6 +188,20 @@ describe('the schedule, in a browser that names no country', () => {
   });
 });
 
+describe('the schedule, in a German browser', () => {
+  asAdmin('planer', ['schedule'], { locale: 'de-DE', timezoneId: 'Europe/Berlin' });
+
+  it('previews and saves a time with the day first', async () => {
+    const { button, see, dialog } = admin;
+    await newPost('Ebbe', '3. Mai 2035 9:00');
+    await see('Thursday, May 3, 2035 at 9:00 AM GMT+2', dialog);
+    await field('When').fill('03/04/2035 9:00');
+    await button('Save', dialog).click();
+    await dialog.waitFor({ state: 'detached' });
+    expect(admin.writes).toMatchObject([{ at: '2035-04-03T07:00:00.000Z' }]);
+  });
+});
+
 describe('a form of settings', () => {
   asAdmin('configurer', ['read', 'configure']);
 

@@ -4,7 +4,7 @@ import { explanationOf } from '../api/errors';
 import { useTimingPreview } from '../api/schedule';
 import { Stack } from '../components/Stack';
 import { Text } from '../components/Text';
-import { useTimes } from '../hooks/useTimes';
+import { useAdminLocale, useTimes } from '../hooks/useTimes';
 import { useTranslate } from '../translations/messages';
 
 export type Expectation = 'once' | 'rule';
@@ -33,7 +33,8 @@ export function WhenPreview(props: Props) {
 function Reading({ query, expects }: Props) {
   const t = useTranslate();
   const { momentIn } = useTimes();
-  const settled = JSON.parse(useDebounce(JSON.stringify(query), 300)) as TimingQuery;
+  const locale = useAdminLocale();
+  const settled = JSON.parse(useDebounce(JSON.stringify({ ...query, locale }), 300)) as TimingQuery;
   const { data, error } = useTimingPreview(settled);
   // Half a phrase is no mistake yet, so none of these is shown as one.
   if (error) return <Text isMuted>{explanationOf(error) ?? t('error.unknown')}</Text>;

@@ -2,18 +2,21 @@ import type { TimingPreview } from '../../../shared/contracts/panel/schedule';
 import type { Timing } from '../../../shared/contracts/schedule';
 import { useReadTiming } from '../api/schedule';
 import { FieldError } from '../forms/field-errors';
+import { useAdminLocale } from '../hooks/useTimes';
 import { useTranslate } from '../translations/messages';
 import { keepsTiming, type HoldTiming, type TimingValues } from './timing-values';
 
 /** Turns what was typed into what the server takes. Each rejects with the field that is at fault. */
 export function useTiming() {
   const t = useTranslate();
+  const locale = useAdminLocale();
   const [preview] = useReadTiming();
 
   /** Not from the preview on show, which may lag behind the typing. */
   function read({ phrase, timezone }: Omit<TimingValues, 'release'>): Promise<TimingPreview> {
     if (!phrase.trim()) throw new FieldError('phrase', t('when.missing'));
-    return preview({ phrase, timezone }).unwrap();
+    const query = { phrase, timezone, locale };
+    return preview(query).unwrap();
   }
 
   /** For what happens once. It is empty if `hold` has that timing already. */
