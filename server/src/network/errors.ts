@@ -1,5 +1,7 @@
 // Whatever goes wrong on the network arrives as one of these, which says what to do next.
 
+import isError from 'lodash/isError';
+
 /** Nobody is at fault, so try again later. */
 export class RetryError extends Error {
   override name = 'RetryError';
@@ -119,7 +121,9 @@ export function isNetworkError(error: unknown): error is Error {
 
 /** The innermost message, since `fetch` only says "fetch failed". */
 export function causeOf(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
+  if (!isError(error)) return String(error);
   const cause: unknown = error instanceof AggregateError ? error.errors[0] : error.cause;
-  return cause ? causeOf(cause) : error.message;
+  // The OAuth client gives a `Request` as the cause of some errors, and that explains nothing.
+  const isExplanation = isError(cause) || typeof cause === 'string';
+  return (isExplanation && causeOf(cause)) || error.message;
 }

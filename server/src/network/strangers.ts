@@ -57,6 +57,9 @@ export class Strangers {
 
 /** What went wrong out there, reading on from "because". Any other error is thrown again. */
 export function faultOf(error: unknown): string {
+  if (error instanceof ReadError && error.status === 429) {
+    return `${error.message}, and is limiting requests for now`;
+  }
   if (error instanceof ReadError && error.cause && error.url) {
     const maxBytes = (error.url.pathname.endsWith('.getBlob') ? FILE_LIMITS : REPO_LIMITS).maxBytes;
     if (error.cause instanceof SyntaxError) return error.message;

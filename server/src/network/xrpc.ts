@@ -1,5 +1,6 @@
 import { Agent, XRPCError } from '@atproto/api';
 import { z } from 'zod';
+import { formatUtc } from '../../../shared/utc-time';
 import {
   AccountError,
   InternalServerError,
@@ -74,7 +75,7 @@ function classify(url: string, { status, headers }: Response, text: string): Err
   const detail = (body?.message ?? code).replace(/\p{Cc}/gu, ' ').slice(0, 300);
   const said = `The PDS at ${url} answered ${status}${detail && ` (${detail})`}.`;
 
-  if (status === 429) return new RateLimitError(said, retryTimeOf(headers));
+  if (status === 429) return rateLimitError(said, retryTimeOf(headers));
   if (status === 413) return new TooLargeError();
   if (status === 500 && body) return new InternalServerError(said);
   // Without an XRPC body it was a gateway that answered, and its word says nothing of our data.
@@ -88,6 +89,13 @@ function classify(url: string, { status, headers }: Response, text: string): Err
   if (code === 'InvalidSwap') return new StalePlanError(said);
   if (status === 400) return new RefusedError(`the PDS refused it (${detail})`, code);
   return new RetryError(said);
+}
+
+function rateLimitError(said: string, resetAt: number): RateLimitError {
+  // The time is rounded up, so that it is true to the minute.
+  const end =
+    resetAt > Date.now() ? `until ${formatUtc(Math.ceil(resetAt / 60_000) * 60_000)}` : 'for now';
+  return new RateLimitError(`${said} It is limiting requests ${end}.`, resetAt);
 }
 
 function readErrorBody(text: string) {
