@@ -17,7 +17,9 @@ export function action(work: () => Promise<void> | void): (event?: Event) => voi
   }
   return (event) => {
     event?.preventDefault();
-    if (!document.body.ariaBusy) void run();
+    // By the second click of a double click, the button may be for another article.
+    const isRepeat = event instanceof MouseEvent && event.detail > 1;
+    if (!isRepeat && !document.body.ariaBusy) void run();
   };
 }
 

@@ -1,8 +1,8 @@
 import type { Form } from '../shared/contracts/submission-page';
-import { action } from './actions';
+import { action, rowButton } from './actions';
 import { readCover } from './cover';
-import { byId, tell } from './dom';
-import { shelf } from './shelf';
+import { byId, make, tell } from './dom';
+import { Drafts, type Draft } from './drafts';
 
 const FIELDS = ['title', 'description', 'tags', 'path', 'markdown'] as const;
 const EMPTY: Form = {
@@ -16,6 +16,7 @@ const EMPTY: Form = {
 };
 const REVISED_ELSEWHERE =
   'This article has been revised elsewhere. Load that version, in place of what you have here?';
+const NOT_AVAILABLE = 'That draft is open in another tab, or has been submitted or deleted there.';
 const NOT_KEPT =
   'This browser cannot keep your text. Copy it somewhere before you leave the page or sign in again.';
 const COVER_NOT_KEPT =
@@ -23,24 +24,38 @@ const COVER_NOT_KEPT =
 
 const input = (id: string) => byId<HTMLInputElement>(id);
 
-/** The form. A new article and each revision are kept apart, and so are two writers. */
+/** The form, and the list of the drafts that it could be given instead. */
 export class Editor {
-  /** Of the submission that is being revised. */
-  rkey: string | undefined;
-  /** As last shown. It holds what has no field to be typed in. */
-  private shown = EMPTY;
   private warning: string | undefined;
 
-  constructor(private readonly did: string) {
-    for (const name of FIELDS) input(name).oninput = () => this.keep();
+  private constructor(
+    private readonly drafts: Drafts,
+    /** Its form holds what has no field to be typed in. */
+    private draft: Draft,
+  ) {
+    for (const name of FIELDS) input(name).oninput = () => this.edit(this.form);
     input('cover').onchange = action(() => this.takeCover());
     byId('remove-cover').onclick = action(() => this.fill({ ...this.form, cover: '' }));
-    this.open(shelf.get<string>(`${did} revising`));
+  }
+
+  /** A tab that was reloaded gets its own draft back. A new tab gets the last one that is closed. */
+  static async start(did: string): Promise<Editor> {
+    const drafts = new Drafts(did);
+    const name = drafts.previous ?? (await drafts.closed()).find(({ editedAt }) => editedAt)?.name;
+    const draft = (name && (await drafts.open(name))) || (await drafts.create(undefined, EMPTY));
+    const editor = new Editor(drafts, draft);
+    await editor.load(draft);
+    return editor;
+  }
+
+  /** Of the submission that is being revised. */
+  get rkey(): string | undefined {
+    return this.draft.rkey;
   }
 
   get form(): Form {
     const typed = FIELDS.map((name) => [name, input(name).value] as const);
-    return { ...this.shown, ...Object.fromEntries(typed) };
+    return { ...this.draft.form, ...Object.fromEntries(typed) };
   }
 
   get isEmpty(): boolean {
@@ -49,46 +64,90 @@ export class Editor {
   }
 
   /** Changes that were never submitted win over `start`. */
-  open(rkey: string | undefined, start?: Form): void {
-    this.rkey = rkey;
-    shelf.set(`${this.did} revising`, rkey);
-    const kept = shelf.get<Form>(this.slot);
-    const isOutdated = kept && start && kept.version !== start.version;
-    if (isOutdated)
-      this.show(confirm(REVISED_ELSEWHERE) ? start : { ...kept, version: start.version });
-    else this.show(kept ?? start ?? EMPTY);
-    if (rkey) this.keep();
-    byId('editor-title').textContent = rkey ? 'Revise your article' : 'New article';
-    byId('pick').hidden = !!rkey;
-    byId('discard').hidden = !rkey;
+  async revise(rkey: string, start: Form): Promise<void> {
+    const draft = this.rkey === rkey ? this.draft : await this.openLast(rkey, start);
+    const isOutdated = draft.form.version !== start.version;
+    const isReplaced = !draft.editedAt || (isOutdated && confirm(REVISED_ELSEWHERE));
+    await this.load(
+      isReplaced
+        ? { ...draft, form: start, editedAt: 0 }
+        : { ...draft, form: { ...draft.form, version: start.version } },
+    );
   }
 
   fill(form: Form): void {
     this.show(form);
-    this.keep();
+    this.edit(form);
   }
 
-  /** Forgets what is in the form, and goes back to the new article. */
-  close(): void {
-    shelf.set(this.slot, undefined);
-    this.open(undefined);
+  /** Forgets what is in the form. After a revision, it goes back to the new article. */
+  async close(): Promise<void> {
+    const closing = this.draft;
+    const next = await (closing.rkey
+      ? this.openLast(undefined, EMPTY)
+      : this.drafts.create(undefined, EMPTY));
+    this.drafts.delete(closing);
+    await this.load(next);
   }
 
   /** What is in the form becomes a revision of what has just been submitted. */
-  carryOn({ rkey, version }: { rkey: string; version: string }): void {
-    const { form } = this;
-    shelf.set(this.slot, undefined);
-    this.open(rkey);
-    this.fill({ ...form, version });
+  async carryOn({ rkey, version }: { rkey: string; version: string }): Promise<void> {
+    const next = await this.drafts.create(rkey, EMPTY);
+    this.drafts.delete(this.draft);
+    await this.load({ ...next, form: { ...this.form, version }, editedAt: Date.now() });
   }
 
-  private get slot(): string {
-    return `${this.did} form ${this.rkey ?? ''}`;
+  /** Opens the last closed draft of a submission or of a new article, or else begins one. */
+  private async openLast(rkey: string | undefined, start: Form): Promise<Draft> {
+    const last = (await this.drafts.closed()).find((draft) => draft.rkey === rkey);
+    return (last && (await this.drafts.open(last.name))) ?? this.drafts.create(rkey, start);
+  }
+
+  private async load(draft: Draft): Promise<void> {
+    const { rkey, form } = draft;
+    this.draft = draft;
+    this.show(form);
+    this.save();
+    byId('editor-title').textContent = rkey ? 'Revise your article' : 'New article';
+    byId('pick').hidden = !!rkey;
+    byId('discard').hidden = !rkey;
+    await this.listOtherDrafts();
+  }
+
+  private async listOtherDrafts(): Promise<void> {
+    const others = (await this.drafts.closed()).filter(({ editedAt }) => editedAt);
+    const rows = others.map((draft) => {
+      const name = draft.form.title.trim() || draft.form.markdown.trim().slice(0, 60) || 'Untitled';
+      const title = draft.rkey ? `${name} (a revision)` : name;
+      return make(
+        'li',
+        { className: 'row' },
+        make('span', { dir: 'auto' }, title),
+        rowButton('Continue', title, () => this.resume(draft)),
+        rowButton('Delete', title, () => this.delete(draft, title)),
+      );
+    });
+    byId('draft-list').replaceChildren(...rows);
+    byId('drafts').hidden = rows.length === 0;
+  }
+
+  private async resume({ name }: Draft): Promise<void> {
+    const draft = await this.drafts.open(name);
+    await (draft ? this.load(draft) : this.listOtherDrafts());
+    byId('editor-title').focus();
+    tell(...(draft ? [] : [NOT_AVAILABLE]));
+  }
+
+  private async delete(draft: Draft, title: string): Promise<void> {
+    if (!confirm(`Delete the draft “${title}”?`)) return;
+    const isClosed = (await this.drafts.closed()).some(({ name }) => name === draft.name);
+    if (isClosed) this.drafts.delete(draft);
+    await this.listOtherDrafts();
+    tell(isClosed ? 'The draft is deleted.' : NOT_AVAILABLE);
   }
 
   private show(form: Form): void {
     for (const name of FIELDS) input(name).value = form[name];
-    this.shown = form;
     const isNew = form.cover.startsWith('data:');
     if (isNew) byId<HTMLImageElement>('cover-image').src = form.cover;
     byId('cover-image').hidden = !isNew;
@@ -97,12 +156,18 @@ export class Editor {
     byId('picker').hidden = byId('preview').hidden = true;
   }
 
-  private keep(): void {
-    const { form } = this;
+  private edit(form: Form): void {
+    this.draft = { ...this.draft, form, editedAt: Date.now() };
     byId('preview').hidden = true;
-    if (shelf.set(this.slot, form)) return;
-    const cover = shelf.get<Form>(this.slot)?.cover ?? '';
-    const warning = shelf.set(this.slot, { ...form, cover }) ? COVER_NOT_KEPT : NOT_KEPT;
+    this.save();
+  }
+
+  private save(): void {
+    const { drafts, draft } = this;
+    if (!draft.rkey && this.isEmpty) return drafts.delete(draft);
+    if (drafts.save(draft)) return;
+    const form = { ...draft.form, cover: drafts.read(draft.name)?.form.cover ?? '' };
+    const warning = drafts.save({ ...draft, form }) ? COVER_NOT_KEPT : NOT_KEPT;
     if (warning !== this.warning) tell(warning);
     this.warning = warning;
   }

@@ -36,7 +36,7 @@ async function start(): Promise<void> {
   history.replaceState(null, '', ADDRESS);
   if (outcome) tell(outcome);
   try {
-    openWorkplace(await call('writer', {}));
+    await openWorkplace(await call('writer', {}));
     showSignIn(false);
   } catch (error) {
     showSignIn(true);

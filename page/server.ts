@@ -21,7 +21,14 @@ export async function call<Name extends keyof Calls>(
     error?: { message: string };
   } | null;
   if (response?.ok && answer) return answer;
-  const message =
-    answer?.error?.message ?? 'The site did not answer. Check your connection, and try again.';
+  const message = answer?.error?.message ?? explainStatus(response?.status);
   throw response?.status === 401 ? new SignedOutError(message) : new Error(message);
+}
+
+/** For an answer that is not ours, such as a proxy's, or for none at all. */
+function explainStatus(status: number | undefined): string {
+  if (status === 429) return 'The site is limiting requests. Wait a few minutes, and try again.';
+  return status && status >= 400
+    ? `The site answered with error ${status}. Try again.`
+    : 'The site did not answer. Check your connection, and try again.';
 }

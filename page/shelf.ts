@@ -1,24 +1,41 @@
 import { ADDRESS } from './server';
 
-/** What outlasts a visit to the consent page. Storage may be full, or forbidden. */
-export const shelf = {
-  get<Value>(name: string): Value | undefined {
-    try {
-      return (JSON.parse(localStorage.getItem(`${ADDRESS} ${name}`) ?? 'null') ??
-        undefined) as Value;
-    } catch {
-      return undefined;
-    }
-  },
+const PREFIX = `${ADDRESS} `;
 
-  /** Undefined removes it. Returns whether that worked. */
-  set(name: string, value: unknown): boolean {
-    try {
-      if (value === undefined) localStorage.removeItem(`${ADDRESS} ${name}`);
-      else localStorage.setItem(`${ADDRESS} ${name}`, JSON.stringify(value));
-      return true;
-    } catch {
-      return false;
-    }
-  },
-};
+/** Storage may be full, or so forbidden that naming it throws. */
+function shelfIn(storage: () => Storage) {
+  return {
+    get<Value>(name: string): Value | undefined {
+      try {
+        return (JSON.parse(storage().getItem(PREFIX + name) ?? 'null') ?? undefined) as Value;
+      } catch {
+        return undefined;
+      }
+    },
+
+    /** Undefined removes it. Returns whether that worked. */
+    set(name: string, value: unknown): boolean {
+      try {
+        if (value === undefined) storage().removeItem(PREFIX + name);
+        else storage().setItem(PREFIX + name, JSON.stringify(value));
+        return true;
+      } catch {
+        return false;
+      }
+    },
+
+    namesFrom(start: string): string[] {
+      try {
+        const keys = Object.keys(storage()).filter((key) => key.startsWith(PREFIX + start));
+        return keys.map((key) => key.slice(PREFIX.length));
+      } catch {
+        return [];
+      }
+    },
+  };
+}
+
+/** What every tab shares. It outlasts them. */
+export const shelf = shelfIn(() => localStorage);
+/** What one tab knows. It outlasts a reload, and a visit to the consent page. */
+export const tabShelf = shelfIn(() => sessionStorage);

@@ -1,6 +1,6 @@
 // The page for someone who has signed in.
 
-import type { OwnSubmission, WriterView } from '../shared/contracts/submission-page';
+import type { Calls, OwnSubmission, WriterView } from '../shared/contracts/submission-page';
 import { action } from './actions';
 import { byId, tell } from './dom';
 import { Editor } from './editor';
@@ -9,25 +9,38 @@ import { showPreview } from './preview';
 import { call } from './server';
 import { showSubmissions } from './submissions';
 
-export function openWorkplace(writer: WriterView): void {
-  const editor = new Editor(writer.did);
+const UNCHANGED = {
+  accepted: 'Nothing has changed. The editors have accepted this version already.',
+  rejected:
+    'Nothing was submitted: this is the version that the editors did not accept. Change it before you submit it again.',
+  'changes-requested':
+    'Nothing was submitted: the editors have asked for changes to this version. Change it before you submit it again.',
+};
+
+export async function openWorkplace(writer: WriterView): Promise<void> {
+  const editor = await Editor.start(writer.did);
 
   function show({ name, refusal, submissions }: WriterView): void {
     byId('writer-name').textContent = name;
     byId('editor').hidden = !!refusal;
+    if (refusal) byId('drafts').hidden = true;
     showSubmissions(submissions, { revise: refusal ? undefined : revise, withdraw });
     if (refusal) tell(refusal);
   }
 
-  /** The deed is done, so a list that cannot be fetched must not look like its failure. */
+  /** A list that cannot be fetched must not look like the failure of what was done before. */
+  function refreshList(): Promise<void> {
+    return call('writer', {}).then(show, () => {});
+  }
+
   async function report(...lines: string[]): Promise<void> {
-    await call('writer', {}).then(show, () => {});
+    await refreshList();
     tell(...lines);
   }
 
   async function revise({ rkey }: OwnSubmission): Promise<void> {
     const { form, notes } = await call('open', { rkey });
-    editor.open(rkey, form);
+    await editor.revise(rkey, form);
     byId('editor-title').focus();
     tell(...notes);
   }
@@ -37,29 +50,43 @@ export function openWorkplace(writer: WriterView): void {
     if (!confirm(`Withdraw “${title ?? 'Untitled'}”? That deletes it from your account${effect}.`))
       return;
     const { notes } = await call('withdraw', { rkey });
-    if (editor.rkey === rkey) editor.close();
+    if (editor.rkey === rkey) await editor.close();
     await report('Withdrawn.', ...notes);
   }
 
-  byId('editor').onsubmit = action(async () => {
+  async function submit(): Promise<void> {
+    if (!byId<HTMLFormElement>('editor').reportValidity()) return;
     const { form, rkey } = editor;
-    const { isChanged, notes, ...submitted } = await call('submit', { form, rkey });
-    // They may have typed on in the meantime.
-    if (JSON.stringify(editor.form) === JSON.stringify(form)) editor.close();
-    else editor.carryOn(submitted);
-    await report(
-      isChanged || !rkey ? 'Submitted to the editors.' : 'Nothing has changed.',
-      ...notes,
-    );
-  });
+    const submitted = await call('submit', { form, rkey }).catch(async (error: unknown) => {
+      // If only the answer was lost, the list shows that the article has arrived.
+      await refreshList();
+      throw error;
+    });
+    const { decision, notes } = submitted;
+    const needsChanges = decision !== null && decision !== 'accepted';
+    const hasTypedOn = JSON.stringify(editor.form) !== JSON.stringify(form);
+    await (needsChanges || hasTypedOn ? editor.carryOn(submitted) : editor.close());
+    await report(describeOutcome(submitted), ...notes);
+  }
+
+  // A submission is public at once, so only its button makes one, and Enter in a field does not.
+  byId('editor').onsubmit = (event) => event.preventDefault();
+  byId('submit-article').onclick = action(submit);
   byId('show-preview').onclick = action(async () => {
-    const preview = await call('preview', { form: editor.form });
+    const preview = await call('preview', { form: editor.form, rkey: editor.rkey });
     tell();
     showPreview(preview);
   });
   byId('pick').onclick = action(() => showDocuments(editor));
-  byId('discard').onclick = action(() => {
-    if (confirm('Discard the changes that you have not submitted?')) editor.close();
+  byId('discard').onclick = action(async () => {
+    if (confirm('Discard the changes that you have not submitted?')) await editor.close();
   });
   show(writer);
+}
+
+function describeOutcome({ isChanged, decision }: Calls['submit']['output']): string {
+  if (isChanged) return 'Submitted to the editors.';
+  return decision
+    ? UNCHANGED[decision]
+    : 'Nothing has changed. This version is submitted already, and is waiting for the editors.';
 }

@@ -34,7 +34,15 @@ export interface Submission {
   uri: string;
   /** Of the author's latest version. Once that is deleted, of the accepted one. */
   cid: string;
+  /** Of the article as a whole. It stays `accepted` when a later version is rejected. */
   status: SubmissionStatus;
+  /** What has been decided about the version `cid`, which need not be the accepted one. */
+  latest: {
+    cid: string;
+    decision: 'accepted' | 'rejected' | 'changes-requested' | null;
+    /** What the editors said with their decision. */
+    note: string | null;
+  };
   /** Why this version cannot be accepted. */
   reason: string | null;
   title: string | null;

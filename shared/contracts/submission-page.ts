@@ -1,6 +1,6 @@
 // What the page for guest writers and its server say to each other.
 
-import type { SubmissionStatus } from './editorial';
+import type { Submission, SubmissionStatus } from './editorial';
 
 /** Strapi's body parser leaves this type alone, so a request is read only up to our own limit. */
 export const CALL_TYPE = 'application/vnd.atproto-submission+json';
@@ -28,10 +28,15 @@ export interface Form {
 
 export interface OwnSubmission {
   rkey: string;
+  /** Of the latest version. */
   title: string | null;
   status: Exclude<SubmissionStatus, 'orphaned'>;
+  latest: Submission['latest'];
+  /** Why the latest version cannot be accepted. */
   reason: string | null;
-  /** Where readers get the accepted version. */
+  /** Of the version that readers get. Null if they get none. */
+  liveTitle: string | null;
+  /** Where readers get it. */
   url: string | null;
 }
 
@@ -64,10 +69,17 @@ export interface Calls {
     output: { documents: { rkey: string; title: string }[]; cursor?: string };
   };
   open: { input: { rkey: string }; output: { form: Form; notes: string[] } };
-  preview: { input: { form: Form }; output: Preview };
+  preview: { input: { form: Form; rkey?: string }; output: Preview };
   submit: {
     input: { form: Form; rkey?: string };
-    output: { rkey: string; version: string; isChanged: boolean; notes: string[] };
+    output: {
+      rkey: string;
+      version: string;
+      isChanged: boolean;
+      /** A version that is sent again unchanged may have been decided on already. */
+      decision: Submission['latest']['decision'];
+      notes: string[];
+    };
   };
   withdraw: { input: { rkey: string }; output: { notes: string[] } };
 }

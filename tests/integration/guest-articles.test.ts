@@ -71,6 +71,60 @@ describe('contributors', () => {
     expect(await recordsOf(writer)).toEqual([]);
   });
 
+  it('changes only what is given for someone who is invited again, even twice at once', async () => {
+    const expiresAt = '2099-01-31T23:59:59.999Z';
+    const writer = await desk.invite(await guests.create(), { role: 'columnist', expiresAt });
+    const invite = (terms) =>
+      site.app.editorial.addContributor({ publication, actor: writer.handle, ...terms });
+    expect(await invite({ role: ' ' })).toMatchObject({ role: 'columnist', expiresAt });
+
+    await Promise.all([invite({ role: 'critic' }), invite({ expiresAt: '2098-01-31' })]);
+    expect(await invite()).toMatchObject({ role: 'critic', expiresAt: '2098-01-31T23:59:59.999Z' });
+    await desk.remove(writer);
+    expect(await invite()).toMatchObject({ role: 'author', expiresAt: null });
+    await desk.remove(writer);
+  });
+
+  it("keeps two editors' changes to a contributor, or tells the second", async () => {
+    const writer = await desk.invite(await guests.create());
+    const shown = { role: 'author', expiresAt: null };
+    const edit = async (terms) =>
+      (await site.api('POST /contributors', { publication, actor: writer.did, shown, ...terms }))
+        .body;
+
+    await edit({ role: 'critic' });
+    // As after an answer that was lost.
+    expect(await edit({ role: 'critic' })).toMatchObject({ role: 'critic' });
+    expect((await edit({ role: 'poet' })).error.message).toMatch(/Another editor has changed/);
+    expect(await edit({ expiresAt: '2099-01-31' })).toMatchObject({
+      role: 'critic',
+      expiresAt: '2099-01-31T23:59:59.999Z',
+    });
+
+    await desk.remove(writer);
+    expect((await edit({ expiresAt: '2098-01-31' })).error.message).toMatch(/has removed/);
+    expect(await recordsOf(writer)).toEqual([]);
+  });
+
+  it('accepts after the end date what arrived before it, whatever a record claims', async () => {
+    const writer = await desk.invite(await guests.create());
+    const [inTime, revised] = [await writer.submit(), await writer.submit()];
+    await desk.refresh();
+    await desk.endInvitation(writer);
+    const backdated = { publishedAt: '2020-01-01T00:00:00Z', updatedAt: '2020-01-01T00:00:00Z' };
+    const late = [await revised.edit(backdated), await writer.submit(backdated)];
+
+    const ended = /their invitation ended on \d{4}-\d\d-\d\d \d\d:\d\d UTC, before this version/;
+    for (const article of late) await expect(desk.accept(article)).rejects.toThrow(ended);
+    expect((await desk.review(revised)).obstacles).toEqual([expect.stringMatching(ended)]);
+    expect((await desk.review(inTime)).obstacles).toEqual([]);
+    expect(await desk.accept(inTime)).toMatchObject({ status: 'accepted', isLive: true });
+
+    await desk.invite(writer, { expiresAt: '2099-01-31' });
+    for (const article of late) expect(await desk.accept(article)).toMatchObject({ isLive: true });
+    await desk.remove(writer);
+  });
+
   it('says what is wrong with an invitation', async () => {
     const invite = (options) =>
       site.app.editorial.addContributor({ publication, actor: guest.did, ...options });
@@ -389,6 +443,94 @@ describe('an accepted article', () => {
     const { response, bytes } = await download(images[0][1]);
     expect(response.headers.get('content-type')).toBe('image/jpeg');
     expect(await colourOf(bytes)).toBe('green');
+  });
+});
+
+describe('a decision', () => {
+  let reviewer;
+  beforeAll(async () => {
+    reviewer = await site.addAdmin('editor', ['review']);
+  });
+
+  /** Resolves to a function that decides as the panel does, from the review as it is now. */
+  async function openReview(article) {
+    const { uri, cid, latest, acceptedCid } = await desk.find(article);
+    const shown = { cid, decision: latest.decision, acceptedCid };
+    return async (decision) => {
+      const body = { publication, uri, shown, ...(decision !== 'revoke' && { cid }) };
+      return (await site.api(`POST /submissions/${decision}`, body, reviewer)).body;
+    };
+  }
+
+  it('on a revision is kept apart from the accepted version, and can be changed', async () => {
+    const first = await guest.submit({ title: 'Ebb' });
+    const latest = ({ cid }, decision) => ({ cid, decision, note: null });
+    expect((await desk.find(first)).latest).toEqual(latest(first, null));
+    expect((await desk.accept(first)).latest).toEqual(latest(first, 'accepted'));
+    const second = await first.edit({ title: 'Flood' });
+    expect(await desk.find(first)).toMatchObject({
+      status: 'changed',
+      latest: latest(second, null),
+    });
+
+    await site.app.run((strapi) => {
+      strapi.eventHub.once('atproto.submission', (event) => (strapi.lastSubmission = event));
+    });
+    await desk.reject(second);
+    const rejected = { status: 'accepted', latest: latest(second, 'rejected') };
+    expect(await desk.find(first)).toMatchObject({ ...rejected, acceptedCid: first.cid });
+    expect(await site.app.run((strapi) => strapi.lastSubmission)).toMatchObject(rejected);
+    expect(await desk.review(first)).toMatchObject({
+      article: { title: 'Flood' },
+      live: { title: 'Ebb', url: tides.url + first.path },
+      obstacles: [],
+    });
+
+    const decide = await openReview(first);
+    expect((await decide('accept')).latest).toEqual(latest(second, 'accepted'));
+    expect((await desk.served(first)).title).toBe('Flood');
+  });
+
+  it.each([
+    ['reject', 'accept', /Another editor has decided/, 'rejected'],
+    ['accept', 'reject', /is accepted/, 'accepted'],
+    ['accept', 'revoke', /Another editor has decided/, 'accepted'],
+    ['revoke', 'accept', /Another editor has decided/, 'rejected'],
+  ])(
+    'to %s stands against an editor who has not seen it and would %s',
+    async (first, second, message, decision) => {
+      const article = await (await accepted()).edit({ title: 'Revised' });
+      const decide = await openReview(article);
+      await decide(first);
+      // As after a double click.
+      expect((await decide(first)).latest).toMatchObject({ decision });
+      expect((await decide(second)).error.message).toMatch(message);
+      expect((await desk.find(article)).latest).toMatchObject({ decision });
+    },
+  );
+
+  it('to reject stands against an acceptance that was under way', async () => {
+    const article = await guest.submit();
+    await desk.refresh();
+    guests.network.proxy.inject(
+      ({ url }) => url.includes('sync.getRecord'),
+      (_, forward) => desk.reject(article).then(forward),
+    );
+    await expect(desk.accept(article)).rejects.toThrow(/Another editor has decided/);
+    expect(await desk.find(article)).toMatchObject({ status: 'rejected', isLive: false });
+  });
+
+  it('to revoke does not reject a revision that the editor has not seen', async () => {
+    const article = await accepted();
+    const decide = await openReview(article);
+    await desk.find(await article.edit({ title: 'Unseen' }));
+    expect(await decide('revoke')).toMatchObject({ status: 'pending', isLive: false });
+  });
+
+  it("says so when the author's PDS is limiting requests", async () => {
+    const article = await guest.submit();
+    guests.network.proxy.inject('getRecord', () => 429);
+    await expect(desk.accept(article)).rejects.toThrow(/answered 429, and is limiting requests/);
   });
 });
 

@@ -85,8 +85,19 @@ it('publishes an entry, follows what is accepted, and never sends it as our own'
   const second = await article.edit({ title: 'Off the flats' });
   await desk.refresh();
   expect((await entryOf(site, submission)).title).toBe('On the flats');
+
+  // What the side panel says of an imported entry.
+  await site.unpublish(entry);
+  await desk.refresh();
+  expect(await entryOf(site, submission)).toBeNull();
+  expect(await desk.served(article)).toMatchObject({ description: 'A walk.' });
+  expect(await desk.acceptancesOf(article)).toHaveLength(1);
+
   await desk.accept(second);
-  expect((await entryOf(site, submission)).title).toBe('Off the flats');
+  expect(await entryOf(site, submission)).toMatchObject({
+    title: 'Off the flats',
+    summary: 'A walk.',
+  });
   expect(await site.app.run((strapi) => strapi.db.query('plugin::upload.file').count())).toBe(2);
 
   await desk.revoke(second);

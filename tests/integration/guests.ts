@@ -34,6 +34,16 @@ export function deskOf(site) {
       return guest;
     },
     remove: ({ did }) => editorial.removeContributor({ publication, did }),
+    /** The service takes no end date that has passed. */
+    endInvitation: ({ did }) =>
+      site.app.run(
+        (strapi, did) =>
+          strapi.db
+            .connection('atproto_guests')
+            .where({ did })
+            .update({ expires_at: new Date().toISOString() }),
+        did,
+      ),
     refresh: (options) => editorial.refresh({ publication, ...options }),
     accept: ({ uri, cid }) => editorial.accept({ publication, uri, cid }),
     reject: ({ uri }) => editorial.reject({ publication, uri }),

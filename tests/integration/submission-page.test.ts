@@ -179,6 +179,74 @@ it('writes to the guest’s repo and the inbox at once, then revises and withdra
   expect(await guest.documents()).toMatchObject([{ value: { title: 'Again' } }]);
 });
 
+it('shows a rejected revision beside the accepted version, and says so when it is sent again', async () => {
+  const { guest, ask, submit } = await signedIn();
+  const { rkey } = await submit({ title: 'Ebb', markdown: 'Out.' });
+  await desk.accept((await guest.documents())[0]);
+  const { form } = await ask('open', { rkey });
+  const revision = { ...form, title: 'Flood' };
+  expect(await submit(revision, rkey)).toMatchObject({ isChanged: true, decision: null });
+
+  await desk.reject((await guest.documents())[0]);
+  expect((await ask('writer')).submissions).toMatchObject([
+    { title: 'Flood', latest: { decision: 'rejected' }, liveTitle: 'Ebb', reason: null },
+  ]);
+  for (const key of [rkey, undefined]) {
+    expect(await submit(revision, key)).toMatchObject({ isChanged: false, decision: 'rejected' });
+  }
+});
+
+it('tells a writer that a path is taken, before anything is public and afterwards', async () => {
+  const { guest, ask, submit } = await signedIn();
+  await site.publish({ slug: 'low-water' });
+  const form = { title: 'Low water', markdown: 'Text' };
+  const taken = 'path /articles/low-water is taken by another article';
+  expect((await ask('preview', { form })).notes).toEqual([expect.stringContaining(taken)]);
+  await expect(submit(form)).rejects.toThrow(taken);
+  // Its entry would be at the same path.
+  await expect(submit({ ...form, path: '/notes/low-water' })).rejects.toThrow(taken);
+  expect(await guest.documents()).toEqual([]);
+
+  const own = { ...form, path: 'lowest-water' };
+  const { rkey } = await submit(own);
+  await desk.accept((await guest.documents())[0]);
+  expect((await ask('preview', { form: own, rkey })).notes).toEqual([]);
+
+  await submit({ ...form, path: 'high-water' });
+  await site.publish({ slug: 'high-water' });
+  expect((await ask('writer')).submissions).toMatchObject([
+    { reason: expect.stringContaining('/articles/high-water is taken') },
+    { reason: null },
+  ]);
+});
+
+it('makes one record of an article that is sent twice, or whose answer is lost', async () => {
+  const { guest, submit } = await signedIn();
+  const { proxy } = guests.network;
+  const form = (title) => ({ title, markdown: 'Text' });
+  await Promise.all([submit(form('Twice')), submit(form('Twice'))]);
+
+  const loseAnswer = (_, forward) => forward().then(() => 'drop');
+  proxy.inject('applyWrites', loseAnswer, { times: 1 });
+  expect(await submit(form('Lost'))).toMatchObject({ isChanged: true });
+
+  proxy.inject('applyWrites', loseAnswer);
+  proxy.inject('getRecord', () => 503);
+  await expect(submit(form('Unknown'))).rejects.toThrow('It is not known whether the article was');
+  proxy.heal();
+  expect(await submit(form('Unknown'))).toMatchObject({ isChanged: false, decision: null });
+  const titles = (await guest.documents()).map(({ value }) => value.title);
+  expect(titles.sort()).toEqual(['Lost', 'Twice', 'Unknown']);
+});
+
+it.each([503, 429])('names the status %i of a PDS that begins no sign-in', async (status) => {
+  const guest = await desk.invite(await guests.create());
+  guests.network.proxy.inject('*', () => status);
+  await expect(visit().ask('sign-in', { handle: guest.did })).rejects.toThrow(
+    new RegExp(`could not be signed in, because its server .*${status}`),
+  );
+});
+
 it('submits a copy of a document from elsewhere, and never changes the original', async () => {
   const { guest, ask, submit } = await signedIn();
   const image = await guest.upload(await picture('green'));
@@ -281,6 +349,19 @@ describe('a writer who has signed in', () => {
     guests.network.proxy.inject('applyWrites', () => 503, { times: 1 });
     await expect(page.submit(form)).rejects.toThrow(/^400: The article was not submitted: .* 503/);
     expect(await page.submit(form)).toMatchObject({ isChanged: true });
+  });
+
+  it('is told until when their PDS is limiting requests', async () => {
+    const headers = { 'retry-after': '600' };
+    guests.network.proxy.inject('applyWrites', () => ({ status: 429, headers }));
+    await expect(page.submit({ title: 'Limited', markdown: 'Text' })).rejects.toThrow(
+      /It is limiting requests until \d{4}-\d\d-\d\d \d\d:\d\d UTC\.$/,
+    );
+  });
+
+  it('is told when their invitation ended, with the time zone', async () => {
+    await desk.endInvitation(page.guest);
+    expect((await page.ask('writer')).refusal).toMatch(/ended on [\d-]+ \d\d:\d\d UTC\./);
   });
 
   it('can only withdraw once they are no longer a contributor', async () => {

@@ -5,17 +5,30 @@ import { openDesk } from '../editorial/desk';
 import { summarize } from '../editorial/inbox';
 import { review } from '../editorial/review';
 import type { Visit } from '../panel/visit';
-import { nothing } from '../services/arguments';
+import { identifyingText, nothing } from '../services/arguments';
 import { article, type EditorialService } from '../services/editorial';
 import { action, controller } from './action';
 
 /** The service checks these. */
 const options = z.looseObject({});
-const decision = z.looseObject({ decision: z.enum(['accept', 'reject', 'revoke', 'purge']) });
+const decision = options.extend({
+  decision: z.enum(['accept', 'reject', 'revoke', 'purge']),
+  shown: z
+    .object({
+      cid: identifyingText,
+      decision: z.enum(['accepted', 'rejected', 'changes-requested']).nullable(),
+      acceptedCid: identifyingText.nullable(),
+    })
+    .optional(),
+});
+const invitation = options.extend({
+  shown: z.object({ role: z.string(), expiresAt: z.string().nullable() }).optional(),
+});
 
-function call({ strapi }: Visit, method: keyof EditorialService, input: object) {
-  const service = strapi.plugin(PLUGIN_ID).service<EditorialService>('editorial');
-  return service[method](input as never);
+type Methods = Record<keyof EditorialService, (input: object, shown?: object) => unknown>;
+
+function call({ strapi }: Visit, method: keyof EditorialService, input: object, shown?: object) {
+  return strapi.plugin(PLUGIN_ID).service<Methods>('editorial')[method](input, shown);
 }
 
 const forward = (method: keyof EditorialService) =>
@@ -25,7 +38,9 @@ export const inbox = controller({
   summary: action(nothing, ({ context }) => summarize(context)),
   listSubmissions: forward('listSubmissions'),
   refresh: forward('refresh'),
-  decide: action(decision, (visit, { decision: method, ...input }) => call(visit, method, input)),
+  decide: action(decision, (visit, { decision: method, shown, ...input }) =>
+    call(visit, method, input, shown),
+  ),
 
   review: action(article, async ({ context }, { publication, uri }) => {
     const desk = await openDesk(context, publication);
@@ -33,6 +48,8 @@ export const inbox = controller({
   }),
 
   listContributors: forward('listContributors'),
-  addContributor: forward('addContributor'),
+  addContributor: action(invitation, (visit, { shown, ...input }) =>
+    call(visit, 'addContributor', input, shown),
+  ),
   removeContributor: forward('removeContributor'),
 });

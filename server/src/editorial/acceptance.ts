@@ -1,36 +1,62 @@
 import { AtUri } from '@atproto/syntax';
 import { DOCUMENT } from '../../../shared/collections';
+import type { ReviewedState } from '../../../shared/contracts/panel/inbox';
+import { formatUtc } from '../../../shared/utc-time';
 import { UnusableError } from '../network/errors';
 import type { GuestRepo } from '../network/guest-repo';
 import { causeIn, refusal, refusingFaults } from '../publishing/refusal';
-import { isContributor, type GuestKey } from '../storage/guests';
-import type { SubmissionRow } from '../storage/submissions';
+import { isContributor, type Guest, type GuestKey } from '../storage/guests';
+import { decisionOn, type SubmissionRow } from '../storage/submissions';
 import { NO_AUTHORITY, authorityFor } from './authority';
 import { isOurSite, type Desk } from './desk';
 import { settleEntry } from './import';
 import { readManuscript, toArticle, type Manuscript } from './manuscript';
-import { pathObstacle, pathTaken } from './paths';
+import { findPathBlocker } from './paths';
 import { changeSubmission, noteVersion } from './versions';
 
 export const CHANGED = 'The author has changed the article since. Review the new version.';
-export const NOT_A_CONTRIBUTOR = 'The author is not a contributor. Add them first.';
+export const REDECIDED =
+  'Another editor has decided on this article in the meantime. Look at how it stands now, and decide again.';
+const NOT_A_CONTRIBUTOR = 'The author is not a contributor. Add them first.';
 const NOT_ACCEPTED = 'The article was not accepted';
 
-/** Archives the version `cid`, if that is what the author's repo holds, and then accepts it. */
-export async function accept(desk: Desk, key: GuestKey, uri: string, cid: string) {
-  if (!isContributor(await desk.guests.find(key))) throw refusal(NOT_A_CONTRIBUTOR);
+/**
+ * Archives the version `cid`, if that is what the author's repo holds, and then accepts it. That
+ * overrules only the decisions in `reviewed`, or without it, those made before this call.
+ */
+export async function accept(
+  desk: Desk,
+  { uri, cid, ...key }: GuestKey & { uri: string; cid: string },
+  reviewed?: ReviewedState,
+) {
+  const known = await desk.submissions.find(key.publication, uri);
+  const before = reviewed ?? {
+    decision: known ? decisionOn(known, cid) : null,
+    acceptedCid: known?.acceptedCid ?? null,
+  };
+  const guest = await desk.guests.find(key);
+  const assertAuthor = (submission?: SubmissionRow) => {
+    const blocker = findAuthorBlocker(guest, submission);
+    if (blocker) throw refusal(blocker);
+  };
+  assertAuthor(known);
   if (!(await authorityFor(desk, desk.publication))) throw refusal(NO_AUTHORITY);
   const { repo, row } = await readAfresh(desk, key, uri);
   if (row.cid !== cid) throw refusal(CHANGED);
+  // The reading may have found a version that is later than the end date.
+  assertAuthor(row);
   if (row.reason) throw refusal(`The article cannot be accepted. ${row.reason}`);
   if (row.acceptedCid === cid && row.liveDate !== null) return settleEntry(desk, row);
 
   const manuscript = await refusingFaults(NOT_ACCEPTED, archive(desk, row, cid, repo));
-  const obstacle = await pathObstacle(desk, row, manuscript);
-  if (obstacle) throw refusal(obstacle);
+  const blocker = await findPathBlocker(desk, row, manuscript);
+  if (blocker) throw refusal(blocker);
 
   const accepted = await changeSubmission(desk, row, (now) => {
     if (now.cid !== cid) throw refusal(CHANGED);
+    const isRedecided =
+      decisionOn(now, cid) !== before.decision || now.acceptedCid !== before.acceptedCid;
+    if (isRedecided && now.acceptedCid !== cid) throw refusal(REDECIDED);
     const acceptedAt = (now.acceptedCid === cid && now.acceptedAt) || new Date().toISOString();
     return {
       acceptedCid: cid,
@@ -40,10 +66,20 @@ export async function accept(desk: Desk, key: GuestKey, uri: string, cid: string
     };
   }).catch(async (error: unknown) => {
     // The database refuses the second of two articles that take one path at the same moment.
-    const isTaken = manuscript.path && (await pathObstacle(desk, row, manuscript));
-    throw isTaken ? refusal(pathTaken(manuscript.path ?? '')) : error;
+    const taken = await findPathBlocker(desk, row, manuscript);
+    throw taken ? refusal(taken) : error;
   });
   return settleEntry(desk, accepted);
+}
+
+/**
+ * Why the author's latest version cannot be accepted from them. Their end date is compared with the
+ * time at which we first saw that version, since an author can put any date in a record.
+ */
+export function findAuthorBlocker(guest: Guest | undefined, row?: SubmissionRow) {
+  if (isContributor(guest, row?.cid ? row.seenAt : Date.now())) return undefined;
+  if (!guest?.role || !guest.expiresAt) return NOT_A_CONTRIBUTOR;
+  return `The author is not a contributor any more: their invitation ended on ${formatUtc(guest.expiresAt)}, before this version arrived. Give them a later end date first.`;
 }
 
 /** Puts an accepted version back on the site when it, or the database, has returned. Gives faults. */
@@ -52,8 +88,8 @@ export async function restore(desk: Desk, row: SubmissionRow, repo: GuestRepo): 
   if (!cid || cid !== acceptedCid || !acceptedAt || row.liveDate !== null) return [];
   try {
     const manuscript = await archive(desk, row, cid, repo);
-    const obstacle = await pathObstacle(desk, row, manuscript);
-    if (obstacle) return [`"${row.title}" is accepted, but is not on the site. ${obstacle}`];
+    const blocker = await findPathBlocker(desk, row, manuscript);
+    if (blocker) return [`"${row.title}" is accepted, but is not on the site. ${blocker}`];
     await changeSubmission(desk, row, (now) =>
       now.cid === cid && now.acceptedCid === cid ? onTheSite(manuscript, acceptedAt) : undefined,
     );

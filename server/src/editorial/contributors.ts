@@ -1,5 +1,8 @@
 import { errors } from '@strapi/utils';
+import isUndefined from 'lodash/isUndefined';
 import map from 'lodash/map';
+import omitBy from 'lodash/omitBy';
+import pick from 'lodash/pick';
 import { parseActor } from '../../../shared/client/actor';
 import { ROLE_LIMIT } from '../../../shared/client/editorial-lexicons';
 import type { Contributor } from '../../../shared/contracts/editorial';
@@ -9,7 +12,7 @@ import { faultOf } from '../network/strangers';
 import { findDid } from '../publishing/actors';
 import type { PublishingContext } from '../publishing/context';
 import { badField, refusal } from '../publishing/refusal';
-import type { Guest } from '../storage/guests';
+import type { Guest, GuestKey } from '../storage/guests';
 import { Priority } from '../sync/outbox';
 import { NO_AUTHORITY, authorityFor } from './authority';
 import { handleOf } from './byline';
@@ -23,33 +26,44 @@ interface Invitation {
   expiresAt?: string | null;
 }
 
+/** A contributor's role and end date. */
+export type ContributorTerms = Pick<Contributor, 'role' | 'expiresAt'>;
+
 const DEFAULT_ROLE = 'author';
 const DAY_MS = 86_400_000;
 
-/** For someone who is a contributor already, it changes what is given. */
-export async function addContributor(desk: Desk, invitation: Invitation): Promise<Contributor> {
+/**
+ * For someone who is listed already, it changes only what is given. `shown` is what the form of an
+ * editor began with, so that they do not undo a change that they have not seen.
+ */
+export async function addContributor(
+  desk: Desk,
+  invitation: Invitation,
+  shown?: ContributorTerms,
+): Promise<Contributor> {
   const { publication, guests } = desk;
-  const role = readRole(invitation.role);
-  const expiresAt = readEnd(invitation.expiresAt);
+  const given: Partial<ContributorTerms> = omitBy(
+    { role: readRole(invitation.role), expiresAt: readEnd(invitation.expiresAt) },
+    isUndefined,
+  );
   if (!(await authorityFor(desk, publication))) throw refusal(NO_AUTHORITY);
 
   const key = { publication: publication.key, did: await findDid(desk, invitation.actor) };
   if (key.did === desk.location?.did) {
     throw badField('actor', "That is the publication's own account, which needs no invitation.");
   }
-  const before = await guests.find(key);
-  const current = before?.role ? before : undefined;
-  const handle = current ? current.handle : await confirmAccount(desk, key.did);
+  const isListed = !!(await guests.find(key))?.role;
+  const account = isListed ? {} : { handle: await confirmAccount(desk, key.did) };
 
   await guests.ensure(key);
   await desk.transaction(async () => {
-    await guests.update(key, {
-      role: role ?? current?.role ?? DEFAULT_ROLE,
-      expiresAt: expiresAt === undefined ? (current?.expiresAt ?? null) : expiresAt,
-      invitedAt: current?.invitedAt ?? new Date().toISOString(),
-      handle,
-      checkedAt: 0,
-    });
+    if (shown) {
+      await changeTerms(desk, key, given, shown);
+    } else {
+      const defaults = { role: DEFAULT_ROLE, expiresAt: null, invitedAt: new Date().toISOString() };
+      await guests.updateIf(key, { role: null }, defaults);
+      await guests.update(key, { ...given, ...account, checkedAt: 0 });
+    }
     await desk.outbox.mark([contributorSubject(key)], { priority: Priority.live });
   });
   const [added] = await describe(desk, await guests.all([key.publication], [key.did]));
@@ -77,6 +91,26 @@ export async function listContributors(context: PublishingContext, keys: string[
   return describe(
     context,
     (await context.guests.all(keys)).filter(({ role }) => role),
+  );
+}
+
+async function changeTerms(
+  { guests }: Desk,
+  key: GuestKey,
+  given: Partial<ContributorTerms>,
+  shown: ContributorTerms,
+): Promise<void> {
+  const expected = pick(shown, Object.keys(given));
+  const changes = { ...given, checkedAt: 0 };
+  // The second attempt is for a form that is sent again after its answer was lost.
+  const isSaved =
+    (await guests.updateIf(key, expected, changes)) || (await guests.updateIf(key, given, changes));
+  if (!(await guests.find(key))?.role) {
+    throw refusal('Another editor has removed this contributor. To undo that, invite them again.');
+  }
+  if (isSaved) return;
+  throw refusal(
+    'Another editor has changed this contributor in the meantime. Close this form to see how, and edit again.',
   );
 }
 

@@ -3,10 +3,11 @@
 import { errors } from '@strapi/utils';
 import { makeAtUri, parseAtUri } from '../../../shared/client/at-uri';
 import { DOCUMENT } from '../../../shared/collections';
+import type { ReviewedState } from '../../../shared/contracts/panel/inbox';
 import { findDid } from '../publishing/actors';
 import { badField, refusal } from '../publishing/refusal';
 import type { SubmissionRow } from '../storage/submissions';
-import { CHANGED } from './acceptance';
+import { CHANGED, REDECIDED } from './acceptance';
 import type { Desk } from './desk';
 import { settleEntry } from './import';
 import { OFF_THE_SITE, changeSubmission } from './versions';
@@ -40,11 +41,15 @@ export function reject(desk: Desk, row: SubmissionRow, cid = row.cid): Promise<S
   });
 }
 
-export async function revoke(desk: Desk, row: SubmissionRow): Promise<SubmissionRow> {
+/** The latest version counts as rejected afterwards, unless it is newer than the one `reviewed`. */
+export async function revoke(desk: Desk, row: SubmissionRow, reviewed?: ReviewedState) {
   const revoked = await changeSubmission(desk, row, (now) => {
     if (now.status === 'rejected') return undefined;
     if (!now.acceptedCid) throw refusal('The article is not accepted. Reject it instead.');
-    return { ...UNACCEPTED, rejectedCid: now.cid ?? now.acceptedCid };
+    if (reviewed && now.acceptedCid !== reviewed.acceptedCid) throw refusal(REDECIDED);
+    const isLatestRejected = now.cid !== null && now.cid === now.rejectedCid;
+    const rejectedCid = reviewed && !isLatestRejected ? reviewed.cid : (now.cid ?? now.acceptedCid);
+    return { ...UNACCEPTED, rejectedCid };
   });
   return settleEntry(desk, revoked);
 }

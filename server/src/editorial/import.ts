@@ -12,10 +12,12 @@ import type { PublishingContext } from '../publishing/context';
 import type { Changes, SubmissionRow } from '../storage/submissions';
 import { authorOf } from './byline';
 import type { Desk } from './desk';
-import { readManuscript, uploadImages, type Manuscript } from './manuscript';
+import { readManuscript, uploadImages } from './manuscript';
 import { liveCidOf, noteEntryOutcome } from './site-changes';
 
 type Addressed = Parameters<typeof addressData>[1];
+/** The parts of an article that its path on the site can depend on. */
+export type ArticleAddress = Omit<Addressed, 'rkey'>;
 
 const BUSY_MS = 120_000;
 const WAIT_MS = 100;
@@ -61,19 +63,15 @@ export function isEntryDue(desk: Desk, row: SubmissionRow): boolean {
   );
 }
 
-/** The path that its entry would have, which need not be the one that the author gave. */
-export async function importedPath(desk: Desk, row: SubmissionRow, manuscript: Manuscript) {
-  const article = { ...manuscript, rkey: new AtUri(row.uri).rkey };
-  return pathIn(desk, mappingOf(desk, typeFor(desk, row)), article, {
-    documentId: documentIdOf(row),
-    locale: row.entryLocale,
-  });
-}
-
-/** The same for an article that is still being written. */
-export function likelyPath(desk: Desk, article: Omit<Addressed, 'rkey'>) {
-  const mapping = mappingOf(desk, desk.publication.editorial?.importInto);
-  return pathIn(desk, mapping, { ...article, rkey: '' }, { documentId: '', locale: null });
+/**
+ * The path that its entry would have, which need not be the one that the author gave. An article
+ * that is still being written has no `row`.
+ */
+export function importedPath(desk: Desk, article: ArticleAddress, row?: SubmissionRow) {
+  const contentType = row ? typeFor(desk, row) : desk.publication.editorial?.importInto;
+  const rkey = row ? new AtUri(row.uri).rkey : '';
+  const known = { documentId: row ? documentIdOf(row) : '', locale: row?.entryLocale ?? null };
+  return pathIn(desk, mappingOf(desk, contentType), { ...article, rkey }, known);
 }
 
 async function pathIn(

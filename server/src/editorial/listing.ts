@@ -3,7 +3,7 @@ import uniq from 'lodash/uniq';
 import type { Submission, SubmissionStatus } from '../../../shared/contracts/editorial';
 import { paged, rangeOf, type Paged, type Paging } from '../../../shared/contracts/paging';
 import type { PublishingContext } from '../publishing/context';
-import type { SubmissionFilter, SubmissionRow } from '../storage/submissions';
+import { latestOf, type SubmissionFilter, type SubmissionRow } from '../storage/submissions';
 import { authorOf } from './byline';
 
 export async function listSubmissions(
@@ -37,12 +37,14 @@ export async function authorsOf({ guests }: PublishingContext, rows: SubmissionR
 function toSubmission(row: SubmissionRow, author: Submission['author']): Submission {
   const { publication, uri, reason, title, path, acceptedCid, acceptedAt } = row;
   const { entryType: contentType, entryId: documentId, entryLocale: locale } = row;
+  const latest = latestOf(row);
   return {
     publication,
     uri,
-    cid: row.cid ?? acceptedCid ?? row.rejectedCid ?? '',
+    cid: latest.cid,
     // Only revoking an orphan leaves a row that has no status to show.
     status: row.status ?? ('rejected' satisfies SubmissionStatus),
+    latest,
     reason,
     title,
     path,

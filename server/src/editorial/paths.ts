@@ -6,28 +6,29 @@ import { entryOf, type Target } from '../publishing/targets';
 import { reservationFor } from '../publishing/wanted-document';
 import type { SubmissionRow } from '../storage/submissions';
 import type { Desk } from './desk';
-import { documentIdOf, importedPath } from './import';
-import type { Manuscript } from './manuscript';
+import { documentIdOf, importedPath, type ArticleAddress } from './import';
 
-export function pathTaken(path: string): string {
-  return `The path ${path} belongs to another article. Ask the author for another.`;
+/** For an editor: why the article cannot have its path. */
+export async function findPathBlocker(desk: Desk, row: SubmissionRow, article: ArticleAddress) {
+  const path = await findTakenPath(desk, article, row);
+  return path && `The path ${path} belongs to another article. Ask the author for another.`;
 }
 
-/** Why the article cannot have the path that its author gave, or the one that its entry would have. */
-export async function pathObstacle(desk: Desk, row: SubmissionRow, manuscript: Manuscript) {
-  for (const path of new Set([manuscript.path, await importedPath(desk, row, manuscript)])) {
-    if (path && (await isTaken(desk, row, path))) return pathTaken(path);
+/** The path that its author gave, or the one that its entry would have, if another article has it. */
+export async function findTakenPath(desk: Desk, article: ArticleAddress, row?: SubmissionRow) {
+  for (const path of new Set([article.path, await importedPath(desk, article, row)])) {
+    if (path && (await isTaken(desk, path, row))) return path;
   }
   return undefined;
 }
 
-async function isTaken(desk: Desk, row: SubmissionRow, path: string): Promise<boolean> {
+async function isTaken(desk: Desk, path: string, row?: SubmissionRow): Promise<boolean> {
   const { key } = desk.publication;
   const guests = await desk.submissions.live(
     { publications: [key], path },
     { offset: 0, limit: 1 },
   );
-  if (guests.rows.some(({ id }) => id !== row.id)) return true;
+  if (guests.rows.some(({ id }) => id !== row?.id)) return true;
   if ((await desk.strays.at(key, [path])).length > 0) return true;
 
   const owners = (await publicStatesAt(desk, key, path)).map((state) => entryOf(state).documentId);
@@ -35,7 +36,7 @@ async function isTaken(desk: Desk, row: SubmissionRow, path: string): Promise<bo
     owners.push(...(await entriesAt(desk, target, path)));
   }
   // Not `row.entryId`, which someone who is accepting it at the same moment may have set since.
-  return owners.some((documentId) => documentId !== documentIdOf(row));
+  return owners.some((documentId) => !row || documentId !== documentIdOf(row));
 }
 
 /** An entry has its page whether or not it has been sent, or ever will be. */

@@ -5,6 +5,7 @@ import map from 'lodash/map';
 import { makeAtUri, parseAtUri } from '../../../shared/client/at-uri';
 import { DOCUMENT } from '../../../shared/collections';
 import type { Refreshed } from '../../../shared/contracts/editorial';
+import { formatUtc } from '../../../shared/utc-time';
 import { findDid } from '../publishing/actors';
 import type { PublishingContext } from '../publishing/context';
 import { tickMsOf } from '../publishing/feature';
@@ -80,8 +81,12 @@ export async function fetchSubmission(desks: Desk[], typed: string): Promise<Ref
   const desk = desks.find((item) => isOurSite(item, record.value.site));
   if (!desk) throw badField('uri', "The document's `site` names another publication.");
   const key = { publication: desk.publication.key, did };
-  if (!isContributor(await desk.guests.find(key))) {
-    throw badField('uri', `Its author, ${parts.repo}, is not a contributor. Add them first.`);
+  const guest = await desk.guests.find(key);
+  if (!isContributor(guest)) {
+    const remedy = guest?.expiresAt
+      ? `Their invitation ended on ${formatUtc(guest.expiresAt)}, so give them a later end date first.`
+      : 'Add them first.';
+    throw badField('uri', `Its author, ${parts.repo}, is not a contributor. ${remedy}`);
   }
   await noteVersion(desk, await desk.submissions.ensure(key, record.uri), record, startedAt);
   return { checked: 1, faults: [] };

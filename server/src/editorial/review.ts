@@ -3,15 +3,14 @@ import type { ArticleView, Review } from '../../../shared/contracts/panel/inbox'
 import { imagesOf, withImages } from '../content/guest/write';
 import { causeIn } from '../publishing/refusal';
 import { encodeThumbnail } from '../resources/image-encoder';
-import { isContributor } from '../storage/guests';
 import type { SubmissionRow } from '../storage/submissions';
-import { NOT_A_CONTRIBUTOR } from './acceptance';
+import { findAuthorBlocker } from './acceptance';
 import type { Desk } from './desk';
 import { compare } from './diff';
 import { importedPath } from './import';
 import { describeSubmission } from './listing';
 import { readManuscript, toArticle, type Manuscript } from './manuscript';
-import { pathObstacle } from './paths';
+import { findPathBlocker } from './paths';
 import { checkSignatures } from './signatures';
 
 const DEADLINE_MS = 45_000;
@@ -26,11 +25,13 @@ export async function review(desk: Desk, row: SubmissionRow): Promise<Review> {
     ? await desk.archives.article({ submission: row.archive, cid: row.acceptedCid })
     : undefined;
   const notes = row.acceptedCid && row.cid !== row.acceptedCid && !accepted ? [NO_ARCHIVE] : [];
-  const obstacles =
-    isOpen && !isContributor(await desk.guests.find(row)) ? [NOT_A_CONTRIBUTOR] : [];
+  const authorBlocker = isOpen && findAuthorBlocker(await desk.guests.find(row), row);
+  const obstacles = authorBlocker ? [authorBlocker] : [];
+  const url = row.livePath && desk.publication.url + row.livePath;
+  const live = accepted && submission.isLive ? { title: accepted.title, url } : null;
   const found = row.reason ? undefined : await find(desk, row, submission.cid);
   const signatures = found ? await checkSignatures(desk, found.record, row.did) : [];
-  const bare = { submission, article: null, notes, obstacles, diff: null, signatures };
+  const bare = { submission, live, article: null, notes, obstacles, diff: null, signatures };
   if (row.reason) return { ...bare, obstacles: [row.reason, ...obstacles] };
   if (!found) return bare;
 
@@ -45,12 +46,13 @@ export async function review(desk: Desk, row: SubmissionRow): Promise<Review> {
   }
 
   const article = toArticle(manuscript, submission.author.displayName);
-  const obstacle = isOpen && (await pathObstacle(desk, row, manuscript));
+  const pathBlocker = isOpen && (await findPathBlocker(desk, row, manuscript));
   return {
     submission,
+    live,
     article: { ...(await viewOf(desk, manuscript)), readingTime: article.readingTime },
     notes: [...notes, ...manuscript.notes, ...(await pathNotes(desk, row, manuscript))],
-    obstacles: obstacle ? [...obstacles, obstacle] : obstacles,
+    obstacles: pathBlocker ? [...obstacles, pathBlocker] : obstacles,
     diff: isOpen && accepted ? compare(accepted, article) : null,
     signatures,
   };
@@ -102,7 +104,7 @@ async function viewOf(
 }
 
 async function pathNotes(desk: Desk, row: SubmissionRow, manuscript: Manuscript) {
-  const path = await importedPath(desk, row, manuscript);
+  const path = await importedPath(desk, manuscript, row);
   if (!path || !manuscript.path || path === manuscript.path) return [];
   return [
     `Its entry is at ${path}, but other apps link to the path that the author gave, ${manuscript.path}. Ask the author to change it, or redirect it.`,

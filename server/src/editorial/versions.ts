@@ -1,7 +1,7 @@
 // Keeps a submission's row in step with its author's repo.
 
 import type { PublicRecord } from '../../../shared/client/public-repo';
-import type { Changes, SubmissionRow } from '../storage/submissions';
+import { latestOf, type Changes, type SubmissionRow } from '../storage/submissions';
 import { Priority } from '../sync/outbox';
 import { isOurSite, type Desk } from './desk';
 import { isEntryDue } from './import';
@@ -29,10 +29,11 @@ export async function changeSubmission(
     isNews = after.status !== before.status || after.cid !== before.cid;
   });
 
-  const { publication, uri, status, cid, acceptedCid } = changed;
-  const version = cid ?? acceptedCid;
-  if (isNews && status && version) {
-    desk.events.emit('atproto.submission', { publication, uri, cid: version, status });
+  const { publication, uri, status } = changed;
+  if (isNews && status) {
+    const latest = latestOf(changed);
+    const event = { publication, uri, cid: latest.cid, status, latest };
+    desk.events.emit('atproto.submission', event);
   }
   return changed;
 }

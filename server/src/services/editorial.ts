@@ -9,6 +9,7 @@ import {
   type SubmissionStatus,
 } from '../../../shared/contracts/editorial';
 import type { Paged, Paging } from '../../../shared/contracts/paging';
+import type { ReviewedState } from '../../../shared/contracts/panel/inbox';
 import { accept } from '../editorial/acceptance';
 import { addContributor, listContributors, removeContributor } from '../editorial/contributors';
 import { findSubmission, purge, readUri, reject, revoke } from '../editorial/decisions';
@@ -70,16 +71,21 @@ const statuses = z.preprocess(
 const listing = scope.extend({ status: statuses }).partial().extend(paging);
 
 export const editorial = ({ strapi }: { strapi: Core.Strapi }): EditorialService => {
-  /** A method that decides something for one publication, which may give its writer work. */
+  /**
+   * A method that decides something for one publication, which may give its writer work. Only the
+   * panel passes `shown`, which is what the editor had on their screen.
+   */
   const decision =
-    <Schema extends z.ZodType<Scope>, Result>(
+    <Schema extends z.ZodType<Scope>, Result, Shown>(
       schema: Schema,
-      act: (desk: Desk, options: z.output<Schema>) => Promise<Result>,
+      act: (desk: Desk, options: z.output<Schema>, shown?: Shown) => Promise<Result>,
     ) =>
-    async (input: unknown = {}) => {
+    async (input: unknown = {}, shown?: Shown) => {
       const options = parseArguments(schema, input);
       const desk = await openDesk(await contextOf(strapi), options.publication);
-      return act(desk, options).finally(() => runtimeOf(strapi).writers.wake());
+      // As the callback of `map`, a method is given an index in that place.
+      const screen = typeof shown === 'object' ? shown : undefined;
+      return act(desk, options, screen).finally(() => runtimeOf(strapi).writers.wake());
     };
 
   async function select<Schema extends z.ZodType<Partial<Scope>>>(
@@ -116,15 +122,14 @@ export const editorial = ({ strapi }: { strapi: Core.Strapi }): EditorialService
       return listSubmissions(context, { publications: keys, statuses: options.status }, options);
     },
 
-    accept: decision(version, async (desk, options) => {
-      const { uri, ...author } = await readUri(desk, options.uri);
-      return describeSubmission(desk, await accept(desk, author, uri, options.cid));
-    }),
+    accept: decision(version, async (desk, { uri, cid }, shown?: ReviewedState) =>
+      describeSubmission(desk, await accept(desk, { ...(await readUri(desk, uri)), cid }, shown)),
+    ),
     reject: decision(version.partial({ cid: true }), async (desk, { uri, cid }) =>
       describeSubmission(desk, await reject(desk, await findSubmission(desk, uri), cid)),
     ),
-    revoke: decision(article, async (desk, { uri }) =>
-      describeSubmission(desk, await revoke(desk, await findSubmission(desk, uri))),
+    revoke: decision(article, async (desk, { uri }, shown?: ReviewedState) =>
+      describeSubmission(desk, await revoke(desk, await findSubmission(desk, uri), shown)),
     ),
     purge: decision(article, async (desk, { uri }) => purge(desk, await findSubmission(desk, uri))),
   };

@@ -21,8 +21,9 @@ export interface Guest {
 
 export type GuestKey = Pick<Guest, 'publication' | 'did'>;
 
-export function isContributor(guest: Guest | undefined): boolean {
-  return !!guest?.role && (!guest.expiresAt || Date.parse(guest.expiresAt) > Date.now());
+/** Whether they are listed, with no end date before `time`, which is in Unix milliseconds. */
+export function isContributor(guest: Guest | undefined, time = Date.now()): boolean {
+  return !!guest?.role && (!guest.expiresAt || Date.parse(guest.expiresAt) > time);
 }
 
 export class GuestTable {
@@ -66,6 +67,15 @@ export class GuestTable {
     await this.db.run(TABLES.guests, (query) =>
       query.where({ publication, did }).update(toColumns(changes)),
     );
+  }
+
+  /** Changes nothing, and resolves to false, unless the row still has the values in `expected`. */
+  async updateIf(key: GuestKey, expected: Partial<Guest>, changes: Partial<Guest>) {
+    const { publication, did } = key;
+    const changed = await this.db.run(TABLES.guests, (query) =>
+      query.where({ publication, did, ...toColumns(expected) }).update(toColumns(changes)),
+    );
+    return Number(changed) > 0;
   }
 
   /** Makes a check due. */

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { SubmissionStatus } from '../../../shared/contracts/editorial';
+import type { Submission, SubmissionStatus } from '../../../shared/contracts/editorial';
 import { toColumn, toColumns, type Database, type Query } from './database';
 import type { GuestKey } from './guests';
 import { hashKey } from './key-hash';
@@ -63,6 +63,17 @@ const ATTEMPTS = 20;
 
 export function submissionKey(uri: string): string {
   return hashKey(uri);
+}
+
+/** The author's latest version. Once that is deleted, the last one that was decided on. */
+export function latestOf(row: SubmissionRow): Submission['latest'] {
+  const cid = row.cid ?? row.acceptedCid ?? row.rejectedCid ?? '';
+  return { cid, decision: decisionOn(row, cid), note: null };
+}
+
+export function decisionOn({ acceptedCid, rejectedCid }: SubmissionRow, cid: string) {
+  if (cid === acceptedCid) return 'accepted';
+  return cid === rejectedCid ? 'rejected' : null;
 }
 
 function statusOf({

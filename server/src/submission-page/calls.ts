@@ -5,9 +5,11 @@ import { isValidRecordKey } from '@atproto/syntax';
 import { z } from 'zod';
 import type { Calls } from '../../../shared/contracts/submission-page';
 import type { Desk } from '../editorial/desk';
+import { ScopeError } from '../network/errors';
 import { RevokedError } from '../network/oauth/sessions';
 import { causeIn, refusal } from '../publishing/refusal';
 import { DraftError, asDraftError } from '../writing/draft';
+import { UnconfirmedError } from '../writing/submit-article';
 import { submit, withdraw } from './changes';
 import { listDocuments, openDocument } from './documents';
 import { preview } from './preview';
@@ -33,6 +35,8 @@ export interface Call<Input = unknown, Output = object> {
 }
 
 const DEADLINE_MS = 90_000;
+const NOT_ALLOWED =
+  'your account has not allowed this page to do that. Sign out, sign in again and allow it.';
 
 const rkey = z.string().refine(isValidRecordKey, 'Expected a record key');
 const text = z.string().default('');
@@ -70,11 +74,11 @@ const CALLS: { [Key in Name]: Call<Calls[Key]['input'], Calls[Key]['output']> } 
   },
   preview: {
     rate: 'preview',
-    schema: z.object({ form }),
+    schema: z.object({ form, rkey: rkey.optional() }),
     lead: 'The article cannot be shown',
     async run(desk, writer, input) {
       await assertContributor(desk, writer);
-      return preview(desk, await desk.strangers.open(writer.did), input.form);
+      return preview(desk, await desk.strangers.open(writer.did), input);
     },
   },
   submit: {
@@ -108,6 +112,9 @@ export async function perform(call: Call, desk: Desk, writer: Writer, input: unk
   } catch (thrown) {
     const error = asDraftError(thrown);
     if (error instanceof RevokedError) throw new SignedOutError();
+    if (error instanceof UnconfirmedError) throw refusal(error.message);
+    // Its own message tells an admin to go to the panel.
+    if (error instanceof ScopeError) throw refusal(`${call.lead}: ${NOT_ALLOWED}`);
     if (error instanceof DraftError) throw refusal(`${call.lead}: ${error.message}`);
     throw refusal(`${call.lead}: ${causeIn(error)}.`);
   }

@@ -1,6 +1,7 @@
 // What the page writes to a writer's repo. Their grant would allow more, so nothing else uses it.
 
 import { AtUri } from '@atproto/syntax';
+import lowerFirst from 'lodash/lowerFirst';
 import { DOCUMENT } from '../../../shared/collections';
 import type { Calls } from '../../../shared/contracts/submission-page';
 import { checkGuest } from '../editorial/check';
@@ -8,8 +9,11 @@ import { isOurSite, type Desk } from '../editorial/desk';
 import type { GuestRepo } from '../network/guest-repo';
 import type { Repo } from '../network/repo';
 import { forbidden } from '../publishing/refusal';
+import { decisionOn } from '../storage/submissions';
+import { DraftError } from '../writing/draft';
 import { submitArticle } from '../writing/submit-article';
 import { imageOpener, toDraft } from './form';
+import { explainTakenPath } from './taken-path';
 import type { Writer } from './writers';
 
 export async function submit(
@@ -18,7 +22,7 @@ export async function submit(
   publicRepo: GuestRepo,
   { form, rkey }: Calls['submit']['input'],
 ): Promise<Calls['submit']['output']> {
-  const { url } = desk.publication;
+  const { key, url } = desk.publication;
   const draft = await toDraft(desk, form);
   const { action, warnings, uri, cid } = await submitArticle(draft, {
     repo: await openRepo(desk, writer),
@@ -27,11 +31,22 @@ export async function submit(
     replaces: rkey ? { rkey, cid: form.version } : null,
     blobUrl: (cid) => publicRepo.blobUrl(cid),
     openImage: imageOpener(desk, publicRepo),
+    async check(record, uri) {
+      const taken = await explainTakenPath(desk, record, await desk.submissions.find(key, uri));
+      if (taken) throw new DraftError(lowerFirst(taken));
+    },
   });
 
   const notes = warnings.map((warning) => `It ${warning}`);
   if (await tellInbox(desk, writer)) notes.push('The editors may see it only after a while.');
-  return { rkey: new AtUri(uri).rkey, version: cid, isChanged: action !== 'none', notes };
+  const row = await desk.submissions.find(key, uri);
+  return {
+    rkey: new AtUri(uri).rkey,
+    version: cid,
+    isChanged: action !== 'none',
+    decision: row ? decisionOn(row, cid) : null,
+    notes,
+  };
 }
 
 export async function withdraw(desk: Desk, writer: Writer, rkey: string) {

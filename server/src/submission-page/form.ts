@@ -3,7 +3,7 @@
 import { PAGE_LIMITS, type Form } from '../../../shared/contracts/submission-page';
 import { BLOB } from '../content/guest/urls';
 import type { Desk } from '../editorial/desk';
-import { likelyPath } from '../editorial/import';
+import { importedPath } from '../editorial/import';
 import { CID } from '../editorial/records';
 import { MAX_BLOB_BYTES, bytesOf } from '../mapping/record';
 import { UnusableError } from '../network/errors';
@@ -49,7 +49,7 @@ export async function toDraft(desk: Desk, form: Form): Promise<Draft> {
 async function placeSlug(desk: Desk, draft: Draft): Promise<string> {
   const path = pathOf(draft, desk.publication);
   const { title, publishedAt = new Date().toISOString() } = draft;
-  return (await likelyPath(desk, { title, path, publishedAt })) ?? path;
+  return (await importedPath(desk, { title, path, publishedAt })) ?? path;
 }
 
 /** Reaches the web and the writer's own repo, and never this machine's files. */

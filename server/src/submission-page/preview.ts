@@ -1,5 +1,7 @@
 import chunk from 'lodash/chunk';
-import type { Form, Preview } from '../../../shared/contracts/submission-page';
+import { makeAtUri } from '../../../shared/client/at-uri';
+import { DOCUMENT } from '../../../shared/collections';
+import type { Calls, Preview } from '../../../shared/contracts/submission-page';
 import { readGuestBody } from '../content/guest/read';
 import { BLOB } from '../content/guest/urls';
 import { imagesOf, toSafeHtml, withImages } from '../content/guest/write';
@@ -13,12 +15,17 @@ import { Attachments, refOf } from '../writing/attachments';
 import { toFields } from '../writing/document';
 import { prepare } from '../writing/prepare';
 import { imageOpener, toDraft } from './form';
+import { explainTakenPath } from './taken-path';
 
 const SIDE_BY_SIDE = 4;
 
 /** The record that would be written, read as the editors will read it. Nothing is uploaded. */
-export async function preview(desk: Desk, repo: GuestRepo, form: Form): Promise<Preview> {
-  const { publication, strangers } = desk;
+export async function preview(
+  desk: Desk,
+  repo: GuestRepo,
+  { form, rkey }: Calls['preview']['input'],
+): Promise<Preview> {
+  const { publication, strangers, submissions } = desk;
   const openImage = imageOpener(desk, repo);
   const prepared = await prepare(await toDraft(desk, form), { publication, openImage });
   const remarks = new Remarks();
@@ -32,6 +39,12 @@ export async function preview(desk: Desk, repo: GuestRepo, form: Form): Promise<
   const url = publication.url + prepared.path;
   const blobCids = new Set(blobsIn(record));
   const { tree, notes } = readGuestBody(record, { blobs: new Map(), blobCids, articleUrl: url });
+
+  const uri = rkey && makeAtUri({ repo: repo.did, collection: DOCUMENT, rkey });
+  const row = uri ? await submissions.find(publication.key, uri) : undefined;
+  const { publishedAt } = prepared.draft;
+  const taken = await explainTakenPath(desk, { ...record, publishedAt }, row);
+  if (taken) notes.unshift(taken);
 
   // As data, so that the page's policy need allow no other host.
   const thumbnails = new Map<string, string>();

@@ -3,8 +3,10 @@
 import { randomBytes } from 'node:crypto';
 import { AtUri } from '@atproto/syntax';
 import { parseActor } from '../../../shared/client/actor';
-import type { WriterView } from '../../../shared/contracts/submission-page';
+import type { OwnSubmission, WriterView } from '../../../shared/contracts/submission-page';
+import { formatUtc } from '../../../shared/utc-time';
 import type { Desk } from '../editorial/desk';
+import { liveCidOf } from '../editorial/site-changes';
 import { clientKindOf, clientMetadataOf } from '../network/oauth/client-metadata';
 import type { Departure } from '../network/oauth/sign-ins';
 import { findDid } from '../publishing/actors';
@@ -12,6 +14,8 @@ import { forbidden, refusingFaults } from '../publishing/refusal';
 import { GUEST_SCOPES, declaredScopes } from '../publishing/scopes';
 import { isContributor, type Guest, type GuestKey } from '../storage/guests';
 import { hashKey } from '../storage/key-hash';
+import { latestOf, type SubmissionRow } from '../storage/submissions';
+import { explainTakenPath } from './taken-path';
 
 export interface Writer extends GuestKey {
   /** The id of their OAuth session. */
@@ -31,7 +35,7 @@ export async function beginSignIn(desk: Desk, handle: string): Promise<Departure
   const key = { publication: desk.publication.key, did: await findDid(desk, handle, 'handle') };
   const actor = parseActor(handle) ?? key.did;
   const refusal = refusalOf(desk, await desk.guests.find(key), actor);
-  if (refusal && (await submissionsOf(desk, key)).length === 0) {
+  if (refusal && !(await desk.submissions.by(key)).some(isListed)) {
     throw forbidden(refusal);
   }
 
@@ -39,7 +43,7 @@ export async function beginSignIn(desk: Desk, handle: string): Promise<Departure
   const declared = clientKindOf(address) === 'loopback' ? GUEST_SCOPES : await declaredScopes(desk);
   const { signIns } = await desk.connections.oauth(desk.publication.account);
   return refusingFaults(
-    'You could not be signed in',
+    `${actor} could not be signed in`,
     signIns.begin({
       actor,
       scopes: GUEST_SCOPES,
@@ -87,15 +91,41 @@ export async function assertContributor(desk: Desk, writer: Writer): Promise<voi
 function refusalOf({ publication: { name } }: Desk, guest: Guest | undefined, actor: string) {
   if (isContributor(guest)) return null;
   return guest?.role && guest.expiresAt
-    ? `The invitation of ${actor} to ${name} ended on ${guest.expiresAt.slice(0, 10)}. Ask its editors to renew it.`
+    ? `The invitation of ${actor} to ${name} ended on ${formatUtc(guest.expiresAt)}. Ask its editors to renew it.`
     : `${actor} is not a contributor to ${name}. Ask its editors to invite you.`;
 }
 
-async function submissionsOf({ submissions, publication }: Desk, key: GuestKey) {
-  const rows = await submissions.by(key);
-  return rows.toReversed().flatMap(({ uri, title, status, reason, livePath }) => {
-    if (!status || status === 'orphaned') return [];
-    const url = livePath && publication.url + livePath;
-    return { rkey: new AtUri(uri).rkey, title, status, reason, url };
-  });
+function isListed(row: SubmissionRow): row is SubmissionRow & Pick<OwnSubmission, 'status'> {
+  return row.status !== null && row.status !== 'orphaned';
+}
+
+async function submissionsOf(desk: Desk, key: GuestKey): Promise<OwnSubmission[]> {
+  const { submissions, publication } = desk;
+  const listed: OwnSubmission[] = [];
+  for (const row of (await submissions.by(key)).filter(isListed).toReversed()) {
+    const { uri, title, status, livePath } = row;
+    listed.push({
+      rkey: new AtUri(uri).rkey,
+      title,
+      status,
+      latest: latestOf(row),
+      reason: row.reason ?? (await pathErrorOf(desk, row)) ?? null,
+      liveTitle: await liveTitleOf(desk, row),
+      url: livePath && publication.url + livePath,
+    });
+  }
+  return listed;
+}
+
+/** The path may have been taken since, or the article may have been written with another app. */
+async function pathErrorOf(desk: Desk, row: SubmissionRow): Promise<string | undefined> {
+  const record = row.cid !== row.acceptedCid && (await desk.submissions.recordOf(row));
+  return record ? explainTakenPath(desk, JSON.parse(record) as object, row) : undefined;
+}
+
+async function liveTitleOf({ archives }: Desk, row: SubmissionRow): Promise<string | null> {
+  const cid = liveCidOf(row);
+  if (!cid) return null;
+  if (cid === row.cid) return row.title;
+  return (await archives.article({ submission: row.archive, cid }))?.title ?? null;
 }

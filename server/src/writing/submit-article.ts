@@ -4,8 +4,8 @@ import { canonicalPath, normalizeSiteUrl } from '../../../shared/site-url';
 import { cidOf, type JsonRecord } from '../mapping/record';
 import { Remarks } from '../mapping/remarks';
 import { assertValid } from '../mapping/validate';
-import { StalePlanError } from '../network/errors';
-import type { Repo } from '../network/repo';
+import { RateLimitError, RetryError, StalePlanError } from '../network/errors';
+import type { Repo, Write } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
 import { mergeInto } from '../sync/owned-fields';
 import { recordKeyAt } from '../sync/record-key';
@@ -27,6 +27,8 @@ export interface SubmitOptions {
   dryRun?: boolean;
   /** The version that it revises, or null for none. By default, whatever is at its path. */
   replaces?: { rkey: string; cid: string } | null;
+  /** Is given a record that is about to be written, and may reject with a `DraftError`. */
+  check?: (record: JsonRecord, uri: string) => Promise<void>;
 }
 
 export interface Submitted {
@@ -37,6 +39,17 @@ export interface Submitted {
   record: JsonRecord;
   /** Each reads on from the article's name. */
   warnings: string[];
+}
+
+/** The PDS was sent the record, and has not said whether it has it. */
+export class UnconfirmedError extends Error {
+  override name = 'UnconfirmedError';
+
+  constructor(cause: string) {
+    super(
+      `It is not known whether the article was submitted. ${cause} Submit it again as it is, which makes no second copy.`,
+    );
+  }
 }
 
 /** A draft that leaves one of these out removes it. Other apps' fields stay. */
@@ -88,16 +101,27 @@ async function write(prepared: Prepared, options: SubmitOptions): Promise<Submit
   assertValid(DOCUMENT, record);
   const rkey = earlier?.rkey ?? recordKeyAt(prepared.draft.publishedAt ?? now);
   const action = earlier ? 'update' : 'create';
+  const uri = makeAtUri({ repo: repo.did, collection: DOCUMENT, rkey });
+  const cid = await cidOf(record);
+  if (changed) await options.check?.(record, uri);
   if (changed && !dryRun) {
-    await repo.apply([{ action, collection: DOCUMENT, rkey, value: record }], commit);
+    await apply(repo, { action, collection: DOCUMENT, rkey, value: record }, { commit, cid });
   }
-  return {
-    action: changed ? action : 'none',
-    uri: makeAtUri({ repo: repo.did, collection: DOCUMENT, rkey }),
-    cid: await cidOf(record),
-    record,
-    warnings: remarks.warnings,
-  };
+  return { action: changed ? action : 'none', uri, cid, record, warnings: remarks.warnings };
+}
+
+/** When the answer is lost the record may be public all the same, so the repo is asked. */
+async function apply(repo: Repo, change: Write, { commit, cid }: { commit?: string; cid: string }) {
+  try {
+    await repo.apply([change], commit);
+  } catch (error) {
+    const isRefused = error instanceof StalePlanError || error instanceof RateLimitError;
+    if (isRefused || !(error instanceof RetryError)) throw error;
+    const found = await repo.read(DOCUMENT, [change.rkey]).catch(() => {
+      throw new UnconfirmedError(error.message);
+    });
+    if (found.get(change.rkey)?.cid !== cid) throw error;
+  }
 }
 
 async function findEarlier(

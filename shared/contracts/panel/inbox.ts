@@ -40,8 +40,17 @@ export interface SignatureCheck {
   signer: string | null;
 }
 
+/** How a submission stood on the screen of the editor who decides on it. */
+export interface ReviewedState {
+  cid: string;
+  decision: Submission['latest']['decision'];
+  acceptedCid: string | null;
+}
+
 export interface Review {
   submission: Submission;
+  /** The version that readers get, if they get any. */
+  live: { title: string; url: string | null } | null;
   /** Of `submission.cid`. Null if that cannot be read. */
   article: ArticleView | null;
   /** What was simplified or left out, or will differ on the site. */

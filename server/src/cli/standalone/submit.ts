@@ -3,6 +3,7 @@ import { findPublication } from '../../../../shared/client/editorial';
 import { PublicRepo } from '../../../../shared/client/public-repo';
 import { PUBLICATION } from '../../../../shared/collections';
 import { normalizeSiteUrl } from '../../../../shared/site-url';
+import { formatUtc } from '../../../../shared/utc-time';
 import { createDownload } from '../../network/download';
 import { RefusedError, UnavailableError } from '../../network/errors';
 import { MAX_IMAGE_BYTES } from '../../resources/image-encoder';
@@ -105,7 +106,7 @@ async function findRefusal(
   );
   if (invitation.status === 'invited') return undefined;
   return invitation.status === 'expired'
-    ? `The invitation of @${handle} to "${name}" ended on ${invitation.endedAt.slice(0, 10)}. Ask its editors to renew it.`
+    ? `The invitation of @${handle} to "${name}" ended on ${formatUtc(invitation.endedAt)}. Ask its editors to renew it.`
     : `@${handle} is not a contributor to "${name}". Ask its editors to invite you.`;
 }
 

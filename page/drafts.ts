@@ -1,0 +1,98 @@
+// What has been typed and not submitted. Each draft is stored under a name of its own, and the tab
+// that has it open holds a Web Lock on that name, so no two tabs ever write to the same draft.
+
+import type { Form } from '../shared/contracts/submission-page';
+import { ADDRESS } from './server';
+import { shelf, tabShelf } from './shelf';
+
+export interface Draft {
+  /** It is `<did> form <rkey> <id>`. The first release gave a draft no id. */
+  name: string;
+  /** Of the submission that it revises. */
+  rkey: string | undefined;
+  form: Form;
+  /** In Unix milliseconds. It is zero for a revision in which nothing has been typed. */
+  editedAt: number;
+}
+
+type Stored = Form & Partial<Pick<Draft, 'editedAt'>>;
+
+/** One writer's drafts, of which this tab has one open. */
+export class Drafts {
+  private readonly prefix: string;
+  /** The lock on the draft that is open in this tab. */
+  private own?: { name: string; release: () => void };
+
+  constructor(private readonly did: string) {
+    this.prefix = `${did} form `;
+  }
+
+  /** The name of the draft that this tab had open before it was reloaded. */
+  get previous(): string | undefined {
+    return tabShelf.get<string>(`${this.did} draft`);
+  }
+
+  /** Those that no tab has open, the last edited first. */
+  async closed(): Promise<Draft[]> {
+    const { held = [] } = await navigator.locks.query().catch((): LockManagerSnapshot => ({}));
+    // A lock that this tab has just let go of may still be listed.
+    const tab = held.find((lock) => lock.name === lockNameOf(this.own?.name ?? ''))?.clientId;
+    const isOpenElsewhere = (name: string) =>
+      held.some((lock) => lock.name === lockNameOf(name) && lock.clientId !== tab);
+    return shelf
+      .namesFrom(this.prefix)
+      .filter((name) => name !== this.own?.name && !isOpenElsewhere(name))
+      .flatMap((name) => this.read(name) ?? [])
+      .sort((a, b) => b.editedAt - a.editedAt);
+  }
+
+  /** Opens a draft in this tab, unless it is gone or another tab has it open. */
+  async open(name: string): Promise<Draft | undefined> {
+    return this.read(name) && (await this.lock(name)) ? this.read(name) : undefined;
+  }
+
+  /** Opens a new draft in this tab. It is not stored until it is saved. */
+  async create(rkey: string | undefined, form: Form): Promise<Draft> {
+    const name = `${this.prefix}${rkey ?? ''} ${crypto.randomUUID()}`;
+    await this.lock(name);
+    return { name, rkey, form, editedAt: 0 };
+  }
+
+  read(name: string): Draft | undefined {
+    const stored = shelf.get<Stored>(name);
+    if (!stored) return undefined;
+    const { editedAt = 1, ...form } = stored;
+    const [rkey] = name.slice(this.prefix.length).split(' ');
+    return { name, rkey: rkey || undefined, form, editedAt };
+  }
+
+  /** Returns whether the browser has stored it. */
+  save({ name, form, editedAt }: Draft): boolean {
+    return shelf.set(name, { ...form, editedAt } satisfies Stored);
+  }
+
+  delete({ name }: Draft): void {
+    shelf.set(name, undefined);
+  }
+
+  /** On success it lets go of the draft that was open before. */
+  private async lock(name: string): Promise<boolean> {
+    const release = await new Promise<(() => void) | undefined>((resolve) => {
+      const hold = (lock: Lock | null) =>
+        lock ? new Promise<void>((end) => resolve(end)) : resolve(undefined);
+      // A browser that forbids locks forbids storage too, so there is nothing to protect.
+      navigator.locks
+        .request(lockNameOf(name), { ifAvailable: true }, hold)
+        .catch(() => resolve(() => {}));
+    });
+    if (!release) return false;
+    this.own?.release();
+    this.own = { name, release };
+    tabShelf.set(`${this.did} draft`, name);
+    return true;
+  }
+}
+
+function lockNameOf(name: string): string {
+  return `${ADDRESS} ${name}`;
+}
