@@ -1,6 +1,6 @@
 import type { Contributor, Refreshed, Submission } from '../../../shared/contracts/editorial';
 import type { Paged, Paging } from '../../../shared/contracts/paging';
-import type { Inbox, Review } from '../../../shared/contracts/panel/inbox';
+import type { Inbox, Review, ReviewedState } from '../../../shared/contracts/panel/inbox';
 import { useMay } from '../permissions';
 import { GUESTS, REVIEW, SETTINGS, api, del, post, url } from './base';
 
@@ -10,10 +10,14 @@ export type Decision = 'accept' | 'reject' | 'revoke' | 'purge';
 interface Invitation {
   publication: string;
   actor: string;
-  role: string;
-  /** Left out, it stays as it is. */
+  /** What is left out stays as it is. */
+  role?: string;
   expiresAt?: string | null;
+  /** What the form began with, when a contributor is edited. */
+  shown?: Pick<Contributor, 'role' | 'expiresAt'>;
 }
+
+type DecisionRequest = SubmissionKey & { decision: Decision; cid?: string; shown: ReviewedState };
 
 type SubmissionQuery = Paging & { publication?: string; status?: string };
 
@@ -39,7 +43,7 @@ const { endpoints } = api.injectEndpoints({
       query: (scope) => post('/submissions/refresh', scope),
       invalidatesTags: [GUESTS],
     }),
-    atprotoDecide: build.mutation<unknown, SubmissionKey & { decision: Decision; cid?: string }>({
+    atprotoDecide: build.mutation<unknown, DecisionRequest>({
       query: ({ decision, ...version }) => post(`/submissions/${decision}`, version),
       // A refusal reloads the review too. After a purge there is none.
       invalidatesTags: (_, error, { decision }) =>

@@ -41,17 +41,15 @@ export function ContributorRow({ contributor, publication, onEdit }: Props) {
         </Stack>
       </Td>
       <Td>
-        <Flex gap={2}>
-          <Text isMuted isUnbroken>
-            {expiresAt ? moment(expiresAt) : t('none')}
-          </Text>
+        <Stack gap={1} minWidth="11rem">
+          <Text isMuted>{expiresAt ? moment(expiresAt) : t('none')}</Text>
           {expiresAt && hasPassed(expiresAt) && <StateBadge state="ended" />}
-        </Flex>
+        </Stack>
       </Td>
       <Td>
-        <Text isMuted isUnbroken>
-          {checkedAt ? moment(checkedAt) : t('contributor.unchecked')}
-        </Text>
+        <Stack minWidth="11rem">
+          <Text isMuted>{checkedAt ? moment(checkedAt) : t('contributor.unchecked')}</Text>
+        </Stack>
       </Td>
       <Td>
         <Flex justifyContent="flex-end" gap={2}>

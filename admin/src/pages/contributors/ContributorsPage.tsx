@@ -10,7 +10,7 @@ import { Screen, Unloaded } from '../../components/Screen';
 import { paths } from '../../paths';
 import { useTranslate } from '../../translations/messages';
 import { ContributorRow } from './ContributorRow';
-import { ContributorSheet } from './ContributorSheet';
+import { ContributorSheet, InvitationSheet } from './ContributorSheet';
 
 export function ContributorsPage() {
   const t = useTranslate();
@@ -62,14 +62,13 @@ export function ContributorsPage() {
         ))}
       </DataTable>
       {isInviting && hasPublication && (
-        <ContributorSheet
+        <InvitationSheet
           inbox={inbox}
+          contributors={contributors}
           onClose={() => navigate(paths.contributors, { replace: true })}
         />
       )}
-      {edited && (
-        <ContributorSheet inbox={inbox} contributor={edited} onClose={() => setEdited(undefined)} />
-      )}
+      {edited && <ContributorSheet contributor={edited} onClose={() => setEdited(undefined)} />}
     </Screen>
   );
 }

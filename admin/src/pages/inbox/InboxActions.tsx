@@ -19,7 +19,7 @@ export function InboxActions({ publication }: { publication?: string }) {
     else notify.success(t('inbox.refreshed', { count: checked }));
   }
   return (
-    <Flex gap={2}>
+    <Flex gap={2} wrap="wrap">
       <Button variant="tertiary" onClick={() => setIsAdding(true)}>
         {t('inbox.add')}
       </Button>

@@ -8,6 +8,7 @@ import { Text } from '../../components/Text';
 import { useTimes } from '../../hooks/useTimes';
 import { paths } from '../../paths';
 import { useTranslate } from '../../translations/messages';
+import { hasEarlierAccepted, latestStateOf } from './latest-state';
 
 interface Props {
   submission: Submission;
@@ -18,14 +19,14 @@ interface Props {
 export function SubmissionRow({ submission, publication }: Props) {
   const t = useTranslate();
   const { moment } = useTimes();
-  const { title, path, reason, author, status, receivedAt } = submission;
+  const { title, path, reason, author, status, receivedAt, isLive } = submission;
   const isWaiting = status === 'pending' || status === 'changed';
   const place = [publication, path].filter(Boolean).join(' · ');
 
   return (
     <Tr>
       <Td width="100%">
-        <Stack gap={1} minWidth="20rem">
+        <Stack gap={1} minWidth="18rem">
           <Text isBold>{title || t('untitled')}</Text>
           {place && (
             <Text isMuted isSmall>
@@ -39,12 +40,19 @@ export function SubmissionRow({ submission, publication }: Props) {
         <Guest guest={author} />
       </Td>
       <Td>
-        <StateBadge state={status} />
+        <Stack gap={1} minWidth="13rem">
+          <StateBadge state={latestStateOf(submission)} />
+          {hasEarlierAccepted(submission) && (
+            <Text isMuted isSmall>
+              {t(isLive ? 'inbox.earlier.live' : 'inbox.earlier.notLive')}
+            </Text>
+          )}
+        </Stack>
       </Td>
       <Td>
-        <Text isMuted isUnbroken>
-          {moment(receivedAt)}
-        </Text>
+        <Stack minWidth="11rem">
+          <Text isMuted>{moment(receivedAt)}</Text>
+        </Stack>
       </Td>
       <Td>
         <Flex justifyContent="flex-end">

@@ -15,12 +15,12 @@ const VARIANTS = {
   purge: 'danger-light',
 } as const;
 
-function decisionsOn({ status, acceptedCid }: Submission): Decision[] {
+function decisionsOn({ status, latest, acceptedCid }: Submission): Decision[] {
   if (status === 'orphaned') return ['purge'];
   const decisions: Decision[] = acceptedCid ? ['revoke'] : [];
-  if (status === 'pending' || status === 'changed') return [...decisions, 'reject', 'accept'];
-  if (status === 'invalid') return ['reject'];
-  return status === 'rejected' ? [...decisions, 'accept'] : decisions;
+  if (latest.decision === null) decisions.push('reject');
+  if (latest.decision !== 'accepted' && status !== 'invalid') decisions.push('accept');
+  return decisions;
 }
 
 /** `isStale` while the review is being loaded again. */
@@ -31,21 +31,27 @@ export function Decisions({ review, isStale }: { review: Review; isStale: boolea
   const navigate = useNavigate();
   const [send, { isLoading, originalArgs }] = useDecide();
   const { submission, article, obstacles } = review;
-  const { publication, uri, cid } = submission;
+  const { publication, uri, cid, status, latest, acceptedCid, entry } = submission;
+  const shown = { cid, decision: latest.decision, acceptedCid };
   const isAcceptable = !!article && obstacles.length === 0;
 
   async function decide(decision: Decision) {
     const isDestructive = decision === 'revoke' || decision === 'purge';
     if (isDestructive) {
+      const sentences = [
+        t(`decision.${decision}.text`),
+        decision === 'revoke' && entry && t('decision.revoke.entry'),
+        status === 'changed' && t('decision.revoke.revision'),
+      ];
       const question = {
         title: t(`decision.${decision}.title`),
-        text: t(`decision.${decision}.text`),
+        text: sentences.filter(Boolean).join(' '),
         action: t(`decision.${decision}`),
       };
       if (!(await confirm(question))) return;
     }
     try {
-      await send({ decision, publication, uri, ...(!isDestructive && { cid }) }).unwrap();
+      await send({ decision, publication, uri, shown, ...(!isDestructive && { cid }) }).unwrap();
       notify.success(t(`decision.${decision}.done`));
       if (decision === 'purge') navigate(paths.inbox);
     } catch (error) {
@@ -54,7 +60,7 @@ export function Decisions({ review, isStale }: { review: Review; isStale: boolea
   }
 
   return (
-    <Flex gap={2}>
+    <Flex gap={2} wrap="wrap">
       {decisionsOn(submission).map((decision) => (
         <Button
           key={decision}

@@ -42,8 +42,8 @@ function ReviewOf(key: SubmissionKey) {
     );
   }
 
-  const { submission, article, notes, obstacles, diff, signatures } = review;
-  const isOpen = submission.status !== 'accepted' && submission.status !== 'orphaned';
+  const { submission, live, article, notes, obstacles, diff, signatures } = review;
+  const isOpen = submission.latest.decision !== 'accepted' && submission.status !== 'orphaned';
   return (
     <Screen {...screen} actions={<Decisions review={review} isStale={isFetching} />}>
       {obstacles.length > 0 && (
@@ -53,7 +53,7 @@ function ReviewOf(key: SubmissionKey) {
           lines={obstacles}
         />
       )}
-      <Standing submission={submission} url={article?.url ?? null} />
+      <Standing submission={submission} live={live} />
       {signatures.length > 0 && <Signatures checks={signatures} />}
       {diff && (
         <Section title={t('review.diff')} hint={t('review.diff.hint')}>

@@ -1,5 +1,6 @@
 import { Flex, Link } from '@strapi/design-system';
-import type { Submission } from '../../../../shared/contracts/editorial';
+import type { ComponentProps, ReactNode } from 'react';
+import type { Review } from '../../../../shared/contracts/panel/inbox';
 import { useInbox } from '../../api/inbox';
 import { Code } from '../../components/Code';
 import { GoButton } from '../../components/GoButton';
@@ -7,32 +8,37 @@ import { accountOf } from '../../components/Guest';
 import { Notice } from '../../components/Notice';
 import { publicationName } from '../../components/scope-options';
 import { Section } from '../../components/Section';
+import { Stack } from '../../components/Stack';
 import { StateBadge } from '../../components/StateBadge';
 import { Text } from '../../components/Text';
 import { useTimes } from '../../hooks/useTimes';
 import { entryPath } from '../../paths';
 import { useMayRead } from '../../permissions';
 import { useTranslate } from '../../translations/messages';
+import { hasEarlierAccepted, latestStateOf } from '../inbox/latest-state';
 
 /** Where a submission stands: what was decided, what readers get, and what it was imported as. */
-export function Standing({ submission, url }: { submission: Submission; url: string | null }) {
+export function Standing({ submission, live }: Pick<Review, 'submission' | 'live'>) {
   const t = useTranslate();
   const { moment } = useTimes();
   const { data: inbox } = useInbox();
-  const { uri, status, author, receivedAt, acceptedAt, isLive, entry, importNote } = submission;
+  const { uri, author, receivedAt, acceptedAt, isLive, entry, importNote } = submission;
   const mayOpen = useMayRead(entry?.contentType);
+  const state = latestStateOf(submission);
+  const hasEarlier = hasEarlierAccepted(submission);
   const facts = [
     inbox && publicationName(inbox, submission.publication),
     t('review.received', { time: moment(receivedAt), account: accountOf(author) }),
-    acceptedAt && t('review.accepted', { time: moment(acceptedAt) }),
+    acceptedAt && !hasEarlier && t('review.accepted', { time: moment(acceptedAt) }),
     entry && t('review.imported'),
   ];
-  const isServed = isLive && status === 'accepted';
-  const forReaders = isServed ? 'review.live' : isLive ? 'review.earlier' : 'review.notLive';
-  const sentences = [
-    status !== 'accepted' && t(`review.status.${status}`),
-    acceptedAt && status !== 'orphaned' && t(forReaders),
-  ];
+  const pageLink = live?.url && /^https?:/i.test(live.url) && (
+    <Link href={live.url} isExternal>
+      {t('review.openPage')}
+    </Link>
+  );
+  const forReaders = isLive ? 'review.live' : 'review.notLive';
+  const time = acceptedAt ? moment(acceptedAt) : '';
 
   return (
     <Section
@@ -42,15 +48,20 @@ export function Standing({ submission, url }: { submission: Submission; url: str
         entry && mayOpen && <GoButton to={entryPath(entry)}>{t('review.openEntry')}</GoButton>
       }
     >
-      <Flex gap={3} wrap="wrap">
-        <StateBadge state={status} />
-        <Text>{sentences.filter(Boolean).join(' ')}</Text>
-        {isServed && url && /^https?:/i.test(url) && (
-          <Link href={url} isExternal>
-            {t('review.openPage')}
-          </Link>
-        )}
-      </Flex>
+      <Version label={hasEarlier ? t('review.version.latest') : undefined} state={state}>
+        <Text>{t(state === 'accepted' ? forReaders : `review.status.${state}`)}</Text>
+        {state === 'accepted' && pageLink}
+      </Version>
+      {hasEarlier && (
+        <Version label={t('review.version.earlier')} state="accepted">
+          <Text>
+            {live
+              ? t('review.earlier.live', { title: live.title, time })
+              : t('review.earlier.notLive', { time })}
+          </Text>
+          {pageLink}
+        </Version>
+      )}
       {importNote && (
         <Notice level="warning" title={t('review.importNote')}>
           {importNote}
@@ -58,5 +69,23 @@ export function Standing({ submission, url }: { submission: Submission; url: str
       )}
       <Code>{uri}</Code>
     </Section>
+  );
+}
+
+interface VersionProps extends ComponentProps<typeof StateBadge> {
+  /** Only where there are two versions to tell apart. */
+  label?: string;
+  children: ReactNode;
+}
+
+function Version({ label, state, children }: VersionProps) {
+  return (
+    <Stack gap={1} role={label && 'group'} aria-label={label}>
+      {label && <Text isBold>{label}</Text>}
+      <Flex gap={3} wrap="wrap">
+        <StateBadge state={state} />
+        {children}
+      </Flex>
+    </Stack>
   );
 }
