@@ -1,7 +1,7 @@
 // One guest article, from the invitation to its purge. The tests build on each other.
 
 import { picture } from '../integration/pictures';
-import { ARTICLE, DOCUMENT, articleMapping, tides, useSandbox } from '../integration/site';
+import { ARTICLE, DOCUMENT, articleMapping, tides, useSandbox, waitFor } from '../integration/site';
 import { inSequence, openPanel, withPanel } from './panel';
 
 const HOSTILE = [
@@ -12,6 +12,13 @@ const HOSTILE = [
 
 const sandbox = useSandbox();
 const step = inSequence();
+const READ_ARTICLES = [
+  {
+    action: 'plugin::content-manager.explorer.read',
+    subject: ARTICLE,
+    properties: { fields: ['title'], locales: ['en'] },
+  },
+];
 let site, admin, guest, coverImage, uri;
 
 async function write(text) {
@@ -41,6 +48,24 @@ async function expectAccessible(selector) {
   }
 }
 
+async function signInAs(name, permissions) {
+  await admin?.close();
+  const user = await site.addAdmin(name, permissions);
+  admin = await openPanel(site, { user, timezoneId: 'America/Los_Angeles' });
+}
+
+async function expectOnScreen(...controls) {
+  for (const width of [390, 1280]) {
+    await admin.page.setViewportSize({ width, height: 900 });
+    for (const control of controls) {
+      await waitFor(async () => {
+        const box = await control.boundingBox();
+        return box && box.x >= 0 && box.x + box.width <= width;
+      });
+    }
+  }
+}
+
 beforeAll(async () => {
   site = await sandbox.newSite();
   await withPanel(site, { config: { publications: [] } });
@@ -49,7 +74,7 @@ beforeAll(async () => {
   guest = await site.network.createAccount('wader');
   const upload = await guest.agent.uploadBlob(await picture('teal'), { encoding: 'image/jpeg' });
   coverImage = upload.data.blob;
-  admin = await openPanel(site, { timezoneId: 'America/Los_Angeles' });
+  await signInAs('owner', ['read', 'configure', 'review', ...READ_ARTICLES]);
 });
 afterEach(() => expect(admin.errors).toEqual([]));
 afterAll(() => admin?.close());
@@ -70,7 +95,7 @@ step('chooses what to import into, and leads from the empty inbox to an invitati
   await link('Open', admin.region('Guest articles')).click();
   await link('Invite a contributor').click();
   await dialog.getByLabel('Account').fill('not an account');
-  await page.keyboard.press('Enter');
+  await button('Invite', dialog).click();
   await see(/^"not an account" is not a handle/, dialog);
   await expectAccessible('[role=dialog]');
   await dialog.getByLabel('Account').fill(`https://bsky.app/profile/${guest.handle}`);
@@ -87,6 +112,18 @@ step('chooses what to import into, and leads from the empty inbox to an invitati
   await expectAccessible();
 });
 
+step('keeps the role and end date of someone who is invited again', async () => {
+  await signInAs('reviewer', ['review', ...READ_ARTICLES]);
+  const { page, button, see, dialog } = admin;
+  await admin.go('contributors');
+  await button('Invite a contributor').click();
+  await dialog.getByLabel('Account').fill(guest.handle);
+  await button('Invite', dialog).click();
+  await see(/was listed already. Their role is “columnist”, until Jan 31, 2035/);
+  await see('columnist', page.getByRole('row', { name: `@${guest.handle}` }));
+  await expectOnScreen(button('Invite a contributor'));
+});
+
 step('shows a submission without running any of it, and accepts only what it showed', async () => {
   const { page, button, link, see, dialog } = admin;
   await write('The tide leaves.');
@@ -95,6 +132,7 @@ step('shows a submission without running any of it, and accepts only what it sho
   await dialog.getByLabel('AT-URI').last().fill(uri);
   await button('Add', dialog).click();
   await link('Inbox 1').waitFor();
+  await expectOnScreen(button('Add by AT-URI'), button('Refresh'));
   await expectAccessible();
 
   await link('Review').click();
@@ -120,8 +158,7 @@ step('shows a submission without running any of it, and accepts only what it sho
 });
 
 step("shows the author's edit as a diff, to a role that may only review", async () => {
-  await admin.close();
-  admin = await openPanel(site, { user: await site.addAdmin('reviewer', ['review']) });
+  await signInAs('only-reviewer', ['review']);
   const { page, button, link, see } = admin;
   const refused = [];
   page.on('response', (response) => {
@@ -138,12 +175,38 @@ step("shows the author's edit as a diff, to a role that may only review", async 
   expect(await changes.locator('ins').innerText()).toBe('slowly');
   expect((await served())[0].body).toContain('quickly');
   await expectAccessible();
+  await expectOnScreen(...['Revoke', 'Reject', 'Accept'].map((name) => button(name)));
 
+  await button('Reject').click();
+  await see(/^Rejected$/, page.getByRole('group', { name: 'Latest version' }));
+  await see(/^Readers still get/, page.getByRole('group', { name: 'Earlier version' }));
+  expect(await page.getByText('Readers get this version.').count()).toBe(0);
+  expect(await button('Reject').isDisabled()).toBe(true);
+  await link('Back').click();
+  const row = page.getByRole('row', { name: 'Mudflats' });
+  await see(/^Rejected$/, row);
+  await see('Readers get an earlier, accepted version.', row);
+
+  await link('View', row).click();
   await button('Accept').click();
   await see('Readers get this version.');
   expect((await served())[0].body).toContain('slowly');
   expect(await page.getByRole('link', { name: /Overview|Open the entry/ }).count()).toBe(0);
   expect(refused).toEqual([]);
+});
+
+step("tells an editor of another's decision, and does not overrule it", async () => {
+  const { button, link, see } = admin;
+  await write('The tide leaves for good.');
+  await link('Back').click();
+  await button('Refresh').click();
+  await link('Review').click();
+  await button('Reject').waitFor();
+  await site.app.editorial.reject({ publication: 'tides', uri });
+  await button('Accept').click();
+  await see('Another editor has decided on this article');
+  await see(/^Rejected$/);
+  expect((await served())[0].body).toContain('slowly');
 });
 
 step('keeps the article of a removed contributor, and purges it once it is deleted', async () => {

@@ -2,7 +2,7 @@
 
 import { deskOf, useGuests } from '../integration/guests';
 import { picture } from '../integration/pictures';
-import { tides, useSandbox } from '../integration/site';
+import { tides, useSandbox, waitFor } from '../integration/site';
 import { answerConsent, openBrowser, violations } from '../sandbox/browser';
 import { inSequence } from './panel';
 
@@ -17,11 +17,18 @@ const theme = {
   accent: '#f2c14e',
   accentForeground: '#10222b',
 };
-let desk, guest, browser, page;
+let desk, guest, browser, tabs, page;
 
-const press = (name) => page.getByRole('button', { name, exact: true }).click();
-const field = (label) => page.getByLabel(label, { exact: true });
-const see = (text) => page.getByText(text).first().waitFor();
+const press = (name, tab = page) => tab.getByRole('button', { name, exact: true }).click();
+const field = (label, tab = page) => tab.getByLabel(label, { exact: true });
+const see = (text, tab = page) => tab.getByText(text).first().waitFor();
+
+/** Resolves to the text that the form has once the page has loaded. */
+async function load(tab) {
+  await tab.goto(page.url());
+  await field('Text', tab).waitFor();
+  return field('Text', tab).inputValue();
+}
 
 async function signIn({ handle }) {
   await field('Your handle').fill(handle);
@@ -39,8 +46,13 @@ beforeAll(async () => {
   desk = deskOf(site);
   guest = await desk.invite(await guests.create());
 
-  browser = await openBrowser({ viewport: { width: 360, height: 740 }, isMobile: true });
-  ({ page } = browser);
+  browser = await openBrowser();
+  // Playwright opens no second tab beside a page that has a context to itself.
+  const phone = { viewport: { width: 360, height: 740 }, isMobile: true };
+  tabs = await browser.page.context().browser().newContext(phone);
+  tabs.setDefaultTimeout(15_000);
+  tabs.on('weberror', (error) => browser.errors.push(error.error().message));
+  page = await tabs.newPage();
   page.on('dialog', (dialog) => dialog.accept());
   page.on('console', (message) => {
     const isOurs = page.url().includes('/submit/');
@@ -69,7 +81,7 @@ step('signs nobody in who denies', async () => {
   expect(await guests.network.grantsOf(guest)).toEqual([]);
 });
 
-step('previews an article, and writes nothing yet', async () => {
+step('previews an article, and writes nothing yet, not even on Enter', async () => {
   await press('Sign in');
   await answerConsent(page, guest);
   await field('Title').fill('Neap tide');
@@ -79,10 +91,42 @@ step('previews an article, and writes nothing yet', async () => {
   await field('Cover').setInputFiles({ name: 'cover.jpg', mimeType: 'image/jpeg', buffer });
   await see('Remove the cover');
 
+  const calls = [];
+  page.on('request', (request) => calls.push(request.url().split('/').at(-1)));
+  for (const label of ['Title', 'Tags', 'Path']) await field(label).press('Enter');
   await press('Preview');
   expect(await field('Preview').locator('strong').innerText()).toBe('barely');
   await expectUsable();
+  expect(calls).toEqual(['preview']);
   expect(await guest.documents()).toEqual([]);
+});
+
+step("keeps each tab's draft, and offers that of a tab which has been closed", async () => {
+  const other = await tabs.newPage();
+  expect(await load(other)).toBe('');
+  await field('Title', other).fill('Second thoughts');
+  await field('Text', other).fill('From the other tab.');
+  expect(await load(page)).toBe(TEXT);
+  expect(await load(other)).toBe('From the other tab.');
+
+  const closed = async (tab) => {
+    await tab.close();
+    await waitFor(async () => (await page.evaluate('navigator.locks.query()')).held.length === 1);
+  };
+  await closed(other);
+  const third = await tabs.newPage();
+  expect(await load(third)).toBe('From the other tab.');
+  await closed(third);
+
+  expect(await load(page)).toBe(TEXT);
+  await expectUsable();
+  await press('Continue: Second thoughts');
+  await page.locator('#editor-title:focus').waitFor();
+  expect(await field('Text').inputValue()).toBe('From the other tab.');
+  await press('Continue: Neap tide');
+  await press('Delete: Second thoughts');
+  await see('The draft is deleted.');
+  expect(await field('Text').inputValue()).toBe(TEXT);
 });
 
 step('keeps the text through an outage and a revocation, and then submits it', async () => {
@@ -98,7 +142,7 @@ step('keeps the text through an outage and a revocation, and then submits it', a
   await see('Remove the cover');
   expect(await field('Text').inputValue()).toBe(TEXT);
 
-  await press('Submit publicly');
+  await page.getByRole('button', { name: 'Submit publicly' }).dblclick();
   await see('Waiting for the editors');
   expect(await guest.documents()).toMatchObject([
     { value: { title: 'Neap tide', tags: ['sea', 'moon'], coverImage: {} } },
@@ -120,9 +164,29 @@ step('shows the decision, and revises and withdraws', async () => {
   expect(await guest.documents()).toMatchObject([{ uri: first.uri, value: { title: 'Neaps' } }]);
   await expectUsable();
 
+  await desk.reject(first);
+  await press('Revise: Neaps');
+  await see('Revise your article');
+  await press('Submit publicly');
+  await see('Nothing was submitted: this is the version that the editors did not accept.');
+  await see('Your revision was not accepted.');
+  await see('Readers still get the earlier version: Neap tide');
+  expect(await field('Title').inputValue()).toBe('Neaps');
+
   await press('Withdraw: Neaps');
   await see('Withdrawn.');
   expect(await guest.documents()).toEqual([]);
+});
+
+step('opens a draft as the first release stored it', async () => {
+  const form = { title: 'Old', description: '', tags: '', path: '', cover: '', version: '' };
+  await page.evaluate(
+    ([key, value]) => localStorage.setItem(key, value),
+    [`${page.url()} ${guest.did} form `, JSON.stringify({ ...form, markdown: 'From before.' })],
+  );
+  const other = await tabs.newPage();
+  expect(await load(other)).toBe('From before.');
+  await other.close();
 });
 
 step('starts from a document that the writer has, and signs out', async () => {

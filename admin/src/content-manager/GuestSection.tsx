@@ -31,7 +31,7 @@ export function GuestSection({ publication, uri, isAccepted }: Props) {
     <Stack gap={2}>
       <Text isMuted>{t('guestEntry.imported')}</Text>
       {sentences.map((sentence) => (
-        <Text key={sentence} isMuted>
+        <Text key={sentence} isMuted isSmall>
           {sentence}
         </Text>
       ))}

@@ -18,9 +18,9 @@ const VARIANTS = {
 function decisionsOn({ status, latest, acceptedCid }: Submission): Decision[] {
   if (status === 'orphaned') return ['purge'];
   const decisions: Decision[] = acceptedCid ? ['revoke'] : [];
-  if (latest.decision === null) decisions.push('reject');
-  if (latest.decision !== 'accepted' && status !== 'invalid') decisions.push('accept');
-  return decisions;
+  if (latest.decision === 'accepted') return decisions;
+  // Reject stays after it has been used, or Accept would move under a second tap on it.
+  return [...decisions, 'reject', 'accept'];
 }
 
 /** `isStale` while the review is being loaded again. */
@@ -33,7 +33,12 @@ export function Decisions({ review, isStale }: { review: Review; isStale: boolea
   const { submission, article, obstacles } = review;
   const { publication, uri, cid, status, latest, acceptedCid, entry } = submission;
   const shown = { cid, decision: latest.decision, acceptedCid };
-  const isAcceptable = !!article && obstacles.length === 0;
+  const isPossible = {
+    accept: !!article && obstacles.length === 0,
+    reject: latest.decision !== 'rejected',
+    revoke: true,
+    purge: true,
+  };
 
   async function decide(decision: Decision) {
     const isDestructive = decision === 'revoke' || decision === 'purge';
@@ -65,7 +70,7 @@ export function Decisions({ review, isStale }: { review: Review; isStale: boolea
         <Button
           key={decision}
           variant={VARIANTS[decision]}
-          disabled={isStale || isLoading || (decision === 'accept' && !isAcceptable)}
+          disabled={isStale || isLoading || !isPossible[decision]}
           loading={(isLoading || isStale) && originalArgs?.decision === decision}
           onClick={() => void decide(decision)}
         >
