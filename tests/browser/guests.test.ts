@@ -226,3 +226,26 @@ step('keeps the article of a removed contributor, and purges it once it is delet
   await button('Purge', dialog).click();
   await see('Invite a writer');
 });
+
+step("keeps the inbox's filter and page on the way back from a review", async () => {
+  const { page, button, link, see } = admin;
+  await site.app.editorial.addContributor({ publication: 'tides', actor: guest.did });
+  for (const title of ['Dunlin', 'Knot']) {
+    const publishedAt = '2026-03-01T08:00:00.000Z';
+    await guest.put(title, { $type: DOCUMENT, site: tides.url, title, publishedAt });
+  }
+  await site.app.editorial.refresh();
+  await admin.go('inbox?status=pending&page=2&pageSize=1');
+
+  for (const goBack of [() => link('Back').click(), () => page.goBack()]) {
+    await expectOnScreen(link('Review'));
+    await link('Review').click();
+    await see('It is not on your site until you accept it.');
+    await goBack();
+    await link('Review').waitFor();
+    const query = Object.fromEntries(new URL(page.url()).searchParams);
+    expect(query).toMatchObject({ status: 'pending', page: '2' });
+  }
+  await link('Contributors').click();
+  await expectOnScreen(button('Edit'), button('Remove'));
+});
