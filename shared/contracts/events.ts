@@ -1,6 +1,6 @@
 // What the plugin sends through Strapi's event hub, and so to webhooks.
 
-import type { SubmissionStatus } from './editorial';
+import type { Submission, SubmissionStatus } from './editorial';
 import type { HeldWrite } from './schedule';
 import type { RecordOwner } from './sync';
 
@@ -29,7 +29,13 @@ export interface AtprotoEvents {
   /** It is healthy again. `since` is when the trouble began, in ISO. */
   'atproto.recovered': { health: 'ok'; since: string };
   /** A guest's article has arrived, has a new version, or has another status. */
-  'atproto.submission': { publication: string; uri: string; cid: string; status: SubmissionStatus };
+  'atproto.submission': {
+    publication: string;
+    uri: string;
+    cid: string;
+    status: SubmissionStatus;
+    latest: Submission['latest'];
+  };
   /** A held write has been published, or has failed. */
   'atproto.schedule': Pick<
     HeldWrite,

@@ -45,7 +45,7 @@ export function RecordExplanation(props: Props) {
   const lines = [
     describeState(),
     describePublic(),
-    ...(state === 'synced' || state === 'guest' ? warnings : []),
+    ...(state === 'synced' ? warnings : []),
     formerUri && t('entry.public.former', { uri: formerUri }),
   ];
   return (

@@ -80,8 +80,8 @@ export function Unloaded({ error }: { error: unknown }) {
   return error ? <Page.Error content={messageOf(error)} /> : <Page.Loading />;
 }
 
-/** Session storage belongs to one tab, and outlasts a reload. */
-function withLastQuery(path: string): string {
+/** A list's path with its last filters and page. Session storage belongs to one tab, and outlasts a reload. */
+export function withLastQuery(path: string): string {
   return path + (sessionStorage.getItem(queryKey(path)) ?? '');
 }
 

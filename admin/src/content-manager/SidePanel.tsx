@@ -17,6 +17,7 @@ import { Text } from '../components/Text';
 import { useAttempt } from '../hooks/useAttempt';
 import { paths } from '../paths';
 import { useTranslate } from '../translations/messages';
+import { GuestEntry } from './GuestEntry';
 import { queryFor, type Entry } from './entry-query';
 import { ExclusionBox } from './ExclusionBox';
 import { HoldSection } from './HoldSection';
@@ -61,14 +62,10 @@ function Content({ query }: { query: EntryQuery }) {
     return (
       <Stack gap={2} width="100%">
         <StateBadge state="guest" />
-        <RecordExplanation
-          state="guest"
-          isPublic={false}
-          obstacle={null}
-          details={record}
-          isSmall
-        />
-        <RecordAddress record={record} />
+        {record.warnings.map((warning) => (
+          <Text key={warning}>{warning}</Text>
+        ))}
+        <GuestEntry {...entry.guest} uri={record.uri ?? ''} />
         {posts}
       </Stack>
     );

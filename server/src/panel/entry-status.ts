@@ -216,7 +216,7 @@ function guestStatus(documentId: string, row: SubmissionRow, keys: string[]): En
     ...{ uri: row.cid && row.uri, recordUrl: null, formerUri: null, reason: null },
     warnings: row.entryNote ? [row.entryNote] : [],
   }));
-  const guest = { publication: row.publication, uri: row.uri, isAccepted: row.liveDate !== null };
+  const guest = { publication: row.publication, isAccepted: row.liveDate !== null };
   const rights = { mayExclude: false, mayResync: false };
   return { documentId, isExcluded: true, ...rights, hold: null, guest, records };
 }

@@ -97,7 +97,7 @@ export interface EntryStatus {
   /** Whoever `mayExclude` may change it. */
   hold: EntryHold | null;
   /** Set if it was imported from a guest's article. */
-  guest: { publication: string; uri: string; isAccepted: boolean } | null;
+  guest: { publication: string; isAccepted: boolean } | null;
   /** One for each of `publications`. */
   records: EntryRecord[];
 }

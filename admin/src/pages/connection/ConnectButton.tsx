@@ -37,6 +37,7 @@ export function ConnectButton({ name, handle, isAgain, variant }: Props) {
       </Button>
       {initialValues && (
         <FormSheet
+          sendsOnEnter
           title={t('step.connect')}
           action={t('oauth.continue')}
           onClose={() => setInitialValues(undefined)}

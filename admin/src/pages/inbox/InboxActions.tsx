@@ -48,6 +48,7 @@ function AddSheet({ onClose }: { onClose: () => void }) {
   }
   return (
     <FormSheet
+      sendsOnEnter
       title={t('inbox.add')}
       action={t('inbox.add.action')}
       initialValues={{ uri: '' }}

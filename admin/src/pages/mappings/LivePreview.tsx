@@ -1,7 +1,6 @@
 import { Box, Flex, Loader, Tabs } from '@strapi/design-system';
 import { useDebounce } from '@strapi/strapi/admin';
 import { useState } from 'react';
-import { useIntl } from 'react-intl';
 import type { MappingPreview, Sample } from '../../../../shared/contracts/panel/mapping';
 import type { PublicationDetails } from '../../../../shared/contracts/panel/settings';
 import { explanationOf } from '../../api/errors';
@@ -13,6 +12,7 @@ import { Notice } from '../../components/Notice';
 import { Section } from '../../components/Section';
 import { Stack } from '../../components/Stack';
 import { Text } from '../../components/Text';
+import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
 import { ArticleCard } from './ArticleCard';
 
@@ -96,7 +96,7 @@ function Document({
   publication: string;
 }) {
   const t = useTranslate();
-  const intl = useIntl();
+  const { moment } = useTimes();
   const { url, cover, body, readingTime } = document;
   const { title, description, publishedAt, tags } = document.record as {
     title: string;
@@ -106,7 +106,7 @@ function Document({
   };
   const footer = [
     publication,
-    intl.formatDate(publishedAt, { dateStyle: 'medium' }),
+    moment(publishedAt),
     readingTime && t('readingTime', { minutes: readingTime }),
     tags?.join(', '),
   ];

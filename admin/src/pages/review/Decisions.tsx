@@ -4,6 +4,7 @@ import type { Submission } from '../../../../shared/contracts/editorial';
 import type { Review } from '../../../../shared/contracts/panel/inbox';
 import { useDecide, type Decision } from '../../api/inbox';
 import { useConfirm } from '../../components/Confirmation';
+import { withLastQuery } from '../../components/Screen';
 import { useNotify } from '../../hooks/useAttempt';
 import { paths } from '../../paths';
 import { useTranslate } from '../../translations/messages';
@@ -58,7 +59,7 @@ export function Decisions({ review, isStale }: { review: Review; isStale: boolea
     try {
       await send({ decision, publication, uri, shown, ...(!isDestructive && { cid }) }).unwrap();
       notify.success(t(`decision.${decision}.done`));
-      if (decision === 'purge') navigate(paths.inbox);
+      if (decision === 'purge') navigate(withLastQuery(paths.inbox));
     } catch (error) {
       notify.failure(error);
     }

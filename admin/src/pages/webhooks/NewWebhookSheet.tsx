@@ -51,6 +51,7 @@ export function NewWebhookSheet({ publications, onAdded, onClose }: Props) {
 
   return (
     <FormSheet
+      sendsOnEnter
       title={t('webhooks.add')}
       action={t('webhooks.add.action')}
       {...{ initialValues, send, onClose }}

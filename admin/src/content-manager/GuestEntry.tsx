@@ -16,7 +16,7 @@ interface Props {
 }
 
 /** Says what changing an entry that was imported from a guest's article does, and does not do. */
-export function GuestSection({ publication, uri, isAccepted }: Props) {
+export function GuestEntry({ publication, uri, isAccepted }: Props) {
   const t = useTranslate();
   const mayReview = useMay('review');
   const sentences = isAccepted
