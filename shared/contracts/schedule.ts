@@ -75,7 +75,7 @@ interface Held {
   triggerUrl?: string;
   createdAt: string;
   releasedAt: string | null;
-  /** Why it has failed, is taking long, or was cancelled by something other than a person. */
+  /** Why it has failed, is taking long, or has ended without sending anything. */
   reason: string | null;
   warnings: string[];
 }

@@ -4,6 +4,7 @@ import { checkRightTo, listHoldRows, previewTiming, summarize } from '../panel/s
 import type { Visit } from '../panel/visit';
 import { cancelHold, findHold, updateHold } from '../schedule/change';
 import { createHold } from '../schedule/create';
+import { setException, setTimeChange } from '../schedule/exceptions';
 import * as recurring from '../schedule/recurring';
 import { releaseByHand } from '../schedule/release';
 import { describeHold } from '../schedule/view';
@@ -20,7 +21,37 @@ const RECURRING_CONTROLS = {
 
 const entry = { contentType: name, documentId: name };
 const holdControl = { control: z.enum(['release', 'cancel']) };
-const phrase = z.strictObject({ phrase: z.string().max(1_000), timezone: name });
+const localized = { locale: z.string().max(100).optional() };
+const phrase = z.strictObject({ phrase: z.string().max(1_000), timezone: name, ...localized });
+const idempotent = {
+  // A webhook's secret is derived from it, so it must be too long to guess.
+  idempotencyKey: z
+    .string()
+    .regex(/^[0-9a-f]{32}$/, 'Expected 32 random hex digits')
+    .optional(),
+};
+const expecting = { expected: z.record(z.string(), z.unknown()).optional() };
+
+const newHold = z.discriminatedUnion('kind', [
+  schemas.holdKinds.entry.extend(idempotent),
+  schemas.holdKinds.post.extend(idempotent),
+  schemas.holdKinds.record.extend(idempotent),
+]);
+const holdEdit = schemas.holdChanges.extend({ ...idempotent, ...expecting });
+const holdEnd = schemas.id.extend({ ...holdControl, ...expecting });
+const entryHoldEdit = schemas.timing.extend({
+  ...{ ...entry, ...idempotent, ...expecting },
+  id: name.optional(),
+});
+const exceptionEdit = schemas.id.extend({
+  exception: schemas.exception,
+  expected: schemas.exception.nullish(),
+});
+const timeChangeEdit = schemas.id.extend({
+  from: z.iso.date('Expected a date, such as "2030-05-01"'),
+  time: name.nullable(),
+  expected: name.nullish(),
+});
 
 async function checkRightToHold(visit: Visit, id: string): Promise<void> {
   const { context } = visit;
@@ -29,37 +60,39 @@ async function checkRightToHold(visit: Visit, id: string): Promise<void> {
 
 export const schedule = controller({
   summary: action(nothing, summarize),
-  preview: action(phrase.or(schemas.recurrence), previewTiming),
+  preview: action(phrase.or(schemas.recurrence.extend(localized)), previewTiming),
 
   listWrites: action(schemas.holdFilter, listHoldRows),
-  createWrite: action(schemas.holdOptions, async (visit, options) => {
+  createWrite: action(newHold, async (visit, options) => {
     await checkRightTo(visit, options);
     return createHold(visit.context, options);
   }),
-  updateWrite: action(schemas.holdChanges, async (visit, changes) => {
+  updateWrite: action(holdEdit, async (visit, changes) => {
     await checkRightToHold(visit, changes.id);
     return updateHold(visit.context, changes);
   }),
-  controlWrite: action(schemas.id.extend(holdControl), async (visit, { id, control }) => {
+  controlWrite: action(holdEnd, async (visit, { id, control, expected }) => {
     await checkRightToHold(visit, id);
-    return HOLD_CONTROLS[control](visit.context, id);
+    return HOLD_CONTROLS[control](visit.context, id, { expected });
   }),
 
   listRecurring: action(schemas.recurringFilter, ({ context }, filter) =>
     recurring.listRecurring(context, filter),
   ),
-  createRecurring: action(schemas.recurringOptions, ({ context }, options) =>
+  createRecurring: action(schemas.recurringOptions.extend(idempotent), ({ context }, options) =>
     recurring.createRecurring(context, options),
   ),
-  updateRecurring: action(schemas.recurringChanges, ({ context }, changes) =>
+  updateRecurring: action(schemas.recurringChanges.extend(expecting), ({ context }, changes) =>
     recurring.updateRecurring(context, changes),
   ),
+  setException: action(exceptionEdit, ({ context }, edit) => setException(context, edit)),
+  setTimeChange: action(timeChangeEdit, ({ context }, edit) => setTimeChange(context, edit)),
   controlRecurring: action(
     schemas.id.extend({ control: z.enum(['pause', 'resume', 'cancel']) }),
     ({ context }, { id, control }) => RECURRING_CONTROLS[control](context, id),
   ),
 
-  holdEntry: action(schemas.timing.extend(entry), holdEntry),
+  holdEntry: action(entryHoldEdit, holdEntry),
   controlEntryHold: action(z.strictObject({ ...entry, ...holdControl }), (visit, input) =>
     controlEntryHold(visit, input, HOLD_CONTROLS[input.control]),
   ),

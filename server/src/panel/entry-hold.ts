@@ -1,7 +1,7 @@
 // An entry's hold, for whoever may publish it. That takes no permission of the plugin's.
 
-import type { EntryId } from '../../../shared/contracts/panel/schedule';
-import type { HeldWrite, Timing } from '../../../shared/contracts/schedule';
+import type { EntryHoldEdit, EntryId } from '../../../shared/contracts/panel/schedule';
+import type { HeldWrite } from '../../../shared/contracts/schedule';
 import type { PublishingContext } from '../publishing/context';
 import { findWaitingHold } from '../publishing/entry-holds';
 import { ConflictError } from '../publishing/refusal';
@@ -12,12 +12,19 @@ import { checkRightTo } from './schedule';
 import type { Visit } from './visit';
 
 /** Holds it everywhere, or reschedules the hold that it has. */
-export async function holdEntry(visit: Visit, input: EntryId & Timing): Promise<HeldWrite> {
-  const { at = null, timezone, trigger = null } = input;
+export async function holdEntry(visit: Visit, input: EntryHoldEdit): Promise<HeldWrite> {
+  const { id, at = null, timezone, trigger = null, idempotencyKey, expected } = input;
   const hold = await waitingHold(visit, input);
-  return hold
-    ? updateHold(visit.context, { id: hold.key, at, timezone, trigger })
-    : createHold(visit.context, { ...input, kind: 'entry' });
+  if (id && id !== hold?.key) {
+    throw new ConflictError(
+      'This hold has been released or cancelled already, so it was not rescheduled. Close this form to see whether the entry is on the network.',
+    );
+  }
+  // A form for a new hold must not overwrite one that somebody else has made meanwhile.
+  const isNew = !hold || (!id && !!idempotencyKey);
+  return isNew
+    ? createHold(visit.context, { ...input, kind: 'entry' })
+    : updateHold(visit.context, { id: hold.key, at, timezone, trigger, idempotencyKey, expected });
 }
 
 export async function controlEntryHold(

@@ -19,7 +19,7 @@ import { isoOf, namingField, readFuture } from '../schedule/timing';
 import { listHolds } from '../schedule/view';
 import type { HoldQuery } from '../storage/holds';
 import { readingTitles } from './admin-sight';
-import { NOT_EVERY_LOCALE, judgePublishing } from './publishing-rights';
+import { NOT_EVERY_LOCALE, judgePublishing, publishing } from './publishing-rights';
 import type { Visit } from './visit';
 
 type HeldEntry = EntryId & { kind: 'entry' };
@@ -58,18 +58,29 @@ export async function listHoldRows(
   return { ...page, results };
 }
 
-export async function previewTiming(
-  { context }: Visit,
-  query: TimingQuery,
-): Promise<TimingPreview> {
-  const now = await context.clock.now();
+export async function previewTiming(visit: Visit, query: TimingQuery): Promise<TimingPreview> {
+  if (!mayTimeAnything(visit))
+    throw forbidden('You may neither schedule posts nor publish entries.');
+  const now = await visit.context.clock.now();
   const { timezone } = query;
   const read =
     'phrase' in query ? namingField(() => readPhrase(query.phrase, { timezone, now })) : query;
-  if ('at' in read) return { at: isoOf(readFuture(read.at, timezone, now)) };
+  if ('at' in read) {
+    const time = readFuture(read.at, timezone, now);
+    return { at: isoOf(time), isDue: time <= now };
+  }
   const recurrence = readRecurrence(read);
   const next = [...upcoming(recurrence, now, SHOWN_OCCURRENCES)];
   return { recurrence, description: describeRecurrence(recurrence), next };
+}
+
+/** Whoever may publish an entry may hold it until a time, with no permission of the plugin's. */
+function mayTimeAnything({ context, access }: Visit): boolean {
+  const mappings = context.settings.publications.flatMap(({ mappings }) => mappings);
+  return (
+    access.may('schedule') ||
+    mappings.some(({ contentType }) => access.where(publishing(context, contentType)))
+  );
 }
 
 export async function checkRightTo(visit: Visit, held: Held): Promise<void> {

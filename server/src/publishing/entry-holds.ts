@@ -65,19 +65,14 @@ export async function findWaitingHold(table: HoldTable, subject: string) {
   return (await EntryHolds.of(table, [{ subject }])).waitingOn(subject);
 }
 
-/** After an unpublish or a delete. A draft that loses a locale keeps its hold. */
+/** A hold belongs to its entry, so it outlives an unpublish and the loss of a locale. */
 export async function cancelHoldIfGone(
   { holds, entries }: { holds: HoldTable; entries: Entries },
   model: Model,
-  { documentId, wasLive }: { documentId: string; wasLive: boolean },
+  { documentId }: { documentId: string; wasLive?: boolean },
 ): Promise<void> {
-  const subject = entryName(model.uid, documentId);
-  const waiting = await findWaitingHold(holds, subject);
-  if (!waiting) return;
-
-  if (!(await entries.exists({ model }, documentId))) {
+  const waiting = await findWaitingHold(holds, entryName(model.uid, documentId));
+  if (waiting && !(await entries.exists({ model }, documentId))) {
     await holds.cancelWaiting(waiting, 'The entry was deleted.');
-  } else if (wasLive && !(await entries.isPublished(model, documentId))) {
-    await holds.cancelWaiting(waiting, 'The entry was unpublished.');
   }
 }

@@ -1,4 +1,5 @@
 import { errors } from '@strapi/utils';
+import type { HoldEdit } from '../../../shared/contracts/panel/schedule';
 import type { HeldWrite, HoldChanges, PostContent } from '../../../shared/contracts/schedule';
 import { blobsIn } from '../mapping/record';
 import { selectPublication } from '../operations/select-targets';
@@ -9,9 +10,9 @@ import { reclaimEntry } from './entries';
 import { didOf, termsOf, withCid } from './new-hold';
 import { checkHasText, composeHeldPost } from './post-content';
 import { composeHeldRecord } from './record-content';
-import { untilSwapped } from './swap';
+import { CHANGED_MEANWHILE, checkNoLostUpdate, untilSwapped } from './swap';
 import { readTiming } from './timing';
-import { describeHold } from './view';
+import { describeHold, editableFieldsOf } from './view';
 
 const CONTENT_FIELDS = { entry: [], post: ['text', 'langs'], record: ['record', 'blobs'] } as const;
 
@@ -31,7 +32,8 @@ export async function changeHold(
   const changed = await untilSwapped(async () => {
     const hold = await findHold(context, id);
     if (hold.status === 'cancelled') throw new ConflictError('It has been cancelled.');
-    if (!isInTime(hold)) throw new ConflictError('It has been released already.');
+    if (!isInTime(hold))
+      throw new ConflictError('It has been released already, so this came too late.');
     return change(hold);
   });
   return describeHold(context, changed);
@@ -48,7 +50,7 @@ function isUntouched({ kind, status, isTaken }: Hold): boolean {
 
 export async function updateHold(
   context: PublishingContext,
-  changes: HoldChanges,
+  { expected, ...changes }: HoldEdit,
 ): Promise<HeldWrite> {
   const isRetimed = changes.at !== undefined || changes.trigger !== undefined;
   let triggerUrl: string | undefined;
@@ -63,7 +65,12 @@ export async function updateHold(
     };
     if (timing) checkHasText({ ...hold, ...content });
     const all = await withCid(hold, { ...content, ...terms });
+    checkNoLostUpdate(expected, editableFieldsOf(hold), editableFieldsOf({ ...hold, ...all }));
     triggerUrl = timing?.triggerUrl;
+    // Somebody else has given it a webhook, whose URL cannot be shown again.
+    if (changes.trigger && expected?.trigger === null && !triggerUrl) {
+      throw new ConflictError(CHANGED_MEANWHILE);
+    }
 
     return context.transaction(async () => {
       const changed = await context.holds.update(hold, all);

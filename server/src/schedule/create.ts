@@ -1,11 +1,16 @@
+import isEqual from 'lodash/isEqual';
+import omit from 'lodash/omit';
 import { POST } from '../../../shared/collections';
+import type { NewHold } from '../../../shared/contracts/panel/schedule';
 import type { HeldWrite, HoldOptions } from '../../../shared/contracts/schedule';
+import { blobsIn } from '../mapping/record';
 import { selectOnlyPublication } from '../operations/select-targets';
 import type { PublishingContext } from '../publishing/context';
 import { ConflictError, badField } from '../publishing/refusal';
-import type { Hold } from '../storage/holds';
+import { WAITING, type Hold } from '../storage/holds';
 import { recordKeyAt } from '../sync/record-key';
 import { ALREADY_HELD, prepareEntryHold } from './entries';
+import { newKey } from './idempotency';
 import { blankHold, didOf, termsOf, withCid } from './new-hold';
 import { composeHeldPost } from './post-content';
 import { chooseKey, composeHeldRecord, explainIfManaged } from './record-content';
@@ -14,12 +19,19 @@ import { describeHold } from './view';
 
 type Prepared = Partial<Hold> & { files?: Map<string, Uint8Array> };
 
-export async function createHold(
-  context: PublishingContext,
-  options: HoldOptions,
-): Promise<HeldWrite> {
+export async function createHold(context: PublishingContext, options: NewHold): Promise<HeldWrite> {
+  const { holds, heldBlobs, recurringPosts } = context;
+  const { kind, idempotencyKey } = options;
+  const key = newKey(idempotencyKey);
+  const recurring = idempotencyKey && (await recurringPosts.find(key));
+  if (recurring && recurring.status !== 'cancelled') {
+    throw new ConflictError(
+      'An earlier try was saved as a recurring post. Close this form, and change or cancel that one.',
+    );
+  }
+
   const { terms, triggerUrl } = await readTiming(context, options);
-  const blank = { ...blankHold(options.kind, await context.clock.now()), ...terms };
+  const blank = { ...blankHold(kind, await context.clock.now()), ...terms, key };
   const { files, ...prepared } = await prepare(
     context,
     options,
@@ -27,11 +39,48 @@ export async function createHold(
   );
   const hold = { ...blank, ...(await withCid(blank, prepared)) };
 
-  await context.transaction(async () => {
-    if (!(await context.holds.insert(hold))) throw new ConflictError(ALREADY_HELD);
-    if (files) await context.heldBlobs.add(hold.key, files);
+  const saved = await context.transaction(async () => {
+    const stored = await holds.insert(hold);
+    if (!stored) throw new ConflictError(ALREADY_HELD);
+    const isAsAsked = !idempotencyKey || isSameRequest(stored, hold, options);
+    const current = isAsAsked ? stored : await replaceEarlierTry(context, stored, hold);
+    if (files && WAITING.includes(current.status)) await heldBlobs.add(key, files);
+    return current;
   });
-  return { ...(await describeHold(context, hold)), ...(triggerUrl && { triggerUrl }) };
+  return { ...(await describeHold(context, saved)), ...(triggerUrl && { triggerUrl }) };
+}
+
+function isSameRequest(stored: Hold, hold: Hold, options: NewHold): boolean {
+  // A record key that the plugin chooses is another at each try.
+  const isKeyChosen = options.kind !== 'entry' && !('rkey' in options && options.rkey);
+  const contentOf = ({ kind, publication, subject, content }: Hold) => ({
+    ...{ kind, publication, subject: isKeyChosen ? null : subject },
+    write: omit(content.write, 'rkey'),
+  });
+  // "Now" is another time at each try.
+  const dueAtOf = ({ dueAt }: Hold) => dueAt && Math.max(dueAt, hold.madeAt);
+  return (
+    stored.status !== 'cancelled' &&
+    isEqual(contentOf(stored), contentOf(hold)) &&
+    dueAtOf(stored) === dueAtOf(hold) &&
+    stored.triggerHash === hold.triggerHash
+  );
+}
+
+/** The form was edited after a try whose answer was lost. The edit wins if nothing else has happened. */
+async function replaceEarlierTry(context: PublishingContext, stored: Hold, hold: Hold) {
+  const isUntouched =
+    stored.revision === 0 && stored.kind === hold.kind && stored.claim === hold.claim;
+  const replaced = isUntouched && (await context.holds.update(stored, hold));
+  if (!replaced) {
+    throw new ConflictError(
+      stored.releasedAt === null
+        ? 'An earlier try was saved, and has been changed or cancelled since. Close this form to see it.'
+        : 'An earlier try was saved, and has been released already. What you changed after it was not saved.',
+    );
+  }
+  await context.heldBlobs.remove(hold.key, { except: blobsIn(hold.content) });
+  return replaced;
 }
 
 async function prepare(

@@ -1,20 +1,23 @@
 // Holds on entries. Their records are still made by their own sources.
 
 import { errors } from '@strapi/utils';
+import chunk from 'lodash/chunk';
 import filter from 'lodash/filter';
+import groupBy from 'lodash/groupBy';
 import sortBy from 'lodash/sortBy';
 import { selectTargets } from '../operations/select-targets';
 import type { PublishingContext } from '../publishing/context';
 import { EntryHolds, findWaitingHold } from '../publishing/entry-holds';
 import { firstStatusIn } from '../publishing/newcomers';
 import { ConflictError } from '../publishing/refusal';
-import { DOCUMENT_SOURCE, entryName, subjectIn, type Target } from '../publishing/targets';
+import { DOCUMENT_SOURCE, entryName, entryOf, subjectIn, type Target } from '../publishing/targets';
 import { reservationFor } from '../publishing/wanted-document';
+import { ROWS_PER_STATEMENT } from '../storage/database';
 import type { Hold } from '../storage/holds';
 import { hashKey } from '../storage/key-hash';
 import { uriOf } from '../sync/observe';
 import { NEVER_LIVE, type SyncState } from '../sync/states';
-import type { Subject } from '../sync/subject';
+import { subjectKey, type Subject } from '../sync/subject';
 import { didOf } from './new-hold';
 import { settle, type Outcome } from './settle';
 import { subjectsOf } from './subjects';
@@ -40,22 +43,24 @@ export async function prepareEntryHold(
     throw new errors.NotFoundError(`${contentType} has no entry "${documentId}".`);
   }
 
-  const isExcluded = (await context.exclusions.among(contentType, [documentId])).length > 0;
-  const warnings = [
-    ...(isExcluded ? ['The entry is kept off the network, so its release will send nothing.'] : []),
-    ...(states.some(({ cid }) => cid)
-      ? ['The entry is on the network already. That version stays, and changes wait.']
-      : []),
-  ];
   const subject = entryName(contentType, documentId);
   const uri = uriOf(await didOf(context, target.publication), first);
-  return {
-    publication,
-    subject,
-    claim: hashKey(subject),
-    uri,
-    content: { warnings },
-  };
+  return { publication, subject, claim: hashKey(subject), uri };
+}
+
+/** These are not stored, because a hold outlives an unpublish and any change to the settings. */
+export async function warningsOfEntry(context: PublishingContext, hold: Hold): Promise<string[]> {
+  const { contentType, documentId } = entryOf(hold);
+  const subjects = subjectsOf(context, hold);
+  if (subjects.length === 0) {
+    return ['Its content type has no enabled mapping, so its release will send nothing.'];
+  }
+  if ((await context.exclusions.among(contentType, [documentId])).length > 0) {
+    return ['The entry is kept off the network, so its release will send nothing.'];
+  }
+  return (await context.states.of(subjects)).some(({ cid }) => cid)
+    ? ['The entry is on the network already. That version stays, and only later changes wait.']
+    : [];
 }
 
 /** For a hold that has failed, and is to wait again. */
@@ -77,17 +82,27 @@ export async function reviveAnnouncements(context: PublishingContext, subjects: 
   }
 }
 
-/** Ends the holds whose entries the writers have been through. */
+/** Ends the holds whose entries the writers have been through, and the failures that are over. */
 export async function settleEntries(context: PublishingContext): Promise<void> {
-  for (const hold of await context.holds.releasedEntries()) {
-    const subjects = subjectsOf(context, hold);
+  for (const released of chunk(await context.holds.releasedEntries(), ROWS_PER_STATEMENT)) {
+    const all = released.flatMap((hold) => subjectsOf(context, hold));
     // Marks first: the worker stores its results before it clears them.
-    if ((await context.outbox.marked(subjects)).size > 0) continue;
-    const holds = await EntryHolds.of(context.holds, [hold]);
-    const outcome: Outcome = subjects.some((subject) => holds.isHeld(subject))
-      ? { status: 'cancelled', reason: 'The entry has been held again.' }
-      : outcomeOf(hold, await context.states.of(subjects));
-    await settle(context, hold, outcome);
+    const marked = await context.outbox.marked(all);
+    const holds = await EntryHolds.of(context.holds, released);
+    const states = groupBy(await context.states.of(all), subjectKey);
+
+    for (const hold of released) {
+      const subjects = subjectsOf(context, hold);
+      if (subjects.some((subject) => marked.has(subjectKey(subject)))) continue;
+      const own = subjects.flatMap((subject) => states[subjectKey(subject)] ?? []);
+      const outcome: Outcome = subjects.some((subject) => holds.isHeld(subject))
+        ? { status: 'cancelled', reason: 'The entry has been held again.' }
+        : outcomeOf(hold, own);
+      if (hold.status === 'publishing') await settle(context, hold, outcome);
+      // The release has had its event. Whatever mended the entry since is not its doing.
+      else if (outcome.status !== 'failed')
+        await context.holds.update(hold, { reason: null, ...outcome });
+    }
   }
 }
 
@@ -100,9 +115,9 @@ function outcomeOf(hold: Hold, states: SyncState[]): Outcome {
   )[0];
   if (sent?.uri) return { status: 'published', uri: sent.uri, cid: sent.cid };
   return {
-    status: 'failed',
+    status: 'cancelled',
     reason:
-      'Nothing was sent, because the entry is not published, or is kept off the network. This hold no longer stops it.',
+      'The hold has ended, and no longer stops the entry. Nothing was sent, because the entry was not published, or was kept off the network.',
   };
 }
 

@@ -1,17 +1,13 @@
-import { randomBytes } from 'node:crypto';
 import { cidOf } from '../mapping/record';
 import type { PublishingContext } from '../publishing/context';
 import { refusal } from '../publishing/refusal';
 import type { Owner } from '../publishing/targets';
 import type { HeldRecord, Hold } from '../storage/holds';
 import { uriOf } from '../sync/observe';
+import { newKey } from './idempotency';
 import { recordOf } from './post-content';
 import { scopesOf } from './scopes';
 import { recordName } from './subjects';
-
-export function newKey(): string {
-  return randomBytes(12).toString('hex');
-}
 
 /** A hold before its kind has said what it is of. */
 export function blankHold(kind: Hold['kind'], madeAt: number): Hold {

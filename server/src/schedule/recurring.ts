@@ -5,6 +5,7 @@ import omitBy from 'lodash/omitBy';
 import pick from 'lodash/pick';
 import { POST } from '../../../shared/collections';
 import { paged, type Paged, type Paging } from '../../../shared/contracts/paging';
+import type { NewRecurring, RecurringEdit } from '../../../shared/contracts/panel/schedule';
 import type {
   Recurrence,
   RecurringChanges,
@@ -16,13 +17,14 @@ import type { PublishingContext } from '../publishing/context';
 import { ConflictError, badField } from '../publishing/refusal';
 import type { Recurring, RecurringQuery } from '../storage/recurring-posts';
 import { checkContentUrl } from './content-url';
-import { didOf, newKey } from './new-hold';
+import { newKey } from './idempotency';
+import { didOf } from './new-hold';
 import { composeHeldPost, readPostText } from './post-content';
 import { describeRecurrence } from './recurrence/describe';
 import { findOverrun, latestBetween, occurrencesAfter } from './recurrence/occurrences';
 import { parseRecurrence } from './recurrence/parse';
 import { explainMissingScopes, scopesOf } from './scopes';
-import { untilSwapped } from './swap';
+import { checkNoLostUpdate, untilSwapped } from './swap';
 import { isoOf, namingField } from './timing';
 
 export const SHOWN_OCCURRENCES = 5;
@@ -31,18 +33,42 @@ const RULE_FIELDS = [...SERIES_FIELDS, 'timeChanges', 'exceptions'] as const;
 
 type Wording = Pick<RecurringOptions, 'text' | 'contentUrl' | 'langs'>;
 
-export async function createRecurring(context: PublishingContext, options: RecurringOptions) {
+export async function createRecurring(context: PublishingContext, options: NewRecurring) {
+  const key = newKey(options.idempotencyKey);
+  const single = options.idempotencyKey && (await context.holds.find(key));
+  if (single && single.status !== 'cancelled') {
+    throw new ConflictError(
+      'An earlier try was saved as a single post. Close this form, and look for it among the held writes.',
+    );
+  }
+
   const publication = selectOnlyPublication(context, options.publication);
   const now = await context.clock.now();
   const rule = readRecurrence(options);
   const row: Recurring = {
-    ...{ key: newKey(), revision: 0, publication: publication.key, status: 'active', rule },
+    ...{ key, revision: 0, publication: publication.key, status: 'active', rule },
     ...{ ...startingAt(rule, now), fireCount: 0, madeAt: now },
     content: await readWording(context, publication.account, options),
   };
   await didOf(context, publication);
-  await context.recurringPosts.insert(row);
-  return describeRecurring(context, row, now);
+  const stored = (await context.recurringPosts.insert(row)) ?? row;
+  const isAsAsked = !options.idempotencyKey || isSameRequest(stored, row);
+  const saved = isAsAsked ? stored : await replaceEarlierTry(context, stored, row);
+  return describeRecurring(context, saved, now);
+}
+
+function isSameRequest(stored: Recurring, row: Recurring): boolean {
+  const fields = ['publication', 'status', 'rule', 'content'] as const;
+  return fields.every((field) => isEqual(stored[field], row[field]));
+}
+
+/** The form was edited after a try whose answer was lost. The edit wins if nothing else has happened. */
+async function replaceEarlierTry(context: PublishingContext, stored: Recurring, row: Recurring) {
+  const replaced = stored.revision === 0 && (await context.recurringPosts.update(stored, row));
+  if (replaced) return replaced;
+  throw new ConflictError(
+    'An earlier try was saved, and has posted or been changed since. Close this form, and edit that recurring post.',
+  );
 }
 
 export async function findRecurring(context: PublishingContext, id: string) {
@@ -59,9 +85,12 @@ export async function listRecurring(
   return paged(results, total, { page, pageSize });
 }
 
-export function updateRecurring(context: PublishingContext, changes: RecurringChanges) {
+export function updateRecurring(
+  context: PublishingContext,
+  { expected, ...changes }: RecurringEdit,
+) {
   const given = omitBy(changes, isUndefined) as RecurringChanges;
-  return change(context, changes.id, async (row, now) => {
+  return changeRecurring(context, changes.id, async (row, now) => {
     const { text, contentUrl, langs } = row.content;
     const isReworded = 'text' in given || 'contentUrl' in given;
     const kept = isReworded ? {} : { text: text ?? undefined, contentUrl: contentUrl ?? undefined };
@@ -70,22 +99,33 @@ export function updateRecurring(context: PublishingContext, changes: RecurringCh
 
     const typed = { ...row.rule, ...pick(given, RULE_FIELDS) };
     const rule = isEqual(typed, row.rule) ? row.rule : readRecurrence(typed);
-    if (isEqual(rule, row.rule)) return { content };
-    // What the new rule has in the past was never missed. One that is due this moment still is.
-    const due = row.status === 'active' && latestBetween(row.rule, row.doneUntil, now);
-    const from = due ? Date.parse(due.at) - 1 : now;
-    if (SERIES_FIELDS.every((field) => rule[field] === row.rule[field])) {
-      checkNoneOverrun(row.rule, rule, now);
-      // Its last occurrence has been skipped.
-      if (!hasFuture(rule, from)) return { content, rule, status: 'ended', nextAt: null };
-    }
-    const status = row.status === 'paused' ? 'paused' : 'active';
-    return { content, rule, status, ...startingAt(rule, from) };
+    checkNoLostUpdate(expected, { ...row.rule, ...row.content }, { ...rule, ...content });
+    return { content, ...withRule(row, rule, now) };
   });
 }
 
+/** What changes in a row that is given `rule`. A paused one stays paused, whatever the rule is. */
+export function withRule(
+  row: Recurring,
+  rule: Required<Recurrence>,
+  now: number,
+): Partial<Recurring> {
+  if (isEqual(rule, row.rule)) return {};
+  const isPaused = row.status === 'paused';
+  // What the new rule has in the past was never missed. One that is due this moment still is.
+  const due = row.status === 'active' && latestBetween(row.rule, row.doneUntil, now);
+  const from = due ? Date.parse(due.at) - 1 : now;
+  if (SERIES_FIELDS.every((field) => rule[field] === row.rule[field])) {
+    checkNoneOverrun(row.rule, rule, now);
+    // Its last occurrence has been skipped.
+    if (!hasFuture(rule, from))
+      return { rule, status: isPaused ? 'paused' : 'ended', nextAt: null };
+  }
+  return { rule, status: isPaused ? 'paused' : 'active', ...startingAt(rule, from) };
+}
+
 export function pauseRecurring(context: PublishingContext, id: string) {
-  return change(context, id, ({ status }) => {
+  return changeRecurring(context, id, ({ status }) => {
     if (status === 'ended') throw new ConflictError('It has ended.');
     return { status: 'paused' };
   });
@@ -93,16 +133,18 @@ export function pauseRecurring(context: PublishingContext, id: string) {
 
 /** What fell due during the pause is left out. */
 export function resumeRecurring(context: PublishingContext, id: string) {
-  return change(context, id, ({ status, rule }, now) => {
+  return changeRecurring(context, id, ({ status, rule }, now) => {
     if (status === 'active') return {};
     if (!hasFuture(rule, now))
-      throw new ConflictError('Its rule has run out. Give it a new one to start it again.');
+      throw new ConflictError(
+        'Its rule has run out. Undo a skip or give it a new rule, to start it again.',
+      );
     return { status: 'active', ...startingAt(rule, now) };
   });
 }
 
 export function cancelRecurring(context: PublishingContext, id: string) {
-  return change(context, id, () => ({ status: 'cancelled', reason: null }));
+  return changeRecurring(context, id, () => ({ status: 'cancelled', reason: null }));
 }
 
 export function readRecurrence(recurrence: Recurrence): Required<Recurrence> {
@@ -129,8 +171,12 @@ function checkNoneOverrun(before: Required<Recurrence>, after: Required<Recurren
   if (!key) return;
   throw badField(
     isEqual(before.exceptions, after.exceptions) ? 'timeChanges' : 'exceptions',
-    `That moves the post of ${key.slice(0, 10)} into the past. Choose a later time, or skip it.`,
+    describeOverrun(key),
   );
+}
+
+export function describeOverrun(key: string): string {
+  return `That moves the post of ${key.slice(0, 10)} into the past. Choose a later time, or skip it.`;
 }
 
 function startingAt(rule: Required<Recurrence>, time: number) {
@@ -159,7 +205,7 @@ async function readWording(
   return { text: record.text, contentUrl: null, langs, warnings };
 }
 
-async function change(
+export async function changeRecurring(
   context: PublishingContext,
   id: string,
   decide: (row: Recurring, now: number) => Partial<Recurring> | Promise<Partial<Recurring>>,

@@ -1,4 +1,5 @@
 import { errors } from '@strapi/utils';
+import type { Expecting } from '../../../shared/contracts/panel/schedule';
 import type { HeldWrite } from '../../../shared/contracts/schedule';
 import type { PublishingContext } from '../publishing/context';
 import { ConflictError } from '../publishing/refusal';
@@ -10,6 +11,8 @@ import { reviveAnnouncements } from './entries';
 import { withCid } from './new-hold';
 import { checkHasText } from './post-content';
 import { subjectsOf } from './subjects';
+import { changedFields } from './swap';
+import { editableFieldsOf } from './view';
 
 /** Resolves to whether anything was released. */
 export async function releaseDue(context: PublishingContext): Promise<boolean> {
@@ -20,8 +23,19 @@ export async function releaseDue(context: PublishingContext): Promise<boolean> {
 }
 
 /** For one that has failed, this is another try. */
-export function releaseByHand(context: PublishingContext, id: string): Promise<HeldWrite> {
-  return changeHold(context, id, (hold) => releaseNow(context, hold));
+export function releaseByHand(
+  context: PublishingContext,
+  id: string,
+  { expected }: Expecting = {},
+): Promise<HeldWrite> {
+  return changeHold(context, id, (hold) => {
+    if (changedFields(expected, editableFieldsOf(hold)).length > 0) {
+      throw new ConflictError(
+        'It has been edited since you saw it, so it was not released. Read it, and release it again.',
+      );
+    }
+    return releaseNow(context, hold);
+  });
 }
 
 export async function releaseByTrigger(context: PublishingContext, secret: string) {

@@ -1,9 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import type { Timing } from '../../../shared/contracts/schedule';
 import type { PublishingContext } from '../publishing/context';
 import { badField } from '../publishing/refusal';
 import type { Hold } from '../storage/holds';
 import { hashKey } from '../storage/key-hash';
+import { newTriggerSecret } from './idempotency';
 import { parseInstant } from './recurrence/instant';
 import { TimingMistake } from './recurrence/mistake';
 
@@ -16,10 +16,10 @@ export interface ReadTiming {
   triggerUrl?: string;
 }
 
-/** A hold that waits for a webhook `already` keeps its URL. */
+/** A hold that waits for a webhook `already` keeps its URL, which only the form that made it is given. */
 export async function readTiming(
   context: PublishingContext,
-  { at, timezone, trigger }: Timing,
+  { at, timezone, trigger, idempotencyKey }: Timing & { idempotencyKey?: string },
   already?: Hold,
 ): Promise<ReadTiming> {
   const nothing = { dueAt: null, triggerHash: null };
@@ -29,16 +29,13 @@ export async function readTiming(
     return { terms: { ...nothing, status: 'scheduled', dueAt } };
   }
   if (!trigger) return { terms: { ...nothing, status: 'draft' } };
-  if (already?.status === 'scheduled' && already.triggerHash) {
-    return { terms: { ...nothing, status: 'scheduled', triggerHash: already.triggerHash } };
-  }
 
-  const secret = randomBytes(32).toString('base64url');
+  const secret = newTriggerSecret(idempotencyKey);
+  const triggerHash = (already?.status === 'scheduled' && already.triggerHash) || hashKey(secret);
+  const terms = { ...nothing, status: 'scheduled', triggerHash } as const;
+  if (triggerHash !== hashKey(secret)) return { terms };
   const { serverUrl, routesPath } = context.ownAddress();
-  return {
-    terms: { ...nothing, status: 'scheduled', triggerHash: hashKey(secret) },
-    triggerUrl: `${serverUrl}${routesPath}/schedule/triggers/${secret}`,
-  };
+  return { terms, triggerUrl: `${serverUrl}${routesPath}/schedule/triggers/${secret}` };
 }
 
 export function readFuture(at: string | Date, timezone: string | undefined, now: number): number {

@@ -3,6 +3,7 @@ import type { HeldWrite, PostContent } from '../../../shared/contracts/schedule'
 import type { PublishingContext } from '../publishing/context';
 import { entryOf } from '../publishing/targets';
 import { WAITING, type Hold, type HoldQuery } from '../storage/holds';
+import { warningsOfEntry } from './entries';
 import { explainMissingScopes } from './scopes';
 import { subjectsOf } from './subjects';
 import { isoOf } from './timing';
@@ -18,15 +19,17 @@ export async function listHolds(
 
 export async function describeHold(context: PublishingContext, hold: Hold): Promise<HeldWrite> {
   const { key: id, status, publication, uri, cid, content } = hold;
-  const missing =
-    WAITING.includes(status) && explainMissingScopes(context, publication, hold.scopes.split(' '));
+  const isWaiting = WAITING.includes(status);
+  const missing = isWaiting && explainMissingScopes(context, publication, hold.scopes.split(' '));
+  const warnings =
+    isWaiting && hold.kind === 'entry' ? await warningsOfEntry(context, hold) : content.warnings;
   const held = {
     ...{ id, status, publication, uri, cid },
     ...timingOf(hold),
     createdAt: isoOf(hold.madeAt),
     releasedAt: hold.releasedAt === null ? null : isoOf(hold.releasedAt),
     reason: status === 'publishing' ? await explainDelay(context, hold) : hold.reason,
-    warnings: [...content.warnings, ...(missing ? [missing] : [])],
+    warnings: [...warnings, ...(missing ? [missing] : [])],
   };
   if (!content.write) return { ...held, kind: 'entry', ...entryOf(hold) };
   if (hold.kind === 'record') return { ...held, kind: 'record', ...content.write };
@@ -36,6 +39,12 @@ export async function describeHold(context: PublishingContext, hold: Hold): Prom
 
 export function timingOf({ dueAt, triggerHash }: Hold): Pick<HeldWrite, 'at' | 'trigger'> {
   return { at: dueAt === null ? null : isoOf(dueAt), trigger: triggerHash ? 'webhook' : null };
+}
+
+/** What a form can change, named as in a `HeldWrite`. */
+export function editableFieldsOf(hold: Hold) {
+  const record = hold.content.write?.record;
+  return { ...timingOf(hold), record, text: record?.text };
 }
 
 async function explainDelay(context: PublishingContext, hold: Hold): Promise<string | null> {

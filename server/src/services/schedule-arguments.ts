@@ -47,16 +47,22 @@ export const timing = z
 
 const hold = timing.extend({ publication: name.optional() });
 
-export const holdOptions = z.discriminatedUnion('kind', [
-  hold.extend({ kind: z.literal('entry'), contentType: name, documentId: name }),
-  hold.extend({ kind: z.literal('post'), text, langs }),
-  hold.extend({
+export const holdKinds = {
+  entry: hold.extend({ kind: z.literal('entry'), contentType: name, documentId: name }),
+  post: hold.extend({ kind: z.literal('post'), text, langs }),
+  record: hold.extend({
     kind: z.literal('record'),
     action: z.enum(['create', 'put', 'delete']).optional(),
     collection: name.refine(isValidNsid, 'Expected an NSID, such as "com.example.event"'),
     rkey: name.optional(),
     ...record,
   }),
+};
+
+export const holdOptions = z.discriminatedUnion('kind', [
+  holdKinds.entry,
+  holdKinds.post,
+  holdKinds.record,
 ]);
 
 export const holdChanges = timing.extend({ id: name, text: text.optional(), langs, ...record });
@@ -70,19 +76,17 @@ export const holdFilter = z.strictObject({
   ...paging,
 });
 
+export const exception = z
+  .strictObject({ skip: z.boolean(), date: short, time: short, text })
+  .partial()
+  .extend({ on: short });
+
 export const recurrence = z.strictObject({
   rrule: short,
   start: short,
   timezone: short,
   timeChanges: z.array(z.strictObject({ from: short, time: short })).optional(),
-  exceptions: z
-    .array(
-      z
-        .strictObject({ skip: z.boolean(), date: short, time: short, text })
-        .partial()
-        .extend({ on: short }),
-    )
-    .optional(),
+  exceptions: z.array(exception).optional(),
 });
 
 export const occurrencesOptions = recurrence.extend({

@@ -111,8 +111,11 @@ export class HoldTable extends RevisedTable<Hold> {
     );
   }
 
+  /** The entries' holds that have been released, and have not succeeded yet. */
   releasedEntries(): Promise<Hold[]> {
-    return this.select((query) => query.where({ status: 'publishing', kind: 'entry' }));
+    return this.select((query) =>
+      query.where({ kind: 'entry' }).whereIn('status', ['publishing', 'failed']),
+    );
   }
 
   /** The writes to one record that have been released, in the order in which they are sent. */

@@ -27,12 +27,12 @@ export class RevisedTable<Row extends Revised> {
     return (await this.select((query) => query.where({ key })))[0];
   }
 
-  /** Resolves to whether it was added. If one of its unique columns is taken, it is not. */
-  async insert(row: Row): Promise<boolean> {
+  /** Adds nothing if one of its unique columns is taken. Resolves to the row that has its key. */
+  async insert(row: Row): Promise<Row | undefined> {
     await this.db.run(this.layout.table, (query) =>
       query.insert(this.encode(row)).onConflict().ignore(),
     );
-    return !!(await this.find(row.key));
+    return this.find(row.key);
   }
 
   /** Resolves to the changed row, or to nothing if it has been changed since it was read. */

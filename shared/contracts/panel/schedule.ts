@@ -1,6 +1,16 @@
 // The Schedule page, and an entry's hold where editors work.
 
-import type { HeldWrite, Occurrence, Recurrence } from '../schedule';
+import type {
+  Exception,
+  HeldWrite,
+  HoldChanges,
+  HoldOptions,
+  Occurrence,
+  Recurrence,
+  RecurringChanges,
+  RecurringOptions,
+  Timing,
+} from '../schedule';
 
 export interface ScheduleSummary {
   publications: { key: string; name: string }[];
@@ -17,10 +27,14 @@ export type HoldRow = HeldWrite & {
 };
 
 /** `phrase` is English, a date, or an RFC 5545 rule. */
-export type TimingQuery = { phrase: string; timezone: string } | Recurrence;
+export type TimingQuery = ({ phrase: string; timezone: string } | Recurrence) & {
+  /** The admin's own, which decides the order of day and month in a date. */
+  locale?: string;
+};
 
+/** `isDue` means that the time has come, so that saving would release it at once. */
 export type TimingPreview =
-  | { at: string; recurrence?: undefined }
+  | { at: string; isDue: boolean; recurrence?: undefined }
   | { at?: undefined; recurrence: Required<Recurrence>; description: string; next: Occurrence[] };
 
 /** One that has not been released yet. */
@@ -29,4 +43,37 @@ export type EntryHold = Pick<HeldWrite, 'id' | 'publication' | 'at' | 'trigger'>
 export interface EntryId {
   contentType: string;
   documentId: string;
+}
+
+interface Idempotent {
+  /** 32 random hex digits, the same for each try to save one form. */
+  idempotencyKey?: string;
+}
+
+export interface Expecting {
+  /** Fields as the form showed them. Overwriting one that has changed since is a conflict. */
+  expected?: Record<string, unknown>;
+}
+
+export type NewHold = HoldOptions & Idempotent;
+export type HoldEdit = HoldChanges & Idempotent & Expecting;
+export type NewRecurring = RecurringOptions & Idempotent;
+export type RecurringEdit = RecurringChanges & Expecting;
+
+/** With `id`, it reschedules that hold and never makes another. */
+export type EntryHoldEdit = EntryId & Timing & Idempotent & Expecting & { id?: string };
+
+export interface ExceptionEdit {
+  id: string;
+  exception: Exception;
+  /** The exception that the form showed for this occurrence, or null for none. */
+  expected?: Exception | null;
+}
+
+export interface TimeChangeEdit {
+  id: string;
+  from: string;
+  time: string | null;
+  /** The time that the form showed for this day, or null for none. */
+  expected?: string | null;
 }
