@@ -15,6 +15,7 @@ const { startBluesky } = require('./bluesky');
 const { checkSite } = require('./check-site');
 const { inviteGuests } = require('./guests');
 const { draft } = require('./entries');
+const { openRestApi } = require('./rest-api');
 const { planPosts } = require('./schedule');
 const { shareWalks, walkSettings } = require('./walks');
 
@@ -38,6 +39,7 @@ async function main() {
 
   const app = await StrapiApp.create(network);
   cleanUps.push(() => app.destroy());
+  openRestApi(app);
   const site = await startSiteServer(app);
   cleanUps.push(() => site.stop());
   app.configure({

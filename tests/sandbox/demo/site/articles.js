@@ -38,4 +38,26 @@ function fromGuest({ title, description, path, tags, author, ...guest }) {
   };
 }
 
-module.exports = { fromGuest, fromRecord };
+const textOf = ({ text, children = [] }) => text ?? children.map(textOf).join('');
+
+/** Markdown, blocks, or the sections of a dynamic zone. Of the last two it shows only the text. */
+function renderField(value) {
+  if (typeof value === 'string') return renderMarkdown(value);
+  return value.map((item) => {
+    if (item.body) return renderMarkdown(item.body);
+    const paragraphs = item.type === 'list' ? item.children : [item];
+    return paragraphs.map((paragraph) => html`<p>${textOf(paragraph)}</p>`);
+  });
+}
+
+function fromEntry({ title, summary, cover, date, publishedAt, ...entry }, strapiUrl) {
+  const fields = [entry.body, entry.story, entry.sections, entry.text];
+  return {
+    ...{ title, description: summary, tags: [] },
+    date: new Date(date ?? publishedAt),
+    cover: cover && new URL(cover.url, strapiUrl).href,
+    body: () => fields.filter(Boolean).map(renderField),
+  };
+}
+
+module.exports = { fromEntry, fromGuest, fromRecord };

@@ -1,10 +1,10 @@
 'use strict';
 
-// A headless site, which knows only what `strapi-atproto-site` tells it.
+// A headless site. It reads its articles from the network, and from Strapi only until they are there.
 
 const fs = require('node:fs');
 const { createReader, createSite, createStrapiClient } = require('../../../../site');
-const { fromGuest, fromRecord } = require('./articles');
+const { fromEntry, fromGuest, fromRecord } = require('./articles');
 const { articlePage, frontPage, noticePage } = require('./pages');
 
 const PAGE_SIZE = 24;
@@ -54,7 +54,18 @@ function createDemoSite({ strapiUrl, plcUrl }) {
     if (guest) return fromGuest(guest);
     const isOwn = listing.uri.split('/')[2] === publication.uri.split('/')[2];
     const record = isOwn && (await reader.document(listing.uri));
-    return record && fromRecord(record);
+    return record ? fromRecord(record) : isOwn && findEntry(listing);
+  }
+
+  /** A hold keeps back only the record. The page is up meanwhile, and its tags name that record. */
+  async function findEntry({ uri, url, locale }) {
+    const query = new URLSearchParams({ populate: '*', ...(locale && { locale }) });
+    const bySlug = `${query}&filters[slug]=${url.split('/').at(-1)}`;
+    for (const route of [`articles?${bySlug}`, `notes?${bySlug}`, `about?${query}`]) {
+      const { data } = await (await fetch(`${strapiUrl}/api/${route}`)).json();
+      const entry = [data].flat().find((item) => item?.atproto?.uri === uri);
+      if (entry) return fromEntry(entry, strapiUrl);
+    }
   }
 
   async function render(url) {
