@@ -1,21 +1,24 @@
 import type { Paged, Paging } from '../../../shared/contracts/paging';
 import type {
+  EntryHoldEdit,
   EntryId,
+  ExceptionEdit,
+  Expecting,
+  HoldEdit,
   HoldRow,
+  NewHold,
+  NewRecurring,
+  RecurringEdit,
   ScheduleSummary,
+  TimeChangeEdit,
   TimingPreview,
   TimingQuery,
 } from '../../../shared/contracts/panel/schedule';
 import type {
   HeldWrite,
-  HoldChanges,
-  HoldOptions,
   HoldStatus,
-  RecurringChanges,
-  RecurringOptions,
   RecurringPost,
   RecurringStatus,
-  Timing,
 } from '../../../shared/contracts/schedule';
 import { useMay } from '../permissions';
 import { SCHEDULE, SETTINGS, STATUS, api, post, put, url } from './base';
@@ -42,19 +45,19 @@ const { endpoints } = api.injectEndpoints({
       query: (query) => url('/schedule/writes', { ...query }),
       providesTags: [SCHEDULE],
     }),
-    atprotoHold: build.mutation<HeldWrite, HoldOptions>({
+    atprotoHold: build.mutation<HeldWrite, NewHold>({
       query: (options) => post('/schedule/writes', options),
       invalidatesTags: [SCHEDULE],
     }),
-    atprotoChangeHold: build.mutation<HeldWrite, HoldChanges>({
+    atprotoChangeHold: build.mutation<HeldWrite, HoldEdit>({
       query: ({ id, ...changes }) => put(`/schedule/writes/${id}`, changes),
       invalidatesTags: [SCHEDULE],
     }),
-    atprotoEndHold: build.mutation<unknown, { id: string; action: HoldAction }>({
-      query: ({ id, action }) => post(`/schedule/writes/${id}/${action}`),
+    atprotoEndHold: build.mutation<unknown, { id: string; action: HoldAction } & Expecting>({
+      query: ({ id, action, expected }) => post(`/schedule/writes/${id}/${action}`, { expected }),
       invalidatesTags: [SCHEDULE],
     }),
-    atprotoHoldEntry: build.mutation<HeldWrite, EntryId & Timing>({
+    atprotoHoldEntry: build.mutation<HeldWrite, EntryHoldEdit>({
       query: (options) => put('/entries/hold', options),
       invalidatesTags: [SCHEDULE, STATUS],
     }),
@@ -66,12 +69,20 @@ const { endpoints } = api.injectEndpoints({
       query: (query) => url('/schedule/recurring', { ...query }),
       providesTags: [SCHEDULE],
     }),
-    atprotoAddRecurring: build.mutation<RecurringPost, RecurringOptions>({
+    atprotoAddRecurring: build.mutation<RecurringPost, NewRecurring>({
       query: (options) => post('/schedule/recurring', options),
       invalidatesTags: [SCHEDULE],
     }),
-    atprotoChangeRecurring: build.mutation<RecurringPost, RecurringChanges>({
+    atprotoChangeRecurring: build.mutation<RecurringPost, RecurringEdit>({
       query: ({ id, ...changes }) => put(`/schedule/recurring/${id}`, changes),
+      invalidatesTags: [SCHEDULE],
+    }),
+    atprotoSetException: build.mutation<RecurringPost, ExceptionEdit>({
+      query: ({ id, ...edit }) => put(`/schedule/recurring/${id}/exception`, edit),
+      invalidatesTags: [SCHEDULE],
+    }),
+    atprotoSetTimeChange: build.mutation<RecurringPost, TimeChangeEdit>({
+      query: ({ id, ...edit }) => put(`/schedule/recurring/${id}/time-change`, edit),
       invalidatesTags: [SCHEDULE],
     }),
     atprotoControlRecurring: build.mutation<unknown, { id: string; action: RecurringAction }>({
@@ -112,4 +123,6 @@ export const useHoldEntry = endpoints.atprotoHoldEntry.useMutation;
 export const useEndEntryHold = endpoints.atprotoEndEntryHold.useMutation;
 export const useAddRecurring = endpoints.atprotoAddRecurring.useMutation;
 export const useChangeRecurring = endpoints.atprotoChangeRecurring.useMutation;
+export const useSetException = endpoints.atprotoSetException.useMutation;
+export const useSetTimeChange = endpoints.atprotoSetTimeChange.useMutation;
 export const useControlRecurring = endpoints.atprotoControlRecurring.useMutation;

@@ -2,7 +2,9 @@ import { Button, Divider, Flex } from '@strapi/design-system';
 import { Clock } from '@strapi/icons';
 import { useState } from 'react';
 import type { EntryStatus, EntryStatuses } from '../../../shared/contracts/panel/records';
+import type { EntryId } from '../../../shared/contracts/panel/schedule';
 import { useEndEntryHold, useHoldEntry } from '../api/schedule';
+import { Notice } from '../components/Notice';
 import { OptionsMenu } from '../components/OptionsMenu';
 import { Stack } from '../components/Stack';
 import { Text } from '../components/Text';
@@ -10,8 +12,9 @@ import { FormSheet } from '../forms/FormSheet';
 import { keepsTiming, releaseOf, toTimingValues, type TimingValues } from '../holds/timing-values';
 import { TimingFields } from '../holds/TimingFields';
 import { TriggerSheet } from '../holds/TriggerSheet';
+import { useConfirmedTiming } from '../holds/useConfirmedTiming';
 import { useHoldItems } from '../holds/useHoldItems';
-import { useTiming } from '../holds/useTiming';
+import { useIdempotencyKey } from '../holds/useIdempotencyKey';
 import { useTimes } from '../hooks/useTimes';
 import { useTranslate } from '../translations/messages';
 
@@ -19,29 +22,27 @@ interface Props {
   contentType: string;
   entry: EntryStatus;
   publications: EntryStatuses['publications'];
+  /** A version of it is on the network. Unless given, that goes by whether a record has a URI. */
+  isPublic?: boolean;
 }
 
 /** Holds an entry back from the network, and shows until when. */
-export function HoldSection({ contentType, entry, publications }: Props) {
+export function HoldSection({ contentType, entry, publications, ...props }: Props) {
   const t = useTranslate();
   const { moment } = useTimes();
-  const timing = useTiming();
-  const [holdEntry] = useHoldEntry();
   const [endHold] = useEndEntryHold();
-  const [initialValues, setInitialValues] = useState<TimingValues>();
+  // The form keeps the hold that it was opened with, so that a reschedule never becomes a new hold.
+  const [form, setForm] = useState<Pick<EntryStatus, 'hold'>>();
   const [triggerUrl, setTriggerUrl] = useState<string>();
 
-  const { documentId, hold, isExcluded, mayExclude: mayChange } = entry;
-  const endings = useHoldItems('entry', (action) => endHold({ contentType, documentId, action }));
+  const { documentId, hold, records, mayExclude: mayChange } = entry;
+  const { isPublic = records.some(({ uri }) => uri) } = props;
+  const endings = useHoldItems({ kind: 'entry' }, (action) =>
+    endHold({ contentType, documentId, action }),
+  );
   // Only a script can hold an entry back from one publication of several.
   const only = publications.length > 1 && publications.find(({ key }) => key === hold?.publication);
-  const open = () => setInitialValues(toTimingValues(hold));
-
-  async function send(values: TimingValues) {
-    if (hold && keepsTiming(values, hold)) return;
-    const options = { contentType, documentId, ...(await timing.once(values)) };
-    setTriggerUrl((await holdEntry(options).unwrap()).triggerUrl);
-  }
+  const open = () => setForm({ hold });
 
   return (
     <>
@@ -57,26 +58,60 @@ export function HoldSection({ contentType, entry, publications }: Props) {
           <Text isMuted>
             {t(`hold.until.${releaseOf(hold)}`, { time: hold.at ? moment(hold.at) : '' })}
           </Text>
+          {isPublic && <Text isMuted>{t('hold.entry.public')}</Text>}
           {only && <Text isMuted>{t('hold.only', { publication: only.name })}</Text>}
         </Stack>
       )}
-      {!hold && mayChange && !isExcluded && (
+      {!hold && mayChange && (
         <Button variant="tertiary" startIcon={<Clock />} fullWidth onClick={open}>
           {t('hold.entry')}
         </Button>
       )}
-      {initialValues && (
-        <FormSheet
-          title={t(hold ? 'hold.reschedule' : 'hold.entry.title')}
-          action={t(hold ? 'save' : 'hold.action')}
-          {...{ initialValues, send }}
-          onClose={() => setInitialValues(undefined)}
-        >
-          <Text>{t('hold.entry.hint')}</Text>
-          <TimingFields hold={hold} />
-        </FormSheet>
+      {form && (
+        <HoldSheet
+          entry={{ contentType, documentId }}
+          hold={form.hold}
+          isPublic={isPublic}
+          onSaved={setTriggerUrl}
+          onClose={() => setForm(undefined)}
+        />
       )}
       {triggerUrl && <TriggerSheet url={triggerUrl} onClose={() => setTriggerUrl(undefined)} />}
     </>
+  );
+}
+
+interface SheetProps {
+  entry: EntryId;
+  hold: EntryStatus['hold'];
+  isPublic: boolean;
+  onSaved: (triggerUrl?: string) => void;
+  onClose: () => void;
+}
+
+function HoldSheet({ entry, hold, isPublic, onSaved, onClose }: SheetProps) {
+  const t = useTranslate();
+  const readTiming = useConfirmedTiming('entry');
+  const idempotencyKey = useIdempotencyKey();
+  const [holdEntry] = useHoldEntry();
+  const [initialValues] = useState(() => toTimingValues(hold));
+
+  async function send(values: TimingValues) {
+    if (hold && keepsTiming(values, hold)) return;
+    const seen = hold && { id: hold.id, expected: { at: hold.at, trigger: hold.trigger } };
+    const edit = { ...entry, ...seen, ...(await readTiming(values)), idempotencyKey };
+    onSaved((await holdEntry(edit).unwrap()).triggerUrl);
+  }
+
+  return (
+    <FormSheet
+      title={t(hold ? 'hold.reschedule' : 'hold.entry.title')}
+      action={t(hold ? 'save' : 'hold.action')}
+      {...{ initialValues, send, onClose }}
+    >
+      <Text>{t('hold.entry.hint')}</Text>
+      {isPublic && <Notice level="info">{t('hold.entry.public')}</Notice>}
+      <TimingFields kind="entry" hold={hold} />
+    </FormSheet>
   );
 }

@@ -1,4 +1,8 @@
-import { useForm } from '@strapi/strapi/admin';
+import { useDebounce, useForm } from '@strapi/strapi/admin';
+import { useIntl } from 'react-intl';
+import type { HoldKind } from '../../../shared/contracts/schedule';
+import { useTimingPreview } from '../api/schedule';
+import { Notice } from '../components/Notice';
 import { RadioChoice } from '../components/RadioChoice';
 import { Stack } from '../components/Stack';
 import { Text } from '../components/Text';
@@ -8,13 +12,14 @@ import { RELEASES, keepsTiming, type HoldTiming, type TimingValues } from './tim
 import { WhenFields } from './WhenFields';
 
 interface Props {
+  kind: HoldKind;
   /** The one that is being changed. */
   hold?: HoldTiming | null;
   mayRepeat?: boolean;
 }
 
 /** How something is released, for a form whose values include `TimingValues`. */
-export function TimingFields({ hold, mayRepeat }: Props) {
+export function TimingFields({ kind, hold, mayRepeat }: Props) {
   const t = useTranslate();
   const values = useForm('TimingFields', (state) => state.values) as TimingValues;
   const { set } = useInput<string>('release');
@@ -41,6 +46,21 @@ export function TimingFields({ hold, mayRepeat }: Props) {
           {t(release === 'webhook' && isKept ? 'release.webhook.kept' : `release.${release}.hint`)}
         </Text>
       )}
+      {release === 'time' && !isKept && <DueNotice {...{ kind, phrase, timezone }} />}
     </Stack>
   );
+}
+
+function DueNotice({ kind, ...typed }: Pick<Props, 'kind'> & Omit<TimingValues, 'release'>) {
+  const t = useTranslate();
+  const { locale } = useIntl();
+  const phrase = useDebounce(typed.phrase, 300);
+  const timezone = useDebounce(typed.timezone, 300);
+  // The time may come while the form is open.
+  const { currentData: reading, error } = useTimingPreview(
+    { phrase, timezone, locale },
+    { skip: !phrase.trim(), pollingInterval: 10_000 },
+  );
+  if (error || !reading?.at || !reading.isDue) return null;
+  return <Notice level="warning">{t(`due.${kind}`)}</Notice>;
 }

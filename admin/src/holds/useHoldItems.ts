@@ -3,26 +3,39 @@ import type { HoldAction } from '../api/schedule';
 import { useConfirm } from '../components/Confirmation';
 import type { MenuItem } from '../components/OptionsMenu';
 import { useAttempt } from '../hooks/useAttempt';
-import { useTranslate } from '../translations/messages';
+import { useTranslate, type MessageKey } from '../translations/messages';
 
 /** The two ways to end a hold. Neither can be taken back, so both ask first. */
 export function useHoldItems(
-  kind: HoldKind,
+  { kind, hasFailed }: { kind: HoldKind; hasFailed?: boolean },
   end: (action: HoldAction) => { unwrap(): Promise<unknown> },
 ): [release: MenuItem, cancel: MenuItem] {
   const t = useTranslate();
   const attempt = useAttempt();
   const confirm = useConfirm();
 
-  function itemFor(action: HoldAction): MenuItem {
-    const label = t(action === 'release' ? 'hold.release' : `hold.cancel.${kind}`);
+  function itemFor(action: HoldAction, keys: Record<'label' | 'text' | 'done', MessageKey>) {
+    const label = t(keys.label);
     const isDangerous = action === 'cancel';
     async function onSelect() {
-      const text = t(`hold.${action}.${kind}.text`);
+      const text = t(keys.text);
       if (await confirm({ title: label, text, action: label, isHarmless: !isDangerous }))
-        await attempt(end(action), () => t(`hold.${action}.done`));
+        await attempt(end(action), () => t(keys.done));
     }
     return { label, isDangerous, onSelect };
   }
-  return [itemFor('release'), itemFor('cancel')];
+  const ending = hasFailed ? 'dismiss' : 'cancel';
+  return [
+    itemFor('release', {
+      label: 'hold.release',
+      text: `hold.release.${kind}.text`,
+      // A draft's release sends nothing.
+      done: kind === 'entry' ? 'hold.release.entry.done' : 'hold.release.done',
+    }),
+    itemFor('cancel', {
+      label: hasFailed ? 'hold.dismiss' : `hold.cancel.${kind}`,
+      text: `hold.${ending}.${kind}.text`,
+      done: `hold.${ending}.done`,
+    }),
+  ];
 }

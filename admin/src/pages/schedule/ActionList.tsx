@@ -19,8 +19,8 @@ export function ActionList({ title, items, disabled }: Props) {
       </Typography>
       <Stack tag="ul" aria-label={title} gap={2}>
         {items.map(({ title, detail, actions }, index) => (
-          <Flex key={index} tag="li" gap={2}>
-            <Stack gap={0} flex="1">
+          <Flex key={index} tag="li" gap={2} wrap="wrap">
+            <Stack gap={0} flex="1 1 24rem">
               <Text>{title}</Text>
               {detail && (
                 <Text isMuted isSmall>

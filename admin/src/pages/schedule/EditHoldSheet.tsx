@@ -1,9 +1,11 @@
+import pick from 'lodash/pick';
 import type { HeldWrite } from '../../../../shared/contracts/schedule';
 import { useChangeHold } from '../../api/schedule';
 import { FormSheet } from '../../forms/FormSheet';
 import { toTimingValues } from '../../holds/timing-values';
 import { TimingFields } from '../../holds/TimingFields';
-import { useTiming } from '../../holds/useTiming';
+import { useConfirmedTiming } from '../../holds/useConfirmedTiming';
+import { useIdempotencyKey } from '../../holds/useIdempotencyKey';
 import { useTranslate } from '../../translations/messages';
 import { PostTextField } from './post-fields';
 import { RecordField, useParseRecord } from './record-field';
@@ -16,7 +18,8 @@ interface Props {
 
 export function EditHoldSheet({ hold, onSaved, onClose }: Props) {
   const t = useTranslate();
-  const timing = useTiming();
+  const readTiming = useConfirmedTiming(hold.kind);
+  const idempotencyKey = useIdempotencyKey();
   const parse = useParseRecord();
   const [change] = useChangeHold();
   // The timing of one that has failed is spent, so its form starts at "By hand".
@@ -32,9 +35,10 @@ export function EditHoldSheet({ hold, onSaved, onClose }: Props) {
     const changes = {
       ...(text !== initialValues.text && { text }),
       ...(record !== initialValues.record && { record: parse(record) }),
-      ...(await timing.once(values, waiting)),
+      ...(await readTiming(values, waiting)),
     };
-    onSaved(await change({ id: hold.id, ...changes }).unwrap());
+    const expected = pick(hold, 'at', 'trigger', 'text', 'record');
+    onSaved(await change({ id: hold.id, ...changes, expected, idempotencyKey }).unwrap());
   }
 
   return (
@@ -45,7 +49,7 @@ export function EditHoldSheet({ hold, onSaved, onClose }: Props) {
     >
       {hold.kind === 'post' && <PostTextField />}
       {initialValues.record && <RecordField />}
-      <TimingFields hold={waiting} />
+      <TimingFields kind={hold.kind} hold={waiting} />
     </FormSheet>
   );
 }

@@ -1,3 +1,5 @@
+import isEqual from 'lodash/isEqual';
+import pick from 'lodash/pick';
 import type { RecurringPost } from '../../../../shared/contracts/schedule';
 import { useChangeRecurring } from '../../api/schedule';
 import { FieldError } from '../../forms/field-errors';
@@ -8,6 +10,8 @@ import { WhenFields } from '../../holds/WhenFields';
 import { useNotify } from '../../hooks/useAttempt';
 import { useTranslate } from '../../translations/messages';
 import { ContentFields, contentOf } from './post-fields';
+
+const EDITABLE = ['text', 'contentUrl', 'rrule', 'start', 'timezone', 'exceptions', 'timeChanges'];
 
 interface Props {
   post: RecurringPost;
@@ -36,7 +40,13 @@ export function EditRecurringSheet({ post, onClose }: Props) {
     return recurrence;
   }
   async function send(values: typeof initialValues) {
-    await change({ id: post.id, ...contentOf(values), ...(await ruleOf(values)) }).unwrap();
+    // What is left alone is not sent, so that somebody else's change to it stays.
+    const content = contentOf(values);
+    const changes = {
+      ...(!isEqual(content, contentOf(initialValues)) && content),
+      ...(await ruleOf(values)),
+    };
+    await change({ id: post.id, ...changes, expected: pick(post, EDITABLE) }).unwrap();
     notify.success(t('saved'));
   }
 

@@ -6,14 +6,14 @@ import { CheckField, useInput } from '../../forms/fields';
 import { FormSheet } from '../../forms/FormSheet';
 import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
-import { exceptionOf, withException, type Changes } from './exceptions';
+import { exceptionOf } from './exceptions';
 import { PostTextField } from './post-fields';
 
 interface Props {
   post: RecurringPost;
   /** With an empty `on`, the form asks for the day. */
   exception: Exception;
-  save: (changes: Changes) => Promise<void>;
+  save: (exception: Exception) => Promise<void>;
   onClose: () => void;
 }
 
@@ -31,7 +31,7 @@ export function ExceptionSheet({ post, exception, save, onClose }: Props) {
     const unseen = exception.on || skip ? {} : { ...exceptionOf(post, on), skip: undefined };
     if (!exception.on && !Object.values(changes).some(Boolean))
       throw new FieldError('on', t('exception.empty'));
-    await save({ exceptions: withException(post, { on, ...unseen, ...changes }) });
+    await save({ on, ...unseen, ...changes });
   }
 
   return (

@@ -1,4 +1,5 @@
 import { Td, Tr } from '@strapi/design-system';
+import pick from 'lodash/pick';
 import type { HoldRow as Hold } from '../../../../shared/contracts/panel/schedule';
 import type { HoldStatus } from '../../../../shared/contracts/schedule';
 import { useEndHold } from '../../api/schedule';
@@ -25,12 +26,16 @@ export function HoldRow({ hold, publication, onEdit }: Props) {
   const { moment } = useTimes();
   const [end] = useEndHold();
   const { id, kind, status, uri, mayChange } = hold;
-  const [release, cancel] = useHoldItems(kind, (action) => end({ id, action }));
+  const [release, cancel] = useHoldItems({ kind, hasFailed: status === 'failed' }, (action) =>
+    end({ id, action, expected: pick(hold, 'text', 'record') }),
+  );
   const edit = { label: t(kind === 'entry' ? 'hold.reschedule' : 'edit'), onSelect: onEdit };
   const isOpen = CHANGEABLE.includes(status);
   // Such as one that waits for a paused account. The server says if it is too late.
   const mayStop = isOpen || (status === 'publishing' && kind !== 'entry');
   const time = hold.releasedAt ?? hold.at;
+  // Nobody has cancelled a hold that was released while its entry had nothing to send.
+  const hasEnded = kind === 'entry' && status === 'cancelled' && !!hold.releasedAt;
 
   function describe(): [subject: string, kind: string] {
     if (hold.kind === 'post')
@@ -52,7 +57,7 @@ export function HoldRow({ hold, publication, onEdit }: Props) {
         <Text isUnbroken>{time ? moment(time) : t(`release.${releaseOf(hold)}`)}</Text>
       </Td>
       <Td>
-        <StateBadge state={status} />
+        <StateBadge state={hasEnded ? 'ended' : status} />
       </Td>
       <Td>
         {mayChange && mayStop && (

@@ -6,6 +6,8 @@ import { FormSheet } from '../../forms/FormSheet';
 import { PublicationField } from '../../forms/PublicationField';
 import { toTimingValues } from '../../holds/timing-values';
 import { TimingFields } from '../../holds/TimingFields';
+import { useConfirmedTiming } from '../../holds/useConfirmedTiming';
+import { useIdempotencyKey } from '../../holds/useIdempotencyKey';
 import { useTiming } from '../../holds/useTiming';
 import { useTranslate } from '../../translations/messages';
 import { ContentFields, contentOf } from './post-fields';
@@ -20,6 +22,8 @@ interface Props {
 export function NewPostSheet({ summary, onSaved, onClose }: Props) {
   const t = useTranslate();
   const timing = useTiming();
+  const readTiming = useConfirmedTiming('post');
+  const idempotencyKey = useIdempotencyKey();
   const [hold] = useHold();
   const [addRecurring] = useAddRecurring();
   const initialValues = {
@@ -32,19 +36,20 @@ export function NewPostSheet({ summary, onSaved, onClose }: Props) {
     const { publication, release, text, isFetched } = values;
     const reading = release === 'time' ? await timing.read(values) : undefined;
     if (reading?.recurrence) {
-      await addRecurring({ publication, ...reading.recurrence, ...contentOf(values) }).unwrap();
+      const post = { publication, ...reading.recurrence, ...contentOf(values) };
+      await addRecurring({ ...post, idempotencyKey }).unwrap();
       return onSaved();
     }
     if (isFetched) throw new FieldError('contentUrl', t('recurring.contentUrl.once'));
-    const when = reading ?? (await timing.once(values));
-    onSaved(await hold({ kind: 'post', publication, text, ...when }).unwrap());
+    const when = await readTiming(values);
+    onSaved(await hold({ kind: 'post', publication, text, ...when, idempotencyKey }).unwrap());
   }
 
   return (
     <FormSheet title={t('schedule.post')} action={t('save')} {...{ initialValues, send, onClose }}>
       <PublicationField scope={summary} />
       <ContentFields />
-      <TimingFields mayRepeat />
+      <TimingFields kind="post" mayRepeat />
     </FormSheet>
   );
 }

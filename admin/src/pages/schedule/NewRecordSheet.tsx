@@ -7,7 +7,8 @@ import { FormSheet } from '../../forms/FormSheet';
 import { PublicationField } from '../../forms/PublicationField';
 import { toTimingValues } from '../../holds/timing-values';
 import { TimingFields } from '../../holds/TimingFields';
-import { useTiming } from '../../holds/useTiming';
+import { useConfirmedTiming } from '../../holds/useConfirmedTiming';
+import { useIdempotencyKey } from '../../holds/useIdempotencyKey';
 import { useTranslate } from '../../translations/messages';
 import { RecordField, useParseRecord } from './record-field';
 
@@ -21,7 +22,8 @@ interface Props {
 
 export function NewRecordSheet({ summary, onSaved, onClose }: Props) {
   const t = useTranslate();
-  const timing = useTiming();
+  const readTiming = useConfirmedTiming('record');
+  const idempotencyKey = useIdempotencyKey();
   const parse = useParseRecord();
   const [hold] = useHold();
   const initialValues = {
@@ -33,12 +35,12 @@ export function NewRecordSheet({ summary, onSaved, onClose }: Props) {
   async function send(values: typeof initialValues) {
     const { publication, action } = values;
     const write = {
-      ...{ publication, action },
+      ...{ publication, action, idempotencyKey },
       collection: values.collection.trim(),
       rkey: values.rkey.trim() || undefined,
       record: action === 'delete' ? undefined : parse(values.record),
     };
-    onSaved(await hold({ kind: 'record', ...write, ...(await timing.once(values)) }).unwrap());
+    onSaved(await hold({ kind: 'record', ...write, ...(await readTiming(values)) }).unwrap());
   }
 
   return (
@@ -49,7 +51,7 @@ export function NewRecordSheet({ summary, onSaved, onClose }: Props) {
     >
       <PublicationField scope={summary} />
       <WriteFields />
-      <TimingFields />
+      <TimingFields kind="record" />
     </FormSheet>
   );
 }

@@ -1,20 +1,23 @@
 import { Button, Flex } from '@strapi/design-system';
 import { useState } from 'react';
+import type { TimeChangeEdit } from '../../../../shared/contracts/panel/schedule';
 import type { Exception, RecurringPost } from '../../../../shared/contracts/schedule';
-import { useChangeRecurring } from '../../api/schedule';
+import { useSetException, useSetTimeChange } from '../../api/schedule';
+import { Notice } from '../../components/Notice';
 import { Sheet } from '../../components/Sheet';
 import { Text } from '../../components/Text';
 import { useNotify } from '../../hooks/useAttempt';
 import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
 import { ActionList } from './ActionList';
-import { comingExceptions, exceptionOf, withException, type Changes } from './exceptions';
+import { comingExceptions, exceptionOf } from './exceptions';
 import { ExceptionSheet } from './ExceptionSheet';
 import { TimeChangeSheet } from './TimeChangeSheet';
 
+const DOUBLE_CLICK_MS = 600;
+
 interface Props {
   post: RecurringPost;
-  /** A change replaces a whole list, so the next must start from what this is given. */
   onChanged: (post: RecurringPost) => void;
   onClose: () => void;
 }
@@ -24,24 +27,38 @@ export function OccurrencesSheet({ post, onChanged, onClose }: Props) {
   const t = useTranslate();
   const { momentIn, day, clock } = useTimes();
   const notify = useNotify();
-  const [change, { isLoading }] = useChangeRecurring();
+  const [setException] = useSetException();
+  const [setTimeChange] = useSetTimeChange();
   const [form, setForm] = useState<Exception | 'time'>();
-  const { id, description, timezone, timeChanges } = post;
+  const [isBusy, setIsBusy] = useState(false);
+  const { id, status, description, timezone, timeChanges } = post;
 
-  const save = async (changes: Changes) => onChanged(await change({ id, ...changes }).unwrap());
-  const shared = { post, save, onClose: () => setForm(undefined) };
-  if (form === 'time') return <TimeChangeSheet {...shared} />;
-  if (form) return <ExceptionSheet exception={form} {...shared} />;
+  async function saveException(exception: Exception) {
+    const expected = exceptionOf(post, exception.on);
+    onChanged(await setException({ id, exception, expected }).unwrap());
+  }
+  async function saveTime({ from, time }: Pick<TimeChangeEdit, 'from' | 'time'>) {
+    const expected = timeChanges.find((change) => change.from === from)?.time ?? null;
+    onChanged(await setTimeChange({ id, from, time, expected }).unwrap());
+  }
+  const shared = { post, onClose: () => setForm(undefined) };
+  if (form === 'time') return <TimeChangeSheet save={saveTime} {...shared} />;
+  if (form) return <ExceptionSheet exception={form} save={saveException} {...shared} />;
 
-  const apply = (changes: Changes) => void save(changes).catch(notify.failure);
-  const except = (exception: Exception) => apply({ exceptions: withException(post, exception) });
+  /** A change moves the rows, so the second click of a double click would land on another's button. */
+  function apply(saving: Promise<void>) {
+    setIsBusy(true);
+    const pause = new Promise((resolve) => setTimeout(resolve, DOUBLE_CLICK_MS));
+    void Promise.all([saving.catch(notify.failure), pause]).then(() => setIsBusy(false));
+  }
+  const describeTime = (time: string) => t('exception.retimed.in', { time: clock(time), timezone });
 
-  const next = post.next.map((occurrence) => ({
-    title: momentIn(occurrence.at, timezone),
-    detail: occurrence.text,
+  const next = post.next.map(({ key: on, at, text }) => ({
+    title: momentIn(at, timezone),
+    detail: text,
     actions: {
-      [t('exception.change')]: () => setForm(exceptionOf(post, occurrence.key)),
-      [t('exception.skip')]: () => except({ on: occurrence.key, skip: true }),
+      [t('exception.change')]: () => setForm(exceptionOf(post, on) ?? { on }),
+      [t('exception.skip')]: () => apply(saveException({ on, skip: true })),
     },
   }));
   const exceptions = comingExceptions(post).map(({ on, skip, date, time, text }) => ({
@@ -49,35 +66,36 @@ export function OccurrencesSheet({ post, onChanged, onClose }: Props) {
     detail: [
       skip && t('exception.skipped'),
       date && t('exception.moved', { date: day(date) }),
-      time && t('exception.retimed', { time: clock(time) }),
+      time && describeTime(time),
       text && t('exception.reworded'),
     ]
       .filter(Boolean)
       .join(' · '),
-    actions: { [t('undo')]: () => except({ on }) },
+    actions: { [t('undo')]: () => apply(saveException({ on })) },
   }));
   const retimings = timeChanges.map(({ from, time }) => ({
     title: t('timeChange.since', { date: day(from) }),
-    detail: t('exception.retimed', { time: clock(time) }),
+    detail: describeTime(time),
     actions: {
-      [t('undo')]: () => apply({ timeChanges: timeChanges.filter((other) => other.from !== from) }),
+      [t('undo')]: () => apply(saveTime({ from, time: null })),
     },
   }));
 
   return (
     <Sheet title={t('occurrences.title')} onClose={onClose}>
       <Text isMuted>{description}</Text>
-      <ActionList title={t('occurrences.next')} items={next} disabled={isLoading} />
+      {status === 'paused' && <Notice level="info">{t('occurrences.paused')}</Notice>}
+      <ActionList title={t('occurrences.next')} items={next} disabled={isBusy} />
       <ActionList
         title={t('occurrences.changes')}
         items={[...exceptions, ...retimings]}
-        disabled={isLoading}
+        disabled={isBusy}
       />
       <Flex gap={2} wrap="wrap">
-        <Button variant="secondary" onClick={() => setForm({ on: '' })}>
+        <Button variant="secondary" disabled={isBusy} onClick={() => setForm({ on: '' })}>
           {t('exception.later')}
         </Button>
-        <Button variant="secondary" onClick={() => setForm('time')}>
+        <Button variant="secondary" disabled={isBusy} onClick={() => setForm('time')}>
           {t('timeChange.title')}
         </Button>
       </Flex>

@@ -8,7 +8,11 @@ import { Text } from '../../components/Text';
 import { useAttempt } from '../../hooks/useAttempt';
 import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
+import { comingExceptions } from './exceptions';
 import { SubjectCell } from './SubjectCell';
+
+/** A post that is due this soon leaves no time to pause the rule again. */
+const SOON_MS = 5 * 60_000;
 
 interface Props {
   post: RecurringPost;
@@ -35,13 +39,23 @@ export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
     if (await confirm({ title, text: t('recurring.cancel.text'), action: title }))
       await act('cancel');
   }
-  const toggle = status === 'paused' ? 'resume' : 'pause';
-  // One that has ended starts again if it is given a new rule.
+  async function resume() {
+    const soon = next.find(({ at }) => Date.parse(at) < Date.now() + SOON_MS);
+    const title = t('recurring.resume');
+    const text = soon && t('recurring.resume.soon', { time: momentIn(soon.at, post.timezone) });
+    if (!text || (await confirm({ title, text, action: title, isHarmless: true })))
+      await act('resume');
+  }
+  // One that has ended starts again if it is given a new rule, or if a skip is undone.
   const isGoing = status !== 'ended';
   const items = [
     { label: t('edit'), onSelect: onEdit },
-    isGoing && { label: t('occurrences.open'), onSelect: onOpen },
-    isGoing && { label: t(`recurring.${toggle}`), onSelect: () => act(toggle) },
+    (isGoing || comingExceptions(post).length > 0) && {
+      label: t('occurrences.open'),
+      onSelect: onOpen,
+    },
+    status === 'active' && { label: t('recurring.pause'), onSelect: () => act('pause') },
+    status === 'paused' && { label: t('recurring.resume'), onSelect: resume },
     isGoing && { label: t('recurring.cancel'), isDangerous: true, onSelect: cancel },
   ];
 

@@ -36,7 +36,7 @@ export function SchedulePage() {
 
   const hasPublication = summary.publications.length > 0;
   const actions = hasPublication && (
-    <Flex gap={2}>
+    <Flex gap={2} wrap="wrap">
       {summary.mayHoldRecords && (
         <Button variant="tertiary" onClick={() => setSheet('record')}>
           {t('schedule.record')}

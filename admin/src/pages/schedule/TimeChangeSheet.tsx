@@ -4,11 +4,10 @@ import { DateField, TimeField } from '../../forms/date-fields';
 import { FieldError } from '../../forms/field-errors';
 import { FormSheet } from '../../forms/FormSheet';
 import { useTranslate } from '../../translations/messages';
-import { withTimeChange, type Changes } from './exceptions';
 
 interface Props {
   post: RecurringPost;
-  save: (changes: Changes) => Promise<void>;
+  save: (change: TimeChange) => Promise<void>;
   onClose: () => void;
 }
 
@@ -19,7 +18,7 @@ export function TimeChangeSheet({ post, save, onClose }: Props) {
   async function send(values: TimeChange) {
     if (!values.from) throw new FieldError('from', t('date.missing'));
     if (!values.time) throw new FieldError('time', t('time.missing'));
-    await save({ timeChanges: withTimeChange(post, values) });
+    await save(values);
   }
   return (
     <FormSheet

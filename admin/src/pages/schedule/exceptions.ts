@@ -1,32 +1,9 @@
-import type {
-  Exception,
-  Recurrence,
-  RecurringPost,
-  TimeChange,
-} from '../../../../shared/contracts/schedule';
+import type { Exception, RecurringPost } from '../../../../shared/contracts/schedule';
 import { wallClock } from '../../holds/timing-values';
 
-export type Changes = Pick<Recurrence, 'exceptions' | 'timeChanges'>;
-
-/** An exception may name an occurrence by its date alone. */
-function overlaps(one: string, other: string): boolean {
-  return one.startsWith(other) || other.startsWith(one);
-}
-
-/** It takes the place of any that its occurrence has. One that changes nothing only removes that. */
-export function withException({ exceptions }: RecurringPost, exception: Exception): Exception[] {
-  const { on, ...changes } = exception;
-  const others = exceptions.filter((other) => !overlaps(other.on, on));
-  return Object.values(changes).some(Boolean) ? [...others, exception] : others;
-}
-
-export function withTimeChange({ timeChanges }: RecurringPost, change: TimeChange): TimeChange[] {
-  return [...timeChanges.filter(({ from }) => from !== change.from), change];
-}
-
-/** What it has already, or else one that changes nothing. */
-export function exceptionOf({ exceptions }: RecurringPost, key: string): Exception {
-  return exceptions.find(({ on }) => overlaps(on, key)) ?? { on: key };
+/** `key` names an occurrence, by its date alone if there is one that day. */
+export function exceptionOf({ exceptions }: RecurringPost, key: string): Exception | null {
+  return exceptions.find(({ on }) => on.startsWith(key)) ?? null;
 }
 
 /** Those that are still worth undoing, in order. */

@@ -1,4 +1,4 @@
-import { POST_LIMIT } from '../../../../shared/text-limit';
+import { POST_LIMIT, cutToFit } from '../../../../shared/text-limit';
 import { Stack } from '../../components/Stack';
 import { CheckField, TextField, useInput, type FieldProps } from '../../forms/fields';
 import { useTranslate } from '../../translations/messages';
@@ -16,14 +16,22 @@ export function contentOf({ isFetched, text, contentUrl }: ContentValues) {
 export function PostTextField(field: Partial<FieldProps>) {
   const t = useTranslate();
   const { value = '' } = useInput<string>('text');
-  const count = [...new Intl.Segmenter().segment(value)].length;
-  const limit = POST_LIMIT.graphemes;
+  // The server trims it too.
+  const text = value.trim();
+  const count = [...new Intl.Segmenter().segment(text)].length;
+  const { graphemes: limit, bytes } = POST_LIMIT;
+
+  function findError(): string | undefined {
+    if (count > limit) return t('post.length.over', { count: count - limit });
+    if (cutToFit(text, POST_LIMIT) !== text) return t('post.length.bytes', { limit: bytes });
+    return undefined;
+  }
   return (
     <TextField
       name="text"
       label={t('post.text')}
       hint={t('post.length', { count, limit })}
-      error={count > limit ? t('post.length.over', { count: count - limit }) : undefined}
+      error={findError()}
       isLong
       required
       {...field}
