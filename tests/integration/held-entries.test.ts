@@ -14,7 +14,7 @@ import {
 const STORIES = 'com.example.tides.story';
 const lexicons = [recordLexicon(STORIES, 'tid', ['name'], { name: { type: 'string' } })];
 const sandbox = useSandbox({ lexicons, intervals: SHORT_WAITS });
-let site, schedule, service, pages;
+let site, schedule, service, pages, config;
 
 const idOf = ({ documentId }) => ({ contentType: ARTICLE, documentId });
 const hold = (entry, options) => service.create({ kind: 'entry', ...idOf(entry), ...options });
@@ -36,7 +36,8 @@ beforeAll(async () => {
   const announce = { enabled: true, waitForPage: true };
   const publications = [{ ...tides, url: pages.url, announce, mappings: [articleMapping] }];
   const mappers = [{ contentType: ARTICLE, collection: STORIES, fields: { name: 'title' } }];
-  site = await (await sandbox.newSite()).start({ config: { publications, lexicons, mappers } });
+  config = { publications, lexicons, mappers };
+  site = await (await sandbox.newSite()).start({ config });
   schedule = scheduleOf(site);
   ({ service } = schedule);
   await site.app.addLocale('fr');
@@ -104,23 +105,106 @@ it('holds changes to an article that is on the network, but not its removal', as
   expect(await stories()).toEqual(['After']);
 });
 
-it('cancels a hold when its entry is unpublished or deleted', async () => {
-  const [first, second] = [await site.draft(), await site.draft()];
-  const [one, two] = [await hold(first, { trigger: 'webhook' }), await hold(second)];
-  await site.unpublish(first);
-  // It is held everywhere, so in this publication too.
-  const query = { publication: 'tides', documentId: first.documentId };
-  expect((await service.list(query)).results).toMatchObject([{ id: one.id, status: 'scheduled' }]);
+describe('an embargo', () => {
+  const french = ({ documentId }) => ({ documentId, locale: 'fr' });
+  const keepOff = (entry, isExcluded) =>
+    site.ask('PUT /entries/exclusion', { ...idOf(entry), locale: 'en', isExcluded });
 
-  await publish(first);
-  await site.unpublish(first);
-  await site.articles.delete({ documentId: second.documentId });
-  expect((await service.list({ documentId: first.documentId })).results).toMatchObject([
-    { status: 'cancelled', reason: 'The entry was unpublished.' },
+  it.each([
+    ['an unpublish', (entry) => site.unpublish(entry)],
+    [
+      'the loss of a locale',
+      async (entry) => {
+        const data = { title: 'Oui', slug: `${entry.slug}-fr` };
+        await site.articles.update({ ...french(entry), data, status: 'published' });
+        await site.unpublish(entry);
+        await site.articles.unpublish(french(entry));
+        await site.articles.delete(french(entry));
+      },
+    ],
+    ['a discarded draft', ({ documentId }) => site.articles.discardDraft({ documentId })],
+    [
+      'being kept off for a while',
+      (entry) => keepOff(entry, true).then(() => keepOff(entry, false)),
+    ],
+  ])('outlives %s', async (_, interrupt) => {
+    const draft = await site.draft();
+    pages.files.set(pathOf(draft), 'Here');
+    const held = await hold(draft, { trigger: 'webhook' });
+    const writes = await site.writesDuring(async () => {
+      await publish(draft);
+      await site.settled();
+      await interrupt(draft);
+      await site.settled();
+      await publish(draft);
+    });
+    expect(writes).toEqual([]);
+
+    expect((await fetch(held.triggerUrl, { method: 'POST' })).status).toBe(200);
+    expect((await site.recordOf(draft)).uri).toBe(held.uri);
+    await waitFor(async () => (await postStateOf(draft)) === 'posted');
+    expect(await postsOf(draft)).toHaveLength(1);
+  });
+
+  it('keeps an article off that was public before it was unpublished, and stops saying that it is', async () => {
+    const entry = await site.publish();
+    await site.settled();
+    const { id, warnings } = await hold(entry);
+    expect(warnings).toEqual([expect.stringContaining('only later changes wait')]);
+    await site.unpublish(entry);
+    await site.settled();
+    await publish(entry);
+    expect(await site.recordsOf(entry)).toEqual([]);
+    expect(await service.find({ id })).toMatchObject({ status: 'draft', warnings: [] });
+  });
+
+  it('ends when its entry is deleted', async () => {
+    const draft = await site.draft();
+    const { id, triggerUrl } = await hold(draft, { trigger: 'webhook' });
+    // It is held everywhere, so in this publication too.
+    const query = { publication: 'tides', documentId: draft.documentId };
+    expect((await service.list(query)).results).toMatchObject([{ id, status: 'scheduled' }]);
+
+    await site.articles.delete({ documentId: draft.documentId });
+    expect(await service.find({ id })).toMatchObject({
+      status: 'cancelled',
+      reason: 'The entry was deleted.',
+    });
+    expect((await fetch(triggerUrl, { method: 'POST' })).status).toBe(409);
+  });
+});
+
+it('says that a reschedule came too late, and makes no new hold of it', async () => {
+  const draft = await site.draft();
+  const { id } = await hold(draft);
+  await publish(draft);
+  await schedule.ended(await service.release({ id }));
+
+  const late = { ...idOf(draft), id, at: '2041-01-01T09:00Z' };
+  const { status, body } = await site.api('PUT /entries/hold', late);
+  expect([status, body.error.message]).toEqual([409, expect.stringContaining('not rescheduled')]);
+  expect(await standingOf(draft)).toMatchObject({ hold: null, records: [{ state: 'synced' }] });
+});
+
+it('stops counting a failed release once the entry is mended, or gone', async () => {
+  const failedCount = async () => (await site.ask('GET /schedule')).failed;
+  const [mended, gone] = [await site.draft({ slug: null }), await site.draft({ slug: null })];
+  const holds = [];
+  for (const draft of [mended, gone]) {
+    const { id } = await hold(draft);
+    await publish(draft);
+    holds.push(await schedule.ended(await service.release({ id })));
+  }
+  await schedule.setClock('2040-01-01T09:00Z');
+  expect(await failedCount()).toBe(2);
+
+  await site.republish(mended, { slug: 'mended' });
+  await site.unpublish(gone);
+  await waitFor(async () => (await failedCount()) === 0);
+  expect(await Promise.all(holds.map(({ id }) => service.find({ id })))).toMatchObject([
+    { status: 'published', uri: (await site.recordOf({ slug: 'mended' })).uri, reason: null },
+    { status: 'cancelled' },
   ]);
-  expect((await service.find({ id: two.id })).reason).toBe('The entry was deleted.');
-  expect((await fetch(one.triggerUrl, { method: 'POST' })).status).toBe(409);
-  expect(await site.recordsOf(first)).toEqual([]);
 });
 
 it('sends nothing of a cancelled hold until the entry is published again', async () => {
@@ -140,14 +224,17 @@ it('sends nothing of a cancelled hold until the entry is published again', async
   await waitFor(async () => (await postStateOf(draft)) === 'posted');
 });
 
-it('never sends a draft whose hold is released', async () => {
+it('ends the hold of a draft that is released, with nothing sent and no failure', async () => {
   const draft = await site.draft();
   const ended = await schedule.send({ kind: 'entry', ...idOf(draft) });
   expect(ended).toMatchObject({
-    status: 'failed',
+    status: 'cancelled',
     reason: expect.stringContaining('not published'),
   });
+  expect((await site.ask('GET /schedule')).failed).toBe(0);
   expect(await site.recordsOf(draft)).toEqual([]);
+  await publish(draft);
+  expect(await site.recordsOf(draft)).toHaveLength(1);
   await expect(hold({ documentId: draft.documentId.toUpperCase() })).rejects.toThrow(
     'has no entry',
   );
@@ -196,4 +283,27 @@ it("holds an announcement until the article's page is live", async () => {
   pages.files.set(pathOf(entry), 'Built');
   await waitFor(async () => (await postStateOf(entry)) === 'posted');
   expect(await postsOf(entry)).toHaveLength(1);
+});
+
+it('keeps an embargo through a purge, and through a mapping that is switched off and on', async () => {
+  const [free, draft] = [await site.publish(), await site.draft()];
+  const { id } = await hold(draft);
+  await publish(draft);
+  await site.app.sync.purge({ contentType: ARTICLE });
+  expect(await site.recordsOf(free)).toEqual([]);
+
+  const mappings = [{ ...articleMapping, enabled: false }];
+  await site.restart({ config: { publications: [{ ...config.publications[0], mappings }] } });
+  expect((await service.find({ id })).warnings).toEqual([
+    expect.stringContaining('no enabled mapping'),
+  ]);
+  await site.unpublish(draft);
+  await publish(draft);
+  await site.restart({ config });
+  await site.app.sync.resync();
+  expect(await site.recordsOf(free)).toHaveLength(1);
+  expect(await site.recordsOf(draft)).toEqual([]);
+
+  await service.release({ id });
+  expect(await site.recordsOf(draft)).toHaveLength(1);
 });
