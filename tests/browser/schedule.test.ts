@@ -132,6 +132,7 @@ step('makes one post of a form that is saved again after a lost answer', async (
   await button('Save', dialog).click();
   await closed();
   await see('Scheduled', rowOf('Lost at sea'));
+  await see(/9:00\sAM E[SD]T$/, rowOf('Lost at sea'));
   const { results } = await site.ask('GET /schedule/writes?status=scheduled');
   expect(results).toMatchObject([{ text: 'Lost at sea' }]);
 });
@@ -203,8 +204,7 @@ step('skips one occurrence and changes another, undoes the skip, and pauses', as
 
   await button('Change a later post', dialog).click();
   const [year, month, day] = next[2].key.split(/[-T]/);
-  await dialog.getByRole('combobox', { name: 'Day of the post' }).fill(`${month}/${day}/${year}`);
-  await admin.page.keyboard.press('Enter');
+  await dialog.getByRole('textbox', { name: 'Day of the post' }).fill(`${month}/${day}/${year}`);
   await dialog.getByLabel('New time').fill('11:40');
   await button('Save', dialog).click();
   await see(/^At 11:40\sAM \(America\/New_York\) · With its own text$/, changes);
