@@ -2,11 +2,11 @@ import { Button } from '@strapi/design-system';
 import { Form, useForm } from '@strapi/strapi/admin';
 import isEqual from 'lodash/isEqual';
 import { useLayoutEffect, useState, type ReactNode } from 'react';
-import { explanationOf } from '../api/errors';
 import { useConfirm } from '../components/Confirmation';
 import { Notice } from '../components/Notice';
 import { Sheet } from '../components/Sheet';
 import { Stack } from '../components/Stack';
+import { useErrorMessage } from '../hooks/useErrorMessage';
 import { useTranslate } from '../translations/messages';
 import { fieldErrorsOf } from './field-errors';
 import { HasWholeErrors } from './fields';
@@ -28,6 +28,7 @@ interface Props<Values> {
 export function FormSheet<Values extends object>(props: Props<Values>) {
   const { title, action, send, sendsOnEnter, onClose, children } = props;
   const t = useTranslate();
+  const messageOf = useErrorMessage();
   const confirm = useConfirm();
   const [isSending, setIsSending] = useState(false);
   const [isModified, setIsModified] = useState(false);
@@ -47,7 +48,7 @@ export function FormSheet<Values extends object>(props: Props<Values>) {
     } catch (error) {
       const errors = fieldErrorsOf(error, values);
       if (errors) setErrors(errors);
-      else setFormError(explanationOf(error) ?? t('error.unknown'));
+      else setFormError(messageOf(error));
     } finally {
       setIsSending(false);
     }

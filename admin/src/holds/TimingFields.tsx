@@ -1,5 +1,4 @@
 import { useDebounce, useForm } from '@strapi/strapi/admin';
-import { useIntl } from 'react-intl';
 import type { HoldKind } from '../../../shared/contracts/schedule';
 import { useTimingPreview } from '../api/schedule';
 import { Notice } from '../components/Notice';
@@ -7,6 +6,7 @@ import { RadioChoice } from '../components/RadioChoice';
 import { Stack } from '../components/Stack';
 import { Text } from '../components/Text';
 import { useInput } from '../forms/fields';
+import { useAdminLocale } from '../hooks/useTimes';
 import { useTranslate } from '../translations/messages';
 import { RELEASES, keepsTiming, type HoldTiming, type TimingValues } from './timing-values';
 import { WhenFields } from './WhenFields';
@@ -53,7 +53,7 @@ export function TimingFields({ kind, hold, mayRepeat }: Props) {
 
 function DueNotice({ kind, ...typed }: Pick<Props, 'kind'> & Omit<TimingValues, 'release'>) {
   const t = useTranslate();
-  const { locale } = useIntl();
+  const locale = useAdminLocale();
   const phrase = useDebounce(typed.phrase, 300);
   const timezone = useDebounce(typed.timezone, 300);
   // The time may come while the form is open.

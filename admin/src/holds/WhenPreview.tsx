@@ -1,9 +1,9 @@
 import { useDebounce } from '@strapi/strapi/admin';
 import type { TimingQuery } from '../../../shared/contracts/panel/schedule';
-import { explanationOf } from '../api/errors';
 import { useTimingPreview } from '../api/schedule';
 import { Stack } from '../components/Stack';
 import { Text } from '../components/Text';
+import { useErrorMessage } from '../hooks/useErrorMessage';
 import { useAdminLocale, useTimes } from '../hooks/useTimes';
 import { useTranslate } from '../translations/messages';
 
@@ -32,12 +32,13 @@ export function WhenPreview(props: Props) {
 
 function Reading({ query, expects }: Props) {
   const t = useTranslate();
+  const messageOf = useErrorMessage();
   const { momentIn } = useTimes();
   const locale = useAdminLocale();
   const settled = JSON.parse(useDebounce(JSON.stringify({ ...query, locale }), 300)) as TimingQuery;
   const { data, error } = useTimingPreview(settled);
   // Half a phrase is no mistake yet, so none of these is shown as one.
-  if (error) return <Text isMuted>{explanationOf(error) ?? t('error.unknown')}</Text>;
+  if (error) return <Text isMuted>{messageOf(error)}</Text>;
   if (!data) return <Text isMuted>{t('loading')}</Text>;
   if (data.recurrence && expects === 'once') return <Text isMuted>{t('when.notOnce')}</Text>;
   if (!data.recurrence && expects === 'rule') return <Text isMuted>{t('when.notRule')}</Text>;

@@ -103,7 +103,7 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
       ? before
       : await contain(async () => {
           const after = await note(context, action, documentId, before?.result);
-          await noteWithdrawal(context, action, documentId, result);
+          await noteWithdrawal(context, action, documentId);
           if (mayAffectOtherLocales(action, result, after)) sharesFields.set(action, documentId);
         });
     if (!error) return result;
@@ -181,14 +181,11 @@ async function noteWithdrawal(
   context: PublishingContext,
   { action, uid }: Action,
   documentId: string,
-  result: unknown,
 ) {
   if (!isWithdrawal({ action })) return;
   await markLeftovers(context, uid, documentId);
   const model = context.getModel(uid);
-  const { entries = [] } = result as { entries?: { publishedAt?: unknown }[] };
-  const wasLive = entries.some(({ publishedAt }) => action === 'unpublish' || publishedAt);
-  if (model) await cancelHoldIfGone(context, model, { documentId, wasLive });
+  if (model && action === 'delete') await cancelHoldIfGone(context, model, documentId);
 }
 
 function isWithdrawal({ action }: Pick<Action, 'action'>): boolean {

@@ -64,7 +64,9 @@ export async function previewTiming(visit: Visit, query: TimingQuery): Promise<T
   const now = await visit.context.clock.now();
   const { timezone } = query;
   const read =
-    'phrase' in query ? namingField(() => readPhrase(query.phrase, { timezone, now })) : query;
+    'phrase' in query
+      ? namingField(() => readPhrase(query.phrase, { timezone, now, locale: query.locale }))
+      : query;
   if ('at' in read) {
     const time = readFuture(read.at, timezone, now);
     return { at: isoOf(time), isDue: time <= now };

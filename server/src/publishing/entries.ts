@@ -132,11 +132,6 @@ export class Entries {
     return new Set(map((await this.strapi.db.query(uid).findMany(query)) as Entry[], 'documentId'));
   }
 
-  async isPublished({ uid, draftAndPublish }: Model, documentId: string): Promise<boolean> {
-    const where = { documentId, ...(draftAndPublish && PUBLISHED) };
-    return (await this.strapi.db.query(uid).count({ where })) > 0;
-  }
-
   /** When the draft and the published version of a locale were last saved. */
   async saveTimes(
     { uid, localized, draftAndPublish }: Model,

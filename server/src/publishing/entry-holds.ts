@@ -69,7 +69,7 @@ export async function findWaitingHold(table: HoldTable, subject: string) {
 export async function cancelHoldIfGone(
   { holds, entries }: { holds: HoldTable; entries: Entries },
   model: Model,
-  { documentId }: { documentId: string; wasLive?: boolean },
+  documentId: string,
 ): Promise<void> {
   const waiting = await findWaitingHold(holds, entryName(model.uid, documentId));
   if (waiting && !(await entries.exists({ model }, documentId))) {

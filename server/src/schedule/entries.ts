@@ -1,17 +1,29 @@
 // Holds on entries. Their records are still made by their own sources.
 
+import { AtUri } from '@atproto/syntax';
 import { errors } from '@strapi/utils';
 import chunk from 'lodash/chunk';
 import filter from 'lodash/filter';
 import groupBy from 'lodash/groupBy';
 import sortBy from 'lodash/sortBy';
+import { forecast } from '../operations/forecast';
 import { selectTargets } from '../operations/select-targets';
 import type { PublishingContext } from '../publishing/context';
 import { EntryHolds, findWaitingHold } from '../publishing/entry-holds';
 import { firstStatusIn } from '../publishing/newcomers';
 import { ConflictError } from '../publishing/refusal';
-import { DOCUMENT_SOURCE, entryName, entryOf, subjectIn, type Target } from '../publishing/targets';
+import {
+  DOCUMENT_SOURCE,
+  entryName,
+  entryOf,
+  sendersOf,
+  subjectIn,
+  targetsOf,
+  type MapperOutlet,
+  type Target,
+} from '../publishing/targets';
 import { reservationFor } from '../publishing/wanted-document';
+import type { WantedRecord } from '../publishing/wanted-record';
 import { ROWS_PER_STATEMENT } from '../storage/database';
 import type { Hold } from '../storage/holds';
 import { hashKey } from '../storage/key-hash';
@@ -36,16 +48,39 @@ export async function prepareEntryHold(
   keyTime: string,
 ): Promise<Partial<Hold>> {
   const { publication = null, contentType, documentId } = options;
-  const [target] = selectTargets(context, options);
-  const states = target ? await reserveKeys(context, target, documentId, keyTime) : [];
-  const first = firstOf(states, await context.defaultLocale());
-  if (!target || !first) {
-    throw new errors.NotFoundError(`${contentType} has no entry "${documentId}".`);
-  }
+  const isOnlyMapped = !publication && targetsOf(context, contentType).length === 0;
+  const mapper = sendersOf(context).find(({ mapping }) => mapping.model.uid === contentType);
+  const uri =
+    isOnlyMapped && mapper
+      ? await findMappedUri(context, mapper, documentId)
+      : await reserveDocumentUri(context, options, keyTime);
+  if (!uri) throw new errors.NotFoundError(`${contentType} has no entry "${documentId}".`);
 
   const subject = entryName(contentType, documentId);
-  const uri = uriOf(await didOf(context, target.publication), first);
   return { publication, subject, claim: hashKey(subject), uri };
+}
+
+async function reserveDocumentUri(
+  context: PublishingContext,
+  options: EntryOptions,
+  keyTime: string,
+) {
+  const [target] = selectTargets(context, options);
+  const states = target ? await reserveKeys(context, target, options.documentId, keyTime) : [];
+  const first = firstOf(states, await context.defaultLocale());
+  return target && first && uriOf(await didOf(context, target.publication), first);
+}
+
+/** A mapper's key follows from the entry. While that gives none, the collection stands in for it. */
+async function findMappedUri(context: PublishingContext, mapper: MapperOutlet, documentId: string) {
+  const { model, settings } = mapper.mapping;
+  if (!(await context.entries.existing(model, [documentId])).has(documentId)) return undefined;
+
+  const after = model.draftAndPublish ? 'publish' : 'resync';
+  const [first] = await forecast(context, [subjectIn(mapper, documentId)], { after });
+  const { rkey } = (first?.wanted ?? {}) as Partial<WantedRecord>;
+  const did = await didOf(context, mapper.publication);
+  return first?.stored?.uri ?? AtUri.make(did, settings.collection, rkey).toString();
 }
 
 /** These are not stored, because a hold outlives an unpublish and any change to the settings. */

@@ -3,7 +3,6 @@ import { useDebounce } from '@strapi/strapi/admin';
 import { useState } from 'react';
 import type { MappingPreview, Sample } from '../../../../shared/contracts/panel/mapping';
 import type { PublicationDetails } from '../../../../shared/contracts/panel/settings';
-import { explanationOf } from '../../api/errors';
 import { usePreview } from '../../api/settings';
 import { Article } from '../../components/Article';
 import { Choice } from '../../components/Choice';
@@ -12,6 +11,7 @@ import { Notice } from '../../components/Notice';
 import { Section } from '../../components/Section';
 import { Stack } from '../../components/Stack';
 import { Text } from '../../components/Text';
+import { useErrorMessage } from '../../hooks/useErrorMessage';
 import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
 import { ArticleCard } from './ArticleCard';
@@ -26,6 +26,7 @@ export function LivePreview({
   settings: object;
 }) {
   const t = useTranslate();
+  const messageOf = useErrorMessage();
   const [chosen, setChosen] = useState<Sample>();
   const settled = useDebounce(JSON.stringify(settings), 400);
   const {
@@ -57,7 +58,7 @@ export function LivePreview({
     >
       {error && (
         <Notice level="warning" title={t('preview.failed')}>
-          {explanationOf(error) ?? t('error.unknown')}
+          {messageOf(error)}
         </Notice>
       )}
       {!error && preview && !preview.sample && <Text isMuted>{t('preview.empty')}</Text>}

@@ -1,10 +1,10 @@
 import { Button } from '@strapi/design-system';
 import { Navigate, useSearchParams } from 'react-router-dom';
-import { explanationOf } from '../../api/errors';
 import { useReview, type SubmissionKey } from '../../api/inbox';
 import { Notice } from '../../components/Notice';
 import { Screen, Unloaded } from '../../components/Screen';
 import { Section } from '../../components/Section';
+import { useErrorMessage } from '../../hooks/useErrorMessage';
 import { paths } from '../../paths';
 import { useTranslate } from '../../translations/messages';
 import { Decisions } from './Decisions';
@@ -22,6 +22,7 @@ export function ReviewPage() {
 
 function ReviewOf(key: SubmissionKey) {
   const t = useTranslate();
+  const messageOf = useErrorMessage();
   const query = useReview(key, { refetchOnMountOrArgChange: true });
   const { data: review, error, isFetching } = query;
   if (!review && !error) return <Unloaded error={undefined} />;
@@ -36,7 +37,7 @@ function ReviewOf(key: SubmissionKey) {
     return (
       <Screen {...screen}>
         <Notice level="problem" actions={retry}>
-          {explanationOf(error) ?? t('error.unknown')}
+          {messageOf(error)}
         </Notice>
       </Screen>
     );
