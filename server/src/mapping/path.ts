@@ -1,3 +1,4 @@
+import type { MappingSettings } from '../../../shared/settings/schema';
 import { canonicalPath } from '../../../shared/site-url';
 import { FieldError, valuesOf, type Field } from './field';
 import type { Entry, Model } from './model';
@@ -19,6 +20,14 @@ const BUILT_IN = {
 export type PathPart = { text: string } | { field: Field } | { builtIn: keyof typeof BUILT_IN };
 
 export const MAX_PATH_LENGTH = 8_000;
+
+export const BUILT_IN_NAMES = Object.keys(BUILT_IN);
+
+/** A mapping's path as a template, however it is set. Undefined if it has none. */
+export function pathPatternOf({ pathTemplate, pathPrefix, fields }: MappingSettings) {
+  if (pathTemplate) return pathTemplate;
+  return fields.path ? `${(pathPrefix ?? '').replace(/\/$/, '')}/{${fields.path}}` : pathPrefix;
+}
 
 export function parsePathTemplate(
   template: string,

@@ -76,12 +76,17 @@ function pathOf(model: Model, slugs: FieldChoice[], getModel: GetModel): string 
   const locale = localized ? '/{locale}' : '';
   if (model.isSingle) return `${locale}/${singularName.replace(/-page$/, '')}`;
 
-  const slug = named(slugs, SLUG) ?? ownOfType(slugs, 'uid') ?? 'documentId';
   // A site that has a page called "blog" keeps its articles under it.
   const hasBlog = ['blog', 'blog-page'].some((name) => getModel(`api::${name}.${name}`)?.isSingle);
   const isPost = /^(article|post|blog-post)$/.test(singularName);
   const section = singularName === 'page' ? '' : hasBlog && isPost ? '/blog' : `/${pluralName}`;
-  return `${locale}${section}/{${slug}}`;
+  return `${locale}${section}/{${proposeSlug(slugs)}}`;
+}
+
+/** The field that is most likely to give each entry its own path. */
+export function proposeSlug(choices: FieldChoice[]): string {
+  const free = choices.filter(({ type }) => type !== 'enumeration' && type !== 'date');
+  return named(free, SLUG) ?? ownOfType(free, 'uid') ?? 'documentId';
 }
 
 /** Beside a rich text, a zone that can hold no prose is the page's furniture, such as a sign-up box. */

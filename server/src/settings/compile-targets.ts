@@ -1,8 +1,11 @@
 import type { Core } from '@strapi/strapi';
 import difference from 'lodash/difference';
+import isEqual from 'lodash/isEqual';
+import partition from 'lodash/partition';
 import { SettingsError, describeMistake, type Mistake } from '../../../shared/settings/parse';
 import type { MappingSettings, Settings } from '../../../shared/settings/schema';
 import { compileMapping, type Mapping } from '../mapping/mapping';
+import { findPathError } from '../mapping/path-errors';
 import type { Target } from '../publishing/targets';
 import { filterMistakes } from './filter-mistakes';
 import { findModel, modelsOf } from './models';
@@ -57,7 +60,7 @@ export async function checkFilters(strapi: Core.Strapi, settings: LoadedSettings
 export async function disableBroken(strapi: Core.Strapi, settings: LoadedSettings): Promise<void> {
   for (const { publication, mapped, isLocked } of eachMapping(settings)) {
     // No query, because this may run in an editor's transaction, which a failed one would end.
-    const mapping = isLocked || (await tryMapping(strapi, mapped, settings, { query: false }));
+    const mapping = isLocked || (await checkMapping(strapi, mapped, settings, { query: false }));
     if (!Array.isArray(mapping)) continue;
     mapped.enabled = false;
     settings.broken.push({
@@ -68,8 +71,32 @@ export async function disableBroken(strapi: Core.Strapi, settings: LoadedSetting
   }
 }
 
-/** The mapping, or all that is wrong with it. */
+/**
+ * A mapping that an admin wants to save, or all that is wrong with it. Its path is checked more
+ * strictly than that of a stored one, which must go on working.
+ */
 export async function tryMapping(
+  strapi: Core.Strapi,
+  mapped: MappingSettings,
+  settings: Settings,
+  options: { query: boolean },
+): Promise<Mapping | Mistake[]> {
+  const mapping = await checkMapping(strapi, mapped, settings, options);
+  const model = findModel(strapi, mapped.contentType);
+  // An admin must be able to switch a mapping off without first putting it right.
+  if (Array.isArray(model) || !mapped.enabled) return mapping;
+  const error = findPathError(mapped, model, modelsOf(strapi));
+  if (!error) return mapping;
+
+  const { path, message, advice, isMisspelt } = error;
+  const [[compiled], others] = partition(Array.isArray(mapping) ? mapping : [], (mistake) =>
+    isEqual(mistake.path, path),
+  );
+  const cause = compiled && !isMisspelt ? compiled.message : message;
+  return [{ path, message: `${cause} ${advice}` }, ...others];
+}
+
+async function checkMapping(
   strapi: Core.Strapi,
   mapped: MappingSettings,
   settings: Settings,
