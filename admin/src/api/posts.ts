@@ -1,4 +1,4 @@
-import type { PostComment, PostStatus } from '../../../shared/contracts/panel/post';
+import type { PostComment, PostPreview, PostStatus } from '../../../shared/contracts/panel/post';
 import { STATUS, api, del, post, put, url } from './base';
 import { BUSY_MS, IDLE_MS, tagsOfEntries } from './records';
 
@@ -10,6 +10,10 @@ export interface EntryLocale {
 
 export type ArticleQuery = EntryLocale & { publication: string };
 
+/** `seenText` and `seenUrl` are what is on the screen, so that no unseen change is undone. */
+type Wording = ArticleQuery & { text?: string | null; seenText: string | null };
+type Seen = ArticleQuery & { seenUrl: string | null };
+
 const { endpoints } = api.injectEndpoints({
   endpoints: (build) => ({
     atprotoPosts: build.query<PostStatus[], EntryLocale>({
@@ -17,19 +21,27 @@ const { endpoints } = api.injectEndpoints({
       providesTags: (_, __, { contentType, documentId }) => tagsOfEntries(contentType, documentId),
       keepUnusedDataFor: 0,
     }),
-    atprotoWordPost: build.mutation<unknown, ArticleQuery & Pick<PostStatus, 'text' | 'isOff'>>({
+    atprotoPostPreview: build.query<
+      PostPreview,
+      ArticleQuery & { text: string | null; byHand: boolean }
+    >({
+      query: (trial) => post('/entries/post/preview', trial),
+      providesTags: [STATUS],
+      keepUnusedDataFor: 0,
+    }),
+    atprotoWordPost: build.mutation<unknown, Wording & { isOff?: boolean }>({
       query: (choice) => put('/entries/post', choice),
       invalidatesTags: [STATUS],
     }),
-    atprotoSendPost: build.mutation<unknown, ArticleQuery>({
+    atprotoSendPost: build.mutation<unknown, Wording & { version: string }>({
       query: (article) => post('/entries/post/send', article),
       invalidatesTags: [STATUS],
     }),
-    atprotoAttachPost: build.mutation<unknown, ArticleQuery & { url: string }>({
+    atprotoAttachPost: build.mutation<unknown, Seen & { url: string }>({
       query: (choice) => post('/entries/post/attach', choice),
       invalidatesTags: [STATUS],
     }),
-    atprotoRemovePost: build.mutation<unknown, ArticleQuery>({
+    atprotoRemovePost: build.mutation<unknown, Seen>({
       query: (article) => post('/entries/post/remove', article),
       invalidatesTags: [STATUS],
     }),
@@ -56,11 +68,14 @@ const { endpoints } = api.injectEndpoints({
 export function usePosts(entry: EntryLocale, { hasObstacle }: { hasObstacle: boolean }) {
   const { data = [], isError } = endpoints.atprotoPosts.useQueryState(entry);
   const has = (...states: string[]) => data.some(({ state }) => states.includes(state));
-  const isWaiting = isError || has('pending', 'unconfirmed', 'awaitingPage', 'failed');
-  const pollingInterval = has('pending') && !hasObstacle ? BUSY_MS : isWaiting ? IDLE_MS : 0;
+  const isBusy = has('pending', 'deleting');
+  const isWaiting =
+    isError || isBusy || has('unconfirmed', 'awaitingPage', 'failed', 'deleteFailed');
+  const pollingInterval = isBusy && !hasObstacle ? BUSY_MS : isWaiting ? IDLE_MS : 0;
   return endpoints.atprotoPosts.useQuery(entry, { pollingInterval });
 }
 
+export const usePostPreview = endpoints.atprotoPostPreview.useQuery;
 export const useWordPost = endpoints.atprotoWordPost.useMutation;
 export const useSendPost = endpoints.atprotoSendPost.useMutation;
 export const useAttachPost = endpoints.atprotoAttachPost.useMutation;

@@ -1,52 +1,92 @@
-// What an editor can decide about an article's post.
+// What an editor can decide about an article's post. Each request is safe to send twice.
 
-import { errors } from '@strapi/utils';
 import { makeAtUri, parseAtUri } from '../../../shared/client/at-uri';
 import { POST } from '../../../shared/collections';
+import { pageOf } from '../../../shared/post-ref';
 import { selectPublication } from '../operations/select-targets';
 import { findDid } from '../publishing/actors';
 import type { PublishingContext } from '../publishing/context';
-import { badField, refusal, refusingFaults } from '../publishing/refusal';
+import { EntryHolds } from '../publishing/entry-holds';
+import { ConflictError, badField, refusal, refusingFaults } from '../publishing/refusal';
 import { strangersOf } from '../publishing/strangers';
 import { postSubject } from '../publishing/targets';
-import { WAITING, type Announcement, type Article } from '../storage/announcements';
+import { UNSENT, WAITING, type Announcement, type Article } from '../storage/announcements';
 import { Priority } from '../sync/outbox';
-import { documentState, documentSubject } from './subjects';
+import { documentState, documentSubject, documentToAnnounce, postState } from './subjects';
+
+interface Wording {
+  /** Null is the publication's template. Without it, the text stays as it is. */
+  text?: string | null;
+  /** The stored text that the editor was shown. A change made since is not overwritten. */
+  seenText?: string | null;
+}
+
+/** The page of the post that the editor was shown, or null if there was none. */
+type SeenUrl = string | null | undefined;
 
 const HAS_POST = 'It has a post already. Remove that first.';
-const NO_POST = { postUri: null, postCid: null };
+const MAX_TRIES = 3;
 
-export function wordPost(
+/** Changes only what is given, so that the text and the switch do not undo each other. */
+export async function wordPost(
   context: PublishingContext,
   article: Article,
-  choice: { text: string | null; isOff: boolean },
-) {
-  return change(context, article, ({ status }) => {
-    const isWithdrawn =
-      choice.isOff && status && [...WAITING, 'unconfirmed', 'awaitingPage'].includes(status);
-    return { ...choice, ...(isWithdrawn && { status: 'removed' }) };
+  choice: Wording & { isOff?: boolean },
+): Promise<void> {
+  const isHeld = (await EntryHolds.of(context.holds, [article])).isHeld(article);
+  await change(context, article, async (row) => {
+    const { text = row.text, isOff = row.isOff, seenText } = choice;
+    const isWithdrawn = choice.isOff && !!row.status && UNSENT.includes(row.status);
+    if (text === row.text && isOff === row.isOff && !isWithdrawn) return undefined;
+
+    assertTextIsAsSeen(row, choice);
+    if (seenText !== undefined && row.postUri) {
+      throw new ConflictError('The article has got its post in the meantime. Nothing was changed.');
+    }
+    // The release of a hold revives a lapsed post, so the editor can still switch it on again.
+    if (isWithdrawn) return { text, isOff, status: isHeld ? 'lapsed' : 'removed' };
+    if (seenText !== undefined && text !== row.text && (await isBeingWritten(context, row))) {
+      throw new ConflictError('The post is being sent, so its text can no longer be changed.');
+    }
+    return { text, isOff };
   });
 }
 
-export async function sendPost(context: PublishingContext, article: Article): Promise<void> {
-  if (!(await documentState(context.states, article))?.cid) {
-    throw refusal('The article is not on the network yet, so there is nothing to post about.');
-  }
-  await change(context, article, ({ status, dueAt, postUri }) => {
-    if (postUri) throw refusal(HAS_POST);
-    // A second click must not make a second post.
-    const isUnderWay = status && WAITING.includes(status);
-    return {
-      status: 'confirmed',
-      isOff: false,
-      dueAt: isUnderWay ? dueAt : new Date().toISOString(),
-    };
+/** `assertPreview` rejects unless a new post would be what the editor was shown. */
+export function sendPost(
+  context: PublishingContext,
+  article: Article,
+  wording: Wording,
+  assertPreview: () => Promise<void>,
+): Promise<void> {
+  return change(context, article, async (row) => {
+    const { text = row.text } = wording;
+    if (row.status === 'attached') throw refusal(HAS_POST);
+    if (row.status === 'posted') {
+      if (text === row.text) return undefined;
+      throw new ConflictError('It has been posted in the meantime, with another text.');
+    }
+
+    await documentToAnnounce(context.states, article);
+    const isWaiting = !!row.status && WAITING.includes(row.status);
+    if (isWaiting && (await postState(context.states, row))?.status !== 'failed') {
+      if (text === row.text) return { status: 'confirmed', isOff: false };
+      throw new ConflictError('A post with another text is already on its way.');
+    }
+
+    assertTextIsAsSeen(row, wording);
+    await assertPreview();
+    return { status: 'confirmed', isOff: false, text, dueAt: new Date().toISOString() };
   });
 }
 
-/** `typed` is the URL of the post's page in any app, or its AT-URI. It may be anyone's. */
-export async function attachPost(context: PublishingContext, article: Article, typed: string) {
-  const address = typed.replace(/^.*\/profile\/([^/]+)\/post\//i, `at://$1/${POST}/`);
+/** `url` is that of the post's page in any app, or its AT-URI. It may be anyone's. */
+export async function attachPost(
+  context: PublishingContext,
+  article: Article,
+  { url, seenUrl }: { url: string; seenUrl?: SeenUrl },
+): Promise<void> {
+  const address = url.replace(/^.*\/profile\/([^/]+)\/post\//i, `at://$1/${POST}/`);
   const parts = parseAtUri(address);
   if (parts?.collection !== POST) {
     throw badField('url', 'Give the address of a post, such as https://bsky.app/profile/…/post/…');
@@ -60,36 +100,73 @@ export async function attachPost(context: PublishingContext, article: Article, t
   );
   if (!post) throw badField('url', `There is no post at ${makeAtUri(parts)}.`);
 
-  await change(context, article, ({ status }) => {
-    if (status === 'posted') throw refusal(HAS_POST);
+  await change(context, article, async (row) => {
+    if (row.postUri === post.uri && row.postCid === post.cid) return undefined;
+    if (row.status === 'posted') throw refusal(HAS_POST);
+    if (row.postUri && seenUrl !== undefined && seenUrl !== pageOf(row.postUri)) {
+      throw new ConflictError('Another post has been attached in the meantime. Detach that first.');
+    }
+    const own = await context.states.of([postSubject(row)]);
+    if (own.some(({ uri }) => uri === post.uri)) {
+      throw badField('url', 'That post is being sent or deleted, so it cannot be attached.');
+    }
     return { status: 'attached', postUri: post.uri, postCid: post.cid };
   });
 }
 
-/** Ours is deleted. One that was attached stays on Bluesky. */
-export function removePost(context: PublishingContext, article: Article): Promise<void> {
-  return change(context, article, () => ({ status: 'removed', ...NO_POST }));
+/** Ours is deleted. One that was attached stays on Bluesky. Asking again retries a deletion. */
+export function removePost(
+  context: PublishingContext,
+  article: Article,
+  seenUrl: SeenUrl,
+): Promise<void> {
+  return change(context, article, ({ status, postUri }) => {
+    // The post that was meant has been removed already, and a newer one must not go in its place.
+    if (seenUrl && seenUrl !== (postUri && pageOf(postUri))) return { status };
+    if (seenUrl === null && status === 'attached') {
+      throw new ConflictError('A post has been attached in the meantime, so none will be sent.');
+    }
+    return { status: 'removed', postUri: null, postCid: null };
+  });
 }
 
+function assertTextIsAsSeen(row: Announcement, { text = row.text, seenText = row.text }: Wording) {
+  if (text === row.text || seenText === row.text) return;
+  throw new ConflictError('Somebody else has changed the text in the meantime.');
+}
+
+async function isBeingWritten({ states }: PublishingContext, row: Announcement): Promise<boolean> {
+  const state = row.status && WAITING.includes(row.status) ? await postState(states, row) : null;
+  return !!(state?.inFlight || state?.cid);
+}
+
+type Changes = Partial<Announcement> | undefined;
+
+/** `decide` is asked again if the row changes meanwhile. With a `status`, the post is marked. */
 async function change(
   context: PublishingContext,
   article: Article,
-  decide: (row: Announcement) => Partial<Announcement>,
+  decide: (row: Announcement) => Changes | Promise<Changes>,
 ): Promise<void> {
-  const { announcements, outbox } = context;
-  const row = await announcements.ensure(article);
-  const changes = decide(row);
-  await context.transaction(async () => {
-    if (!(await announcements.update(row, changes))) {
-      throw new errors.ApplicationError('The post has just changed. Look again.');
-    }
-    if (!changes.status) return;
+  const { announcements, outbox, states } = context;
+  for (let tries = 0; tries < MAX_TRIES; tries += 1) {
+    const row = await announcements.ensure(article);
+    const changes = await decide(row);
+    if (!changes) return;
+
     const isReferenceChanged = changes.postUri !== undefined && changes.postUri !== row.postUri;
-    const isSent = !!(await documentState(context.states, row))?.cid;
-    const subjects = [
-      ...((changes.dueAt ?? row.dueAt) ? [postSubject(row)] : []),
-      ...(isReferenceChanged && isSent ? [documentSubject(row)] : []),
-    ];
-    await outbox.mark(subjects, { priority: Priority.live });
-  });
+    const isStored = await context.transaction(async () => {
+      if (!(await announcements.updateIfUnchanged(row, changes))) return false;
+      if (!changes.status) return true;
+      const isSent = !!(await documentState(states, row))?.cid;
+      const subjects = [
+        ...((changes.dueAt ?? row.dueAt) ? [postSubject(row)] : []),
+        ...(isReferenceChanged && isSent ? [documentSubject(row)] : []),
+      ];
+      await outbox.mark(subjects, { priority: Priority.live });
+      return true;
+    });
+    if (isStored) return;
+  }
+  throw new ConflictError('The post has just changed. Look again.');
 }

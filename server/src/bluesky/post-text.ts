@@ -28,7 +28,7 @@ const segmenter = new Intl.Segmenter();
 export function composePost(
   template: string,
   story: Story,
-): { text: string; facets: JsonRecord[] } {
+): { text: string; facets: JsonRecord[]; isCut: boolean } {
   // Splitting on a group puts the placeholders at the odd indexes.
   const pieces = wellFormed(template)
     .replace(/\r\n?/g, '\n')
@@ -41,6 +41,7 @@ export function composePost(
     ),
   );
 
+  const isCut = !fits(parts);
   for (const kind of EXPENDABLE) {
     for (let at = lastOf(parts, kind); at >= 0 && !fits(parts); at = lastOf(parts, kind)) {
       parts = tidy(
@@ -48,7 +49,11 @@ export function composePost(
       );
     }
   }
-  return { text: textOf(parts), facets: facetsOf(parts) };
+  return { text: textOf(parts), facets: facetsOf(parts), isCut };
+}
+
+export function countGraphemes(text: string): number {
+  return [...segmenter.segment(text)].length;
 }
 
 function of(kind: Kind, spans: Span[]): Part[] {
@@ -110,8 +115,7 @@ function lastOf(parts: Part[], kind: Kind): number {
 
 function roomLeft(parts: Part[]): TextLimit {
   return {
-    graphemes:
-      POST_LIMIT.graphemes - sumBy(parts, ({ text }) => [...segmenter.segment(text)].length),
+    graphemes: POST_LIMIT.graphemes - sumBy(parts, ({ text }) => countGraphemes(text)),
     bytes: POST_LIMIT.bytes - Buffer.byteLength(textOf(parts)),
   };
 }

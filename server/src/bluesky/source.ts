@@ -4,17 +4,24 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
 import { stopIfBurst } from '../operations/bursts';
+import { wrongUrlReason } from '../operations/shared-urls';
 import type { PublishingContext } from '../publishing/context';
 import { EntryHolds } from '../publishing/entry-holds';
 import { established } from '../publishing/readiness';
-import { POST_SOURCE, postSubject, publicationSubject } from '../publishing/targets';
+import {
+  POST_SOURCE,
+  entryOf,
+  postSubject,
+  publicationSubject,
+  targetsOf,
+} from '../publishing/targets';
 import { WAITING, type Announcement } from '../storage/announcements';
 import { Priority, type Task } from '../sync/outbox';
 import type { Answer, Resolution, Source, Wanted } from '../sync/source';
 import type { SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
 import { toPostRecord } from './post-record';
-import { documentState, documentSubject, postState } from './subjects';
+import { documentState, documentSubject, isCurrentPost, postState } from './subjects';
 
 /**
  * An article's post. It and its document hold each other's CID, so it is written once and is then
@@ -29,12 +36,18 @@ export class PostSource implements Source {
     return established(this.context, publications);
   }
 
-  async resolve(tasks: Task[], _: SyncState[], repo: Repo): Promise<Resolution> {
+  async resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution> {
     const answers: Answer[] = [];
     for (const { subject } of tasks) {
       // One at a time, since deciding on one may stop the others.
       const row = await this.context.announcements.withKey(subject);
-      if (row) answers.push({ subject: postSubject(row), wanted: await this.decide(row, repo) });
+      if (!row) continue;
+      const wanted = await this.decide(row, repo);
+      // An earlier post that an editor has deleted goes, whatever becomes of the current one.
+      const kept = states
+        .filter((state) => !wanted && state.subject === row.key && isCurrentPost(row, state))
+        .map(({ slot }) => slot);
+      answers.push({ subject: postSubject(row), wanted: wanted ?? [], kept });
     }
     return { answers };
   }
@@ -43,7 +56,7 @@ export class PostSource implements Source {
     return Promise.resolve(value.createdAt === slot);
   }
 
-  /** Undefined leaves things as they are. */
+  /** Undefined leaves the current post as it is. */
   private async decide(row: Announcement, repo: Repo): Promise<Wanted[] | undefined> {
     const { states, outbox, announcements, settings } = this.context;
     if (row.status === 'posted') return undefined;
@@ -57,11 +70,17 @@ export class PostSource implements Source {
 
     const publication = settings.publications.find(({ key }) => key === row.publication);
     const isHeld = !own?.inFlight && (await EntryHolds.of(this.context.holds, [row])).isHeld(row);
-    const isAsked = row.status === 'confirmed' || (publication?.announce?.enabled && !isHeld);
+    const isAsked =
+      row.status === 'confirmed' || (publication?.announce?.enabled && !isHeld && !row.isOff);
     const document = state?.cid
       ? (await repo.read(DOCUMENT, [state.rkey])).get(state.rkey)
       : undefined;
     if (!publication || !isAsked || !state || !document) {
+      await announcements.update(row, { status: 'lapsed' });
+      return [];
+    }
+
+    if (row.status === 'due' && !own?.inFlight && (await this.hasWrongUrl(state))) {
       await announcements.update(row, { status: 'lapsed' });
       return [];
     }
@@ -72,6 +91,17 @@ export class PostSource implements Source {
       await announcements.update(row, { status: 'attached', postUri: ref.uri, postCid: ref.cid });
     if (ref || (!own?.inFlight && (await stopIfBurst(this.context, row)))) return [];
     return [await this.want(row, publication, state, document)];
+  }
+
+  /** A document's path can be corrected later, but a post's link cannot. */
+  private async hasWrongUrl(state: SyncState): Promise<boolean> {
+    const { context } = this;
+    const target = targetsOf(context, entryOf(state).contentType).find(
+      ({ publication }) => publication.key === state.publication,
+    );
+    const reason = target && (await wrongUrlReason(context, target, state));
+    if (reason) context.log.warn(`${state.label} was not posted on Bluesky. ${reason}`);
+    return !!reason;
   }
 
   private async want(

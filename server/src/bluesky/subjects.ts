@@ -1,5 +1,6 @@
+import { refusal } from '../publishing/refusal';
 import { DOCUMENT_SOURCE, postSubject } from '../publishing/targets';
-import type { Announcement, Article } from '../storage/announcements';
+import { WAITING, type Announcement, type Article } from '../storage/announcements';
 import type { StateTable } from '../sync/state-table';
 import type { SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
@@ -15,9 +16,27 @@ export async function documentState(
   return (await states.of([documentSubject(article)])).find(({ slot }) => slot === article.slot);
 }
 
+/** Rejects unless the article is on the network, and a post about it would go out. */
+export async function documentToAnnounce(states: StateTable, article: Article): Promise<SyncState> {
+  const state = await documentState(states, article);
+  if (!state?.cid) {
+    throw refusal('The article is not on the network yet, so there is nothing to post about.');
+  }
+  if (state.status === 'failed') {
+    throw refusal('The last change to the article was not sent. Put that right, and then post.');
+  }
+  return state;
+}
+
 export async function postState(
   states: StateTable,
   row: Announcement,
 ): Promise<SyncState | undefined> {
   return (await states.of([postSubject(row)])).find(({ slot }) => slot === row.dueAt);
+}
+
+/** Whether `state` is of the article's post, and not of an earlier one that is to be deleted. */
+export function isCurrentPost({ status, dueAt, postUri }: Announcement, state: SyncState): boolean {
+  if (status === 'posted') return state.slot === dueAt || state.uri === postUri;
+  return !!status && WAITING.includes(status) && state.slot === dueAt;
 }

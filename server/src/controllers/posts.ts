@@ -3,7 +3,14 @@ import { MAX_TEMPLATE_LENGTH } from '../../../shared/settings/values';
 import { attachPost, removePost, sendPost, wordPost } from '../bluesky/choices';
 import { settleBurst } from '../operations/bursts';
 import { wellFormed } from '../content/nodes';
-import { hideComment, listComments, ownArticle, postStatuses } from '../panel/posts';
+import {
+  assertAsPreviewed,
+  hideComment,
+  listComments,
+  ownArticle,
+  postStatuses,
+  previewPost,
+} from '../panel/posts';
 import { identifyingText as name, pastedText } from '../services/arguments';
 import { action, controller } from './action';
 
@@ -11,25 +18,29 @@ const entry = z.strictObject({ contentType: name, documentId: name, locale: name
 const article = entry.extend({ publication: name });
 const text = z
   .string()
-  .max(MAX_TEMPLATE_LENGTH)
+  .max(MAX_TEMPLATE_LENGTH, 'The text is far too long for a post. Shorten it.')
   .nullable()
-  .transform((typed) => wellFormed(typed ?? '').trim() || null);
+  .transform((typed) => wellFormed(typed ?? '').trim() || null)
+  .optional();
+const wording = article.extend({ text, seenText: z.string().nullish() });
+const seenUrl = z.string().nullish();
 
 export const posts = controller({
   find: action(entry, postStatuses),
-  word: action(
-    article.extend({ text, isOff: z.boolean() }),
-    async (visit, { text, isOff, ...query }) =>
-      wordPost(visit.context, await ownArticle(visit, query), { text, isOff }),
+  preview: action(article.extend({ text, byHand: z.boolean().optional() }), previewPost),
+  word: action(wording.extend({ isOff: z.boolean().optional() }), async (visit, query) =>
+    wordPost(visit.context, await ownArticle(visit, query), query),
   ),
-  send: action(article, async (visit, query) =>
-    sendPost(visit.context, await ownArticle(visit, query)),
+  send: action(wording.extend({ version: name.optional() }), async (visit, query) =>
+    sendPost(visit.context, await ownArticle(visit, query), query, () =>
+      assertAsPreviewed(visit, query),
+    ),
   ),
-  attach: action(article.extend({ url: pastedText }), async (visit, query) =>
-    attachPost(visit.context, await ownArticle(visit, query), query.url),
+  attach: action(article.extend({ url: pastedText, seenUrl }), async (visit, query) =>
+    attachPost(visit.context, await ownArticle(visit, query), query),
   ),
-  remove: action(article, async (visit, query) =>
-    removePost(visit.context, await ownArticle(visit, query)),
+  remove: action(article.extend({ seenUrl }), async (visit, query) =>
+    removePost(visit.context, await ownArticle(visit, query), query.seenUrl),
   ),
   discardUnconfirmed: action(z.strictObject({ key: name }), ({ context }, { key }) =>
     settleBurst(context, key, 'removed'),

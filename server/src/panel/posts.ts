@@ -1,19 +1,34 @@
 // An entry's post and its comments, for whoever may read or publish that locale.
 
+import { setTimeout } from 'node:timers/promises';
 import { errors } from '@strapi/utils';
-import type { PostComment, PostState, PostStatus } from '../../../shared/contracts/panel/post';
+import upperFirst from 'lodash/upperFirst';
+import type {
+  PostComment,
+  PostPreview,
+  PostState,
+  PostStatus,
+} from '../../../shared/contracts/panel/post';
 import { pageOf } from '../../../shared/post-ref';
 import { flatten } from '../../../shared/thread';
 import { threadOf } from '../bluesky/comments';
-import { storyOf, templateOf } from '../bluesky/post-record';
-import { composePost } from '../bluesky/post-text';
-import { documentState, postState } from '../bluesky/subjects';
+import {
+  currentDocument,
+  nextVersionOf,
+  plannedDocument,
+  previewOf,
+} from '../bluesky/post-preview';
+import { templateOf } from '../bluesky/post-record';
+import { documentState, isCurrentPost } from '../bluesky/subjects';
+import { wrongUrlReason } from '../operations/shared-urls';
+import type { PublishingContext } from '../publishing/context';
 import { EntryHolds } from '../publishing/entry-holds';
 import { isRecent } from '../publishing/newcomers';
-import { forbidden, refusingFaults } from '../publishing/refusal';
-import { subjectIn, targetsOf, type Target } from '../publishing/targets';
-import { slotOf, wantedDocument } from '../publishing/wanted-document';
+import { ConflictError, forbidden, refusingFaults } from '../publishing/refusal';
+import { postSubject, subjectIn, targetsOf, type Target } from '../publishing/targets';
+import { slotOf, type WantedDocument } from '../publishing/wanted-document';
 import { UNDECIDED, type Announcement, type Article } from '../storage/announcements';
+import { digestOf } from '../sync/owned-fields';
 import { readingTitles } from './admin-sight';
 import { publishing } from './publishing-rights';
 import type { Visit } from './visit';
@@ -25,6 +40,13 @@ export interface EntryLocale {
 }
 
 export type ArticleQuery = EntryLocale & { publication: string };
+
+type Progress = Pick<PostStatus, 'state' | 'url' | 'reason'>;
+
+const PREVIEW_WAIT_MS = 2_000;
+const NOT_POSTED = 'Only the first publish of a new article makes a post by itself.';
+const IN_FORMER_ACCOUNT =
+  'It is in an account that the publication no longer uses, and can be deleted only there.';
 
 const STATES: Partial<Record<string, PostState>> = {
   due: 'pending',
@@ -47,17 +69,47 @@ export async function postStatuses(visit: Visit, query: EntryLocale): Promise<Po
   );
 }
 
+/**
+ * What `text`, or else the stored one, would become if it were posted `byHand` now, which is the
+ * default for an article that is on the network, or else when the entry is published.
+ */
+export async function previewPost(
+  visit: Visit,
+  query: ArticleQuery & { text?: string | null; byHand?: boolean },
+): Promise<PostPreview> {
+  const { context } = visit;
+  const target = await ownTarget(visit, query);
+  const article = articleIn(target, query);
+  const { text = (await context.announcements.find(article))?.text ?? null } = query;
+  const { byHand = !!(await documentState(context.states, article))?.cid } = query;
+  const document = await (byHand ? currentDocument : plannedDocument)(context, target, article);
+  return previewOf(target, document, text);
+}
+
+/** `version` is that of the preview which the editor was shown, if there was one. */
+export async function assertAsPreviewed(visit: Visit, query: ArticleQuery & { version?: string }) {
+  if (!query.version) return;
+  if ((await previewPost(visit, { ...query, byHand: true })).version === query.version) return;
+  throw new ConflictError(
+    'The article has changed since the preview, so nothing was posted. Look at the new preview.',
+  );
+}
+
 /** Rejects unless it exists, and the admin may publish it. */
 export async function ownArticle(visit: Visit, query: ArticleQuery): Promise<Article> {
+  return articleIn(await ownTarget(visit, query), query);
+}
+
+async function ownTarget(visit: Visit, query: ArticleQuery): Promise<Target> {
   const { context } = visit;
   const target = targetsOf(context, query.contentType).find(
     ({ publication }) => publication.key === query.publication,
   );
   if (target && !(await rightsTo(visit, query)).publish)
     throw forbidden('You may not publish this entry.');
-  const article = target && articleIn(target, query);
   const entries = target ? await context.entries.latest(target.mapping, query.documentId) : [];
-  if (article && entries.some((entry) => slotOf(entry) === article.slot)) return article;
+  if (target && entries.some((entry) => slotOf(entry) === articleIn(target, query).slot))
+    return target;
   throw new errors.NotFoundError(`"${query.publication}" has no such entry.`);
 }
 
@@ -106,52 +158,106 @@ function articleIn(target: Target, { documentId, locale = '' }: EntryLocale): Ar
 }
 
 async function describe({ context }: Visit, target: Target, query: EntryLocale) {
-  const { announcements, states, entries, documents, settings } = context;
-  const { publication, mapping } = target;
+  const { publication } = target;
   const article = articleIn(target, query);
-  const row: Partial<Announcement> = (await announcements.find(article)) ?? {};
-  const { status = null, text = null, isOff = false, postUri = null } = row;
-  const document = await documentState(states, article);
-  const post = row.key ? await postState(states, row as Announcement) : undefined;
+  const row = await context.announcements.find(article);
+  const { status = null, text = null, isOff = false, postUri = null } = row ?? {};
+  const document = await documentState(context.states, article);
+  const next = postUri ? undefined : await nextVersionOf(context, target, article);
+  const holds = await EntryHolds.of(context.holds, [article]);
 
-  const entry = postUri
-    ? undefined
-    : (await entries.latest(mapping, query.documentId)).find(
-        (item) => slotOf(item) === article.slot,
-      );
-  const setting = await documents.settingFor(publication, { mode: 'recall' });
-  const wanted = entry && (await wantedDocument(entry, target, setting, document));
+  const isHeld = !!status && UNDECIDED.includes(status) && holds.isHeld(article);
+  const isUnposted = !status || status === 'lapsed';
+  // After a cancelled hold, publishing the entry again is what first puts it on the network.
+  const isWithheld = status === 'lapsed' && !document?.cid && holds.wasCancelled(article);
   const isUnseen = document?.firstLiveAt ? status === 'lapsed' : !status;
-  const isNew = !!(
-    publication.announce?.enabled &&
-    settings.enableAutoSync &&
-    wanted &&
-    !entry.publishedAt &&
-    isUnseen &&
-    isRecent(wanted.keyTime)
-  );
+  const isFirst = !!next && isUnseen && (!next.entry.publishedAt || isWithheld);
+  const blocker =
+    next && (isHeld || isUnposted)
+      ? await findPostBlocker(context, target, next.wanted, { isHeld })
+      : undefined;
+  const isNew = !!next && (isFirst || isHeld) && !blocker;
 
-  const template = templateOf(publication);
-  const isHeld =
-    !!status &&
-    UNDECIDED.includes(status) &&
-    (await EntryHolds.of(context.holds, [article])).isHeld(article);
-  const unsent = (isNew || isHeld) && !isOff ? 'planned' : 'none';
-  const standing = isHeld ? unsent : (STATES[status ?? ''] ?? unsent);
-  const hasFailed = standing === 'pending' && post?.status === 'failed';
+  const hasUnusedText = isUnposted && !!text && !isOff;
+  const isExpected = (isFirst || isHeld) && !!publication.announce?.enabled;
+  const unsent = {
+    state: isNew && !isOff ? 'planned' : 'none',
+    url: null,
+    reason: isNew || !(hasUnusedText || isExpected) ? null : (blocker ?? NOT_POSTED),
+  } satisfies Progress;
+  const progress = (row && (await progressOf(context, row, { isHeld }))) ?? unsent;
+
+  const { record } = next?.wanted ?? {};
+  const isEntryAhead = !!record && !!document?.cid && digestOf(record) !== document.digest;
+  const source =
+    isEntryAhead && !isNew ? await readBriefly(context, target, article) : record?.value;
   return {
     publication: publication.key,
     publicationName: publication.name,
-    state: hasFailed ? 'failed' : standing,
-    isNew: isNew || isHeld,
+    ...progress,
+    isNew,
     isOff,
     text,
-    template,
-    preview: wanted?.record
-      ? composePost(text ?? template, storyOf(publication, wanted.record.value)).text
-      : null,
-    url: postUri && pageOf(postUri),
-    reason: post?.lastError ?? null,
+    template: templateOf(publication),
+    preview: source ? previewOf(target, source, text).text : null,
     isOnNetwork: !!document?.cid,
   } satisfies Omit<PostStatus, 'mayChange'>;
+}
+
+/** Why a first publish of `wanted`, or the release of its hold, would make no post. */
+async function findPostBlocker(
+  context: PublishingContext,
+  target: Target,
+  wanted: WantedDocument,
+  { isHeld }: { isHeld: boolean },
+): Promise<string | undefined> {
+  if (!target.publication.announce?.enabled) return 'The publication does not post by itself.';
+  // A held entry was found to be new when it was published, and its release does not ask again.
+  if (!isHeld && !context.settings.enableAutoSync) return 'Automatic sync is off.';
+  if (!isHeld && !isRecent(wanted.keyTime)) {
+    return 'Its date is more than three days ago, and only a new article is posted by itself.';
+  }
+  return wrongUrlReason(context, target, wanted);
+}
+
+/** Undefined while the article has no post, none is on its way, and none is being deleted. */
+async function progressOf(
+  { states, outbox }: PublishingContext,
+  row: Announcement,
+  { isHeld }: { isHeld: boolean },
+): Promise<Progress | undefined> {
+  // The mark is read first, because the worker stores its results before it clears that.
+  const isMarked = await outbox.isMarked(postSubject(row));
+  const posts = await states.of([postSubject(row)]);
+  const deleted = posts.find((post) => (post.cid || post.inFlight) && !isCurrentPost(row, post));
+  if (deleted) {
+    const hasFailed = deleted.status === 'failed';
+    return {
+      state: hasFailed && !isMarked ? 'deleteFailed' : 'deleting',
+      url: deleted.uri && pageOf(deleted.uri),
+      reason: hasFailed && isMarked ? null : deleted.lastError && causeOf(deleted.lastError),
+    };
+  }
+
+  const state = isHeld ? undefined : STATES[row.status ?? ''];
+  const post = posts.find((item) => isCurrentPost(row, item));
+  const url = row.postUri && pageOf(row.postUri);
+  if (state === 'posted' && post?.uri !== row.postUri) {
+    return { state: 'attached', url, reason: IN_FORMER_ACCOUNT };
+  }
+  const hasFailed = state === 'pending' && post?.status === 'failed';
+  return state && { state: hasFailed ? 'failed' : state, url, reason: post?.lastError ?? null };
+}
+
+/** The worker's message names the post by its AT-URI and advises a resync, which skips posts. */
+function causeOf(lastError: string): string {
+  return upperFirst(lastError.replace(/^at:\S+ was not removed: | Resync it .*$/g, ''));
+}
+
+/** The side panel does without a preview sooner than wait for the PDS. */
+function readBriefly(context: PublishingContext, target: Target, article: Article) {
+  return Promise.race([
+    currentDocument(context, target, article).catch(() => undefined),
+    setTimeout(PREVIEW_WAIT_MS, undefined, { ref: false }),
+  ]);
 }

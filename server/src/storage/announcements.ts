@@ -40,7 +40,7 @@ export interface Announcement extends Article {
 }
 
 export const WAITING: AnnouncementStatus[] = ['due', 'confirmed'];
-const UNSENT: AnnouncementStatus[] = [...WAITING, 'awaitingPage', 'unconfirmed'];
+export const UNSENT: AnnouncementStatus[] = [...WAITING, 'awaitingPage', 'unconfirmed'];
 /** It has no post, and no person has had a say in that. */
 export const UNDECIDED: AnnouncementStatus[] = ['awaitingPage', 'due', 'lapsed'];
 
@@ -126,14 +126,16 @@ export class AnnouncementTable {
   }
 
   /** Resolves to whether its status was still the one that was read. If not, nothing changes. */
-  async update(
-    { key, status, dueAt }: Announcement,
+  update({ key, status, dueAt }: Announcement, changes: Partial<Announcement>): Promise<boolean> {
+    return this.swap({ key, status, dueAt }, changes);
+  }
+
+  /** Like `update`, for an editor, who must not overwrite another's choices unseen. */
+  updateIfUnchanged(
+    { key, status, dueAt, text, isOff, postUri }: Announcement,
     changes: Partial<Announcement>,
   ): Promise<boolean> {
-    const changed = await this.db.run(TABLES.announcements, (query) =>
-      query.where({ key, status, due_at: dueAt }).update(toColumns(changes)),
-    );
-    return Number(changed) > 0;
+    return this.swap({ key, status, dueAt, text, isOff, postUri }, changes);
   }
 
   /** Makes it due from now, even if it has lapsed since it was read. */
@@ -164,6 +166,13 @@ export class AnnouncementTable {
     );
     for (const row of rows)
       if (!(await this.find({ ...row, slot: to }))) await this.update(row, { slot: to });
+  }
+
+  private async swap(expected: Partial<Announcement>, changes: Partial<Announcement>) {
+    const changed = await this.db.run(TABLES.announcements, (query) =>
+      query.where(toColumns(expected)).update(toColumns(changes)),
+    );
+    return Number(changed) > 0;
   }
 
   /** A held entry's announcement is about to lapse, and is no part of a burst. */

@@ -15,7 +15,11 @@ export type PostState =
   | 'failed'
   | 'posted'
   /** Somebody made the post, and it stands for the article. */
-  | 'attached';
+  | 'attached'
+  /** An editor has deleted it, but it is still public. */
+  | 'deleting'
+  /** The PDS has refused to delete it. Removing it again is another try. */
+  | 'deleteFailed';
 
 /** Of one locale, in one publication. */
 export interface PostStatus {
@@ -32,10 +36,21 @@ export interface PostStatus {
   preview: string | null;
   /** The post's page on Bluesky. */
   url: string | null;
+  /** Why it was not sent or not deleted. For `none`, why publishing makes no post. */
   reason: string | null;
   /** Its document is on the network, so it can be announced by hand. */
   isOnNetwork: boolean;
   mayChange: boolean;
+}
+
+/** What a text would become, once it is filled in and cut to fit. */
+export interface PostPreview {
+  text: string;
+  /** In graphemes, as Bluesky counts. */
+  length: number;
+  isCut: boolean;
+  /** Of the article and the template. A post that is sent with it is refused if they have changed. */
+  version: string;
 }
 
 export interface PostComment extends Pick<

@@ -1,3 +1,4 @@
+import type { KeyboardEvent } from 'react';
 import { useAttachPost, type ArticleQuery } from '../../api/posts';
 import { TextField } from '../../forms/fields';
 import { FormSheet } from '../../forms/FormSheet';
@@ -8,7 +9,7 @@ export function AttachSheet({ article, onClose }: { article: ArticleQuery; onClo
   const [attach] = useAttachPost();
 
   async function send({ url }: { url: string }) {
-    await attach({ ...article, url }).unwrap();
+    await attach({ ...article, url, seenUrl: null }).unwrap();
   }
   return (
     <FormSheet
@@ -18,13 +19,20 @@ export function AttachSheet({ article, onClose }: { article: ArticleQuery; onClo
       send={send}
       onClose={onClose}
     >
-      <TextField
-        name="url"
-        label={t('post.url')}
-        hint={t('post.url.hint')}
-        placeholder="https://bsky.app/profile/…/post/…"
-        required
-      />
+      <div onKeyDown={ignoreEnter}>
+        <TextField
+          name="url"
+          label={t('post.url')}
+          hint={t('post.url.hint')}
+          placeholder="https://bsky.app/profile/…/post/…"
+          required
+        />
+      </div>
     </FormSheet>
   );
+}
+
+/** Attaching makes a post's replies the article's public comments, so it takes the button. */
+function ignoreEnter(event: KeyboardEvent): void {
+  if (event.key === 'Enter') event.preventDefault();
 }

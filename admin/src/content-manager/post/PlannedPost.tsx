@@ -24,7 +24,7 @@ export function PlannedPost({ article, status, onWord }: Props) {
         <Checkbox
           checked={!isOff}
           disabled={isLoading}
-          onCheckedChange={() => void attempt(word({ ...article, text, isOff: !isOff }))}
+          onCheckedChange={() => void attempt(word({ ...article, seenText: text, isOff: !isOff }))}
         >
           {t('post.enabled')}
         </Checkbox>

@@ -1,4 +1,4 @@
-import { Divider, Flex, Link } from '@strapi/design-system';
+import { Button, Divider, Flex, Link } from '@strapi/design-system';
 import { useState } from 'react';
 import type { PostStatus } from '../../../../shared/contracts/panel/post';
 import { useRemovePost, type ArticleQuery } from '../../api/posts';
@@ -13,6 +13,7 @@ import { AttachSheet } from './AttachSheet';
 import { choicesOn, type Choice } from './choices';
 import { CommentsSheet } from './CommentsSheet';
 import { PlannedPost } from './PlannedPost';
+import { PostPreview } from './PostPreview';
 import { TextSheet } from './TextSheet';
 
 interface Props {
@@ -31,8 +32,9 @@ export function PostSection({ article, status, isGuest, hasName }: Props) {
 
   const title = hasName ? t('post.title.in', { name: status.publicationName }) : t('post.title');
   const choices = choicesOn(status, isGuest);
+  const isUnposted = status.state === 'none' || status.state === 'planned';
   const isNew = status.isNew && !isGuest;
-  const isQuiet = !isNew && (status.state === 'none' || status.state === 'planned');
+  const isQuiet = !isNew && isUnposted && (isGuest || !status.reason);
   if (isQuiet && choices.length === 0 && !sheet) return null;
 
   async function choose(choice: Choice) {
@@ -42,7 +44,7 @@ export function PostSection({ article, status, isGuest, hasName }: Props) {
       text: t(`post.${choice}.text`),
       action: t(`post.${choice}.action`),
     };
-    if (await confirm(question)) await attempt(remove(article));
+    if (await confirm(question)) await attempt(remove({ ...article, seenUrl: status.url }));
   }
 
   const shared = { article, onClose: () => setSheet(undefined) };
@@ -61,7 +63,8 @@ export function PostSection({ article, status, isGuest, hasName }: Props) {
         />
       </Flex>
       {isNew && <PlannedPost article={article} status={status} onWord={() => setSheet('word')} />}
-      {!isNew && !isQuiet && <Standing status={status} />}
+      {!isNew && !isQuiet && isUnposted && <NoPost status={status} />}
+      {!isUnposted && <Progress article={article} status={status} />}
       {(sheet === 'word' || sheet === 'send') && (
         <TextSheet {...shared} status={status} sends={sheet === 'send'} />
       )}
@@ -71,24 +74,59 @@ export function PostSection({ article, status, isGuest, hasName }: Props) {
   );
 }
 
-function Standing({ status: { state, reason, url } }: { status: PostStatus }) {
+/** Why publishing makes no post, where an editor would expect one. */
+function NoPost({ status: { reason, text, preview, isOff } }: Pick<Props, 'status'>) {
   const t = useTranslate();
-  if (state === 'failed') {
-    return (
-      <Notice level="problem" title={t('post.state.failed')}>
+  if (!text || isOff) return <Text isMuted>{t('post.none', { reason: reason ?? '' })}</Text>;
+  return (
+    <>
+      <Notice level="warning" title={t('post.unused')} lines={[t('post.unused.text')]}>
         {reason}
       </Notice>
+      <PostPreview>{preview ?? text}</PostPreview>
+    </>
+  );
+}
+
+function Progress({ article, status }: Pick<Props, 'article' | 'status'>) {
+  const t = useTranslate();
+  const attempt = useAttempt();
+  const [remove, { isLoading }] = useRemovePost();
+  const { state, reason, url, preview, mayChange } = status;
+  const link = url && (
+    <Link href={url} isExternal>
+      {t(state === 'attached' ? 'post.open.attached' : 'post.open.posted')}
+    </Link>
+  );
+
+  if (state === 'failed' || state === 'deleteFailed') {
+    const retry = state === 'deleteFailed' && mayChange && (
+      <Button
+        type="button"
+        variant="danger-light"
+        loading={isLoading}
+        onClick={() => void attempt(remove({ ...article, seenUrl: url }))}
+      >
+        {t('post.delete.again')}
+      </Button>
+    );
+    return (
+      <>
+        <Notice level="problem" title={t(`post.state.${state}`)} actions={retry}>
+          {reason}
+        </Notice>
+        {link && <Flex>{link}</Flex>}
+      </>
     );
   }
+
+  const isPublic = state === 'posted' || state === 'attached';
   return (
-    <Flex role="status">
-      {state === 'posted' || state === 'attached' ? (
-        <Link href={url ?? undefined} isExternal>
-          {t(`post.open.${state}`)}
-        </Link>
-      ) : (
-        <Text isMuted>{t(`post.state.${state}`)}</Text>
-      )}
-    </Flex>
+    <Stack gap={2} role="status">
+      {!isPublic && <Text isMuted>{t(`post.state.${state}`)}</Text>}
+      {link && <Flex>{link}</Flex>}
+      {reason && <Text isSmall>{reason}</Text>}
+      {!isPublic && state !== 'deleting' && preview && <PostPreview>{preview}</PostPreview>}
+    </Stack>
   );
 }

@@ -3,8 +3,8 @@ import type { PostStatus } from '../../../../shared/contracts/panel/post';
 export type Choice = 'word' | 'cancel' | 'send' | 'attach' | 'comments' | 'delete' | 'detach';
 
 export function choicesOn(status: PostStatus, isGuest: boolean): Choice[] {
-  const { state, isOnNetwork, mayChange } = status;
-  if (!mayChange) return [];
+  const { state, text, isNew, isOnNetwork, mayChange } = status;
+  if (!mayChange || state === 'deleting' || state === 'deleteFailed') return [];
   if (state === 'pending') return ['word', 'cancel'];
   if (state === 'awaitingPage') return ['send', 'cancel'];
   if (state === 'unconfirmed' || state === 'failed') return ['send', 'attach', 'cancel'];
@@ -12,5 +12,6 @@ export function choicesOn(status: PostStatus, isGuest: boolean): Choice[] {
   if (state === 'attached') return ['comments', 'detach'];
   if (isGuest) return ['attach'];
   // Another tool may have posted about it, so there can be comments without a post of ours.
-  return isOnNetwork ? ['send', 'attach', 'comments'] : [];
+  if (isOnNetwork) return ['send', 'attach', 'comments'];
+  return text && !isNew ? ['word'] : [];
 }

@@ -7,6 +7,7 @@ export const postRoutes: RouteTable = {
   entry: {
     'GET /entries/post': 'posts.find',
     'PUT /entries/post': 'posts.word',
+    'POST /entries/post/preview': 'posts.preview',
     'POST /entries/post/send': 'posts.send',
     'POST /entries/post/attach': 'posts.attach',
     'POST /entries/post/remove': 'posts.remove',
