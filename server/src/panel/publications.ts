@@ -1,3 +1,4 @@
+import isEqual from 'lodash/isEqual';
 import kebabCase from 'lodash/kebabCase';
 import omit from 'lodash/omit';
 import type { PublicationDetails, Saved } from '../../../shared/contracts/panel/settings';
@@ -36,6 +37,13 @@ export async function createPublication(
   await saveSettings(
     visit,
     (panel) => {
+      // The same form is sent again when its answer was lost.
+      const twin = panel.publications.find((item) => isMadeFrom(item, details));
+      if (twin) {
+        key = twin.key;
+        return;
+      }
+
       const inUse = [...lockedOf(context), ...panel.publications];
       assertOwnUrl(details, inUse);
       const canReuse = oldKey && !inUse.some((other) => other.key === oldKey);
@@ -130,6 +138,12 @@ async function readDetails(context: PublishingContext, input: unknown, key?: str
 
 function lockedOf({ settings }: PublishingContext): PublicationSettings[] {
   return settings.publications.filter(({ key }) => settings.locked.includes(key));
+}
+
+/** Whether nothing has been added to it or changed since. It is compared as it is stored, in JSON. */
+function isMadeFrom(stored: PublicationSettings, details: Details): boolean {
+  const made: unknown = JSON.parse(JSON.stringify({ ...details, key: stored.key, mappings: [] }));
+  return isEqual(stored, made);
 }
 
 function isSameSite(one: Details, other: Details): boolean {
