@@ -1,5 +1,5 @@
 import { startFileServer } from '../sandbox/file-server';
-import { tides, useSandbox } from './site';
+import { ARTICLE, NOTE, articleMapping, tides, useSandbox } from './site';
 
 const WELL_KNOWN = '/.well-known/site.standard.publication';
 const PAGE = '/articles/neaps';
@@ -145,5 +145,107 @@ describe('the domain as the handle', () => {
     expect(await ask()).toEqual(said('ok', `^${DOMAIN} is the account's handle`));
     network.dns.records.delete(`_atproto.${DOMAIN}`);
     expect(await ask()).toEqual({ ...said('warning', 'apps show the handle as invalid'), snippet });
+  });
+});
+
+describe('a publication that is set up in the panel', () => {
+  const ROUTE = '/publications/logbook';
+  const config = { publications: [] };
+  let own, details, article;
+
+  const view = async () => (await own.ask('GET /settings')).publications[0];
+  const verification = async () => (await own.overview()).publications[0].verification;
+
+  async function saveMapping(changes, contentType = ARTICLE) {
+    const { version } =
+      (await view()).mappings.find(({ settings }) => settings.contentType === contentType) ?? {};
+    const settings = { ...(contentType === ARTICLE && articleMapping), ...changes };
+    await own.ask(`PUT ${ROUTE}/mappings/${contentType}`, { version, settings });
+    await own.settled();
+  }
+
+  async function verify() {
+    const { uri, value } = await own.recordOf(article);
+    web.files.set(WELL_KNOWN, value.site);
+    web.files.set(value.path, tag('document', uri) + tag('publication', value.site));
+    await own.ask(`POST ${ROUTE}/verify`, {});
+    expect(await verification()).toMatchObject({ isVerified: true, pages: 1 });
+  }
+
+  beforeAll(async () => {
+    details = { name: 'Logbook', url: web.url };
+    own = await (await sandbox.newSite()).start({ config });
+  });
+
+  it('is made once by a form that is sent twice', async () => {
+    await own.overview();
+    const create = (settings) => own.api('POST /publications', { settings });
+    const replies = [
+      ...(await Promise.all([create(details), create(details)])),
+      await create(details),
+    ];
+    expect(replies.map(({ body }) => body)).toEqual(Array(3).fill({ key: 'logbook' }));
+    expect((await own.ask('GET /settings')).publications).toHaveLength(1);
+    expect((await create({ ...details, name: 'Other' })).body.error.message).toMatch(/belongs to/);
+
+    await saveMapping();
+    article = await own.publish();
+  });
+
+  it('stays verified through changes that move no page', async () => {
+    await verify();
+    await saveMapping({ pathTemplate: '/articles/{ slug }', summaryOnly: true });
+    const { version } = await view();
+    await own.ask(`PUT ${ROUTE}`, { version, settings: { ...details, name: 'Log' } });
+    expect(await verification()).toMatchObject({ isVerified: true });
+  });
+
+  it('is no longer verified once a path changes, or another is added', async () => {
+    await saveMapping({ pathTemplate: '/log/{slug}' });
+    expect(await verification()).toBeNull();
+    await verify();
+    await saveMapping({ pathTemplate: '/notes/{slug}', fields: { title: 'title' } }, NOTE);
+    expect(await verification()).toBeNull();
+  });
+
+  it('is no longer verified at another URL', async () => {
+    const move = async (url) =>
+      own.ask(`PUT ${ROUTE}`, { version: (await view()).version, settings: { ...details, url } });
+    await verify();
+    await move(`${web.url}/elsewhere`);
+    expect(await verification()).toBeNull();
+    await move(web.url);
+  });
+
+  it('keeps the check of release 0.1.0, for the paths that it had then', async () => {
+    await verify();
+    const stored = JSON.stringify({ ...(await verification()), url: web.url });
+    await own.app.run(
+      (strapi, verification) =>
+        strapi.db.connection('atproto_publication_configs').update({ verification }),
+      stored,
+    );
+    await own.restart({ config });
+    expect(await verification()).toMatchObject({ isVerified: true });
+    await saveMapping({ pathTemplate: '/entries/{slug}' });
+    expect(await verification()).toBeNull();
+  });
+
+  it('is not verified without its account, or with another', async () => {
+    await verify();
+    await own.restart({ config, env: { ...own.env, ATPROTO_APP_PASSWORD: undefined } });
+    expect(await verification()).toBeNull();
+
+    await own.restart({ config, env: site.env });
+    await own.statusWhen(({ reason }) => reason?.includes('credentials are those of'));
+    expect(await verification()).toBeNull();
+  });
+
+  it('is not verified by pages that still have their old paths', async () => {
+    await own.restart({ config: { ...config, enableAutoSync: false } });
+    await saveMapping({ pathTemplate: '/moved/{slug}' });
+    const { checks } = await own.ask(`POST ${ROUTE}/verify`, {});
+    expect(checks.at(-1).text).toContain('sent with its new path');
+    expect(await verification()).toBeNull();
   });
 });

@@ -1,3 +1,5 @@
+import union from 'lodash/union';
+import uniqBy from 'lodash/uniqBy';
 import { documentLinkTag, publicationLinkTag } from '../../../shared/client/link-tags';
 import { verifyDocument, verifyPublication, type Flaw } from '../../../shared/client/verify';
 import type { Check, SiteCheck } from '../../../shared/contracts/status';
@@ -7,9 +9,11 @@ import { explainFetchFailure } from '../network/download';
 import { createGuardedFetch } from '../network/guarded-fetch';
 import type { PublishingContext } from '../publishing/context';
 import { inSight } from '../publishing/sight';
-import { DOCUMENT_SOURCE } from '../publishing/targets';
+import { DOCUMENT_SOURCE, entryOf, targetsOf } from '../publishing/targets';
+import { reservationFor, slotOf } from '../publishing/wanted-document';
 import type { SyncState } from '../sync/states';
 import { checkHandle } from './handle-check';
+import { isConnected, scopeOf } from './verification';
 
 const PAGES = 3;
 const LIMITS = { timeoutMs: 10_000, maxBytes: 5_000_000 };
@@ -20,29 +24,64 @@ export async function checkSite(
   publication: PublicationSettings,
   ifUnreachable: Check['level'] = 'problem',
 ): Promise<SiteCheck> {
+  const scope = scopeOf(publication, (await context.directory.locate(publication))?.uri);
   const latest = await context.reports.latestPages(DOCUMENT_SOURCE, publication.key, 20);
-  const pages = (await inSight(context.sight, latest)).slice(0, PAGES);
+  const visible = await inSight(context.sight, latest);
+  const pages = await choosePages(context, visible);
   const [checks, handle] = await Promise.all([
-    runChecks(context, publication, pages, ifUnreachable),
+    runChecks(context, publication, { uri: scope.uri, pages }, ifUnreachable),
     checkHandle(context, publication),
   ]);
+  if (scope.uri && pages.length === 0) {
+    const advice =
+      visible.length > 0
+        ? 'Check again once one has been sent with its new path.'
+        : 'Publish one, and check again.';
+    checks.push({
+      level: 'warning',
+      text: `No article has been checked at ${publication.url}. ${advice}`,
+    });
+  }
+  if (scope.uri && !(await isConnected(context, publication, scope.uri))) {
+    const text = `The check of ${publication.url} does not count while the account that has its records is not connected.`;
+    checks.push({ level: 'warning', text });
+  }
   const isVerified = !checks.some(({ level, snippet }) => level === 'problem' || snippet);
   const verification = { isVerified, pages: pages.length, checkedAt: new Date().toISOString() };
-  await context.configs.update(publication.key, {
-    verification: { ...verification, url: publication.url },
-  });
+  await context.configs.update(publication.key, { verification: { ...verification, ...scope } });
   return { ...verification, checks, handle };
+}
+
+/** Each content type has a path of its own, so the latest article of each comes first. */
+async function choosePages(context: PublishingContext, latest: SyncState[]): Promise<SyncState[]> {
+  const firsts = uniqBy(latest, (state) => entryOf(state).contentType);
+  const pages: SyncState[] = [];
+  for (const state of union(firsts, latest)) {
+    if (pages.length < PAGES && !(await isAtOldPath(context, state))) pages.push(state);
+  }
+  return pages;
+}
+
+/** A record that has not been written since its mapping changed says nothing of the new path. */
+async function isAtOldPath(context: PublishingContext, state: SyncState): Promise<boolean> {
+  const { contentType, documentId } = entryOf(state);
+  const target = targetsOf(context, contentType).find(
+    ({ publication }) => publication.key === state.publication,
+  );
+  if (!target) return false;
+  const entries = await context.entries.addresses(target.mapping, documentId);
+  const entry = entries.find((item) => slotOf(item) === state.slot);
+  return !!entry && reservationFor(entry, target, state).path !== state.path;
 }
 
 async function runChecks(
   context: PublishingContext,
   publication: PublicationSettings,
-  pages: SyncState[],
+  { uri, pages }: { uri: string | null; pages: SyncState[] },
   ifUnreachable: Check['level'],
 ): Promise<Check[]> {
-  const { settings, directory, library, shutdown: signal } = context;
+  const { settings, library, shutdown: signal } = context;
   const { key, url } = publication;
-  const uri = (await directory.locate(publication))?.uri;
   if (!uri) {
     const text = `There is nothing to verify at ${url} until the account is connected.`;
     return [{ level: 'problem', text }];
@@ -75,9 +114,7 @@ async function runChecks(
     });
   };
 
-  const checks = await Promise.all([checkRoute(), ...pages.map(checkPage)]);
-  const none = `No article has been checked at ${url}. Publish one, and check again.`;
-  return pages.length > 0 ? checks : [...checks, { level: 'warning', text: none }];
+  return Promise.all([checkRoute(), ...pages.map(checkPage)]);
 }
 
 function toProblem(

@@ -1,5 +1,5 @@
 import { Flex, Typography, VisuallyHidden } from '@strapi/design-system';
-import type { Overview } from '../../../../shared/contracts/status';
+import type { AccountStatus, Overview } from '../../../../shared/contracts/status';
 import { GoButton } from '../../components/GoButton';
 import { LevelIcon } from '../../components/LevelIcon';
 import { Row, Rows } from '../../components/Rows';
@@ -19,19 +19,31 @@ const PAGES = {
 
 function stepsOf({ accounts, publications, mappings, runs }: Overview) {
   const hasPublication = publications.length > 0;
-  const hasMapping = mappings.length > 0;
-  const isSent = mappings.every(
-    ({ state, backfilled, unsent }) => state !== 'enabled' || backfilled || !unsent,
+  const hasAccount = hasPublication
+    ? publications.every(({ account }) =>
+        isConnected(accounts.find(({ name }) => name === account)),
+      )
+    : accounts.some(isConnected);
+  // A mapping that is off, broken or deleted is listed too, but sends nothing.
+  const active = mappings.filter(({ state }) => state === 'enabled' || state === 'purged');
+  const hasMapping = active.length > 0;
+  const isSent = active.every(
+    ({ state, backfilled, unsent }) => (state === 'enabled' && backfilled) || !unsent,
   );
-  const isSending = runs.some(({ kind, endedAt }) => kind === 'backfill' && !endedAt);
+  const isSending = runs.some(({ kind, state }) => kind === 'backfill' && state === 'running');
   const isVerified = publications.every(({ verification }) => verification?.isVerified);
   return [
-    { name: 'connect', isDone: accounts.some(({ did }) => did), isOpen: true },
+    { name: 'connect', isDone: hasAccount, isOpen: true },
     { name: 'describe', isDone: hasPublication, isOpen: true },
     { name: 'map', isDone: hasMapping, isOpen: hasPublication },
     { name: 'verify', isDone: hasPublication && isVerified, isOpen: hasPublication },
     { name: 'backfill', isDone: hasMapping && (isSent || isSending), isOpen: hasMapping },
   ] as const;
+}
+
+/** An account keeps its DID after it has been disconnected, or its password has been refused. */
+function isConnected(account: AccountStatus | undefined): boolean {
+  return !!account?.did && account.state !== 'unconfigured' && account.state !== 'paused';
 }
 
 /** Shown until every step is done. */
@@ -46,6 +58,12 @@ export function Checklist({ status }: { status: Overview }) {
     const { name, isDone, isOpen } = step;
     if (isDone || !isOpen || !may[name === 'backfill' ? 'resync' : 'configure']) return undefined;
     const variant = step === next ? 'default' : 'secondary';
+    if (name === 'map' && status.mappings.some(({ state }) => state !== 'removed'))
+      return (
+        <GoButton to={paths.mappings} variant={variant}>
+          {t('step.map.review')}
+        </GoButton>
+      );
     if (name !== 'verify')
       return (
         <GoButton to={PAGES[name]} variant={variant}>
