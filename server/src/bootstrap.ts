@@ -9,6 +9,7 @@ import { messageOf } from './mapping/problem';
 import { warnOfUnusedProxy } from './network/proxy-warning';
 import { reviewAddresses } from './operations/address-guard';
 import { followLocalization, prepareSettings } from './operations/apply-settings';
+import { pathWarnings } from './operations/shared-urls';
 import { convertIconIds } from './panel/icons';
 import { registerPermissions } from './panel/permissions';
 import type { PublishingContext } from './publishing/context';
@@ -61,6 +62,7 @@ export async function bootstrap({ strapi }: { strapi: Core.Strapi }): Promise<vo
 
 async function warnOfMappings(strapi: Core.Strapi, { targets, settings, log }: PublishingContext) {
   for (const warning of await findUnknownLocales(strapi, targets())) log.warn(warning);
+  for (const warning of pathWarnings(targets())) log.warn(warning);
   for (const { contentType, reason } of settings.broken) {
     log.warn(`The mapping of ${contentType} needs a change in the panel: ${reason}`);
   }

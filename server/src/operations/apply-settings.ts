@@ -19,6 +19,7 @@ import {
 import { knownSubjects } from './entry-pages';
 import { guardRemovals } from './removal-guard';
 import { guardRenamedFields } from './renamed-fields';
+import { upgradeVerification } from './verification';
 
 /** At a boot or a save: gives each publication its key, so that it can be looked up at once. */
 export async function prepareSettings(context: PublishingContext): Promise<void> {
@@ -31,6 +32,7 @@ export async function prepareSettings(context: PublishingContext): Promise<void>
   for (const publication of settings.publications) {
     await configs.ensure(publication.key);
     const config = await configs.find(publication.key);
+    await upgradeVerification(context, config);
     const subject = publicationSubject(publication.key);
     const [state] = await states.reserve(
       [publicationReservation(publication)],

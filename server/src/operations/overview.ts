@@ -1,4 +1,3 @@
-import omit from 'lodash/omit';
 import sum from 'lodash/sum';
 import sumBy from 'lodash/sumBy';
 import type { AccountStatus, Overview, PublicationStatus } from '../../../shared/contracts/status';
@@ -16,6 +15,7 @@ import {
 import { OWN_RECORD } from '../storage/publication-configs';
 import { Quota } from '../sync/quota';
 import { checkHealth, type AccountHealth } from './health';
+import { currentVerification } from './verification';
 
 type Summary = SyncStatus & Pick<Overview, 'enableAutoSync' | 'accounts' | 'publications'>;
 
@@ -106,19 +106,15 @@ async function describeAccount(
 }
 
 async function describePublication(
-  { reports, states, configs, directory, targets }: PublishingContext,
+  context: PublishingContext,
   publication: PublicationSettings,
   pending: number,
 ): Promise<PublicationStatus> {
+  const { reports, states, configs, directory, targets } = context;
   const { key, name, url, account } = publication;
-  const { purged, verification } = (await configs.find(key)) ?? {};
+  const { purged } = (await configs.find(key)) ?? {};
   const isPurged = purged?.includes(OWN_RECORD);
   const [own] = await states.of([publicationSubject(key)]);
-  // A pass from before there were articles says nothing of their pages.
-  const isIncomplete =
-    verification?.isVerified &&
-    verification.pages === 0 &&
-    (await reports.latestPages(DOCUMENT_SOURCE, key, 1)).length > 0;
 
   return {
     key,
@@ -135,6 +131,6 @@ async function describePublication(
     contentTypes: targets()
       .filter((target) => target.publication === publication)
       .map(({ mapping: { model } }) => ({ uid: model.uid, displayName: model.displayName })),
-    verification: verification?.url === url && !isIncomplete ? omit(verification, 'url') : null,
+    verification: await currentVerification(context, publication),
   };
 }

@@ -50,8 +50,9 @@ export interface PublicationConfig {
   authority: string | null;
   /** For a mapper, in place of `settings`. */
   fingerprint: string | null;
-  /** The last check of the site. */
-  verification: (Verification & { url: string }) | null;
+  /** The last check of the site, and what it checked. Release 0.1.0 stored only the `url` of that. */
+  verification:
+    (Verification & { url: string; uri?: string | null; paths?: Record<string, string> }) | null;
 }
 
 /** With its own record gone, a publication can have no documents either. */
