@@ -266,7 +266,7 @@ it('says that publishing again after a cancelled hold will post', async () => {
   await site.republish(entry);
   await site.settled();
   await site.app.service('schedule').cancel({ id });
-  expect(await statusOf(entry)).toMatchObject({ state: 'planned', preview: 'New: Withheld' });
+  expect(await statusOf(entry)).toMatchObject({ isNew: true, preview: 'New: Withheld' });
   await site.republish(entry);
   expect(await textsOf(entry)).toEqual(['New: Withheld']);
 });

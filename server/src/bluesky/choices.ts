@@ -158,10 +158,12 @@ async function change(
     const isStored = await context.transaction(async () => {
       if (!(await announcements.updateIfUnchanged(row, changes))) return false;
       if (!changes.status) return true;
-      const isSent = !!(await documentState(states, row))?.cid;
+      const document = await documentState(states, row);
+      // A PDS that refused to delete the post may have refused to drop the reference to it too.
+      const isRetry = row.status === 'removed' && document?.status === 'failed';
       const subjects = [
         ...((changes.dueAt ?? row.dueAt) ? [postSubject(row)] : []),
-        ...(isReferenceChanged && isSent ? [documentSubject(row)] : []),
+        ...(document?.cid && (isReferenceChanged || isRetry) ? [documentSubject(row)] : []),
       ];
       await outbox.mark(subjects, { priority: Priority.live });
       return true;

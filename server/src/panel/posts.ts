@@ -181,7 +181,7 @@ async function describe({ context }: Visit, target: Target, query: EntryLocale) 
   const hasUnusedText = isUnposted && !!text && !isOff;
   const isExpected = (isFirst || isHeld) && !!publication.announce?.enabled;
   const unsent = {
-    state: isNew && !isOff ? 'planned' : 'none',
+    state: isNew && !isOff && (isHeld || !next.entry.publishedAt) ? 'planned' : 'none',
     url: null,
     reason: isNew || !(hasUnusedText || isExpected) ? null : (blocker ?? NOT_POSTED),
   } satisfies Progress;

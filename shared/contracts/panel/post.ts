@@ -3,9 +3,9 @@
 import type { Comment } from '../comments';
 
 export type PostState =
-  /** Publishing it will post. */
+  /** Publishing the draft, or releasing its hold, will post. */
   | 'planned'
-  /** It has no post, and publishing will not make one. */
+  /** It has no post. Publishing makes one only if it `isNew`, as after a cancelled hold. */
   | 'none'
   | 'pending'
   /** It came in a burst, and waits for an admin. */

@@ -1,4 +1,3 @@
-import type { KeyboardEvent } from 'react';
 import { useAttachPost, type ArticleQuery } from '../../api/posts';
 import { TextField } from '../../forms/fields';
 import { FormSheet } from '../../forms/FormSheet';
@@ -19,20 +18,13 @@ export function AttachSheet({ article, onClose }: { article: ArticleQuery; onClo
       send={send}
       onClose={onClose}
     >
-      <div onKeyDown={ignoreEnter}>
-        <TextField
-          name="url"
-          label={t('post.url')}
-          hint={t('post.url.hint')}
-          placeholder="https://bsky.app/profile/…/post/…"
-          required
-        />
-      </div>
+      <TextField
+        name="url"
+        label={t('post.url')}
+        hint={t('post.url.hint')}
+        placeholder="https://bsky.app/profile/…/post/…"
+        required
+      />
     </FormSheet>
   );
-}
-
-/** Attaching makes a post's replies the article's public comments, so it takes the button. */
-function ignoreEnter(event: KeyboardEvent): void {
-  if (event.key === 'Enter') event.preventDefault();
 }

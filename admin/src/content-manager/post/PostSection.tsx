@@ -80,10 +80,13 @@ function NoPost({ status: { reason, text, preview, isOff } }: Pick<Props, 'statu
   if (!text || isOff) return <Text isMuted>{t('post.none', { reason: reason ?? '' })}</Text>;
   return (
     <>
-      <Notice level="warning" title={t('post.unused')} lines={[t('post.unused.text')]}>
+      <Notice level="warning" title={t('post.unused')}>
         {reason}
       </Notice>
       <PostPreview>{preview ?? text}</PostPreview>
+      <Text isMuted isSmall>
+        {t('post.unused.text')}
+      </Text>
     </>
   );
 }
