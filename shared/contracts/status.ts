@@ -112,6 +112,8 @@ export interface Overview extends SyncStatus {
   records: number;
   /** Those that have failed, and whose earlier version is still public. */
   failedButPublic: number;
+  /** The latest few posts that an editor has deleted, and that are still public. */
+  undeletedPosts: { id: number; url: string }[];
   runs: Run[];
   guards: Guard[];
   /** Why the latest few failed documents failed. */

@@ -46,6 +46,14 @@ describe('the side panel', () => {
     });
   });
 
+  it('agrees with the preview of a draft that is left out', async () => {
+    const { documentId } = await site.draft({ title: 'Paid', membersOnly: true });
+    const { warnings } = await site.app.sync.preview({ contentType: ARTICLE, documentId });
+    expect(warnings).toContain(
+      '"Paid" (en) is left out of "Tide Tables" by its filters or locales.',
+    );
+  });
+
   it('calls an entry held only once it differs from what is public', async () => {
     const entry = await site.publish();
     const { uri } = await site.recordOf(entry);
@@ -112,6 +120,29 @@ it("gives a mapper's entries a side panel, from which they can be kept off and h
   expect(await sidePanelOf(site, walk, options)).toMatchObject({ state: 'excluded', uri: null });
 });
 
+it('plans a post only for a draft that would go to the network', async () => {
+  const [publication] = withMapping(FREE_ONLY).publications;
+  const site = await newSite({ publications: [{ ...publication, announce: { enabled: true } }] });
+  const postOf = async ({ documentId }) => {
+    const query = new URLSearchParams({ contentType: ARTICLE, documentId, locale: 'en' });
+    return (await site.ask(`GET /entries/post?${query}`))[0].state;
+  };
+  const [free, paid, keptOff] = [
+    await site.draft(),
+    await site.draft({ membersOnly: true }),
+    await site.draft(),
+  ];
+  await keepOff(site, keptOff);
+  expect([await postOf(free), await postOf(paid), await postOf(keptOff)]).toEqual([
+    'planned',
+    'none',
+    'none',
+  ]);
+
+  await site.app.sync.purge({ contentType: ARTICLE });
+  expect(await postOf(free)).toBe('none');
+});
+
 describe('a change of the settings', () => {
   it('removes the records that its confirmation named, and is guarded without one', async () => {
     const { site, key } = await panelSite();
@@ -152,9 +183,9 @@ describe('a change of the settings', () => {
       settings: { ...details, url: 'https://new.example.com' },
       dryRun: true,
     };
-    expect((await site.ask(`PUT /publications/${key}`, moved)).impact).toMatchObject({
-      addresses: 3,
-      updates: 0,
+    expect(await site.ask(`PUT /publications/${key}`, moved)).toMatchObject({
+      impact: { updates: 0 },
+      consequences: { addresses: 3 },
     });
     expect(await saveMapping(site, key, { pathPrefix: '/news' })).toMatchObject({ addresses: 3 });
     expect(await saveMapping(site, key, { enabled: false })).toMatchObject({ leftBehind: 3 });

@@ -16,14 +16,14 @@ async function viewOf(site, key) {
   return { publication, mapping: publication.mappings[0] };
 }
 
-/** Saves the articles' mapping after its dry run, and agrees to what that shows. Resolves to the impact. */
+/** Saves the articles' mapping after its dry run, and agrees to what that shows. Resolves to that. */
 export async function saveMapping(site, key, changes, { agrees = true } = {}) {
   const route = `PUT /publications/${key}/mappings/${ARTICLE}`;
   const { version } = (await viewOf(site, key)).mapping ?? {};
   const change = { version, settings: { ...articleMapping, ...changes } };
-  const { impact } = await site.ask(route, { ...change, dryRun: true });
+  const { impact, consequences } = await site.ask(route, { ...change, dryRun: true });
   await site.ask(route, { ...change, ...(agrees && { removals: impact.removals }) });
-  return impact;
+  return { ...impact, ...consequences };
 }
 
 export async function deleteMapping(site, key) {

@@ -184,6 +184,17 @@ describe('deleting', () => {
     expect((await statusOf(entry)).state).toBe('none');
   });
 
+  it('lists a post that is still public on the overview, where an admin tries again', async () => {
+    const { entry, url } = await undeleted();
+    const { undeletedPosts } = await site.overview();
+    expect(undeletedPosts).toMatchObject([{ url }]);
+
+    site.proxy.heal();
+    await site.ask('POST /records/retry', { ids: [undeletedPosts[0].id] });
+    expect(await textsOf(entry)).toEqual([]);
+    expect((await site.overview()).undeletedPosts).toEqual([]);
+  });
+
   it('takes only the old post, when it is tried again after a new one', async () => {
     const { entry, url } = await undeleted();
     await send(entry, { text: 'Second' });

@@ -1,5 +1,6 @@
-import { Badge, Flex, Td } from '@strapi/design-system';
+import { Badge, Flex } from '@strapi/design-system';
 import { useTranslate } from '../translations/messages';
+import { Cell } from './Cell';
 import { Text } from './Text';
 
 export function NameCell({
@@ -13,7 +14,7 @@ export function NameCell({
 }) {
   const t = useTranslate();
   return (
-    <Td>
+    <Cell>
       <Flex gap={2} wrap="wrap">
         <Text isBold>{name}</Text>
         {isLocked && (
@@ -25,6 +26,6 @@ export function NameCell({
       <Text isMuted isSmall>
         {detail}
       </Text>
-    </Td>
+    </Cell>
   );
 }

@@ -13,8 +13,9 @@ export function useImpactCheck() {
   const confirm = useConfirm();
   const isAutomatic = useStatus().data?.enableAutoSync ?? true;
 
-  return async ({ impact }: Saved, { evenIfNone = false } = {}): Promise<boolean> => {
-    if (!impact) return true;
+  return async (saved: Saved, { evenIfNone = false } = {}): Promise<boolean> => {
+    if (!saved.impact || !saved.consequences) return true;
+    const impact = { ...saved.impact, ...saved.consequences };
     const { creates, updates, removals, problems, addresses, byNulls, isMoving, isPaused } = impact;
     const effects = COUNTS.flatMap((kind) =>
       impact[kind] > 0 ? t(`impact.${kind}`, { count: impact[kind] }) : [],

@@ -1,13 +1,6 @@
 import { useIntl, type MessageDescriptor } from 'react-intl';
 import { PLUGIN_ID } from '../../../shared/plugin-id';
-import base from './en.json';
-import guests from './en.guests.json';
-import schedule from './en.schedule.json';
-import input from './en.input.json';
-import posts from './en.posts.json';
-import shell from './en.shell.json';
-
-const en = { ...base, ...guests, ...schedule, ...input, ...posts, ...shell };
+import en from './en.json';
 
 export type MessageKey = keyof typeof en;
 

@@ -1,11 +1,15 @@
 import { errors } from '@strapi/utils';
+import type { EntryState } from '../../../shared/contracts/panel/records';
 import type { Preview, PreviewOptions } from '../../../shared/contracts/sync';
 import type { Entry } from '../mapping/model';
 import { Adopter, knownAfter } from '../publishing/adoption';
 import type { PublishingContext } from '../publishing/context';
+import { DocumentSource } from '../publishing/document-source';
 import { subjectIn, type Target } from '../publishing/targets';
 import { slotOf, wantedDocument } from '../publishing/wanted-document';
 import { uriOf } from '../sync/observe';
+import { subjectOf } from '../sync/subject';
+import { forecast } from './forecast';
 import { selectTargets } from './select-targets';
 import { sharedUrlWarning } from './shared-urls';
 
@@ -38,14 +42,15 @@ export async function previewEntry(
   documentId: string,
   entries: Entry[],
 ): Promise<Preview> {
-  const { publication, mapping } = target;
+  const { publication } = target;
   const result: Preview = { records: [], warnings: [] };
-  const isExcluded = (await context.exclusions.among(mapping.model.uid, [documentId])).length > 0;
   const location = await context.directory.locate(publication);
   const setting = await context.documents.settingFor(publication, { mode: 'fetch' });
   const states = await context.states.of([subjectIn(target, documentId)]);
   const adoptions = await new Adopter(context).find(target, entries, states);
-  const live = await context.entries.live(mapping, [documentId], mapping.addressSelection);
+  // The mapping may be one that has not been saved.
+  const deps = { ...context, targets: () => [target] };
+  const withTarget = { ...deps, documents: new DocumentSource(deps) };
 
   for (const entry of entries) {
     const state = states.find(({ slot }) => slot === slotOf(entry));
@@ -59,19 +64,15 @@ export async function previewEntry(
     const rkey = (adoption ?? state)?.rkey;
     const { label, path, record, problem, notes } = wanted;
 
-    if (isExcluded) {
-      result.warnings.push(`${label} is kept off the network by an editor.`);
-      continue;
-    }
-    if (!live.map(slotOf).includes(slotOf(entry))) {
-      if (entry.publishedAt) {
-        result.warnings.push(
-          `${label} is left out of "${publication.name}" by its filters or locales.`,
-        );
-        continue;
-      }
+    const after = entry.publishedAt ? undefined : 'publish';
+    const [item] = await forecast(withTarget, [subjectOf(wanted)], { slot: wanted.slot, after });
+    const outcome = item?.state;
+    if (after && outcome !== 'excluded')
       result.warnings.push(`${label} is a draft. Nothing is sent until it is published.`);
-    }
+    const why = outcome && explain(outcome, publication.name);
+    if (why) result.warnings.push(`${label} ${why}`);
+    if (outcome === 'excluded' || (outcome === 'filtered' && !after)) continue;
+
     result.warnings.push(...(problem ? [problem] : (notes?.warnings ?? [])));
     if (!record) continue;
     result.warnings.push(...(await sharedUrlWarning(context, publication, wanted)));
@@ -86,4 +87,16 @@ export async function previewEntry(
     });
   }
   return result;
+}
+
+/** Why a record is not sent. It reads on from the entry's label. */
+function explain(state: EntryState, publication: string): string | undefined {
+  const reasons: Partial<Record<EntryState, string>> = {
+    excluded: 'is kept off the network by an editor.',
+    filtered: `is left out of "${publication}" by its filters or locales.`,
+    off: 'is of a content type that has been purged. Nothing is sent until that is resynced.',
+    held: 'is held. This version is sent when the hold is released.',
+    withheld: 'had its hold cancelled. This version is not sent until it is published again.',
+  };
+  return reasons[state];
 }

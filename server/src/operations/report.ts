@@ -1,12 +1,14 @@
 import map from 'lodash/map';
 import some from 'lodash/some';
 import type { FormerPublication, MappingStatus, Overview } from '../../../shared/contracts/status';
+import { pageOf } from '../../../shared/post-ref';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { PublishingContext } from '../publishing/context';
 import { inSight } from '../publishing/sight';
 import {
   DOCUMENT_SOURCE,
   MAPPER_SOURCE,
+  POST_SOURCE,
   PUBLICATION_SOURCE,
   entrySource,
   entrySubject,
@@ -35,15 +37,17 @@ export async function report(context: PublishingContext): Promise<Overview> {
     settings.publications.map((item) => sharedUrlWarnings(context, item, SHOWN)),
   );
   const warned = await inSight(sight, await reports.latestWarned(keys, SHOWN));
-  const mappings = await Promise.all(
-    (await directory.publications()).map((item) => describeMappings(context, item)),
-  );
+  const publications = await directory.publications();
+  const mappings = await Promise.all(publications.map((item) => describeMappings(context, item)));
 
   return {
     ...(await overview(context)),
     ...(await countRecords(context)),
     formerPublications: await listFormerPublications(context),
     mappings: mappings.flat(),
+    undeletedPosts: (
+      await reports.latestFailures(POST_SOURCE, map(publications, 'key'), SHOWN)
+    ).flatMap(({ id, uri, cid }) => (uri && cid ? { id, url: pageOf(uri) } : [])),
     runs: await listRuns(context),
     guards: await listGuards(context),
     failures: failures.flatMap(({ lastError }) => lastError ?? []),

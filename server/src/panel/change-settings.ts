@@ -1,6 +1,6 @@
 import pick from 'lodash/pick';
 import some from 'lodash/some';
-import type { Impact } from '../../../shared/contracts/panel/settings';
+import type { Consequences, Impact } from '../../../shared/contracts/panel/settings';
 import type { PublicationSettings } from '../../../shared/settings/schema';
 import { asApplied, changedTypes, prepareSettings } from '../operations/apply-settings';
 import { knownSubjects } from '../operations/entry-pages';
@@ -44,7 +44,7 @@ export async function impactOf(
   next: PublishingContext,
   key: string,
   { evenIfPurged = false } = {},
-): Promise<Impact> {
+): Promise<{ impact: Impact; consequences: Consequences }> {
   const [before, after] = [selectPublication(now, key), selectPublication(next, key)];
   const mappings = { now: asApplied(now, before).mappings, next: asApplied(next, after).mappings };
   async function* pages() {
@@ -71,13 +71,13 @@ export async function impactOf(
       leftBehind += await countOnNetwork(`${contentType}/`);
   }
 
-  return {
-    ...pick(counts, 'creates', 'updates', 'removals', 'problems'),
+  const consequences = {
     ...{ addresses, leftBehind },
     ...(counts.removals > 0 ? await findNulls(next, key) : { byNulls: 0, emptyFields: [] }),
     isMoving: before.account !== after.account,
     isPaused: await isPaused(now, before),
   };
+  return { impact: pick(counts, 'creates', 'updates', 'removals', 'problems'), consequences };
 }
 
 /** A guard on removals is left out, since the save may lift it. */

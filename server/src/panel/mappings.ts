@@ -57,7 +57,7 @@ export async function saveMapping(
   if (change.dryRun) {
     return {
       key,
-      impact: await impactOf(context, await trySettings(visit, edit), key, { evenIfPurged }),
+      ...(await impactOf(context, await trySettings(visit, edit), key, { evenIfPurged })),
     };
   }
   await saveSettings(visit, edit, async (next) => {

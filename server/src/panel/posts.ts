@@ -9,6 +9,7 @@ import type {
   PostState,
   PostStatus,
 } from '../../../shared/contracts/panel/post';
+import type { EntryState } from '../../../shared/contracts/panel/records';
 import { pageOf } from '../../../shared/post-ref';
 import { flatten } from '../../../shared/thread';
 import { threadOf } from '../bluesky/comments';
@@ -20,6 +21,8 @@ import {
 } from '../bluesky/post-preview';
 import { templateOf } from '../bluesky/post-record';
 import { documentState, isCurrentPost } from '../bluesky/subjects';
+import type { Entry } from '../mapping/model';
+import { forecast } from '../operations/forecast';
 import { wrongUrlReason } from '../operations/shared-urls';
 import type { PublishingContext } from '../publishing/context';
 import { EntryHolds } from '../publishing/entry-holds';
@@ -29,6 +32,7 @@ import { postSubject, subjectIn, targetsOf, type Target } from '../publishing/ta
 import { slotOf, type WantedDocument } from '../publishing/wanted-document';
 import { UNDECIDED, type Announcement, type Article } from '../storage/announcements';
 import { digestOf } from '../sync/owned-fields';
+import { subjectOf } from '../sync/subject';
 import { readingTitles } from './admin-sight';
 import { publishing } from './publishing-rights';
 import type { Visit } from './visit';
@@ -47,6 +51,8 @@ const PREVIEW_WAIT_MS = 2_000;
 const NOT_POSTED = 'Only the first publish of a new article makes a post by itself.';
 const IN_FORMER_ACCOUNT =
   'It is in an account that the publication no longer uses, and can be deleted only there.';
+
+const STAYS_OFF: EntryState[] = ['excluded', 'filtered', 'off', 'failed'];
 
 const STATES: Partial<Record<string, PostState>> = {
   due: 'pending',
@@ -174,7 +180,7 @@ async function describe({ context }: Visit, target: Target, query: EntryLocale) 
   const isFirst = !!next && isUnseen && (!next.entry.publishedAt || isWithheld);
   const blocker =
     next && (isHeld || isUnposted)
-      ? await findPostBlocker(context, target, next.wanted, { isHeld })
+      ? await findPostBlocker(context, target, next, { isHeld })
       : undefined;
   const isNew = !!next && (isFirst || isHeld) && !blocker;
 
@@ -208,10 +214,14 @@ async function describe({ context }: Visit, target: Target, query: EntryLocale) 
 async function findPostBlocker(
   context: PublishingContext,
   target: Target,
-  wanted: WantedDocument,
+  { entry, wanted }: { entry: Entry; wanted: WantedDocument },
   { isHeld }: { isHeld: boolean },
 ): Promise<string | undefined> {
   if (!target.publication.announce?.enabled) return 'The publication does not post by itself.';
+  const after = entry.publishedAt ? undefined : 'publish';
+  const [item] = await forecast(context, [subjectOf(wanted)], { slot: wanted.slot, after });
+  if (item && STAYS_OFF.includes(item.state))
+    return 'The article does not go to the network as it stands.';
   // A held entry was found to be new when it was published, and its release does not ask again.
   if (!isHeld && !context.settings.enableAutoSync) return 'Automatic sync is off.';
   if (!isHeld && !isRecent(wanted.keyTime)) {

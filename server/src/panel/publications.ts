@@ -73,7 +73,7 @@ export async function updatePublication(
     );
   }
   if (change.dryRun)
-    return { key, impact: await impactOf(context, await trySettings(visit, edit), key) };
+    return { key, ...(await impactOf(context, await trySettings(visit, edit), key)) };
   await saveSettings(visit, edit);
   return { key };
 }

@@ -16,6 +16,7 @@ import { inSight } from '../publishing/sight';
 import { strangersOf } from '../publishing/strangers';
 import {
   DOCUMENT_SOURCE,
+  POST_SOURCE,
   describeSlot,
   entryName,
   entryOf,
@@ -49,8 +50,14 @@ export async function retryRecords({ context }: Visit, { ids }: { ids?: number[]
   const states = ids
     ? await stateList.withIds(ids)
     : await stateList.heads({ source: DOCUMENT_SOURCE, status: 'failed' });
-  const subjects = uniqBy(states, subjectKey).filter(
-    ({ source, publication }) => source === entrySource(publication),
+  // Of posts, only a deletion is tried again here, since sending one takes the right to publish.
+  const subjects = uniqBy(
+    states.filter(
+      (state) =>
+        state.source === entrySource(state.publication) ||
+        (state.source === POST_SOURCE && 'cid' in state && !!state.cid),
+    ),
+    subjectKey,
   );
   // A great many must not hold editors up, nor use their share of the quota.
   const priority = subjects.length > ROWS_PER_STATEMENT ? Priority.backfill : Priority.live;

@@ -9,8 +9,11 @@ import type {
   TimingQuery,
 } from '../../../shared/contracts/panel/schedule';
 import { TITLE_LIMIT } from '../../../shared/text-limit';
+import { forecast } from '../operations/forecast';
+import type { PublishingContext } from '../publishing/context';
 import { forbidden } from '../publishing/refusal';
-import { targetsOf } from '../publishing/targets';
+import type { EntryRef } from '../publishing/sight';
+import { outletsOf, subjectIn, targetsOf } from '../publishing/targets';
 import { titleOf } from '../publishing/wanted-document';
 import { describeRecurrence } from '../schedule/recurrence/describe';
 import { readPhrase } from '../schedule/recurrence/phrase';
@@ -78,7 +81,8 @@ export async function previewTiming(visit: Visit, query: TimingQuery): Promise<T
 
 /** Whoever may publish an entry may hold it until a time, with no permission of the plugin's. */
 function mayTimeAnything({ context, access }: Visit): boolean {
-  const mappings = context.settings.publications.flatMap(({ mappings }) => mappings);
+  const { publications, mappers } = context.settings;
+  const mappings = [...publications.flatMap(({ mappings }) => mappings), ...mappers];
   return (
     access.may('schedule') ||
     mappings.some(({ contentType }) => access.where(publishing(context, contentType)))
@@ -125,9 +129,12 @@ async function titlesOf(
   const titles = new Map<Held, string | null>();
   for (const [contentType, entries] of entriesByType(all)) {
     const [target] = targetsOf(context, contentType);
-    if (!target) continue;
     const ids = map(entries, 'documentId');
     const mayRead = await access.judge(readingTitles(context, contentType), ids);
+    if (!target) {
+      for (const held of entries) titles.set(held, await findMappedLabel(context, held, mayRead));
+      continue;
+    }
     const rows = await context.entries.recent(
       target.mapping,
       { documentId: ids },
@@ -143,4 +150,20 @@ async function titlesOf(
     }
   }
   return titles;
+}
+
+/** How messages name an entry that only a mapper sends. */
+async function findMappedLabel(
+  context: PublishingContext,
+  held: HeldEntry,
+  mayRead: (entry: EntryRef) => boolean,
+): Promise<string | null> {
+  const subjects = outletsOf(context, held.contentType).map((outlet) =>
+    subjectIn(outlet, held.documentId),
+  );
+  const after = context.getModel(held.contentType)?.draftAndPublish ? 'publish' : 'resync';
+  const found = await forecast(context, subjects, { after });
+  return (
+    found.find(({ slot }) => mayRead({ ...held, locale: slot || null }))?.wanted?.label ?? null
+  );
 }

@@ -68,6 +68,10 @@ export interface Impact {
   updates: number;
   removals: number;
   problems: number;
+}
+
+/** What else there is to know before the change is saved. */
+export interface Consequences {
   /** Documents whose page gets another URL. */
   addresses: number;
   /** Documents that stay on the network, and are no longer updated. */
@@ -84,6 +88,7 @@ export interface Impact {
 export interface Saved {
   /** The publication's. */
   key: string;
-  /** Only for a dry run. */
+  /** Only for a dry run, as is the next. */
   impact?: Impact;
+  consequences?: Consequences;
 }

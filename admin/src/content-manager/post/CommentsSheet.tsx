@@ -1,6 +1,5 @@
 import { Button, Flex, Link } from '@strapi/design-system';
 import type { PostComment } from '../../../../shared/contracts/panel/post';
-import { explanationOf } from '../../api/errors';
 import { useComments, useHideComment, type ArticleQuery } from '../../api/posts';
 import { Guest, accountOf } from '../../components/Guest';
 import { Notice } from '../../components/Notice';
@@ -11,6 +10,7 @@ import { Stack } from '../../components/Stack';
 import { StateBadge } from '../../components/StateBadge';
 import { Text } from '../../components/Text';
 import { useAttempt } from '../../hooks/useAttempt';
+import { useErrorMessage } from '../../hooks/useErrorMessage';
 import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
 
@@ -24,10 +24,11 @@ export function CommentsSheet({
   onClose: () => void;
 }) {
   const t = useTranslate();
+  const messageOf = useErrorMessage();
   const { data: comments, error } = useComments(article);
   return (
     <Sheet title={t('post.comments')} onClose={onClose}>
-      {error && <Notice level="problem">{explanationOf(error) ?? t('error.unknown')}</Notice>}
+      {error && <Notice level="problem">{messageOf(error)}</Notice>}
       {!comments && !error && <Text isMuted>{t('loading')}</Text>}
       {comments && <Text isMuted>{t(comments.length ? 'comments.hint' : 'comments.empty')}</Text>}
       {!!comments?.length && (

@@ -1,6 +1,7 @@
-import { Button, Flex, Td, Tr } from '@strapi/design-system';
+import { Button, Flex, Tr } from '@strapi/design-system';
 import type { Contributor } from '../../../../shared/contracts/editorial';
 import { useRemoveContributor } from '../../api/inbox';
+import { Cell } from '../../components/Cell';
 import { useConfirm } from '../../components/Confirmation';
 import { Guest, accountOf } from '../../components/Guest';
 import { Stack } from '../../components/Stack';
@@ -24,13 +25,13 @@ export function ContributorRow({ contributor, publication, onEdit }: Props) {
 
   return (
     <Tr>
-      <Td>
+      <Cell>
         <Stack gap={1}>
           <Guest guest={contributor} />
           {reason && <Text isSmall>{reason}</Text>}
         </Stack>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Stack gap={0} minWidth="10rem">
           <Text>{role}</Text>
           {publication && (
@@ -39,26 +40,26 @@ export function ContributorRow({ contributor, publication, onEdit }: Props) {
             </Text>
           )}
         </Stack>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Stack gap={1} minWidth="11rem">
           <Text isMuted>{expiresAt ? moment(expiresAt) : t('none')}</Text>
           {expiresAt && hasPassed(expiresAt) && <StateBadge state="ended" />}
         </Stack>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Stack minWidth="11rem">
           <Text isMuted>{checkedAt ? moment(checkedAt) : t('contributor.unchecked')}</Text>
         </Stack>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Flex justifyContent="flex-end" gap={2}>
           <Button variant="tertiary" onClick={onEdit}>
             {t('edit')}
           </Button>
           <RemoveButton contributor={contributor} />
         </Flex>
-      </Td>
+      </Cell>
     </Tr>
   );
 }

@@ -1,5 +1,6 @@
-import { Flex, Td, Tr } from '@strapi/design-system';
+import { Flex, Tr } from '@strapi/design-system';
 import type { Submission } from '../../../../shared/contracts/editorial';
+import { Cell } from '../../components/Cell';
 import { GoButton } from '../../components/GoButton';
 import { Guest } from '../../components/Guest';
 import { Stack } from '../../components/Stack';
@@ -25,7 +26,7 @@ export function SubmissionRow({ submission, publication }: Props) {
 
   return (
     <Tr>
-      <Td width="100%">
+      <Cell width="100%">
         <Stack gap={1} minWidth="18rem">
           <Text isBold>{title || t('untitled')}</Text>
           {place && (
@@ -35,11 +36,11 @@ export function SubmissionRow({ submission, publication }: Props) {
           )}
           {reason && <Text isSmall>{reason}</Text>}
         </Stack>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Guest guest={author} />
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Stack gap={1} minWidth="13rem">
           <StateBadge state={latestStateOf(submission)} />
           {hasEarlierAccepted(submission) && (
@@ -48,19 +49,19 @@ export function SubmissionRow({ submission, publication }: Props) {
             </Text>
           )}
         </Stack>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Stack minWidth="11rem">
           <Text isMuted>{moment(receivedAt)}</Text>
         </Stack>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Flex justifyContent="flex-end">
           <GoButton to={paths.review(submission)} variant={isWaiting ? 'secondary' : 'tertiary'}>
             {t(isWaiting ? 'inbox.review' : 'view')}
           </GoButton>
         </Flex>
-      </Td>
+      </Cell>
     </Tr>
   );
 }

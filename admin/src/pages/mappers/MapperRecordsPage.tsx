@@ -1,4 +1,4 @@
-import { Flex, Link, Td, Tr } from '@strapi/design-system';
+import { Flex, Link, Tr } from '@strapi/design-system';
 import { Navigate, Link as RouterLink, useParams } from 'react-router-dom';
 import {
   RECEIVED_FILTERS,
@@ -7,6 +7,7 @@ import {
   type MapperView,
 } from '../../../../shared/contracts/panel/mappers';
 import { KEPT_FRESH, useMappers, useReceived, useSent } from '../../api/mappers';
+import { Cell } from '../../components/Cell';
 import { Choice } from '../../components/Choice';
 import { Guest } from '../../components/Guest';
 import { LevelIcon } from '../../components/LevelIcon';
@@ -67,20 +68,20 @@ function Sent({ mapper }: Props) {
       >
         {({ id, status, changedAt, details }) => (
           <Tr key={id}>
-            <Td width="100%">
+            <Cell width="100%">
               <Details mapper={mapper} details={details} />
-            </Td>
-            <Td>
+            </Cell>
+            <Cell>
               <StateBadge state={status} />
-            </Td>
-            <Td>
+            </Cell>
+            <Cell>
               <Time iso={changedAt} />
-            </Td>
-            <Td>
+            </Cell>
+            <Cell>
               {(status === 'failed' || !!details?.messages.length) && (
                 <RetrySentButton mapper={mapper} ids={[id]} />
               )}
-            </Td>
+            </Cell>
           </Tr>
         )}
       </PagedTable>
@@ -118,22 +119,22 @@ function Received({ mapper }: Props) {
       >
         {({ id, status, author, changedAt, details }) => (
           <Tr key={id}>
-            <Td width="100%">
+            <Cell width="100%">
               <Details mapper={mapper} details={details} />
-            </Td>
-            <Td>
+            </Cell>
+            <Cell>
               <Guest guest={{ ...author, displayName: null }} />
-            </Td>
-            <Td>
+            </Cell>
+            <Cell>
               <Flex gap={2}>
                 <LevelIcon level={LEVELS[status]} />
                 <Text isUnbroken>{t(`mapper.state.${status}`)}</Text>
               </Flex>
-            </Td>
-            <Td>
+            </Cell>
+            <Cell>
               <Time iso={changedAt} />
-            </Td>
-            <Td>{null}</Td>
+            </Cell>
+            <Cell>{null}</Cell>
           </Tr>
         )}
       </PagedTable>

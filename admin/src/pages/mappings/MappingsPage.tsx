@@ -1,9 +1,10 @@
-import { Flex, Td, Tr } from '@strapi/design-system';
+import { Flex, Tr } from '@strapi/design-system';
 import { Plus } from '@strapi/icons';
 import type { PublicationView } from '../../../../shared/contracts/panel/settings';
 import type { FormerPublication, MappingStatus } from '../../../../shared/contracts/status';
 import { useStatus } from '../../api/operations';
 import { useSettings } from '../../api/settings';
+import { Cell } from '../../components/Cell';
 import { DataTable } from '../../components/DataTable';
 import { GoButton } from '../../components/GoButton';
 import { NameCell } from '../../components/NameCell';
@@ -68,21 +69,21 @@ function MappingRow({
   return (
     <Tr>
       <NameCell name={displayName} detail={contentType} isLocked={isLocked} />
-      <Td>
+      <Cell>
         <Text>{publication?.settings.name ?? former?.name ?? mapping.publication}</Text>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <StateBadge state={state} />
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Text>{t('number', { number: records })}</Text>
         {unsent > 0 && (
           <Text isMuted isSmall>
             {t('mappings.unsent', { count: unsent })}
           </Text>
         )}
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Flex justifyContent="flex-end">
           {exists ? (
             <GoButton to={paths.mapping(mapping.publication, contentType)} variant="tertiary">
@@ -92,7 +93,7 @@ function MappingRow({
             former?.hasAccess !== false && <PurgeButton mapping={mapping} />
           )}
         </Flex>
-      </Td>
+      </Cell>
     </Tr>
   );
 }

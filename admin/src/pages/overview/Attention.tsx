@@ -1,3 +1,4 @@
+import map from 'lodash/map';
 import sumBy from 'lodash/sumBy';
 import type { ReactNode } from 'react';
 import type { Overview } from '../../../../shared/contracts/status';
@@ -48,7 +49,7 @@ export function Attention({ status }: { status: Overview }) {
 
 function useItems(status: Overview): Item[] {
   const t = useTranslate();
-  const { guards, accounts, publications, mappings, failures, warnings } = status;
+  const { guards, accounts, publications, mappings, failures, warnings, undeletedPosts } = status;
   const failed = sumBy(publications, 'failed');
   const mappers = useMappers().data?.mappers ?? [];
   const inWords = useScopeWords();
@@ -133,6 +134,15 @@ function useItems(status: Overview): Item[] {
         {show}
         <RetryButton />
       </>,
+    );
+  }
+  if (undeletedPosts.length > 0) {
+    const title = t('attention.undeleted', { count: undeletedPosts.length });
+    add(
+      'problem',
+      title,
+      map(undeletedPosts, 'url'),
+      <RetryButton ids={map(undeletedPosts, 'id')} />,
     );
   }
   if (warnings.length > 0) {

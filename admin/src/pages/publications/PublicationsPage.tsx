@@ -1,10 +1,11 @@
-import { Button, Flex, Td, Tr } from '@strapi/design-system';
+import { Button, Flex, Tr } from '@strapi/design-system';
 import { Plus } from '@strapi/icons';
 import { useState } from 'react';
 import type { PublicationView } from '../../../../shared/contracts/panel/settings';
 import type { PublicationStatus } from '../../../../shared/contracts/status';
 import { useStatus } from '../../api/operations';
 import { useSettings } from '../../api/settings';
+import { Cell } from '../../components/Cell';
 import { Code } from '../../components/Code';
 import { DataTable } from '../../components/DataTable';
 import { GoButton } from '../../components/GoButton';
@@ -82,18 +83,18 @@ function PublicationRow({ view, status }: { view: PublicationView; status?: Publ
   return (
     <Tr>
       <NameCell name={name} detail={url} isLocked={view.isLocked} />
-      <Td>{status && <StateBadge state={status.state} />}</Td>
-      <Td>{status && <VerificationBadge publication={status} />}</Td>
-      <Td>
+      <Cell>{status && <StateBadge state={status.state} />}</Cell>
+      <Cell>{status && <VerificationBadge publication={status} />}</Cell>
+      <Cell>
         <Text>{status && t('number', { number: status.records })}</Text>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <Flex justifyContent="flex-end">
           <GoButton to={paths.publication(key)} variant="tertiary">
             {t(isEditable ? 'edit' : 'view')}
           </GoButton>
         </Flex>
-      </Td>
+      </Cell>
     </Tr>
   );
 }

@@ -3,6 +3,7 @@ import { Table } from '@strapi/strapi/admin';
 import { Link as RouterLink } from 'react-router-dom';
 import type { RecordRow as Row } from '../../../../shared/contracts/panel/records';
 import type { Overview } from '../../../../shared/contracts/status';
+import { Cell } from '../../components/Cell';
 import { RecordExplanation } from '../../components/RecordExplanation';
 import { RetryButton } from '../../components/RetryButton';
 import { Stack } from '../../components/Stack';
@@ -30,7 +31,7 @@ export function RecordRow({ row, status: overview }: { row: Row; status: Overvie
   return (
     <Table.Row>
       <Table.CheckboxCell id={id} />
-      <Table.Cell width="100%">
+      <Cell width="100%">
         <Stack gap={1} alignItems="flex-start">
           <Title row={row} isSingleType={ofType[0]?.isSingleType} />
           <Text isMuted isSmall>
@@ -42,8 +43,8 @@ export function RecordRow({ row, status: overview }: { row: Row; status: Overvie
             isSmall
           />
         </Stack>
-      </Table.Cell>
-      <Table.Cell>
+      </Cell>
+      <Cell>
         <Stack gap={1} minWidth="16rem">
           <StateBadge state={row.isDeleted && state === 'draft' ? 'removed' : state} />
           {settledAt && (
@@ -52,8 +53,8 @@ export function RecordRow({ row, status: overview }: { row: Row; status: Overvie
             </Text>
           )}
         </Stack>
-      </Table.Cell>
-      <Table.Cell>
+      </Cell>
+      <Cell>
         <Flex gap={3}>
           {details?.recordUrl && (
             <Link href={details.recordUrl} isExternal>
@@ -64,7 +65,7 @@ export function RecordRow({ row, status: overview }: { row: Row; status: Overvie
             <RetryButton ids={[id]} label={mayRetry ? undefined : t('records.checkAgain')} />
           )}
         </Flex>
-      </Table.Cell>
+      </Cell>
     </Table.Row>
   );
 }

@@ -1,8 +1,9 @@
-import { Td, Tr } from '@strapi/design-system';
+import { Tr } from '@strapi/design-system';
 import pick from 'lodash/pick';
 import type { HoldRow as Hold } from '../../../../shared/contracts/panel/schedule';
 import type { HoldStatus } from '../../../../shared/contracts/schedule';
 import { useEndHold } from '../../api/schedule';
+import { Cell } from '../../components/Cell';
 import { OptionsMenu } from '../../components/OptionsMenu';
 import { StateBadge } from '../../components/StateBadge';
 import { Text } from '../../components/Text';
@@ -53,17 +54,17 @@ export function HoldRow({ hold, publication, onEdit }: Props) {
         reason={hold.reason}
         warnings={isOpen ? hold.warnings : []}
       />
-      <Td>
+      <Cell>
         <Text isUnbroken>{time ? moment(time) : t(`release.${releaseOf(hold)}`)}</Text>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <StateBadge state={hasEnded ? 'ended' : status} />
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         {mayChange && mayStop && (
           <OptionsMenu of={subject} items={isOpen ? [edit, release, cancel] : [cancel]} />
         )}
-      </Td>
+      </Cell>
     </Tr>
   );
 }

@@ -1,6 +1,7 @@
-import { Td, Tr } from '@strapi/design-system';
+import { Tr } from '@strapi/design-system';
 import type { RecurringPost } from '../../../../shared/contracts/schedule';
 import { useControlRecurring, type RecurringAction } from '../../api/schedule';
+import { Cell } from '../../components/Cell';
 import { useConfirm } from '../../components/Confirmation';
 import { OptionsMenu } from '../../components/OptionsMenu';
 import { StateBadge } from '../../components/StateBadge';
@@ -67,15 +68,15 @@ export function RecurringRow({ post, publication, onEdit, onOpen }: Props) {
         reason={post.reason}
         warnings={post.warnings}
       />
-      <Td>
+      <Cell>
         <Text isUnbroken>
           {status === 'active' && next[0] ? momentIn(next[0].at, post.timezone) : '-'}
         </Text>
-      </Td>
-      <Td>
+      </Cell>
+      <Cell>
         <StateBadge state={status} />
-      </Td>
-      <Td>{status !== 'cancelled' && <OptionsMenu of={subject} items={items} />}</Td>
+      </Cell>
+      <Cell>{status !== 'cancelled' && <OptionsMenu of={subject} items={items} />}</Cell>
     </Tr>
   );
 }

@@ -1,4 +1,4 @@
-import { Td } from '@strapi/design-system';
+import { Cell } from '../../components/Cell';
 import { PlainText } from '../../components/PlainText';
 import { Stack } from '../../components/Stack';
 import { Text } from '../../components/Text';
@@ -13,7 +13,7 @@ interface Props {
 /** What a row is about, and whatever is amiss with it. */
 export function SubjectCell({ subject, details, reason, warnings }: Props) {
   return (
-    <Td width="100%">
+    <Cell width="100%">
       <Stack gap={1} minWidth="20rem" paddingTop={3} paddingBottom={3}>
         <PlainText>{subject}</PlainText>
         <Text isMuted isSmall>
@@ -25,6 +25,6 @@ export function SubjectCell({ subject, details, reason, warnings }: Props) {
           </Text>
         ))}
       </Stack>
-    </Td>
+    </Cell>
   );
 }
