@@ -168,6 +168,15 @@ describe('a list', () => {
     expect(await admin.violations()).toEqual([]);
   });
 
+  it('lets the Tab key go from one row’s action to the next', async () => {
+    await openAs('reviewer');
+    await admin.go('inbox');
+    const links = admin.page.getByRole('link', { name: 'Review', exact: true });
+    await links.first().focus();
+    await admin.page.keyboard.press('Tab');
+    await links.nth(1).and(admin.page.locator(':focus')).waitFor();
+  });
+
   it('keeps its filter and page for the Back link, after a reload too, and for the browser’s', async () => {
     await openAs('reviewer');
     const { page, link, button } = admin;

@@ -31,7 +31,7 @@ import { Adopter, knownAfter } from './adoption';
 import type { Directory } from './directory';
 import type { Entries } from './entries';
 import { EntryHolds } from './entry-holds';
-import { answerForLeftovers } from './leftovers';
+import { answerForLeftovers } from './leftover-answers';
 import { established } from './readiness';
 import { DOCUMENT_SOURCE, entryOf, isIn, type Target } from './targets';
 import { slotOf, wantedDocument, type Setting } from './wanted-document';

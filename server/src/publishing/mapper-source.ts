@@ -20,7 +20,7 @@ import type { PublishingContext } from './context';
 import type { Assumptions } from './document-source';
 import { EntryHolds } from './entry-holds';
 import { KeyClaims } from './key-claims';
-import { answerForLeftovers } from './leftovers';
+import { answerForLeftovers } from './leftover-answers';
 import { isForeign } from './receipts';
 import { mapperScopes } from './scopes';
 import { MAPPER_SOURCE, entryOf, isIn, outletOf, sendersOf, type MapperOutlet } from './targets';
