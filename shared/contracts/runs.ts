@@ -13,7 +13,7 @@ export interface Run {
   /** Written or removed. Like the next two, it is null for a run that version 0.1 started. */
   sent: number | null;
   failed: number | null;
-  /** They needed no write. */
+  /** Nothing was written: they were up to date, held, or no longer mapped. */
   skipped: number | null;
   /** A cancel dropped them. */
   cancelled: number;

@@ -114,6 +114,8 @@ export interface Overview extends SyncStatus {
   failedButPublic: number;
   /** The latest few posts that an editor has deleted, and that are still public. */
   undeletedPosts: { id: number; url: string }[];
+  /** The AT-URIs of a few records that editors have taken down, and that a former mapper has left public. */
+  undeletedRecords: string[];
   runs: Run[];
   guards: Guard[];
   /** Why the latest few failed documents failed. */

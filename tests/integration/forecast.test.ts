@@ -12,7 +12,16 @@ import {
   sidePanelOf,
   statusesOf,
 } from './panel';
-import { ARTICLE, NOTE, SHORT_WAITS, gate, useSandbox, waitFor, withMapping } from './site';
+import {
+  ARTICLE,
+  NOTE,
+  SHORT_WAITS,
+  articleMapping,
+  gate,
+  useSandbox,
+  waitFor,
+  withMapping,
+} from './site';
 
 const sandbox = useSandbox({ intervals: SHORT_WAITS, lexicons: [walkLexicon] });
 const newSite = async (config) => (await sandbox.newSite()).start({ config });
@@ -62,6 +71,16 @@ describe('the side panel', () => {
 
     await site.republish(entry, { title: 'Embargoed' });
     expect(await sidePanelOf(site, entry)).toMatchObject({ state: 'held', uri, next: null });
+  });
+
+  it('says that a held version could not be sent', async () => {
+    const entry = await site.draft({ slug: null });
+    await site.ask('PUT /entries/hold', { contentType: ARTICLE, documentId: entry.documentId });
+    await site.republish(entry);
+    expect(await sidePanelOf(site, entry)).toMatchObject({
+      state: 'held',
+      reason: expect.stringMatching(/^its field `slug` is empty/),
+    });
   });
 
   it('counts an article whose new version fails among those that are public', async () => {
@@ -191,6 +210,16 @@ describe('a change of the settings', () => {
     expect(await saveMapping(site, key, { enabled: false })).toMatchObject({ leftBehind: 3 });
   });
 
+  it('previews an entry that has a record as left out by a new filter', async () => {
+    const { site, key } = await panelSite();
+    await site.recordOf(await site.publish({ membersOnly: true }));
+    const settings = { ...articleMapping, ...FREE_ONLY };
+    expect(await site.ask(`POST /publications/${key}/preview`, { settings })).toMatchObject({
+      document: null,
+      warnings: [expect.stringContaining('is left out of "Tides"')],
+    });
+  });
+
   it('clears the failures of a mapping that is deleted', async () => {
     const { site, key } = await panelSite();
     await site.publishTogether([{ title: 'One' }, { title: 'Two' }]);
@@ -226,8 +255,9 @@ describe('a backfill', () => {
 
     const held = gate();
     site.proxy.inject('applyWrites', held.fault, { times: 1 });
-    const first = await site.ask('POST /resync', {});
-    expect(await site.ask('POST /resync', {})).toEqual(first);
+    const request = { idempotencyKey: 'the-same-form' };
+    const first = await site.ask('POST /resync', request);
+    expect(await site.ask('POST /resync', request)).toEqual(first);
     held.release();
     expect(await site.runWhen(({ endedAt }) => endedAt)).toMatchObject({
       ...{ id: first.run, state: 'done', total: 6, done: 6 },

@@ -43,9 +43,10 @@ export function statusesOf(site, entries, { contentType = ARTICLE, locale = 'en'
   return site.ask(`GET /entries?${query}`, undefined, user);
 }
 
-/** The entry's record in its first publication. */
+/** The entry's record in its first publication, or else its first mapper. */
 export async function sidePanelOf(site, entry, options) {
-  return (await statusesOf(site, [entry], options)).entries[0].records[0];
+  const [{ records, mapperRecords }] = (await statusesOf(site, [entry], options)).entries;
+  return [...records, ...mapperRecords][0];
 }
 
 export function keepOff(site, { documentId }, { isExcluded = true, contentType = ARTICLE } = {}) {

@@ -12,7 +12,7 @@ import {
   sidePanelOf,
   statusesOf,
 } from './panel';
-import { DOCUMENT, SHORT_WAITS, tides, useSandbox, waitFor, withMapping } from './site';
+import { DOCUMENT, SHORT_WAITS, tides, useSandbox, waitFor, withMapping, xrpcError } from './site';
 
 const sandbox = useSandbox({ intervals: SHORT_WAITS, lexicons: [walkLexicon] });
 const newSite = async (config) => (await sandbox.newSite()).start({ config });
@@ -43,6 +43,31 @@ it.each([
   expect(await pathsOn(site)).toEqual(['/articles/d']);
   expect((await site.recordOf(edited)).value.title).toBe('Before');
   expect(await sidePanelOf(site, keptOff)).toMatchObject({ state: 'excluded', uri: null });
+});
+
+it('does not carry out a guarded mass removal when its mapping is switched off', async () => {
+  const site = await newSite({ publications: [] });
+  const key = await addPublication(site, 'Tides');
+  const [entry] = await site.publishTogether(
+    ['a', 'b', 'c'].map((slug) => ({ title: 'Lost', slug })),
+  );
+  await site.settled();
+  await site.query('deleteMany', { where: { publishedAt: { $notNull: true } } });
+  await site.app.sync.resync();
+  expect(await site.app.sync.guards()).toHaveLength(1);
+
+  await saveMapping(site, key, { enabled: false });
+  expect(await pathsOn(site)).toHaveLength(3);
+  expect(await sidePanelOf(site, entry)).toMatchObject({ state: 'unsent', awaitsRemoval: true });
+});
+
+it('removes a leftover with automatic sync off, since no resync would', async () => {
+  const site = await newSite();
+  const entry = await site.publish();
+  await site.recordOf(entry);
+  await site.restart({ config: withMapping({ enabled: false }, { enableAutoSync: false }) });
+  await site.unpublish(entry);
+  expect(await pathsOn(site)).toEqual([]);
 });
 
 it('removes only the locale that is unpublished or deleted', async () => {
@@ -94,7 +119,13 @@ it('removes the record of a mapper that is gone, and catches up when it is back'
   await site.settled();
   await site.restart();
 
+  site.proxy.inject('applyWrites', xrpcError(400, 'InvalidRequest'));
   await walks.unpublish({ documentId: gone.documentId });
+  await site.settled();
+  expect((await site.overview()).undeletedRecords).toHaveLength(1);
+  site.proxy.heal();
+  await site.restart();
+
   await walks.update({
     documentId: kept.documentId,
     data: { title: 'Caves' },
@@ -102,6 +133,7 @@ it('removes the record of a mapper that is gone, and catches up when it is back'
   });
   await site.settled();
   expect(await names()).toEqual(['Cliffs']);
+  expect((await site.overview()).undeletedRecords).toEqual([]);
 
   await site.restart({ config });
   await waitFor(async () => (await names()).includes('Caves'));

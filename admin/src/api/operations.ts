@@ -25,7 +25,7 @@ const { endpoints } = api.injectEndpoints({
     atprotoPlanResync: build.mutation<ExplainedPlan, ResyncOptions>({
       query: (options) => post('/resync', { ...options, dryRun: true }),
     }),
-    atprotoResync: build.mutation<Queued, ResyncOptions>({
+    atprotoResync: build.mutation<Queued, ResyncOptions & { idempotencyKey?: string }>({
       query: (options) => post('/resync', options),
       invalidatesTags: [STATUS],
     }),

@@ -1,5 +1,6 @@
 import type { Paged } from '../../../shared/contracts/paging';
 import type {
+  EntriesReply,
   EntryStatuses,
   RecordFilter,
   RecordRow,
@@ -37,6 +38,15 @@ const { endpoints } = api.injectEndpoints({
     }),
     atprotoEntries: build.query<EntryStatuses, EntryQuery>({
       query: (query) => url('/entries', { ...query }),
+      // An editor sees a mapper as one more place that the entry goes to.
+      transformResponse: ({ mappers, publications, entries, ...rest }: EntriesReply) => ({
+        ...rest,
+        publications: [...publications, ...mappers],
+        entries: entries.map(({ records, mapperRecords, ...entry }) => ({
+          ...entry,
+          records: [...records, ...mapperRecords],
+        })),
+      }),
       providesTags: (_, __, { contentType, documentIds }) =>
         tagsOfEntries(contentType, documentIds),
       keepUnusedDataFor: 0,

@@ -20,15 +20,21 @@ interface Props {
 /** In these states, a record on the network is not the entry as it is now. */
 const OUTDATED: EntryState[] = ['failed', 'held', 'withheld', 'paused', 'unsent', 'off'];
 
+/** In these, a reason says why the entry would fail once it is tried. */
+const NOT_TRIED: EntryState[] = ['held', 'withheld', 'unsent'];
+
 /** The sentences that go with a record's badge, in the side panel and in the records table alike. */
 export function RecordExplanation(props: Props) {
   const t = useTranslate();
   const { state, isPublic, obstacle, mappingState = 'removed', details, isSmall } = props;
-  const { reason, warnings = [], formerUri } = details ?? {};
+  const { reason, warnings = [], formerUri, awaitsRemoval } = details ?? {};
 
   function describeState(): string | undefined {
     if (state === 'synced' || state === 'draft' || state === 'guest') return undefined;
     if (state === 'failed') return reason ?? t('entry.failed');
+    if (reason && NOT_TRIED.includes(state)) return t('entry.draft.invalid', { reason });
+    if (awaitsRemoval && (state === 'paused' || state === 'unsent'))
+      return t(`entry.${state}.removal`);
     if (state === 'off')
       return t(`entry.off.${mappingState === 'enabled' ? 'removed' : mappingState}`);
     if (!obstacle || (state !== 'pending' && state !== 'removing')) return t(`entry.${state}`);
@@ -38,6 +44,7 @@ export function RecordExplanation(props: Props) {
   function describePublic(): string | undefined {
     if (!isPublic) return undefined;
     if (obstacle?.kind === 'noAccess') return t('entry.public.noAccess');
+    if (awaitsRemoval && state !== 'failed') return undefined;
     if (state === 'off') return t('entry.public.off');
     return OUTDATED.includes(state) ? t('entry.public.earlier') : undefined;
   }

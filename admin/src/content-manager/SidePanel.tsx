@@ -214,6 +214,8 @@ function ResyncButton({
   const attempt = useAttempt();
   const [resync, { isLoading }] = useResyncEntries();
   const has = (...states: string[]) => records.some(({ state }) => states.includes(state));
+  // Its resync would remove the record, which the button must say.
+  const removes = records.some(({ awaitsRemoval }) => awaitsRemoval);
   if (!mayResync || !has('failed', 'unsent', 'paused', 'synced')) return null;
   return (
     <Button
@@ -222,7 +224,7 @@ function ResyncButton({
       loading={isLoading}
       onClick={() => void attempt(resync(query))}
     >
-      {t(has('failed') ? 'retry' : 'entry.resync')}
+      {t(removes ? 'entry.remove' : has('failed') ? 'retry' : 'entry.resync')}
     </Button>
   );
 }

@@ -108,7 +108,10 @@ export function captureDocumentActions(strapi: Core.Strapi, live: LiveContext, w
         });
     if (!error) return result;
 
-    const marked = await contain(() => markEntry(context, action.uid, documentId));
+    const marked = await contain(async () => {
+      await markEntry(context, action.uid, documentId);
+      if (isWithdrawal(action)) await markLeftovers(context, action.uid, documentId);
+    });
     const remedy = marked.error
       ? 'It is sent by the next reconciliation.'
       : 'It is queued, but gets no post.';

@@ -86,6 +86,7 @@ export const syncTypes = {
       sent: integer,
       failed: integer,
       skipped: integer,
+      idempotencyKey: shortString,
       isQueued: boolean,
       startedAt: unixMilliseconds,
       touchedAt: unixMilliseconds,

@@ -3,9 +3,10 @@ import { z } from 'zod';
 import { PLUGIN_ID } from '../../../shared/plugin-id';
 import { previewGuard } from '../operations/guard-preview';
 import { report } from '../operations/report';
-import { findRepeatedResync } from '../operations/resync';
+import { queueResync } from '../operations/resync';
 import { planResync } from '../operations/resync-plan';
 import type { Visit } from '../panel/visit';
+import { runtimeOf } from '../runtime';
 import { nothing } from '../services/arguments';
 import { resyncOptions, type SyncService } from '../services/sync';
 import { action, controller } from './action';
@@ -13,6 +14,12 @@ import { action, controller } from './action';
 /** The service checks these. */
 const options = z.looseObject({});
 const guard = z.strictObject({ guard: z.string() });
+const resync = resyncOptions.extend({
+  idempotencyKey: z
+    .string()
+    .regex(/^[\w-]{8,64}$/)
+    .optional(),
+});
 const control = z.strictObject({
   run: z.coerce.number(),
   control: z.enum(['pause', 'resume', 'cancel']),
@@ -25,9 +32,12 @@ function syncOf({ strapi }: Visit): SyncService {
 export const operations = controller({
   status: action(nothing, ({ context }) => report(context)),
 
-  resync: action(resyncOptions, async (visit, { dryRun, ...input }) => {
-    const { context } = visit;
-    if (!dryRun) return (await findRepeatedResync(context, input)) ?? syncOf(visit).resync(input);
+  resync: action(resync, async ({ context, strapi }, { dryRun, idempotencyKey, ...input }) => {
+    if (!dryRun) {
+      const queued = await queueResync(context, input, idempotencyKey);
+      runtimeOf(strapi).writers.hurry();
+      return queued;
+    }
     const plan = await planResync(context, input);
     return { ...plan, reasons: plan.reasons.filter(await context.sight(plan.reasons)) };
   }),

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { MAX_PAGE_SIZE } from '../../../shared/contracts/paging';
 import { RECORD_STATUSES } from '../../../shared/contracts/panel/records';
 import { resyncEntries, setExclusion } from '../panel/entry-actions';
-import { entryStatuses } from '../panel/entry-status';
+import { findEntries } from '../panel/entry-status';
 import { listRecords, retryRecords } from '../panel/records';
 import { identifyingText as text, paging } from '../services/arguments';
 import { action, controller } from './action';
@@ -37,7 +37,7 @@ const retry = z.strictObject({ ids: z.array(z.int32()).min(1).max(MAX_PAGE_SIZE)
 export const records = controller({
   find: action(filter.extend(paging), listRecords),
   retry: action(retry, retryRecords),
-  findEntries: action(entries, entryStatuses),
+  findEntries: action(entries, findEntries),
   resyncEntries: action(entries, resyncEntries),
   setExclusion: action(exclusion, setExclusion),
 });

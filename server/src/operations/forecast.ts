@@ -23,6 +23,8 @@ import { subjectKey, subjectOf, type Subject } from '../sync/subject';
 import { expectation, survey, type Expectation, type Finding } from '../sync/survey';
 import { asApplied, changedTypes } from './apply-settings';
 
+export type LeftOut = Extract<EntryState, 'excluded' | 'off' | 'filtered' | 'draft'>;
+
 /** Of one locale of an entry, under one publication or mapper. */
 export interface Forecast extends Subject, Pick<Finding, 'wanted'> {
   slot: string;
@@ -32,6 +34,10 @@ export interface Forecast extends Subject, Pick<Finding, 'wanted'> {
   /** What is queued for it, and goes out with nobody doing more, unless its publication is paused. */
   next: RecordWrite | null;
   isHeld: boolean;
+  /** Set if it should have no record, whether or not it still has one. */
+  leftOut?: LeftOut;
+  /** It has a record that it should not have. */
+  awaitsRemoval: boolean;
   state: EntryState;
   /** Why it has failed, or would. */
   reason: string | null;
@@ -56,9 +62,8 @@ interface Facts {
   /** A later look is set, as for a cover that is still to come. */
   isRechecked: boolean;
   isReceived: boolean;
-  isExcluded: boolean;
-  isOff: boolean;
-  isPublished: boolean;
+  /** Why it has no record to send, if it has none. */
+  leftOut: LeftOut;
 }
 
 const WRITES: Expectation[] = ['create', 'update', 'remove'] satisfies RecordWrite[];
@@ -106,19 +111,26 @@ export async function forecast(
     const [state, finding] = [stored[key], findings[key]];
     const { contentType, documentId } = entryOf(one);
     const { isExcluded, isPublished } = entryFactsOf(one);
+    const isOffByPurge = after !== 'resync' && isPurged(configs[one.publication], contentType);
+    const isLeftover = !isOffByPurge && !outletOf(context, one);
+    const isLive = isPublished || after === 'publish';
+    const queue = queueOf(one, state);
     const facts: Facts = {
       stored: state,
       expected: finding ? expectation(asIfOwnedAsBefore(finding)) : 'nothing',
-      queue: queueOf(one, state),
+      // Only an editor's mark removes a leftover.
+      queue: isLeftover && queue !== 'direct' ? undefined : queue,
       hold: heldSlots.has(key) ? (holds.isHeld(one) ? 'held' : 'withheld') : undefined,
       isRechecked: rechecked.has(subjectKey(one)),
       isReceived:
         one.source === MAPPER_SOURCE && (isForeign(documentId) || untouched.has(subjectKey(one))),
-      isExcluded,
-      isOff:
-        !outletOf(context, one) ||
-        (after !== 'resync' && isPurged(configs[one.publication], contentType)),
-      isPublished: isPublished || after === 'publish',
+      leftOut: isExcluded
+        ? 'excluded'
+        : isOffByPurge || isLeftover
+          ? 'off'
+          : isLive
+            ? 'filtered'
+            : 'draft',
     };
 
     const isGoing = !facts.hold && (facts.queue === 'direct' || facts.queue === 'bulk');
@@ -130,6 +142,8 @@ export async function forecast(
       isPublic: !!state?.cid && state.drift !== 'missing',
       next: isGoing && WRITES.includes(facts.expected) ? (facts.expected as RecordWrite) : null,
       isHeld: !!facts.hold,
+      leftOut: finding?.wanted || facts.isReceived ? undefined : facts.leftOut,
+      awaitsRemoval: facts.expected === 'remove',
       state: stateOf(facts),
       reason: finding?.wanted?.problem ?? state?.lastError ?? null,
     };
@@ -144,11 +158,7 @@ function stateOf(facts: Facts): EntryState {
   if (facts.isReceived) return 'received';
   if (hold) return expected === 'unchanged' ? 'synced' : hold;
   if (expected === 'problem') return queue || hasFailed ? 'failed' : 'unsent';
-  if (expected === 'nothing') {
-    if (facts.isExcluded) return 'excluded';
-    if (facts.isOff) return 'off';
-    return facts.isPublished ? 'filtered' : 'draft';
-  }
+  if (expected === 'nothing') return facts.leftOut;
   if (expected === 'unchanged' && !hasFailed) return queue === 'direct' ? 'pending' : 'synced';
   if (isGoing) return expected === 'remove' ? 'removing' : 'pending';
   if (queue === 'paused') return 'paused';

@@ -66,7 +66,7 @@ export async function previewEntry(
 
     const after = entry.publishedAt ? undefined : 'publish';
     const [item] = await forecast(withTarget, [subjectOf(wanted)], { slot: wanted.slot, after });
-    const outcome = item?.state;
+    const outcome = item?.leftOut ?? item?.state;
     if (after && outcome !== 'excluded')
       result.warnings.push(`${label} is a draft. Nothing is sent until it is published.`);
     const why = outcome && explain(outcome, publication.name);

@@ -59,21 +59,16 @@ export async function guardRemovals(
     // The next empty fields are another matter.
     if (count.isConfirmationSpent)
       await context.configs.set(key, 'confirmed', [nullsToken(outlet)], false);
-    found.push(count);
+    const isAgreed = count.total <= (await takeAgreedRemovals(context, outlet));
+    if (isAgreed) await queueRemovals(context, outlet);
+    else found.push(count);
   }
   const [removals, byNulls] = [sumBy(found, 'total'), sumBy(found, 'byNulls')];
   const fields = new Intl.ListFormat('en-GB').format(
     found.flatMap(({ emptyFields }) => emptyFields.map((field) => `\`${field}\``)),
   );
 
-  // While someone is filling the fields in, the last few entries must not lose their records.
-  const isMass =
-    isMassRemoval(removals, total) ||
-    found.some(({ areNullsMany }) => areNullsMany) ||
-    (stood && byNulls > 0);
-  const agreed = await takeAgreedRemovals(context, key);
-  if (isMass && removals <= agreed) return confirmRemovals(context, key);
-  if (!isMass) {
+  if (!needsGuard(found, { total, stood })) {
     if (byNulls > 0)
       log.warn(`${byNulls} of the records of "${name}" go, because of an empty ${fields}.`);
     return guards.lift('removals', key);
@@ -90,60 +85,80 @@ export async function guardRemovals(
   await pauseOwner(context, publication, { kind: 'removals', reason });
 }
 
-/**
- * Stores that an admin has seen how many records the settings of `context` remove, and has agreed.
- * Under those settings, no guard is then raised for that many or fewer.
- */
-export async function agreeToRemovals(context: PublishingContext, key: string, count: number) {
-  await context.configs.set(key, 'confirmed', [agreementPrefix(context, key) + count], true);
+function needsGuard(found: Removals[], { total, stood }: { total: number; stood: boolean }) {
+  return (
+    isMassRemoval(sumBy(found, 'total'), total) ||
+    found.some(({ areNullsMany }) => areNullsMany) ||
+    // While someone is filling the fields in, the last few entries must not lose their records.
+    (stood && sumBy(found, 'byNulls') > 0)
+  );
 }
 
-/** An agreement holds for one count of the removals. */
-async function takeAgreedRemovals(context: PublishingContext, key: string): Promise<number> {
-  const prefix = agreementPrefix(context, key);
-  const { confirmed = [] } = (await context.configs.find(key)) ?? {};
-  const tokens = confirmed.filter((token) => token.startsWith(prefix));
-  if (tokens.length === 0) return -1;
-  await context.configs.set(key, 'confirmed', tokens, false);
-  return Math.max(...tokens.map((token) => Number(token.slice(prefix.length))));
-}
-
-function agreementPrefix({ settings }: PublishingContext, key: string): string {
-  const { mappings = [] } = settings.publications.find((item) => item.key === key) ?? {};
-  const conditions = mappings.map(({ contentType, filters, locales }) => [
-    contentType,
-    filters,
-    locales,
-  ]);
-  return `removals ${hashKey(JSON.stringify(conditions))} `;
-}
-
-/** The records that would go only because a field is empty, and those fields. */
-export async function findNulls(context: PublishingContext, key: string) {
-  const found: Removals[] = [];
-  for (const outlet of await outletsIn(context, key))
-    found.push(await countRemovals(context, outlet, { byEditors: true }));
+/** For the confirmation of a save, which changes the mappings of `contentTypes`. */
+export async function explainRemovals(
+  context: PublishingContext,
+  key: string,
+  contentTypes: string[],
+) {
+  const [own, others]: [Removals[], Removals[]] = [[], []];
+  for (const outlet of await outletsIn(context, key)) {
+    const isChanged = contentTypes.includes(outlet.mapping.model.uid);
+    (isChanged ? own : others).push(await countRemovals(context, outlet, { byEditors: true }));
+  }
+  const total = await context.reports.onNetwork(entrySource(key), key);
+  const stood = await context.guards.has(['removals'], key);
   return {
-    byNulls: sumBy(found, 'byNulls'),
-    emptyFields: found.flatMap(({ emptyFields }) => emptyFields),
+    byNulls: sumBy(own, 'byNulls'),
+    emptyFields: own.flatMap(({ emptyFields }) => emptyFields),
+    /** Whether the other content types' removals pause the publication. */
+    isGuarded: needsGuard(others, { total, stood }),
   };
 }
 
-/** Queues the removals that nothing else has, such as those of other entries with an empty field. */
+/**
+ * Stores that an admin has seen how many records a mapping removes, and has agreed. While its
+ * conditions are the same, that many or fewer raise no guard.
+ */
+export async function agreeToRemovals(context: PublishingContext, outlet: Outlet, count: number) {
+  const { key } = outlet.publication;
+  const earlier = await findAgreements(context, key, `removals ${outlet.mapping.model.uid} `);
+  await context.configs.set(key, 'confirmed', earlier, false);
+  await context.configs.set(key, 'confirmed', [agreementPrefix(outlet) + count], true);
+}
+
+/** An agreement is used once. Without one, this resolves to less than any count. */
+async function takeAgreedRemovals(context: PublishingContext, outlet: Outlet): Promise<number> {
+  const { key } = outlet.publication;
+  const [token] = await findAgreements(context, key, agreementPrefix(outlet));
+  if (!token) return -1;
+  await context.configs.set(key, 'confirmed', [token], false);
+  return Number(token.slice(agreementPrefix(outlet).length));
+}
+
+async function findAgreements({ configs }: PublishingContext, key: string, prefix: string) {
+  return ((await configs.find(key))?.confirmed ?? []).filter((token) => token.startsWith(prefix));
+}
+
+function agreementPrefix({ mapping: { model, filters, settings } }: Outlet): string {
+  return `removals ${model.uid} ${hashKey(JSON.stringify([filters, settings.locales]))} `;
+}
+
 export async function confirmRemovals(context: PublishingContext, key: string): Promise<void> {
-  const { outbox, configs, guards } = context;
-  for (const outlet of await outletsIn(context, key)) {
-    for await (const subjects of knownSubjects(context, key, outlet.mapping.model.uid)) {
-      const { leaving, byNulls } = await findLeaving(context, outlet, subjects);
-      const marked = await outbox.marked(subjects);
-      const unmarked = uniqBy(leaving, subjectKey).filter(
-        (state) => !marked.has(subjectKey(state)),
-      );
-      if (byNulls.length > 0) await configs.set(key, 'confirmed', [nullsToken(outlet)], true);
-      await outbox.mark(unmarked, { priority: Priority.related });
-    }
+  for (const outlet of await outletsIn(context, key)) await queueRemovals(context, outlet);
+  await context.guards.lift('removals', key);
+}
+
+/** Queues the removals that nothing else has, such as those of other entries with an empty field. */
+async function queueRemovals(context: PublishingContext, outlet: Outlet): Promise<void> {
+  const { outbox, configs } = context;
+  const { key } = outlet.publication;
+  for await (const subjects of knownSubjects(context, key, outlet.mapping.model.uid)) {
+    const { leaving, byNulls } = await findLeaving(context, outlet, subjects);
+    const marked = await outbox.marked(subjects);
+    const unmarked = uniqBy(leaving, subjectKey).filter((state) => !marked.has(subjectKey(state)));
+    if (byNulls.length > 0) await configs.set(key, 'confirmed', [nullsToken(outlet)], true);
+    await outbox.mark(unmarked, { priority: Priority.related });
   }
-  await guards.lift('removals', key);
 }
 
 /** Whether a person has agreed that, under these filters, an empty field takes a record off. */

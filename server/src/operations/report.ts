@@ -48,6 +48,11 @@ export async function report(context: PublishingContext): Promise<Overview> {
     undeletedPosts: (
       await reports.latestFailures(POST_SOURCE, map(publications, 'key'), SHOWN)
     ).flatMap(({ id, uri, cid }) => (uri && cid ? { id, url: pageOf(uri) } : [])),
+    undeletedRecords: await reports.stuckRemovals(
+      MAPPER_SOURCE,
+      map(mapperOwnersOf(context), 'key'),
+      SHOWN,
+    ),
     runs: await listRuns(context),
     guards: await listGuards(context),
     failures: failures.flatMap(({ lastError }) => lastError ?? []),

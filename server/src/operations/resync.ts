@@ -1,11 +1,11 @@
 import { errors } from '@strapi/utils';
-import isEqual from 'lodash/isEqual';
+import find from 'lodash/find';
 import map from 'lodash/map';
 import type { Queued } from '../../../shared/contracts/runs';
 import type { ResyncOptions } from '../../../shared/contracts/sync';
 import type { PublishingContext } from '../publishing/context';
 import { requestSearch } from '../publishing/search-source';
-import { outletsOf, publicationSubject, subjectIn, type Outlet } from '../publishing/targets';
+import { publicationSubject, subjectIn, type Outlet } from '../publishing/targets';
 import { OWN_RECORD, isPurged } from '../storage/publication-configs';
 import { Priority } from '../sync/outbox';
 import type { RunScope } from '../sync/runs';
@@ -13,15 +13,18 @@ import type { Subject } from '../sync/subject';
 import { entryPages } from './entry-pages';
 import { guardRemovals } from './removal-guard';
 import { guardRenamedFields } from './renamed-fields';
-import { queueRun, settleRuns } from './runs';
+import { queueRun } from './runs';
 import { selectPublications, selectOutlets } from './select-targets';
 
-const REPEAT_MS = 60_000;
-
+/** A request with the `idempotencyKey` of an earlier one, whose answer was lost, gets that one's run. */
 export async function queueResync(
   context: PublishingContext,
   options: ResyncOptions,
+  idempotencyKey?: string,
 ): Promise<Queued> {
+  const earlier = idempotencyKey && find(await context.runs.all(), { idempotencyKey });
+  if (earlier) return { queued: earlier.total, run: earlier.id };
+
   const { outbox, configs, accounts } = context;
   const { force = false, documentId, contentType } = options;
   const targets = selectOutlets(context, options);
@@ -59,30 +62,7 @@ export async function queueResync(
   async function* pages() {
     for await (const page of entryPages(context, targets)) yield { ...page, force };
   }
-  return queueRun(context, 'backfill', scopesOf(targets), pages());
-}
-
-/** The run that the same request started a moment ago, as when its answer was lost. */
-export async function findRepeatedResync(
-  context: PublishingContext,
-  { publication, contentType, documentId, force }: ResyncOptions,
-): Promise<Queued | undefined> {
-  if (documentId ?? force) return undefined;
-  await settleRuns(context);
-  const scopes = scopesOf(outletsOf(context)).filter(
-    (scope) =>
-      (publication ?? scope.publication) === scope.publication &&
-      (contentType ?? scope.contentType) === scope.contentType,
-  );
-  const run = (await context.runs.open()).find(
-    (open) =>
-      open.kind === 'backfill' &&
-      open.state === 'running' &&
-      Date.now() - open.startedAt < REPEAT_MS &&
-      scopes.length > 0 &&
-      isEqual(open.scopes, scopes),
-  );
-  return run && { queued: run.total, run: run.id };
+  return queueRun(context, 'backfill', scopesOf(targets), pages(), idempotencyKey);
 }
 
 function scopesOf(outlets: Outlet[]): RunScope[] {

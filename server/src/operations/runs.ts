@@ -3,6 +3,7 @@ import map from 'lodash/map';
 import sum from 'lodash/sum';
 import type { Queued, Run, RunKind } from '../../../shared/contracts/runs';
 import type { PublishingContext } from '../publishing/context';
+import { entrySubject, outletOf } from '../publishing/targets';
 import { OWN_RECORD } from '../storage/publication-configs';
 import { estimateSeconds } from '../sync/estimate';
 import { POINTS, Quota } from '../sync/quota';
@@ -22,9 +23,10 @@ export async function queueRun(
   kind: RunKind,
   scopes: RunScope[],
   pages: AsyncIterable<Page> | Page[],
+  idempotencyKey?: string,
 ): Promise<Queued> {
   const { runs, outbox } = context;
-  let run = kind === 'backfill' ? await runs.start(kind, scopes) : null;
+  let run = kind === 'backfill' ? await runs.start(kind, scopes, idempotencyKey) : null;
   let total = 0;
   let isOpen = true;
 
@@ -61,7 +63,9 @@ export async function settleRuns(context: PublishingContext): Promise<void> {
     if (!(await runs.update(run.id, { state: 'done', endedAt: Date.now() }))) continue;
 
     for (const { publication, contentType } of run.kind === 'backfill' ? run.scopes : []) {
-      if (contentType) await configs.set(publication, 'backfilled', [contentType], true);
+      // A mapping that was switched off meanwhile has had the rest of its entries skipped.
+      if (contentType && outletOf(context, entrySubject(publication, contentType, '')))
+        await configs.set(publication, 'backfilled', [contentType], true);
     }
   }
 }

@@ -1,7 +1,7 @@
 import groupBy from 'lodash/groupBy';
 import map from 'lodash/map';
 import uniq from 'lodash/uniq';
-import { resolveField, type Field } from '../mapping/field';
+import { nameFieldOf, resolveField, type Field } from '../mapping/field';
 import { fieldChoices } from '../mapping/field-choices';
 import { FIELD_TYPES } from '../mapping/field-types';
 import type { PublishingContext } from '../publishing/context';
@@ -28,7 +28,11 @@ export function readingTitles(context: PublishingContext, contentType: string): 
   const areKnown =
     titles.length > 0 && mappings.every((item) => item.enabled || item.contentType !== contentType);
   const fields = permissionFields(areKnown ? titles : possibleTitles(context, contentType));
-  return { action: 'read', contentType, fields };
+  // A mapper's messages name an entry by a field of their own.
+  const labels = context
+    .mappers()
+    .flatMap(({ mapping: { model } }) => (model.uid === contentType && nameFieldOf(model)) || []);
+  return { action: 'read', contentType, fields: uniq([...fields, ...labels]) };
 }
 
 /** Titles stay stored after their mapping has gone, and could be from any of these. */

@@ -5,7 +5,7 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import { asApplied, changedTypes, prepareSettings } from '../operations/apply-settings';
 import { knownSubjects } from '../operations/entry-pages';
 import { checkAccountHealth } from '../operations/health';
-import { findNulls } from '../operations/removal-guard';
+import { explainRemovals } from '../operations/removal-guard';
 import { selectPublication } from '../operations/select-targets';
 import { addToTally, emptyTally, forecastPages } from '../operations/tally';
 import type { PublishingContext } from '../publishing/context';
@@ -47,8 +47,9 @@ export async function impactOf(
 ): Promise<{ impact: Impact; consequences: Consequences }> {
   const [before, after] = [selectPublication(now, key), selectPublication(next, key)];
   const mappings = { now: asApplied(now, before).mappings, next: asApplied(next, after).mappings };
+  const changed = changedTypes(mappings.now, mappings.next);
   async function* pages() {
-    for (const type of changedTypes(mappings.now, mappings.next)) {
+    for (const type of changed) {
       for await (const subjects of knownSubjects(next, key, type)) yield { subjects };
     }
   }
@@ -71,16 +72,16 @@ export async function impactOf(
       leftBehind += await countOnNetwork(`${contentType}/`);
   }
 
+  const { isGuarded, ...nulls } = await explainRemovals(next, key, changed);
   const consequences = {
     ...{ addresses, leftBehind },
-    ...(counts.removals > 0 ? await findNulls(next, key) : { byNulls: 0, emptyFields: [] }),
+    ...nulls,
     isMoving: before.account !== after.account,
-    isPaused: await isPaused(now, before),
+    isPaused: isGuarded || (await isPaused(now, before)),
   };
   return { impact: pick(counts, 'creates', 'updates', 'removals', 'problems'), consequences };
 }
 
-/** A guard on removals is left out, since the save may lift it. */
 async function isPaused(context: PublishingContext, { key, account }: PublicationSettings) {
   const setup = context.settings.accountSetups.find(({ name }) => name === account);
   const { state } = setup ? await checkAccountHealth(context, setup) : { state: 'paused' };

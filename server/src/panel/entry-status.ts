@@ -1,12 +1,15 @@
 import map from 'lodash/map';
+import partition from 'lodash/partition';
 import uniq from 'lodash/uniq';
 import type {
+  EntriesReply,
   EntryPublication,
   EntryRecord,
   EntryStatus,
   EntryStatuses,
 } from '../../../shared/contracts/panel/records';
 import { pageOf } from '../../../shared/post-ref';
+import { findPathError } from '../mapping/path-errors';
 import { forecast, type Forecast } from '../operations/forecast';
 import { mappingStateOf } from '../operations/report';
 import type { PublishingContext } from '../publishing/context';
@@ -19,6 +22,7 @@ import {
   entrySource,
   entrySubject,
   outletOf,
+  targetsOf,
 } from '../publishing/targets';
 import { timingOf } from '../schedule/view';
 import type { SubmissionRow } from '../storage/submissions';
@@ -26,7 +30,7 @@ import { mayBeOnNetwork } from '../sync/states';
 import { readingTitles } from './admin-sight';
 import { obstacleOf } from './obstacles';
 import { judgePublishing } from './publishing-rights';
-import { recordDescriber } from './record-details';
+import { causeOfProblem, recordDescriber } from './record-details';
 import type { Visit } from './visit';
 
 export interface EntryQuery {
@@ -98,12 +102,15 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
     const mayPublishThis = mayPublish(refer(documentId));
     // Publishing again would retry it too.
     const mayRetry = mayPublishThis && enableAutoSync && map(records, 'state').includes('failed');
+    const mayRemove =
+      mayPublishThis &&
+      records.some(({ awaitsRemoval, state }) => awaitsRemoval && state === 'unsent');
     const hold = holds.waitingOn(entryName(contentType, documentId));
     return {
       documentId,
       isExcluded: excluded.includes(documentId),
       mayExclude: mayPublishThis && mayPublishEveryLocale(documentId),
-      mayResync: mayRetry || access.may('resync'),
+      mayResync: mayRetry || (mayRemove && enableAutoSync) || access.may('resync'),
       hold: hold ? { id: hold.key, publication: hold.publication, ...timingOf(hold) } : null,
       guest: null,
       records,
@@ -113,6 +120,22 @@ export async function entryStatuses(visit: Visit, query: EntryQuery): Promise<En
   const publications: EntryPublication[] = [];
   for (const key of keys) publications.push(await describePublication(visit, key, contentType));
   return { ...empty, publications, entries };
+}
+
+/** The same, as the route gives it: what concerns mappers is apart from what concerns publications. */
+export async function findEntries(visit: Visit, query: EntryQuery): Promise<EntriesReply> {
+  const { publications: all, entries, ...rest } = await entryStatuses(visit, query);
+  const isMapper = (key: string) => entrySource(key) === MAPPER_SOURCE;
+  const [mappers, publications] = partition(all, ({ key }) => isMapper(key));
+  return {
+    ...{ ...rest, publications, mappers },
+    entries: entries.map((entry) => {
+      const [mapperRecords, records] = partition(entry.records, ({ publication }) =>
+        isMapper(publication),
+      );
+      return { ...entry, records, mapperRecords };
+    }),
+  };
 }
 
 /** Those that map the content type, and those that no longer do but have a record of these entries. */
@@ -155,13 +178,13 @@ async function findRecords(
           ? await forecast(context, subjects, { slot, after: 'publish' })
           : [];
       const received =
-        item.state === 'received' || (item.state === 'off' && !item.isPublic)
+        item.state === 'received' || (!item.isPublic && !outletOf(context, item))
           ? await findReceived(context, item)
           : undefined;
 
       found.get(documentId)?.push({
         ...describe(item),
-        ...(published && { reason: withoutLead(published) }),
+        ...(published && { reason: causeOfProblem(published) }),
         publication: key,
         state: received ? 'received' : item.state,
         ...(received && { uri: received.uri, recordUrl: null }),
@@ -181,11 +204,6 @@ async function findReceived({ receipts }: PublishingContext, item: Forecast) {
   return all.find(({ cid, entryLocale }) => cid && (entryLocale ?? '') === item.slot);
 }
 
-/** A draft has not been tried, so its reason must not begin by saying that it was not sent. */
-function withoutLead({ wanted }: Forecast): string | null {
-  return wanted?.problem?.replace(`${wanted.label} was not sent: `, '') ?? null;
-}
-
 async function describePublication(
   visit: Visit,
   key: string,
@@ -198,13 +216,17 @@ async function describePublication(
   const isReceiving = !!mapper && !mapper.mapping.settings.send;
   const mapping = outletOf(context, entrySubject(key, contentType, ''))?.mapping;
   const publication = settings.publications.find((item) => item.key === key);
+  const target = targetsOf(context, contentType).find((item) => item.publication === publication);
+  const { isMisspelt } =
+    (target && findPathError(target.mapping.settings, target.mapping.model, context.getModel)) ??
+    {};
   return {
     key,
     name: owner?.name ?? key,
     obstacle: isReceiving ? null : await obstacleOf(visit, key, contentType),
     mappingState: isReceiving ? 'receiving' : await mappingStateOf(context, key, contentType),
     hasConditions: !!(mapping?.filters ?? mapping?.settings.locales),
-    announces: !!publication?.announce?.enabled,
+    announces: !!publication?.announce?.enabled && !isMisspelt,
   };
 }
 
@@ -213,7 +235,13 @@ function guestStatus(documentId: string, row: SubmissionRow, keys: string[]): En
     publication,
     state: 'guest' as const,
     ...{ next: null, ifPublished: null, postUrl: null },
-    ...{ uri: row.cid && row.uri, recordUrl: null, formerUri: null, reason: null },
+    ...{
+      uri: row.cid && row.uri,
+      recordUrl: null,
+      formerUri: null,
+      awaitsRemoval: false,
+      reason: null,
+    },
     warnings: row.entryNote ? [row.entryNote] : [],
   }));
   const guest = { publication: row.publication, isAccepted: row.liveDate !== null };

@@ -4,6 +4,7 @@ import type { Mapping } from '../mapping/mapping';
 import { purge } from '../operations/purge';
 import { agreeToRemovals } from '../operations/removal-guard';
 import { forbidden } from '../publishing/refusal';
+import { entrySubject, outletOf } from '../publishing/targets';
 import { tryMapping } from '../settings/compile-targets';
 import type { PanelSettings } from '../storage/panel-settings';
 import { impactOf, saveSettings, trySettings } from './change-settings';
@@ -61,7 +62,8 @@ export async function saveMapping(
     };
   }
   await saveSettings(visit, edit, async (next) => {
-    if (change.removals) await agreeToRemovals(next, key, change.removals);
+    const outlet = outletOf(next, entrySubject(key, contentType, ''));
+    if (outlet && change.removals) await agreeToRemovals(next, outlet, change.removals);
     if (evenIfPurged) await context.configs.set(key, 'purged', [contentType], false);
   });
   return { key };

@@ -1,7 +1,9 @@
 import { AtUri } from '@atproto/syntax';
-import type { RecordDetails } from '../../../shared/contracts/panel/records';
+import type { EntryState, RecordDetails } from '../../../shared/contracts/panel/records';
 import type { Forecast } from '../operations/forecast';
 import type { PublishingContext } from '../publishing/context';
+
+const NOT_TRIED: EntryState[] = ['held', 'withheld', 'unsent'];
 
 /** Gives a function that says where a record is, and what is amiss with it. */
 export async function recordDescriber({ accounts, settings }: PublishingContext) {
@@ -14,15 +16,21 @@ export async function recordDescriber({ accounts, settings }: PublishingContext)
     return pds ? `${pds}/xrpc/com.atproto.repo.getRecord?${query}` : null;
   }
 
-  return ({ stored, isPublic, reason }: Forecast): RecordDetails => {
+  return (item: Forecast): RecordDetails => {
+    const { stored, isPublic, state, awaitsRemoval } = item;
     const uri = (isPublic && stored?.uri) || null;
-    const formerUri = stored?.formerUri ?? null;
     return {
       uri,
       recordUrl: uri && urlOf(uri),
-      formerUri,
-      reason,
+      formerUri: stored?.formerUri ?? null,
+      awaitsRemoval,
+      reason: NOT_TRIED.includes(state) ? causeOfProblem(item) : item.reason,
       warnings: stored?.warnings ?? [],
     };
   };
+}
+
+/** For a version that has not been tried, whose reason must not begin by saying that it was not sent. */
+export function causeOfProblem({ wanted }: Forecast): string | null {
+  return wanted?.problem?.replace(`${wanted.label} was not sent: `, '') ?? null;
 }

@@ -23,7 +23,8 @@ import {
   entrySource,
 } from '../publishing/targets';
 import { ROWS_PER_STATEMENT } from '../storage/database';
-import { Priority } from '../sync/outbox';
+import { tasksFor } from '../sync/next-tasks';
+import { Priority, isBulk } from '../sync/outbox';
 import type { StateFilter } from '../sync/state-list';
 import { slotKey, type SyncState } from '../sync/states';
 import { subjectKey, subjectOf } from '../sync/subject';
@@ -139,7 +140,7 @@ async function describeRows(visit: Visit, ids: number[]): Promise<RecordRow[]> {
   const { stateList, outbox, sight } = context;
   const heads = await stateList.withIds(ids);
   // The marks are read before the states, since the worker stores its results before it clears them.
-  const marked = await outbox.marked(heads);
+  const tasks = keyBy(heads.length > 0 ? await tasksFor(outbox, heads) : [], subjectKey);
   const forecasts = keyBy(
     await forecast(context, uniqBy(heads, subjectKey).map(subjectOf)),
     slotKey,
@@ -157,12 +158,13 @@ async function describeRows(visit: Visit, ids: number[]): Promise<RecordRow[]> {
     const scope = `${publication} ${entryOf(head).contentType}`;
     if (!obstacles.has(scope))
       obstacles.set(scope, await obstacleOf(visit, publication, entryOf(head).contentType));
+    const task = tasks[subjectKey(stored)];
     rows.push({
       id: stored.id,
       ...describeSlot(stored),
       ...entryOf(stored),
       ...{ publication, state, isPublic },
-      status: marked.has(subjectKey(stored)) ? 'pending' : stored.status,
+      status: task && (stored.status !== 'failed' || !isBulk(task)) ? 'pending' : stored.status,
       isDeleted: !exists(stored),
       obstacle: obstacles.get(scope) ?? null,
       settledAt: stored.settledAt === null ? null : new Date(stored.settledAt).toISOString(),

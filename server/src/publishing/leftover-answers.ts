@@ -2,16 +2,20 @@ import groupBy from 'lodash/groupBy';
 import map from 'lodash/map';
 import type { GetModel } from '../mapping/model';
 import type { ExclusionTable } from '../storage/exclusions';
+import { Priority, isBulk, type Task } from '../sync/outbox';
 import type { Answer } from '../sync/source';
 import { type SyncState } from '../sync/states';
 import { subjectKey, type Subject } from '../sync/subject';
 import type { Entries } from './entries';
 import { entryOf } from './targets';
 
-/** For subjects that nothing sends: each keeps the records of its published locales, and no others. */
+/**
+ * For subjects that nothing sends: each keeps the records of its published locales. Bulk work
+ * removes none, since no guard counts the removals of a content type that has no mapping.
+ */
 export async function answerForLeftovers(
   deps: { entries: Entries; exclusions: ExclusionTable; getModel: GetModel },
-  subjects: Subject[],
+  subjects: (Subject & Partial<Pick<Task, 'priority'>>)[],
   states: SyncState[],
 ): Promise<Answer[]> {
   const answers: Answer[] = [];
@@ -29,12 +33,13 @@ export async function answerForLeftovers(
     for (const subject of own) {
       const { documentId } = entryOf(subject);
       const rows = excluded.includes(documentId) ? [] : (published[documentId] ?? []);
+      const isAsked = !isBulk({ priority: subject.priority ?? Priority.live });
       const kept = (known[subjectKey(subject)] ?? []).filter(
         ({ slot, cid, inFlight }) =>
           // A first send that was cut off cannot be completed without its mapping.
           (cid ?? !inFlight) &&
           // Localization may have been switched on or off since the record was written.
-          rows.some(({ locale }) => !slot || !locale || locale === slot),
+          (!isAsked || rows.some(({ locale }) => !slot || !locale || locale === slot)),
       );
       answers.push({ subject, wanted: [], kept: map(kept, 'slot') });
     }

@@ -25,13 +25,12 @@ export async function findLeftovers(
   );
 }
 
-/** For an entry that has been unpublished or deleted. */
+/** For an entry that has been unpublished or deleted. No resync reaches these, so they never wait for one. */
 export async function markLeftovers(
   context: PublishingContext,
   contentType: string,
   documentId: string,
 ): Promise<void> {
-  if (!context.settings.enableAutoSync) return;
   const states = (await findLeftovers(context, contentType, [documentId])).filter(mayBeOnNetwork);
   await context.outbox.mark(states, { priority: Priority.live });
 }
@@ -42,28 +41,27 @@ export async function markLeftoversIn(
   contentType: string,
   locale: string,
 ): Promise<void> {
-  if (!context.settings.enableAutoSync) return;
   for (const key of await keysWithoutOutlet(context, contentType)) {
     const { source, subject: prefix } = entrySubject(key, contentType, '');
     for await (const page of context.states.subjectPages(source, key, prefix)) {
       const states = (await context.states.of(page)).filter(
         (state) => state.slot === locale && mayBeOnNetwork(state),
       );
-      await context.outbox.mark(states, { priority: Priority.related });
+      await context.outbox.mark(states, { priority: Priority.live });
     }
   }
 }
 
 /** A failure means nothing once its entry is no longer sent. A removal that failed is tried again. */
 export async function clearLeftoverFailures(context: PublishingContext): Promise<void> {
-  const { configs, reports, states, outbox, settings } = context;
+  const { configs, reports, states, outbox } = context;
   for (const { key } of await configs.all()) {
     const { source } = entrySubject(key, '', '');
     for (const contentType of await reports.prefixes(source, key, { status: 'failed' })) {
       const scope = entrySubject(key, contentType, '');
       if (outletOf(context, scope)) continue;
       const onNetwork = await states.clearFailures(scope);
-      if (settings.enableAutoSync) await outbox.mark(onNetwork, { priority: Priority.related });
+      await outbox.mark(onNetwork, { priority: Priority.live });
     }
   }
 }

@@ -1,3 +1,4 @@
+import differenceBy from 'lodash/differenceBy';
 import groupBy from 'lodash/groupBy';
 import intersection from 'lodash/intersection';
 import keyBy from 'lodash/keyBy';
@@ -15,7 +16,7 @@ import type { Task } from '../sync/outbox';
 import type { Quota } from '../sync/quota';
 import type { Answer, Resolution, Source } from '../sync/source';
 import { slotKey, type SyncState } from '../sync/states';
-import { subjectKey, type Subject } from '../sync/subject';
+import { subjectKey, subjectOf, type Subject } from '../sync/subject';
 import type { PublishingContext } from './context';
 import type { Assumptions } from './document-source';
 import { EntryHolds } from './entry-holds';
@@ -62,6 +63,7 @@ export class MapperSource implements Source {
     const unmapped = tasks.filter((task) => !outletOf(this.context, task));
     const answers = await this.answerUnmapped(unmapped, states);
     const reached = new Set<Subject>(unmapped);
+    await this.rememberUnsent(unmapped, states);
 
     for await (const { mapper, answer } of this.answer(tasks, states, { purpose })) {
       const own = states.filter((state) => subjectKey(state) === subjectKey(answer.subject));
@@ -87,11 +89,31 @@ export class MapperSource implements Source {
   }
 
   /**
-   * A key follows from its entry, so whatever is at it is the entry's record. Once its mapper no
-   * longer sends, a record that another app has changed is that app's.
+   * A key follows from its entry, so whatever is at it is the entry's record. For a mapper that
+   * only receives by now, a record that another app has changed is that app's.
    */
   recognizes(_: RemoteRecord, state: SyncState): Promise<boolean> {
-    return Promise.resolve(!!outletOf(this.context, state));
+    const mapper = this.context
+      .mappers()
+      .find(({ publication }) => publication.key === state.publication);
+    return Promise.resolve(mapper?.mapping.settings.send ?? true);
+  }
+
+  /** Gives new entries a state, by which their mapper finds them if it comes back, as in a deployment. */
+  private async rememberUnsent(subjects: Subject[], states: SyncState[]): Promise<void> {
+    const { entries, getModel } = this.context;
+    for (const subject of differenceBy(subjects, states, subjectKey)) {
+      const { contentType, documentId } = entryOf(subject);
+      const model = getModel(contentType);
+      const [other] = await this.context.states.someOnNetwork(subject.publication);
+      if (!model || !other) continue;
+      const slots = (await entries.published(model, [documentId])).map((entry) => {
+        const firstLiveAt = entry.createdAt ?? new Date().toISOString();
+        const place = { slot: slotOf(entry), collection: other.collection, path: null };
+        return { ...subjectOf(subject), ...place, firstLiveAt, keyTime: firstLiveAt };
+      });
+      await this.context.states.reserve(slots, []);
+    }
   }
 
   private async answerUnmapped(subjects: Subject[], states: SyncState[]): Promise<Answer[]> {

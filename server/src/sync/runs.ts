@@ -35,6 +35,8 @@ export interface RunRow extends Record<Outcome, number | null> {
   endedAt: number | null;
   /** How much was done when it was last resumed. */
   doneBefore: number;
+  /** Of the form that started it. */
+  idempotencyKey: string | null;
 }
 
 const OPEN: RunState[] = ['running', 'paused'];
@@ -43,12 +45,13 @@ const KEPT = 20;
 export class Runs {
   constructor(private readonly db: Database) {}
 
-  async start(kind: RunKind, scopes: RunScope[]): Promise<number> {
+  async start(kind: RunKind, scopes: RunScope[], idempotencyKey?: string): Promise<number> {
     const now = Date.now();
     const row = { kind, state: 'running', scopes: JSON.stringify(scopes), total: 0, doneBefore: 0 };
     const id = await this.db.insert(TABLES.runs, {
       ...row,
       ...{ sent: 0, failed: 0, skipped: 0 },
+      idempotencyKey: idempotencyKey ?? null,
       isQueued: false,
       startedAt: now,
       touchedAt: now,

@@ -2,7 +2,7 @@ import type { RecordFilter, RecordStatus } from '../../../shared/contracts/panel
 import type { Database, Query } from '../storage/database';
 import { toSearchText, whereContains } from '../storage/search-text';
 import { TABLES, type TableName } from '../storage/tables';
-import { whereUnsent } from './outbox';
+import { Priority, whereUnsent } from './outbox';
 import { findStates } from './state-rows';
 import type { SyncState } from './states';
 import type { Subject } from './subject';
@@ -63,9 +63,15 @@ export class StateList {
   }
 
   private whereStatus(query: Query, status: RecordStatus): void {
-    const marks = unsentMarksOfState(this.db);
-    if (status === 'pending') query.where((any) => any.where({ status }).orWhereExists(marks));
-    else query.where({ status }).whereNotExists(marks);
+    const [marks, direct] = [unsentMarksOfState(this.db), directMarksOfState(this.db)];
+    if (status !== 'pending') {
+      query.where({ status }).whereNotExists(status === 'failed' ? direct : marks);
+      return;
+    }
+    query.where((any) => {
+      any.where({ status }).orWhereExists(direct);
+      any.orWhere((all) => all.whereNot({ status: 'failed' }).whereExists(marks));
+    });
   }
 
   private whereMeaningful(query: Query, tables: NonNullable<StateFilter['absentIn']>): void {
@@ -85,8 +91,13 @@ export class StateList {
   }
 }
 
+/** The marks by which a person has asked for a state's own subject. A run's do not end a failure. */
+export function directMarksOfState(db: Database): Query {
+  return unsentMarksOfState(db).where('priority', '<=', Priority.live);
+}
+
 /** A subquery, for a query on the sync states. */
-export function unsentMarksOfState(db: Database): Query {
+function unsentMarksOfState(db: Database): Query {
   const marks = whereUnsent(db.subquery(TABLES.marks).select('id'));
   for (const column of ['publication', 'source', 'subject']) {
     marks.whereRaw('?? = ??', [`${TABLES.marks}.${column}`, `${TABLES.syncStates}.${column}`]);

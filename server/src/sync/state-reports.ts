@@ -1,6 +1,6 @@
 import type { Database, Query } from '../storage/database';
 import { TABLES } from '../storage/tables';
-import { unsentMarksOfState } from './state-list';
+import { directMarksOfState } from './state-list';
 import { findStates } from './state-rows';
 import type { SyncState } from './states';
 import type { Subject } from './subject';
@@ -9,12 +9,12 @@ import type { Subject } from './subject';
 export class StateReports {
   constructor(private readonly db: Database) {}
 
-  /** A record that a search found changed is not synced, and a failure that is being retried waits. */
+  /** A record that a search found changed is not synced, and a failure that a person is retrying waits. */
   count(source: string, publication: string, status: SyncState['status']): Promise<number> {
     return this.countUnder({ source, publication, subject: '' }, (all) => {
       all.where({ status });
       if (status === 'synced') all.whereNull('drift');
-      if (status === 'failed') all.whereNotExists(unsentMarksOfState(this.db));
+      if (status === 'failed') all.whereNotExists(directMarksOfState(this.db));
     });
   }
 
@@ -24,7 +24,7 @@ export class StateReports {
       all
         .where({ status: 'failed' })
         .whereNotNull('cid')
-        .whereNotExists(unsentMarksOfState(this.db)),
+        .whereNotExists(directMarksOfState(this.db)),
     );
   }
 
@@ -36,6 +36,19 @@ export class StateReports {
         .orderBy('settled_at', 'desc')
         .limit(limit),
     );
+  }
+
+  /** The AT-URIs of the records, under any key but `except`, whose removal has failed or is waiting. */
+  async stuckRemovals(source: string, except: string[], limit: number): Promise<string[]> {
+    const states = await this.find((query) =>
+      query
+        .where({ source })
+        .whereNotIn('publication', except)
+        .whereNotNull('cid')
+        .where((any) => any.where({ status: 'failed' }).orWhereExists(directMarksOfState(this.db)))
+        .limit(limit),
+    );
+    return states.flatMap(({ uri }) => uri ?? []);
   }
 
   latestWarned(publications: string[], limit: number): Promise<SyncState[]> {

@@ -41,6 +41,8 @@ export interface RecordDetails {
   recordUrl: string | null;
   /** Its record in an account that the site has left. Only that account can remove it. */
   formerUri: string | null;
+  /** The record should not be there. Its `state` says whether its removal is under way. */
+  awaitsRemoval: boolean;
   reason: string | null;
   warnings: string[];
 }
@@ -123,6 +125,12 @@ export interface EntryStatuses {
   publications: EntryPublication[];
   /** Less those that the user may not read. */
   entries: EntryStatus[];
+}
+
+/** `GET /entries`. Its `publications` and `records` leave out the mappers, which are beside them. */
+export interface EntriesReply extends EntryStatuses {
+  mappers: EntryPublication[];
+  entries: (EntryStatus & { mapperRecords: EntryRecord[] })[];
 }
 
 /** A dry run, as the panel and the command line show it. */

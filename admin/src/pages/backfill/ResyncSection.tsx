@@ -12,6 +12,7 @@ import { contentTypeOptions, publicationOptions } from '../../components/scope-o
 import { Section } from '../../components/Section';
 import { Sheet } from '../../components/Sheet';
 import { Text } from '../../components/Text';
+import { useIdempotencyKey } from '../../holds/useIdempotencyKey';
 import { useAttempt } from '../../hooks/useAttempt';
 import { useTimes } from '../../hooks/useTimes';
 import { useTranslate } from '../../translations/messages';
@@ -82,12 +83,13 @@ function PlanSheet({
   const attempt = useAttempt();
   const { duration } = useTimes();
   const [resync, { isLoading }] = useResync();
+  const idempotencyKey = useIdempotencyKey();
   const { estimatedSeconds: seconds, repoSearched, reasons, problems, removals } = plan;
 
   const leftOut = LEFT_OUT.filter((name) => plan.leftOut[name] > 0);
 
   async function start() {
-    if (await attempt(resync(options), () => t('resync.started'))) onClose();
+    if (await attempt(resync({ ...options, idempotencyKey }), () => t('resync.started'))) onClose();
   }
   const action = (
     <Button

@@ -145,6 +145,14 @@ function useItems(status: Overview): Item[] {
       <RetryButton ids={map(undeletedPosts, 'id')} />,
     );
   }
+  if (status.undeletedRecords.length > 0) {
+    add(
+      'problem',
+      t('attention.undeletedRecords'),
+      [t('attention.undeletedRecords.text'), ...status.undeletedRecords],
+      null,
+    );
+  }
   if (warnings.length > 0) {
     add(
       'warning',

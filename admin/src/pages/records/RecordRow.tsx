@@ -62,7 +62,16 @@ export function RecordRow({ row, status: overview }: { row: Row; status: Overvie
             </Link>
           )}
           {(mayRetry || details?.formerUri) && (
-            <RetryButton ids={[id]} label={mayRetry ? undefined : t('records.checkAgain')} />
+            <RetryButton
+              ids={[id]}
+              label={
+                !mayRetry
+                  ? t('records.checkAgain')
+                  : details?.awaitsRemoval
+                    ? t('entry.remove')
+                    : undefined
+              }
+            />
           )}
         </Flex>
       </Cell>
