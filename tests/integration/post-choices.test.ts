@@ -72,6 +72,13 @@ describe('a preview', () => {
     expect(await textsOf(entry)).toEqual(['New: Neaps']);
   });
 
+  it('is not for a role that may publish, but not read the title', async () => {
+    const entry = await site.draft({ title: 'Secret' });
+    const publisher = await site.addAdmin('publisher', [mayOnArticles('publish')]);
+    expect((await word(entry, { isOff: true }, publisher)).status).toBe(200);
+    expect((await preview(entry, {}, publisher)).status).toBe(403);
+  });
+
   it('counts what would be posted, and says when that is cut', async () => {
     const entry = await site.draft({ title: '👩‍👩‍👧 ebb' });
     expect((await preview(entry, { text: '{title}!' })).body).toMatchObject({
@@ -268,6 +275,61 @@ describe('two tabs', () => {
     slow.release();
     expect(await textsOf(entry)).toEqual(['New: Gone']);
     expect(await word(entry, { isOff: true, seenText: null })).toMatchObject(conflict(/its post/));
+  });
+});
+
+describe('while the article is being read for its post', () => {
+  async function pendingPost() {
+    const entry = await unposted();
+    const slow = gate();
+    const { uri } = await site.recordOf(entry);
+    site.proxy.inject(({ url }) => url.includes(uri.split('/').at(-1)), slow.fault, { times: 1 });
+    await send(entry, { text: 'Old' });
+    await slow.reached;
+    return { entry, release: slow.release };
+  }
+
+  it('a new text is the one that is posted', async () => {
+    const { entry, release } = await pendingPost();
+    const { status } = await word(entry, { text: 'New', seenText: 'Old' });
+    release();
+    expect([status, await textsOf(entry)]).toEqual([200, ['New']]);
+  });
+
+  it('a post that is stopped is never written', async () => {
+    const { entry, release } = await pendingPost();
+    const before = site.proxy.calls.filter(writesPost).length;
+    const { status } = await remove(entry, { seenUrl: null });
+    release();
+    await site.settled();
+    expect([status, site.proxy.calls.filter(writesPost).length]).toEqual([200, before]);
+  });
+});
+
+describe('under an embargo', () => {
+  async function publishHeld(data, choice) {
+    const entry = await site.draft(data);
+    const { id } = await hold(entry);
+    if (choice) await word(entry, choice);
+    await site.republish(entry);
+    await site.settled();
+    return { entry, release: () => site.app.service('schedule').release({ id }) };
+  }
+
+  it.each([
+    [false, ['New: Held']],
+    [true, []],
+  ])('a post that was switched off before publishing can have isOff %s', async (isOff, texts) => {
+    const { entry, release } = await publishHeld({ title: 'Held' }, { isOff: true });
+    expect(await statusOf(entry)).toMatchObject({ isNew: true, isOff: true, state: 'none' });
+    await word(entry, { isOff, seenText: null });
+    await release();
+    expect(await textsOf(entry)).toEqual(texts);
+  });
+
+  it('the editor is told why the release will make no post', async () => {
+    const { entry } = await publishHeld({ date: '2019-05-01' });
+    expect((await statusOf(entry)).reason).toMatch(/more than three days ago/);
   });
 });
 

@@ -12,7 +12,13 @@ import { strangersOf } from '../publishing/strangers';
 import { postSubject } from '../publishing/targets';
 import { UNSENT, WAITING, type Announcement, type Article } from '../storage/announcements';
 import { Priority } from '../sync/outbox';
-import { documentState, documentSubject, documentToAnnounce, postState } from './subjects';
+import {
+  documentState,
+  documentSubject,
+  documentToAnnounce,
+  isBeingSent,
+  postState,
+} from './subjects';
 
 interface Wording {
   /** Null is the publication's template. Without it, the text stays as it is. */
@@ -67,7 +73,7 @@ export function sendPost(
       throw new ConflictError('It has been posted in the meantime, with another text.');
     }
 
-    await documentToAnnounce(context.states, article);
+    await documentToAnnounce(context, article);
     const isWaiting = !!row.status && WAITING.includes(row.status);
     if (isWaiting && (await postState(context.states, row))?.status !== 'failed') {
       if (text === row.text) return { status: 'confirmed', isOff: false };
@@ -136,8 +142,8 @@ function assertTextIsAsSeen(row: Announcement, { text = row.text, seenText = row
 }
 
 async function isBeingWritten({ states }: PublishingContext, row: Announcement): Promise<boolean> {
-  const state = row.status && WAITING.includes(row.status) ? await postState(states, row) : null;
-  return !!(state?.inFlight || state?.cid);
+  const isWaiting = !!row.status && WAITING.includes(row.status);
+  return isWaiting && isBeingSent(row, await postState(states, row));
 }
 
 type Changes = Partial<Announcement> | undefined;

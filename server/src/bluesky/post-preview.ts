@@ -57,7 +57,7 @@ export async function currentDocument(
   target: Target,
   article: Article,
 ): Promise<JsonRecord> {
-  const { rkey } = await documentToAnnounce(context.states, article);
+  const { rkey } = await documentToAnnounce(context, article);
   if (await context.outbox.isMarked(documentSubject(article))) {
     const next = await nextVersionOf(context, target, article);
     const holds = await EntryHolds.of(context.holds, [article]);

@@ -4,24 +4,23 @@ import type { PublicationSettings } from '../../../shared/settings/schema';
 import type { Repo } from '../network/repo';
 import type { RemoteRecord } from '../network/repo-reader';
 import { stopIfBurst } from '../operations/bursts';
-import { wrongUrlReason } from '../operations/shared-urls';
 import type { PublishingContext } from '../publishing/context';
 import { EntryHolds } from '../publishing/entry-holds';
 import { established } from '../publishing/readiness';
-import {
-  POST_SOURCE,
-  entryOf,
-  postSubject,
-  publicationSubject,
-  targetsOf,
-} from '../publishing/targets';
+import { POST_SOURCE, postSubject, publicationSubject } from '../publishing/targets';
 import { WAITING, type Announcement } from '../storage/announcements';
 import { Priority, type Task } from '../sync/outbox';
 import type { Answer, Resolution, Source, Wanted } from '../sync/source';
 import type { SyncState } from '../sync/states';
 import type { Subject } from '../sync/subject';
 import { toPostRecord } from './post-record';
-import { documentState, documentSubject, isCurrentPost, postState } from './subjects';
+import {
+  documentState,
+  documentSubject,
+  isCurrentPost,
+  postState,
+  wrongLinkReason,
+} from './subjects';
 
 /**
  * An article's post. It and its document hold each other's CID, so it is written once and is then
@@ -38,18 +37,23 @@ export class PostSource implements Source {
 
   async resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution> {
     const answers: Answer[] = [];
+    const postponed: Subject[] = [];
     for (const { subject } of tasks) {
       // One at a time, since deciding on one may stop the others.
       const row = await this.context.announcements.withKey(subject);
       if (!row) continue;
       const wanted = await this.decide(row, repo);
+      if (wanted === 'again') {
+        postponed.push(postSubject(row));
+        continue;
+      }
       // An earlier post that an editor has deleted goes, whatever becomes of the current one.
       const kept = states
         .filter((state) => !wanted && state.subject === row.key && isCurrentPost(row, state))
         .map(({ slot }) => slot);
       answers.push({ subject: postSubject(row), wanted: wanted ?? [], kept });
     }
-    return { answers };
+    return { answers, postponed };
   }
 
   recognizes({ value }: RemoteRecord, { slot }: SyncState): Promise<boolean> {
@@ -57,8 +61,8 @@ export class PostSource implements Source {
   }
 
   /** Undefined leaves the current post as it is. */
-  private async decide(row: Announcement, repo: Repo): Promise<Wanted[] | undefined> {
-    const { states, outbox, announcements, settings } = this.context;
+  private async decide(row: Announcement, repo: Repo): Promise<Wanted[] | 'again' | undefined> {
+    const { states, outbox, announcements, settings, log } = this.context;
     if (row.status === 'posted') return undefined;
     if (!row.status || !WAITING.includes(row.status)) return [];
 
@@ -80,7 +84,9 @@ export class PostSource implements Source {
       return [];
     }
 
-    if (row.status === 'due' && !own?.inFlight && (await this.hasWrongUrl(state))) {
+    const wrongLink = !own?.inFlight && (await wrongLinkReason(this.context, state));
+    if (wrongLink) {
+      log.warn(`${state.label} was not posted on Bluesky. ${wrongLink}`);
       await announcements.update(row, { status: 'lapsed' });
       return [];
     }
@@ -90,18 +96,11 @@ export class PostSource implements Source {
     if (ref)
       await announcements.update(row, { status: 'attached', postUri: ref.uri, postCid: ref.cid });
     if (ref || (!own?.inFlight && (await stopIfBurst(this.context, row)))) return [];
-    return [await this.want(row, publication, state, document)];
-  }
 
-  /** A document's path can be corrected later, but a post's link cannot. */
-  private async hasWrongUrl(state: SyncState): Promise<boolean> {
-    const { context } = this;
-    const target = targetsOf(context, entryOf(state).contentType).find(
-      ({ publication }) => publication.key === state.publication,
-    );
-    const reason = target && (await wrongUrlReason(context, target, state));
-    if (reason) context.log.warn(`${state.label} was not posted on Bluesky. ${reason}`);
-    return !!reason;
+    // An editor may have reworded or stopped it while the PDS was being read.
+    const taken = await announcements.take(row);
+    if (taken?.status !== row.status || taken.dueAt !== row.dueAt) return 'again';
+    return [await this.want(taken, publication, state, document)];
   }
 
   private async want(
@@ -148,7 +147,7 @@ export async function followUp(context: PublishingContext, done: Subject[]): Pro
     const { uri: postUri, cid: postCid } = (await postState(states, row)) ?? {};
     if (postUri && postCid) {
       await context.transaction(async () => {
-        await announcements.update(row, { status: 'posted', postUri, postCid });
+        await announcements.update(row, { status: 'posted', postUri, postCid, takenDueAt: null });
         await outbox.mark([documentSubject(row)], { priority: Priority.live });
       });
     } else if (names.includes(row.subject)) {

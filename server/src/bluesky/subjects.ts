@@ -1,5 +1,7 @@
+import { wrongUrlReason } from '../operations/shared-urls';
+import type { PublishingContext } from '../publishing/context';
 import { refusal } from '../publishing/refusal';
-import { DOCUMENT_SOURCE, postSubject } from '../publishing/targets';
+import { DOCUMENT_SOURCE, entryOf, postSubject, targetsOf } from '../publishing/targets';
 import { WAITING, type Announcement, type Article } from '../storage/announcements';
 import type { StateTable } from '../sync/state-table';
 import type { SyncState } from '../sync/states';
@@ -17,15 +19,31 @@ export async function documentState(
 }
 
 /** Rejects unless the article is on the network, and a post about it would go out. */
-export async function documentToAnnounce(states: StateTable, article: Article): Promise<SyncState> {
-  const state = await documentState(states, article);
+export async function documentToAnnounce(
+  context: PublishingContext,
+  article: Article,
+): Promise<SyncState> {
+  const state = await documentState(context.states, article);
   if (!state?.cid) {
     throw refusal('The article is not on the network yet, so there is nothing to post about.');
   }
   if (state.status === 'failed') {
     throw refusal('The last change to the article was not sent. Put that right, and then post.');
   }
+  const reason = await wrongLinkReason(context, state);
+  if (reason) throw refusal(`The article cannot be posted. ${reason}`);
   return state;
+}
+
+/** A document's path can be corrected later, but a post's link cannot. */
+export async function wrongLinkReason(
+  context: PublishingContext,
+  document: SyncState,
+): Promise<string | undefined> {
+  const target = targetsOf(context, entryOf(document).contentType).find(
+    ({ publication }) => publication.key === document.publication,
+  );
+  return target && wrongUrlReason(context, target, document);
 }
 
 export async function postState(
@@ -33,6 +51,12 @@ export async function postState(
   row: Announcement,
 ): Promise<SyncState | undefined> {
   return (await states.of([postSubject(row)])).find(({ slot }) => slot === row.dueAt);
+}
+
+/** Whether a writer has the post's text, so that a change can no longer keep that from going out. */
+export function isBeingSent({ dueAt, takenDueAt }: Announcement, state?: SyncState): boolean {
+  if (state?.inFlight || state?.cid) return true;
+  return !!dueAt && takenDueAt === dueAt && state?.status !== 'failed';
 }
 
 /** Whether `state` is of the article's post, and not of an earlier one that is to be deleted. */

@@ -14,6 +14,7 @@ export const blueskyTypes = {
       text,
       isOff: boolean,
       dueAt: shortString,
+      takenDueAt: shortString,
       postUri: text,
       postCid: string,
     },

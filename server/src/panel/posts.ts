@@ -20,7 +20,7 @@ import {
   previewOf,
 } from '../bluesky/post-preview';
 import { templateOf } from '../bluesky/post-record';
-import { documentState, isCurrentPost } from '../bluesky/subjects';
+import { documentState, isBeingSent, isCurrentPost } from '../bluesky/subjects';
 import type { Entry } from '../mapping/model';
 import { forecast } from '../operations/forecast';
 import { wrongUrlReason } from '../operations/shared-urls';
@@ -85,6 +85,7 @@ export async function previewPost(
 ): Promise<PostPreview> {
   const { context } = visit;
   const target = await ownTarget(visit, query);
+  if (!(await rightsTo(visit, query)).read) throw forbidden("You may not read this entry's title.");
   const article = articleIn(target, query);
   const { text = (await context.announcements.find(article))?.text ?? null } = query;
   const { byHand = !!(await documentState(context.states, article))?.cid } = query;
@@ -185,11 +186,17 @@ async function describe({ context }: Visit, target: Target, query: EntryLocale) 
   const isNew = !!next && (isFirst || isHeld) && !blocker;
 
   const hasUnusedText = isUnposted && !!text && !isOff;
-  const isExpected = (isFirst || isHeld) && !!publication.announce?.enabled;
+  const awaitsRelease = isHeld || (isUnposted && !document?.cid && holds.isHeld(article));
+  const isExpected = (isFirst || awaitsRelease) && !!publication.announce?.enabled;
+  const wrongLink =
+    status === 'lapsed' && !isOff && document?.cid
+      ? await wrongUrlReason(context, target, document)
+      : undefined;
+  const reason = wrongLink ?? (hasUnusedText || isExpected ? (blocker ?? NOT_POSTED) : null);
   const unsent = {
     state: isNew && !isOff && (isHeld || !next.entry.publishedAt) ? 'planned' : 'none',
     url: null,
-    reason: isNew || !(hasUnusedText || isExpected) ? null : (blocker ?? NOT_POSTED),
+    reason: isNew ? null : reason,
   } satisfies Progress;
   const progress = (row && (await progressOf(context, row, { isHeld }))) ?? unsent;
 
@@ -247,6 +254,12 @@ async function progressOf(
       url: deleted.uri && pageOf(deleted.uri),
       reason: hasFailed && isMarked ? null : deleted.lastError && causeOf(deleted.lastError),
     };
+  }
+
+  // It was stopped too late, so it may go out, and is then deleted.
+  const latest = posts.find(({ slot }) => slot === row.dueAt);
+  if (row.status === 'removed' && isMarked && isBeingSent(row, latest)) {
+    return { state: 'deleting', url: null, reason: null };
   }
 
   const state = isHeld ? undefined : STATES[row.status ?? ''];

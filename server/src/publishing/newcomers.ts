@@ -37,7 +37,13 @@ export async function noteArrival(context: PublishingContext, arrival: Arrival) 
 
   const article = { ...subjectIn(target, entry.documentId), slot: slotOf(entry) };
   const row = await (wasSeen ? announcements.find(article) : announcements.ensure(article));
-  if (!row || row.isOff || row.status !== (wasSeen ? 'lapsed' : null)) return;
+  if (!row || row.status !== (wasSeen ? 'lapsed' : null)) return;
+  if (row.isOff) {
+    // The release of a hold revives a lapsed post, so the editor can still switch it on until then.
+    const isHeld = (await EntryHolds.of(context.holds, [article])).isHeld(article);
+    if (isHeld) await announcements.update(row, { status: 'lapsed' });
+    return;
+  }
   // One that was live is new to the network only if a cancelled hold has kept it off.
   if (wasLive && !(await EntryHolds.of(context.holds, [article])).wasCancelled(article)) return;
   await announcements.update(row, {

@@ -35,6 +35,8 @@ export interface Announcement extends Article {
   isOff: boolean;
   /** ISO. It is the post's date, and the slot of its state, so that a second post gets a new key. */
   dueAt: string | null;
+  /** The `dueAt` of the post whose text a writer has taken, and may send at any moment. */
+  takenDueAt: string | null;
   postUri: string | null;
   postCid: string | null;
 }
@@ -132,10 +134,16 @@ export class AnnouncementTable {
 
   /** Like `update`, for an editor, who must not overwrite another's choices unseen. */
   updateIfUnchanged(
-    { key, status, dueAt, text, isOff, postUri }: Announcement,
+    { key, status, dueAt, takenDueAt, text, isOff, postUri }: Announcement,
     changes: Partial<Announcement>,
   ): Promise<boolean> {
-    return this.swap({ key, status, dueAt, text, isOff, postUri }, changes);
+    return this.swap({ key, status, dueAt, takenDueAt, text, isOff, postUri }, changes);
+  }
+
+  /** Closes the text to editors, and gives the row as it is then. Undefined if its status has changed. */
+  async take(row: Announcement): Promise<Announcement | undefined> {
+    const isTaken = await this.update(row, { takenDueAt: row.dueAt });
+    return isTaken ? this.withKey(row.key) : undefined;
   }
 
   /** Makes it due from now, even if it has lapsed since it was read. */
@@ -193,6 +201,7 @@ const NOTHING_YET = {
   text: null,
   isOff: false,
   dueAt: null,
+  takenDueAt: null,
   postUri: null,
   postCid: null,
 };
