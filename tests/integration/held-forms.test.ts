@@ -52,6 +52,15 @@ describe('the preview of a time', () => {
     expect((await preview('2030-03-01 08:01')).isDue).toBe(false);
   });
 
+  it.each([
+    ['2030-02-28 09:00', 'Asia/Tokyo', '2030-02-28 at 09:00 (Asia/Tokyo)'],
+    ['2030-02-28T09:00+05:30', 'Asia/Tokyo', '2030-02-28 at 09:00 (+05:30)'],
+  ])('names %s, which has passed, on the clock that was given', async (at, timezone, name) => {
+    const post = { kind: 'post', text: 'Late', at, timezone };
+    const { body } = await site.api('POST /schedule/writes', post, planner);
+    expect(body.error.message).toContain(`${name} has passed.`);
+  });
+
   it('is for whoever may schedule or publish, and not for who may only read', async () => {
     const reader = await site.addAdmin('reader', [mayOnArticles('read')]);
     const statusFor = async (user) =>
@@ -151,6 +160,39 @@ describe('saving a form again', () => {
 });
 
 describe('two admins', () => {
+  it.each(['cancel', 'release'])('cannot %s a post that is not as they saw it', async (control) => {
+    const { id, at } = await service.create({
+      kind: 'post',
+      text: 'Seen',
+      at: '2031-01-01T09:00Z',
+    });
+    const moved = await service.update({ id, at: '2031-02-01T09:00Z' });
+    const route = `POST /schedule/writes/${id}/${control}`;
+    for (const expected of [{ at }, { status: 'failed' }, { trigger: 'webhook' }])
+      await expectConflict('since you saw it', route, { expected });
+    await ask(route, { expected: { status: 'scheduled', at: moved.at, trigger: null } });
+  });
+
+  it.each(['cancel', 'release'])(
+    'cannot %s an embargo that they have not seen',
+    async (control) => {
+      const entry = { contentType: ARTICLE, documentId: (await site.draft()).documentId };
+      const route = `POST /entries/hold/${control}`;
+      const first = await service.create({ kind: 'entry', ...entry });
+      await service.cancel({ id: first.id });
+      const { id, at } = await service.create({ kind: 'entry', ...entry, at: '2031-01-01T09:00Z' });
+
+      await expectConflict('another hold', route, { ...entry, id: first.id }, editor);
+      await expectConflict(
+        'since you saw it',
+        route,
+        { ...entry, id, expected: { at: null } },
+        editor,
+      );
+      await ask(route, { ...entry, id, expected: { at, trigger: null } }, editor);
+    },
+  );
+
   it('each keep their change to a post, unless it is to the same field', async () => {
     const { id, at, text } = await service.create({ kind: 'post', text: 'Old', at: '2031-01-01' });
     const [route, expected] = [`PUT /schedule/writes/${id}`, { at, trigger: null, text }];

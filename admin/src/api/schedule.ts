@@ -1,7 +1,7 @@
 import type { Paged, Paging } from '../../../shared/contracts/paging';
 import type {
   EntryHoldEdit,
-  EntryId,
+  EntryHoldEnd,
   ExceptionEdit,
   Expecting,
   HoldEdit,
@@ -61,7 +61,7 @@ const { endpoints } = api.injectEndpoints({
       query: (options) => put('/entries/hold', options),
       invalidatesTags: [SCHEDULE, STATUS],
     }),
-    atprotoEndEntryHold: build.mutation<unknown, EntryId & { action: HoldAction }>({
+    atprotoEndEntryHold: build.mutation<unknown, EntryHoldEnd & { action: HoldAction }>({
       query: ({ action, ...entry }) => post(`/entries/hold/${action}`, entry),
       invalidatesTags: [SCHEDULE, STATUS],
     }),

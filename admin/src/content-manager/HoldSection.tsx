@@ -38,7 +38,7 @@ export function HoldSection({ contentType, entry, publications, ...props }: Prop
   const { documentId, hold, records, mayExclude: mayChange } = entry;
   const { isPublic = records.some(({ uri }) => uri) } = props;
   const endings = useHoldItems({ kind: 'entry' }, (action) =>
-    endHold({ contentType, documentId, action }),
+    endHold({ contentType, documentId, action, ...asSeen(hold) }),
   );
   // Only a script can hold an entry back from one publication of several.
   const only = publications.length > 1 && publications.find(({ key }) => key === hold?.publication);
@@ -81,6 +81,11 @@ export function HoldSection({ contentType, entry, publications, ...props }: Prop
   );
 }
 
+/** Lets the server refuse a change to a hold that is no longer the one that was shown. */
+function asSeen(hold: EntryStatus['hold']) {
+  return hold && { id: hold.id, expected: { at: hold.at, trigger: hold.trigger } };
+}
+
 interface SheetProps {
   entry: EntryId;
   hold: EntryStatus['hold'];
@@ -98,8 +103,7 @@ function HoldSheet({ entry, hold, isPublic, onSaved, onClose }: SheetProps) {
 
   async function send(values: TimingValues) {
     if (hold && keepsTiming(values, hold)) return;
-    const seen = hold && { id: hold.id, expected: { at: hold.at, trigger: hold.trigger } };
-    const edit = { ...entry, ...seen, ...(await readTiming(values)), idempotencyKey };
+    const edit = { ...entry, ...asSeen(hold), ...(await readTiming(values)), idempotencyKey };
     onSaved((await holdEntry(edit).unwrap()).triggerUrl);
   }
 

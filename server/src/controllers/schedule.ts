@@ -43,6 +43,7 @@ const entryHoldEdit = schemas.timing.extend({
   ...{ ...entry, ...idempotent, ...expecting },
   id: name.optional(),
 });
+const entryHoldEnd = holdEnd.extend({ ...entry, id: name.optional() });
 const exceptionEdit = schemas.id.extend({
   exception: schemas.exception,
   expected: schemas.exception.nullish(),
@@ -93,7 +94,7 @@ export const schedule = controller({
   ),
 
   holdEntry: action(entryHoldEdit, holdEntry),
-  controlEntryHold: action(z.strictObject({ ...entry, ...holdControl }), (visit, input) =>
+  controlEntryHold: action(entryHoldEnd, (visit, input) =>
     controlEntryHold(visit, input, HOLD_CONTROLS[input.control]),
   ),
 });

@@ -1,6 +1,11 @@
 // An entry's hold, for whoever may publish it. That takes no permission of the plugin's.
 
-import type { EntryHoldEdit, EntryId } from '../../../shared/contracts/panel/schedule';
+import type {
+  EntryHoldEdit,
+  EntryHoldEnd,
+  EntryId,
+  Expecting,
+} from '../../../shared/contracts/panel/schedule';
 import type { HeldWrite } from '../../../shared/contracts/schedule';
 import type { PublishingContext } from '../publishing/context';
 import { findWaitingHold } from '../publishing/entry-holds';
@@ -29,12 +34,17 @@ export async function holdEntry(visit: Visit, input: EntryHoldEdit): Promise<Hel
 
 export async function controlEntryHold(
   visit: Visit,
-  entry: EntryId,
-  control: (context: PublishingContext, id: string) => Promise<HeldWrite>,
+  { id, expected, ...entry }: EntryHoldEnd,
+  control: (context: PublishingContext, id: string, seen: Expecting) => Promise<HeldWrite>,
 ): Promise<HeldWrite> {
   const hold = await waitingHold(visit, entry);
   if (!hold) throw new ConflictError('The entry is not held any more.');
-  return control(visit.context, hold.key);
+  if (id && id !== hold.key) {
+    throw new ConflictError(
+      'The entry has been given another hold since you saw it, so nothing was changed. Look at it again.',
+    );
+  }
+  return control(visit.context, hold.key, { expected });
 }
 
 async function waitingHold(visit: Visit, { contentType, documentId }: EntryId) {

@@ -1,5 +1,5 @@
 import { errors } from '@strapi/utils';
-import type { HoldEdit } from '../../../shared/contracts/panel/schedule';
+import type { Expecting, HoldEdit } from '../../../shared/contracts/panel/schedule';
 import type { HeldWrite, HoldChanges, PostContent } from '../../../shared/contracts/schedule';
 import { blobsIn } from '../mapping/record';
 import { selectPublication } from '../operations/select-targets';
@@ -10,7 +10,7 @@ import { reclaimEntry } from './entries';
 import { didOf, termsOf, withCid } from './new-hold';
 import { checkHasText, composeHeldPost } from './post-content';
 import { composeHeldRecord } from './record-content';
-import { CHANGED_MEANWHILE, checkNoLostUpdate, untilSwapped } from './swap';
+import { CHANGED_MEANWHILE, changedFields, checkNoLostUpdate, untilSwapped } from './swap';
 import { readTiming } from './timing';
 import { describeHold, editableFieldsOf } from './view';
 
@@ -37,6 +37,10 @@ export async function changeHold(
     return change(hold);
   });
   return describeHold(context, changed);
+}
+
+export function isAsSeen(hold: Hold, expected: Expecting['expected']): boolean {
+  return changedFields(expected, { ...editableFieldsOf(hold), status: hold.status }).length === 0;
 }
 
 function isOpen({ status }: Hold): boolean {
@@ -84,12 +88,21 @@ export async function updateHold(
   return { ...updated, ...(triggerUrl && { triggerUrl }) };
 }
 
-export function cancelHold(context: PublishingContext, id: string): Promise<HeldWrite> {
+export function cancelHold(
+  context: PublishingContext,
+  id: string,
+  { expected }: Expecting = {},
+): Promise<HeldWrite> {
   return changeHold(
     context,
     id,
     (hold) =>
       context.transaction(async () => {
+        if (!isAsSeen(hold, expected)) {
+          throw new ConflictError(
+            'It has been changed since you saw it, so it was not cancelled. Look at it again.',
+          );
+        }
         const withholds = hold.kind === 'entry' && hold.status !== 'failed';
         const cancelled = await context.holds.update(hold, {
           ...{ status: 'cancelled', claim: null, reason: null },

@@ -6,13 +6,11 @@ import { ConflictError } from '../publishing/refusal';
 import type { Hold } from '../storage/holds';
 import { hashKey } from '../storage/key-hash';
 import { Priority } from '../sync/outbox';
-import { changeHold } from './change';
+import { changeHold, isAsSeen } from './change';
 import { reviveAnnouncements } from './entries';
 import { withCid } from './new-hold';
 import { checkHasText } from './post-content';
 import { subjectsOf } from './subjects';
-import { changedFields } from './swap';
-import { editableFieldsOf } from './view';
 
 /** Resolves to whether anything was released. */
 export async function releaseDue(context: PublishingContext): Promise<boolean> {
@@ -29,7 +27,7 @@ export function releaseByHand(
   { expected }: Expecting = {},
 ): Promise<HeldWrite> {
   return changeHold(context, id, (hold) => {
-    if (changedFields(expected, editableFieldsOf(hold)).length > 0) {
+    if (!isAsSeen(hold, expected)) {
       throw new ConflictError(
         'It has been edited since you saw it, so it was not released. Read it, and release it again.',
       );

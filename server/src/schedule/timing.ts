@@ -6,6 +6,8 @@ import { hashKey } from '../storage/key-hash';
 import { newTriggerSecret } from './idempotency';
 import { parseInstant } from './recurrence/instant';
 import { TimingMistake } from './recurrence/mistake';
+import { readMoment } from './recurrence/read-moment';
+import { parseZone, toWall } from './recurrence/zone';
 
 /** A script's "now" is a little in the past by the time it arrives. More is a mistake. */
 const GRACE_MS = 5 * 60_000;
@@ -41,7 +43,12 @@ export async function readTiming(
 export function readFuture(at: string | Date, timezone: string | undefined, now: number): number {
   const time = namingField(() => parseInstant(at, timezone));
   if (time >= now - GRACE_MS) return time;
-  throw badField('at', `${isoOf(time)} has passed. Give a later time, or release it by hand.`);
+
+  const ownZone = typeof at === 'string' ? readMoment(at, 'at').zone : undefined;
+  const zone = ownZone ?? (timezone ? parseZone(timezone) : 'UTC');
+  const wall = isoOf(toWall(time, zone));
+  const name = `${wall.slice(0, 10)} at ${wall.slice(11, 16)} (${zone})`;
+  throw badField('at', `${name} has passed. Give a later time, or release it by hand.`);
 }
 
 /** Turns a mistake in a time or a rule into its field's error. */

@@ -63,6 +63,9 @@ export type RecurringEdit = RecurringChanges & Expecting;
 /** With `id`, it reschedules that hold and never makes another. */
 export type EntryHoldEdit = EntryId & Timing & Idempotent & Expecting & { id?: string };
 
+/** With `id`, it releases or cancels that hold and no other. */
+export type EntryHoldEnd = EntryId & Expecting & { id?: string };
+
 export interface ExceptionEdit {
   id: string;
   exception: Exception;

@@ -28,7 +28,7 @@ export function HoldRow({ hold, publication, onEdit }: Props) {
   const [end] = useEndHold();
   const { id, kind, status, uri, mayChange } = hold;
   const [release, cancel] = useHoldItems({ kind, hasFailed: status === 'failed' }, (action) =>
-    end({ id, action, expected: pick(hold, 'text', 'record') }),
+    end({ id, action, expected: pick(hold, 'status', 'at', 'trigger', 'text', 'record') }),
   );
   const edit = { label: t(kind === 'entry' ? 'hold.reschedule' : 'edit'), onSelect: onEdit };
   const isOpen = CHANGEABLE.includes(status);
