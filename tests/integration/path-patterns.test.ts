@@ -63,6 +63,26 @@ describe('in the panel', () => {
     await site.publish();
     expect(await site.documentCount()).toBe(1);
   });
+
+  it('a stored one can be kept unless it is misspelt, but not changed for another like it', async () => {
+    const statuses = async (settings) => {
+      const [{ mappings }] = (await site.ask('GET /settings', undefined, admin)).publications;
+      const { version } = mappings.find((item) => item.settings.contentType === ARTICLE);
+      const previewed = await site.api(`POST ${ROUTE}/preview`, { settings }, admin);
+      const saved = await site.api(
+        `PUT ${ROUTE}/mappings/${ARTICLE}`,
+        { settings, version },
+        admin,
+      );
+      return [previewed.status, saved.status];
+    };
+    expect(await statuses(withPath('/articles/:slug'))).toEqual([400, 400]);
+    const daily = withPath('/{year}/{month}/{day}');
+    expect(await statuses({ ...daily, enabled: false })).toEqual([200, 200]);
+    expect(await statuses(daily)).toEqual([200, 200]);
+    expect(await statuses({ ...daily, summaryOnly: true })).toEqual([200, 200]);
+    expect(await statuses(withPath('/{year}'))).toEqual([400, 400]);
+  });
 });
 
 describe('in the config file', () => {
@@ -85,6 +105,16 @@ describe('in the config file', () => {
     });
     await site.republish(entry);
     expect(await site.documentCount()).toBe(1);
+
+    await site.settled();
+    const wrongLink = expect.stringContaining('Its link would be wrong');
+    expect(await postStatus(site, entry)).toMatchObject({ state: 'none', reason: wrongLink });
+    const article = { contentType: ARTICLE, documentId: entry.documentId, locale: 'en' };
+    for (const name of ['preview', 'send']) {
+      await expect(
+        site.ask(`POST /entries/post/${name}`, { ...article, publication: 'tides' }),
+      ).rejects.toThrow('Its link would be wrong');
+    }
 
     const advice = 'Write it as "/articles/{slug}". Until then, its articles are not posted';
     expect(site.app.output).toContain(advice);

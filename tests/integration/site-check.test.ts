@@ -248,4 +248,23 @@ describe('a publication that is set up in the panel', () => {
     expect(checks.at(-1).text).toContain('sent with its new path');
     expect(await verification()).toBeNull();
   });
+
+  it("is not verified by one type's pages while another's have their old paths", async () => {
+    await own.restart({ config });
+    await saveMapping({ pathTemplate: '/again/{slug}' });
+    await own.publishTogether([{ title: 'Jotted', slug: 'jotted' }], NOTE);
+    await own.settled();
+    await own.restart({ config: { ...config, enableAutoSync: false } });
+    await saveMapping({ pathTemplate: '/jottings/{slug}', fields: { title: 'title' } }, NOTE);
+
+    const { uri, value } = await own.recordOf(article);
+    web.files.set(WELL_KNOWN, value.site);
+    web.files.set(value.path, tag('document', uri) + tag('publication', value.site));
+    expect((await own.ask(`POST ${ROUTE}/verify`, {})).checks).toMatchObject([
+      { level: 'ok' },
+      { level: 'ok' },
+      { level: 'warning', text: expect.stringContaining(`No page of ${NOTE}`) },
+    ]);
+    expect(await verification()).toBeNull();
+  });
 });

@@ -84,6 +84,12 @@ export function findPathError(
   };
 }
 
+/** The panel saves a prefix and a field as a template, and both are the same in this form. */
+export function normalizedPathOf(settings: MappingSettings): string | undefined {
+  const pattern = pathPatternOf(settings);
+  return pattern && `/${pattern}`.replace(/\/+/g, '/').replace(/\s*([{}])\s*/g, '$1');
+}
+
 /** False too for a template that cannot be parsed. */
 function givesOwnUrls(template: string, model: Model, getModel: GetModel): boolean {
   try {

@@ -1,4 +1,7 @@
+import difference from 'lodash/difference';
+import omitBy from 'lodash/omitBy';
 import union from 'lodash/union';
+import uniq from 'lodash/uniq';
 import uniqBy from 'lodash/uniqBy';
 import { documentLinkTag, publicationLinkTag } from '../../../shared/client/link-tags';
 import { verifyDocument, verifyPublication, type Flaw } from '../../../shared/client/verify';
@@ -12,10 +15,12 @@ import { inSight } from '../publishing/sight';
 import { DOCUMENT_SOURCE, entryOf, targetsOf } from '../publishing/targets';
 import { reservationFor, slotOf } from '../publishing/wanted-document';
 import type { SyncState } from '../sync/states';
+import { knownSubjects } from './entry-pages';
 import { checkHandle } from './handle-check';
 import { isConnected, scopeOf } from './verification';
 
 const PAGES = 3;
+const CANDIDATES = 20;
 const LIMITS = { timeoutMs: 10_000, maxBytes: 5_000_000 };
 
 /** Fetches the site's two proofs as a reader's app would, and stores whether they held. */
@@ -25,7 +30,7 @@ export async function checkSite(
   ifUnreachable: Check['level'] = 'problem',
 ): Promise<SiteCheck> {
   const scope = scopeOf(publication, (await context.directory.locate(publication))?.uri);
-  const latest = await context.reports.latestPages(DOCUMENT_SOURCE, publication.key, 20);
+  const latest = await findPages(context, publication.key, Object.keys(scope.paths));
   const visible = await inSight(context.sight, latest);
   const pages = await choosePages(context, visible);
   const [checks, handle] = await Promise.all([
@@ -42,24 +47,49 @@ export async function checkSite(
       text: `No article has been checked at ${publication.url}. ${advice}`,
     });
   }
+  const unchecked = difference(uniq(visible.map(typeOf)), pages.map(typeOf));
+  for (const type of pages.length > 0 ? unchecked : []) {
+    const text = `No page of ${type} has been checked. Check again once one has been sent with its new path.`;
+    checks.push({ level: 'warning', text });
+  }
   if (scope.uri && !(await isConnected(context, publication, scope.uri))) {
     const text = `The check of ${publication.url} does not count while the account that has its records is not connected.`;
     checks.push({ level: 'warning', text });
   }
   const isVerified = !checks.some(({ level, snippet }) => level === 'problem' || snippet);
   const verification = { isVerified, pages: pages.length, checkedAt: new Date().toISOString() };
-  await context.configs.update(publication.key, { verification: { ...verification, ...scope } });
+  // A pass says nothing of a path that no page had yet.
+  const paths = omitBy(scope.paths, (_, type) => isVerified && unchecked.includes(type));
+  await context.configs.update(publication.key, {
+    verification: { ...verification, ...scope, paths },
+  });
   return { ...verification, checks, handle };
 }
 
-/** Each content type has a path of its own, so the latest article of each comes first. */
-async function choosePages(context: PublishingContext, latest: SyncState[]): Promise<SyncState[]> {
-  const firsts = uniqBy(latest, (state) => entryOf(state).contentType);
-  const pages: SyncState[] = [];
-  for (const state of union(firsts, latest)) {
-    if (pages.length < PAGES && !(await isAtOldPath(context, state))) pages.push(state);
+/** The latest pages, and a few of each mapped content type that has none among those. */
+async function findPages(context: PublishingContext, key: string, types: string[]) {
+  const pages = await context.reports.latestPages(DOCUMENT_SOURCE, key, CANDIDATES);
+  for (const type of difference(types, pages.map(typeOf))) {
+    for await (const subjects of knownSubjects(context, key, type)) {
+      const states = await context.states.of(subjects);
+      const sent = states.filter(({ status, path }) => status === 'synced' && path);
+      pages.push(...sent.slice(0, PAGES));
+      if (sent.length > 0) break;
+    }
   }
   return pages;
+}
+
+/** Each content type has a path of its own, so one article of each is checked in any case. */
+async function choosePages(context: PublishingContext, latest: SyncState[]): Promise<SyncState[]> {
+  const current: SyncState[] = [];
+  for (const state of latest) if (!(await isAtOldPath(context, state))) current.push(state);
+  const firsts = uniqBy(current, typeOf);
+  return union(firsts, current).slice(0, Math.max(PAGES, firsts.length));
+}
+
+function typeOf(state: SyncState): string {
+  return entryOf(state).contentType;
 }
 
 /** A record that has not been written since its mapping changed says nothing of the new path. */

@@ -2,7 +2,7 @@
 
 import type { Verification } from '../../../shared/contracts/status';
 import type { PublicationSettings } from '../../../shared/settings/schema';
-import { pathPatternOf } from '../mapping/path';
+import { normalizedPathOf } from '../mapping/path-errors';
 import type { PublishingContext } from '../publishing/context';
 import { DOCUMENT_SOURCE } from '../publishing/targets';
 import { OWN_RECORD, type PublicationConfig } from '../storage/publication-configs';
@@ -10,9 +10,7 @@ import { OWN_RECORD, type PublicationConfig } from '../storage/publication-confi
 /** What a check of `publication`, whose record is at `uri`, is about. */
 export function scopeOf({ url, mappings }: PublicationSettings, uri: string | undefined) {
   const paths = mappings.flatMap((mapping) => {
-    const pattern = pathPatternOf(mapping);
-    // The panel saves a prefix and a field as a template, which gives the same paths.
-    const spelling = pattern && `/${pattern}`.replace(/\/+/g, '/').replace(/\s*([{}])\s*/g, '$1');
+    const spelling = normalizedPathOf(mapping);
     return mapping.enabled && spelling ? [[mapping.contentType, spelling] as const] : [];
   });
   return { url, uri: uri ?? null, paths: Object.fromEntries(paths) };

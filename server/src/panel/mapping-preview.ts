@@ -31,7 +31,7 @@ interface Request {
 export async function previewMapping(visit: Visit, request: Request): Promise<MappingPreview> {
   const { context, access } = visit;
   const publication = selectPublication(context, request.key);
-  const mapping = await readMapping(visit, request.settings);
+  const mapping = await readMapping(visit, publication.key, request.settings);
   const target = { publication, mapping };
 
   const fields = permissionFields(fieldsOf(mapping));

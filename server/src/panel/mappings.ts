@@ -25,10 +25,16 @@ interface Change {
 const formSchema = mappingSchema.omit({ transform: true });
 
 /** Rejects with each mistake at its field. */
-export async function readMapping({ strapi, context }: Visit, input: unknown): Promise<Mapping> {
-  const mapping = await tryMapping(strapi, parseForm(formSchema, input), context.settings, {
-    query: true,
-  });
+export async function readMapping(
+  { strapi, context }: Visit,
+  key: string,
+  input: unknown,
+): Promise<Mapping> {
+  const mapped = parseForm(formSchema, input);
+  const stored = context.settings.publications
+    .find((publication) => publication.key === key)
+    ?.mappings.find(({ contentType }) => contentType === mapped.contentType);
+  const mapping = await tryMapping(strapi, mapped, context.settings, { query: true, stored });
   if (Array.isArray(mapping)) throw invalid(mapping);
   return mapping;
 }
@@ -44,7 +50,7 @@ export async function saveMapping(
 ): Promise<Saved> {
   const { context, access } = visit;
   const { key, contentType } = change;
-  const { settings } = await readMapping(visit, { ...change.settings, contentType });
+  const { settings } = await readMapping(visit, key, { ...change.settings, contentType });
   if (!access.where({ action: 'read', contentType })) {
     throw forbidden('You may map only a content type that you may read.');
   }

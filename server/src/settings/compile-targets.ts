@@ -5,7 +5,7 @@ import partition from 'lodash/partition';
 import { SettingsError, describeMistake, type Mistake } from '../../../shared/settings/parse';
 import type { MappingSettings, Settings } from '../../../shared/settings/schema';
 import { compileMapping, type Mapping } from '../mapping/mapping';
-import { findPathError } from '../mapping/path-errors';
+import { findPathError, normalizedPathOf } from '../mapping/path-errors';
 import type { Target } from '../publishing/targets';
 import { filterMistakes } from './filter-mistakes';
 import { findModel, modelsOf } from './models';
@@ -79,14 +79,16 @@ export async function tryMapping(
   strapi: Core.Strapi,
   mapped: MappingSettings,
   settings: Settings,
-  options: { query: boolean },
+  { stored, ...options }: { query: boolean; stored?: MappingSettings },
 ): Promise<Mapping | Mistake[]> {
   const mapping = await checkMapping(strapi, mapped, settings, options);
   const model = findModel(strapi, mapped.contentType);
   // An admin must be able to switch a mapping off without first putting it right.
   if (Array.isArray(model) || !mapped.enabled) return mapping;
   const error = findPathError(mapped, model, modelsOf(strapi));
-  if (!error) return mapping;
+  // A path that only might give two entries one URL can be right for the site that has it.
+  const isUnchanged = !!stored && normalizedPathOf(stored) === normalizedPathOf(mapped);
+  if (!error || (isUnchanged && !error.isMisspelt)) return mapping;
 
   const { path, message, advice, isMisspelt } = error;
   const [[compiled], others] = partition(Array.isArray(mapping) ? mapping : [], (mistake) =>

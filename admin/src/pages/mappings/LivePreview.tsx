@@ -3,6 +3,7 @@ import { useDebounce } from '@strapi/strapi/admin';
 import { useState } from 'react';
 import type { MappingPreview, Sample } from '../../../../shared/contracts/panel/mapping';
 import type { PublicationDetails } from '../../../../shared/contracts/panel/settings';
+import type { ApiError } from '../../api/errors';
 import { usePreview } from '../../api/settings';
 import { Article } from '../../components/Article';
 import { Choice } from '../../components/Choice';
@@ -39,6 +40,13 @@ export function LivePreview({
     sample: chosen && { documentId: chosen.documentId, locale: chosen.locale },
   });
 
+  /** The server names a field as the config file does, which the form's Path is not called. */
+  function describeError() {
+    const errors = (error as ApiError).details?.errors ?? [];
+    const atPath = errors.find(({ path }) => path[0] === 'pathTemplate');
+    return atPath ? `${t('mapping.path')} ${atPath.message}` : messageOf(error);
+  }
+
   function labelOf({ title, locale, isDraft }: Sample) {
     return [title ?? t('untitled'), locale, isDraft && t('state.draft')]
       .filter(Boolean)
@@ -58,7 +66,7 @@ export function LivePreview({
     >
       {error && (
         <Notice level="warning" title={t('preview.failed')}>
-          {messageOf(error)}
+          {describeError()}
         </Notice>
       )}
       {!error && preview && !preview.sample && <Text isMuted>{t('preview.empty')}</Text>}
