@@ -1,6 +1,6 @@
 // A held entry, held posts and a recurring post. The tests build on each other.
 
-import { mayOnArticles, useSandbox, withMapping } from '../integration/site';
+import { gate, mayOnArticles, useSandbox, withMapping } from '../integration/site';
 import { waitFor } from '../sandbox/wait-for';
 import { inSequence, openPanel, withPanel } from './panel';
 
@@ -158,6 +158,33 @@ step('warns of a time that has come, and asks before it posts', async () => {
   await waitFor(async () => (await postTexts()).includes('Just now'));
 });
 
+step('leaves a new form open when the answer to a closed one comes late', async () => {
+  const { page, button, see, dialog } = admin;
+  const text = dialog.getByRole('textbox', { name: 'Text' });
+  const slow = gate();
+  await page.route(
+    ({ pathname, search }) => pathname.endsWith('/schedule/writes') && !search,
+    (route) => slow.fault(route, () => route.continue()),
+    { times: 1 },
+  );
+  await button('New post').click();
+  await text.fill('Slow boat');
+  await dialog.getByRole('radio', { name: 'By hand' }).click();
+  await button('Save', dialog).click();
+  await slow.reached;
+  await page.keyboard.press('Escape');
+  await button('Close', page.getByRole('alertdialog', { name: 'Close this?' })).click();
+  await button('New post').click();
+  await text.fill('Second thoughts');
+
+  slow.release();
+  await page.getByText('Slow boat').first().waitFor({ state: 'attached' });
+  expect(await text.inputValue()).toBe('Second thoughts');
+  await dialog.getByRole('radio', { name: 'By hand' }).click();
+  await button('Save', dialog).click();
+  await see('Draft', rowOf('Second thoughts'));
+});
+
 step('reads a rule in English, and keeps it when the text is edited', async () => {
   const { button, see, dialog } = admin;
   const [text, when] = ['Text', 'When'].map((name) => dialog.getByRole('textbox', { name }));
@@ -233,6 +260,22 @@ step("skips one occurrence on a double click, and keeps another admin's skip", a
     status: 'paused',
     exceptions: [{ on: next[0].key, skip: true }, ...exceptions, theirs],
   });
+  await button('Close', dialog).click();
+});
+
+step("shows another admin's change to an occurrence once that has got in the way", async () => {
+  const { button, see, dialog } = admin;
+  const { id, next } = await recurringPost();
+  const { key: on } = next[0];
+  const times = dialog.getByRole('list', { name: 'Next times' }).getByRole('listitem');
+  await pick('Skip or change times', rowOf('The tides'));
+  await site.ask(`PUT /schedule/recurring/${id}/exception`, { exception: { on, text: 'Theirs' } });
+
+  await button('Skip', times.first()).click();
+  await see('Theirs', times.first());
+  await button('Skip', times.first()).click();
+  await dialog.getByText('Theirs').waitFor({ state: 'detached' });
+  expect((await recurringPost()).exceptions).toContainEqual({ on, skip: true });
   await button('Close', dialog).click();
 });
 

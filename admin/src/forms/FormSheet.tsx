@@ -1,7 +1,7 @@
 import { Button } from '@strapi/design-system';
 import { Form, useForm } from '@strapi/strapi/admin';
 import isEqual from 'lodash/isEqual';
-import { useLayoutEffect, useState, type ReactNode } from 'react';
+import { useLayoutEffect, useRef, useState, type ReactNode } from 'react';
 import { useConfirm } from '../components/Confirmation';
 import { Notice } from '../components/Notice';
 import { Sheet } from '../components/Sheet';
@@ -26,7 +26,7 @@ interface Props<Values> {
 
 /** A short form in a modal, which closes once it has been sent. */
 export function FormSheet<Values extends object>(props: Props<Values>) {
-  const { title, action, send, sendsOnEnter, onClose, children } = props;
+  const { title, action, send, sendsOnEnter, children } = props;
   const t = useTranslate();
   const messageOf = useErrorMessage();
   const confirm = useConfirm();
@@ -38,6 +38,16 @@ export function FormSheet<Values extends object>(props: Props<Values>) {
   const [initialValues, setInitialValues] = useState(props.initialValues);
   if (!isModified && !isEqual(initialValues, props.initialValues))
     setInitialValues(props.initialValues);
+
+  // An answer that comes after this sheet has gone must not close the one that was opened next.
+  const isMounted = useRef(false);
+  useLayoutEffect(() => {
+    isMounted.current = true;
+    return () => void (isMounted.current = false);
+  }, []);
+  function onClose() {
+    if (isMounted.current) props.onClose();
+  }
 
   const { form, onSubmit } = useSubmit<Values>(async (values, { setErrors }) => {
     setIsSending(true);

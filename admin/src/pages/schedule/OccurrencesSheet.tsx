@@ -2,6 +2,7 @@ import { Button, Flex } from '@strapi/design-system';
 import { useState } from 'react';
 import type { TimeChangeEdit } from '../../../../shared/contracts/panel/schedule';
 import type { Exception, RecurringPost } from '../../../../shared/contracts/schedule';
+import type { ApiError } from '../../api/errors';
 import { useSetException, useSetTimeChange } from '../../api/schedule';
 import { Notice } from '../../components/Notice';
 import { Sheet } from '../../components/Sheet';
@@ -19,11 +20,13 @@ const DOUBLE_CLICK_MS = 600;
 interface Props {
   post: RecurringPost;
   onChanged: (post: RecurringPost) => void;
+  /** Asks for a newer `post`, without which every further try would be refused too. */
+  onConflict: () => void;
   onClose: () => void;
 }
 
 /** A recurring post's next times, and what has been changed about them. */
-export function OccurrencesSheet({ post, onChanged, onClose }: Props) {
+export function OccurrencesSheet({ post, onChanged, onConflict, onClose }: Props) {
   const t = useTranslate();
   const { momentIn, day, clock } = useTimes();
   const notify = useNotify();
@@ -33,13 +36,21 @@ export function OccurrencesSheet({ post, onChanged, onClose }: Props) {
   const [isBusy, setIsBusy] = useState(false);
   const { id, status, description, timezone, timeChanges } = post;
 
+  async function save(request: { unwrap(): Promise<RecurringPost> }) {
+    try {
+      onChanged(await request.unwrap());
+    } catch (error) {
+      if ((error as ApiError).status === 409) onConflict();
+      throw error;
+    }
+  }
   async function saveException(exception: Exception) {
     const expected = exceptionOf(post, exception.on);
-    onChanged(await setException({ id, exception, expected }).unwrap());
+    await save(setException({ id, exception, expected }));
   }
   async function saveTime({ from, time }: Pick<TimeChangeEdit, 'from' | 'time'>) {
     const expected = timeChanges.find((change) => change.from === from)?.time ?? null;
-    onChanged(await setTimeChange({ id, from, time, expected }).unwrap());
+    await save(setTimeChange({ id, from, time, expected }));
   }
   const shared = { post, onClose: () => setForm(undefined) };
   if (form === 'time') return <TimeChangeSheet save={saveTime} {...shared} />;

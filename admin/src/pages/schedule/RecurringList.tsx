@@ -1,3 +1,4 @@
+import isEqual from 'lodash/isEqual';
 import { useState } from 'react';
 import type { ScheduleSummary } from '../../../../shared/contracts/panel/schedule';
 import { RECURRING_STATUSES, type RecurringPost } from '../../../../shared/contracts/schedule';
@@ -17,7 +18,16 @@ export function RecurringList({ summary }: { summary: ScheduleSummary }) {
   // Copies, so that a refresh does not replace what is being typed.
   const [edited, setEdited] = useState<RecurringPost>();
   const [opened, setOpened] = useState<RecurringPost>();
+  const [isOutdated, setIsOutdated] = useState(false);
   const whenNone = summary.publications.length > 0 ? 'recurring.empty' : 'schedule.noPublication';
+
+  function show(post?: RecurringPost) {
+    setOpened(post);
+    setIsOutdated(false);
+  }
+  // A refused change refreshes the list, which then brings what somebody else has changed.
+  const listed = query.data?.results.find(({ id }) => id === opened?.id);
+  if (isOutdated && listed && !isEqual(listed, opened)) show(listed);
 
   return (
     <>
@@ -33,7 +43,7 @@ export function RecurringList({ summary }: { summary: ScheduleSummary }) {
             post={post}
             publication={publicationName(summary, post.publication)}
             onEdit={() => setEdited(post)}
-            onOpen={() => setOpened(post)}
+            onOpen={() => show(post)}
           />
         )}
       </PagedTable>
@@ -41,7 +51,8 @@ export function RecurringList({ summary }: { summary: ScheduleSummary }) {
       {opened && (
         <OccurrencesSheet
           post={opened}
-          onChanged={(post) => setOpened((open) => open && post)}
+          onChanged={(post) => setOpened((open) => (open?.id === post.id ? post : open))}
+          onConflict={() => setIsOutdated(true)}
           onClose={() => setOpened(undefined)}
         />
       )}
