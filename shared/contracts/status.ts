@@ -110,6 +110,8 @@ export interface Overview extends SyncStatus {
   mappings: MappingStatus[];
   /** Documents and mappers' records on the network, in whichever version. */
   records: number;
+  /** Those of `records` that are mappers'. */
+  mapperRecords: number;
   /** Those that have failed, and whose earlier version is still public. */
   failedButPublic: number;
   /** The latest few posts that an editor has deleted, and that are still public. */

@@ -97,6 +97,12 @@ step('warns that saving an entry without drafts sends and posts it at once', asy
   await openEntry(NOTE, 'create');
   await editor.see('Saving sends the entry to the network at once', editor.sidePanel);
   await editor.see('posted on Bluesky at once', editor.sidePanel);
+
+  // On a phone the side panel is in a closed drawer.
+  await editor.page.setViewportSize({ width: 390, height: 900 });
+  await editor.page.reload();
+  await editor.see('posts it on Bluesky, at once.');
+  await editor.page.setViewportSize({ width: 1280, height: 900 });
 });
 
 step("shows a mapper's entry as it does a document", async () => {

@@ -36,7 +36,7 @@ export function Figures({ figures }: { figures: Figure[] }) {
 
 export function Counts({ counts }: { counts: Overview }) {
   const t = useTranslate();
-  const { records, pending, failed, failedButPublic } = counts;
+  const { records, mapperRecords, pending, failed, failedButPublic } = counts;
   const figures = [
     { label: t('state.synced'), value: records },
     { label: t('state.pending'), value: pending },
@@ -45,6 +45,11 @@ export function Counts({ counts }: { counts: Overview }) {
   return (
     <>
       <Figures figures={figures} />
+      {mapperRecords > 0 && (
+        <Text isMuted isSmall>
+          {t('overview.kinds', { documents: records - mapperRecords, others: mapperRecords })}
+        </Text>
+      )}
       {failedButPublic > 0 && (
         <Text isMuted isSmall>
           {t('overview.failedButPublic', { count: failedButPublic })}

@@ -48,6 +48,7 @@ export async function previewEntry(
   const setting = await context.documents.settingFor(publication, { mode: 'fetch' });
   const states = await context.states.of([subjectIn(target, documentId)]);
   const adoptions = await new Adopter(context).find(target, entries, states);
+  const imports = await context.submissions.importedAs(target.mapping.model.uid, [documentId]);
   // The mapping may be one that has not been saved.
   const deps = { ...context, targets: () => [target] };
   const withTarget = { ...deps, documents: new DocumentSource(deps) };
@@ -69,7 +70,7 @@ export async function previewEntry(
     const outcome = item?.leftOut ?? item?.state;
     if (after && outcome !== 'excluded')
       result.warnings.push(`${label} is a draft. Nothing is sent until it is published.`);
-    const why = outcome && explain(outcome, publication.name);
+    const why = outcome && explain(imports.length > 0 ? 'guest' : outcome, publication.name);
     if (why) result.warnings.push(`${label} ${why}`);
     if (outcome === 'excluded' || (outcome === 'filtered' && !after)) continue;
 
@@ -92,6 +93,7 @@ export async function previewEntry(
 /** Why a record is not sent. It reads on from the entry's label. */
 function explain(state: EntryState, publication: string): string | undefined {
   const reasons: Partial<Record<EntryState, string>> = {
+    guest: 'is a guest’s article, and is never sent as your own.',
     excluded: 'is kept off the network by an editor.',
     filtered: `is left out of "${publication}" by its filters or locales.`,
     off: 'is of a content type that has been purged. Nothing is sent until that is resynced.',

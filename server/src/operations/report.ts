@@ -61,9 +61,11 @@ export async function report(context: PublishingContext): Promise<Overview> {
 }
 
 async function countRecords({ reports, directory }: PublishingContext) {
-  const counts = { records: 0, failedButPublic: 0 };
+  const counts = { records: 0, mapperRecords: 0, failedButPublic: 0 };
   for (const { key } of await directory.owners()) {
-    counts.records += await reports.surelyOnNetwork(entrySource(key), key, '');
+    const records = await reports.surelyOnNetwork(entrySource(key), key, '');
+    counts.records += records;
+    if (entrySource(key) === MAPPER_SOURCE) counts.mapperRecords += records;
     counts.failedButPublic += await reports.countFailedButPublic(entrySource(key), key);
   }
   return counts;

@@ -1,3 +1,4 @@
+import map from 'lodash/map';
 import type { Root } from 'mdast';
 import type { MappingPreview, Sample } from '../../../shared/contracts/panel/mapping';
 import { TITLE_LIMIT } from '../../../shared/text-limit';
@@ -38,7 +39,12 @@ export async function previewMapping(visit: Visit, request: Request): Promise<Ma
   const readable = access.where({ action: 'read', contentType: mapping.model.uid, fields });
   const recent = readable ? await context.entries.recent(mapping, readable, SAMPLES) : [];
   const samples = recent.map((entry) => toSample(entry, target));
-  const sample = samples.find((item) => isSame(item, request.sample)) ?? samples[0];
+  const keptOff = await context.exclusions.among(mapping.model.uid, map(samples, 'documentId'));
+  const sample =
+    samples.find((item) => isSame(item, request.sample)) ??
+    // One that is kept off has no record to show.
+    samples.find(({ documentId }) => !keptOff.includes(documentId)) ??
+    samples[0];
   if (!sample) return { samples, sample: null, warnings: [], document: null };
 
   const entries = (await context.entries.latest(mapping, sample.documentId)).filter((entry) =>

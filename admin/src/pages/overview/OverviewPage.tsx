@@ -44,7 +44,7 @@ export function OverviewPage() {
           </Rows>
         </Section>
         {publications.length > 0 && (
-          <Section title={t('overview.documents')}>
+          <Section title={t('records.title')}>
             <Counts counts={status} />
           </Section>
         )}
