@@ -67,10 +67,12 @@ function policiesOf(guard: Guard, handler: string) {
 export const admin = {
   type: 'admin',
   prefix: '/atproto',
-  routes: [coreRoutes, inboxRoutes, mapperRoutes, postRoutes, scheduleRoutes].flatMap((table) => Object.entries(table)).flatMap(([guard, handlers]) =>
-    Object.entries(handlers).map(([route, handler]) => {
-      const [method, path] = route.split(' ');
-      return { method, path, handler, config: { policies: policiesOf(guard as Guard, handler) } };
-    }),
-  ),
+  routes: [coreRoutes, inboxRoutes, mapperRoutes, postRoutes, scheduleRoutes]
+    .flatMap((table) => Object.entries(table))
+    .flatMap(([guard, handlers]) =>
+      Object.entries(handlers).map(([route, handler]) => {
+        const [method, path] = route.split(' ');
+        return { method, path, handler, config: { policies: policiesOf(guard as Guard, handler) } };
+      }),
+    ),
 };
