@@ -175,7 +175,8 @@ step('passes axe-core on every page, in light and dark', async () => {
   const pages = {
     '': 'Tide Tables',
     connection: /^Connected$/,
-    publications: 'Verified',
+    // The path has been changed since the site was checked.
+    publications: 'Not checked',
     'publications/tide-tables': 'at://',
     mappings: 'Enabled',
     'mappings/tide-tables/api::article.article': 'Raw record',

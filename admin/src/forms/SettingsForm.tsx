@@ -103,7 +103,7 @@ export function SettingsForm<Values extends object>({
       {({ values }) => (
         <>
           {/* A save can publish, so Enter in a field finds this button in place of Save. */}
-          <button type="submit" disabled hidden />
+          <input type="submit" disabled hidden />
           {children({ values, conflict })}
           <Blocker />
         </>
