@@ -118,6 +118,19 @@ async function act() {
   await (ids.length < 4 ? create('published') : choose(actions())());
 }
 
+async function publishUnderHold() {
+  await create('draft');
+  const documentId = ids.at(-1);
+  await attempt('PUT /entries/hold', { contentType: ARTICLE, documentId });
+  await save(documentId, {});
+}
+
+async function publishWithoutSlug() {
+  await saveMapping(site, choose(keys), PATH);
+  await create('published');
+  await save(ids.at(-1), { slug: null });
+}
+
 async function refuseOneEdit() {
   const isOfDocument = ({ body }) => body?.writes?.some(({ value }) => value?.path);
   site.proxy.inject(isOfDocument, xrpcError(400, 'InvalidRequest'));
@@ -236,6 +249,9 @@ it(
       if (round % 4 === 0) await refuseOneEdit();
       await stopWriter();
       for (let step = 0; step < 7; step += 1) await act();
+      // Chance alone seldom leaves a held or a failing change in the queue at the end of a round.
+      if (round % 3 === 1) await publishUnderHold();
+      if (round % 3 === 2) await publishWithoutSlug();
       const forecasts = await readForecasts();
       const before = await onPds();
       await site.expireLease();
@@ -249,7 +265,8 @@ it(
       for (const { state } of [...forecasts, ...settled]) seen.add(state);
       if (round % 2 === 0) await expectPreviewToHold();
     }
-    expect(seen.size).toBeGreaterThanOrEqual(8);
+    const states = ['synced', 'pending', 'removing', 'failed', 'held', 'excluded', 'off', 'draft'];
+    expect([...seen]).toEqual(expect.arrayContaining(states));
   },
   Math.max(240_000, ROUNDS * 10_000),
 );
