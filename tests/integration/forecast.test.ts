@@ -210,6 +210,27 @@ describe('a change of the settings', () => {
     expect(await saveMapping(site, key, { enabled: false })).toMatchObject({ leftBehind: 3 });
   });
 
+  it('says that a newly mapped locale will be sent, before the writer has the settings', async () => {
+    const { site, key } = await panelSite();
+    await site.app.addLocale('fr');
+    await saveMapping(site, key, { locales: ['en'] });
+    const entry = await site.publish();
+    await site.settled();
+    const { documentId } = entry;
+    const row = {
+      documentId,
+      locale: 'fr',
+      title: 'Marée',
+      slug: 'maree',
+      publishedAt: new Date(),
+    };
+    await site.query('createMany', { data: [row] });
+    await site.restart({ config: { publications: [] }, env: {} });
+
+    await saveMapping(site, key, {});
+    expect(await sidePanelOf(site, entry, { locale: 'fr' })).toMatchObject({ next: 'create' });
+  });
+
   it('previews an entry that has a record as left out by a new filter', async () => {
     const { site, key } = await panelSite();
     await site.recordOf(await site.publish({ membersOnly: true }));

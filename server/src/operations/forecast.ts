@@ -98,6 +98,7 @@ export async function forecast(
     answers.flatMap(({ subject, wanted }) => (wanted ? [] : subjectKey(subject))),
   );
   const stored = keyBy(states, slotKey);
+  const knownSubjects = new Set(states.map(subjectKey));
   const known = [...states, ...Object.values(findings).flatMap(({ wanted }) => wanted ?? [])];
   const slots =
     slot === undefined ? uniqBy(known, slotKey) : subjects.map((one) => ({ ...one, slot }));
@@ -114,7 +115,7 @@ export async function forecast(
     const isOffByPurge = after !== 'resync' && isPurged(configs[one.publication], contentType);
     const isLeftover = !isOffByPurge && !outletOf(context, one);
     const isLive = isPublished || after === 'publish';
-    const queue = queueOf(one, state);
+    const queue = queueOf(one, state, knownSubjects.has(subjectKey(one)));
     const facts: Facts = {
       stored: state,
       expected: finding ? expectation(asIfOwnedAsBefore(finding)) : 'nothing',
@@ -171,12 +172,12 @@ async function readQueue(
   subjects: Subject[],
   configs: Record<string, PublicationConfig>,
   after: ForecastOptions['after'],
-): Promise<(subject: Subject, state?: SyncState) => Facts['queue']> {
+): Promise<(subject: Subject, state: SyncState | undefined, isKnown: boolean) => Facts['queue']> {
   const { enableAutoSync, publications } = context.settings;
   if (after === 'resync') return () => 'bulk';
   if (after === 'publish') return () => (enableAutoSync ? 'direct' : undefined);
 
-  // The writer marks what a saved mapping affects a moment after the save.
+  // A moment after a save, the writer marks each entry of a changed mapping that has any state.
   const unapplied = publications.flatMap((publication) =>
     changedTypes(
       configs[publication.key]?.settings?.mappings ?? [],
@@ -185,14 +186,14 @@ async function readQueue(
   );
   const tasks = keyBy(await tasksFor(context.outbox, subjects), subjectKey);
 
-  return (subject, state) => {
+  return (subject, state, isKnown) => {
     const task = tasks[subjectKey(subject)];
     if (task?.markIds.length && !waitsForRun(task.pausedRun, state))
       return isBulk(task) ? 'bulk' : 'direct';
 
     const isAffected =
       after === 'save' ||
-      (!!state && unapplied.includes(`${subject.publication} ${entryOf(subject).contentType}`));
+      (isKnown && unapplied.includes(`${subject.publication} ${entryOf(subject).contentType}`));
     if (isAffected && !waitsForRun(task?.pausedRun ?? null, state)) return 'bulk';
     return task && 'paused';
   };
