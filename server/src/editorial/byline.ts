@@ -1,6 +1,5 @@
 // What a guest is called.
 
-import { isValidHandle } from '@atproto/syntax';
 import type { GuestAuthor } from '../../../shared/contracts/editorial';
 import { cutToFit, type TextLimit } from '../../../shared/text-limit';
 import { wellFormed } from '../content/nodes';
@@ -11,13 +10,8 @@ import type { Desk } from './desk';
 const NAME_LIMIT = { graphemes: 64, bytes: 640 };
 
 /** The handle that the DID claims, if that leads back to it. In an outage, the `known` one stands. */
-export async function handleOf({ strangers }: Desk, { identity }: GuestRepo, known: string | null) {
-  const handle = identity.handle?.toLowerCase();
-  if (!handle || !isValidHandle(handle)) return null;
-  return strangers.resolveHandle(handle).then(
-    (did) => (did === identity.did ? handle : null),
-    () => (known === handle ? known : null),
-  );
+export function handleOf({ strangers }: Desk, { identity }: GuestRepo, known: string | null) {
+  return strangers.verifyHandle(identity, known);
 }
 
 /** From their Bluesky profile, if they have one. */

@@ -1,12 +1,10 @@
 // One look at one collection of one followed repo.
 
-import { AtUri, isValidHandle } from '@atproto/syntax';
+import { AtUri } from '@atproto/syntax';
 import type { PullCounts } from '../../../shared/contracts/mappers';
 import { explainFailure } from '../lexicons/catalog';
 import { Lexicon } from '../mapping/lexicon';
 import { UnavailableError } from '../network/errors';
-import type { Whereabouts } from '../network/identity';
-import type { Strangers } from '../network/strangers';
 import type { PublishingContext } from '../publishing/context';
 import { strangersOf } from '../publishing/strangers';
 import type { MapperOutlet } from '../publishing/targets';
@@ -52,7 +50,7 @@ export async function readRepo(
   const revision = await repo.revision();
   const seen = revision ? `${mapper.mapping.fingerprint} ${revision}`.slice(0, 255) : null;
   const reading = { seen, hasCreated: false, isIncomplete: false, isUnsure: false };
-  const checkHandle = () => verifiedHandle(strangers, repo.identity, terms.handle);
+  const checkHandle = () => strangers.verifyHandle(repo.identity, terms.handle);
   if (seen && seen === terms.seen) {
     // A change of handle does not move the revision.
     const isSame = repo.identity.handle?.toLowerCase() === terms.handle;
@@ -82,18 +80,6 @@ export async function readRepo(
   }
   const isDone = !reading.isIncomplete && !reading.isUnsure;
   return { ...reading, seen: isDone ? seen : null, handle: await checkHandle() };
-}
-
-/** A DID document can claim any handle, so it counts only if it resolves to that DID. */
-async function verifiedHandle(strangers: Strangers, identity: Whereabouts, known: string | null) {
-  const claimed = identity.handle?.toLowerCase();
-  if (!claimed || !isValidHandle(claimed)) return null;
-  try {
-    return (await strangers.resolveHandle(claimed)) === identity.did ? claimed : null;
-  } catch {
-    // An outage says nothing against a handle that was verified before.
-    return claimed === known ? known : null;
-  }
 }
 
 async function ownershipOf(context: PublishingContext, { mapping }: MapperOutlet, did: string) {

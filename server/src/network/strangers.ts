@@ -1,10 +1,11 @@
+import { isValidHandle } from '@atproto/syntax';
 import { ReadError } from '../../../shared/client/network';
 import { createDownload, explainFetchFailure, type Download } from './download';
 import { UnavailableError, UnusableError, isNetworkError } from './errors';
 import { createGuardedFetch, type FetchLimits, type FetchPolicy } from './guarded-fetch';
 import { GuestRepo } from './guest-repo';
 import { resolveHandle } from './handles';
-import { IDENTITY_LIMITS, Identity } from './identity';
+import { IDENTITY_LIMITS, Identity, type Whereabouts } from './identity';
 
 export const MAX_GUEST_FILE_BYTES = 10_000_000;
 const FILE_LIMITS = { timeoutMs: 20_000, maxBytes: MAX_GUEST_FILE_BYTES };
@@ -31,6 +32,17 @@ export class Strangers {
       fetch: this.fetch(IDENTITY_LIMITS),
       pds: servers.ownPds,
     });
+  }
+
+  /** A DID document can claim any handle, so it counts only if it resolves to that DID. */
+  async verifyHandle(identity: Whereabouts, known: string | null): Promise<string | null> {
+    const claimed = identity.handle?.toLowerCase();
+    if (!claimed || !isValidHandle(claimed)) return null;
+    return this.resolveHandle(claimed).then(
+      (did) => (did === identity.did ? claimed : null),
+      // An outage says nothing against a handle that was verified before.
+      () => (claimed === known ? known : null),
+    );
   }
 
   /** Resolves the DID afresh each time, since an account may have moved. */
