@@ -13,6 +13,9 @@ import { openRepo, type PublicRecord, type PublicRepo } from './public-repo';
 import { isValidNsid } from './syntax';
 import { verifyPublication, wellKnownUrl } from './verify';
 
+/** An acceptance pins at most this many other records. */
+export const MAX_REFERENCES = 50;
+
 export interface GuestVerdict {
   /**
    * `accepted`: the publication has accepted this very version. `changed`: it accepted another.
@@ -65,11 +68,25 @@ export async function verifyGuestArticle(
   for await (const { uri: at, value } of listEditorialRecords(repo, record.uri, 'acceptance')) {
     if (!isObject(value.document) || value.document.uri !== document.uri) continue;
     const candidate = { uri: at, cid: toText(value.document.cid) };
-    if (candidate.cid === cid) return { status: 'accepted', ...linked, acceptance: candidate };
+    if (candidate.cid === cid && (await holdsVersions(author, value.references)))
+      return { status: 'accepted', ...linked, acceptance: candidate };
     // Records are listed newest first, so this keeps the latest acceptance.
     if (candidate.cid) acceptance ??= candidate;
   }
   return { status: acceptance ? 'changed' : 'claimed', ...linked, acceptance };
+}
+
+/** Whether the records that an acceptance pins, such as a gallery, are still as it names them. */
+async function holdsVersions(author: PublicRepo, references: unknown): Promise<boolean> {
+  const { computeFetchedCid } = await import('./cid');
+  const pins = Array.isArray(references) ? references.filter(isObject) : [];
+  if (pins.length > MAX_REFERENCES) return false;
+  for (const { uri, cid } of pins) {
+    const parts = parseAtUri(toText(uri));
+    const record = parts && (await author.record(parts.collection, parts.rkey));
+    if (!record || (await computeFetchedCid(record.value)) !== cid) return false;
+  }
+  return true;
 }
 
 /** Finds a publication by its AT-URI or its site's URL. It rejects if a server is unreachable. */
@@ -166,6 +183,12 @@ export function editorialLexicons(authority: string): [LexiconDocument, LexiconD
     ref: 'com.atproto.repo.strongRef',
     description: "A site.standard.document in its author's repo.",
   };
+  const references = {
+    type: 'array',
+    description:
+      "The accepted versions of the author's other records that hold parts of the document.",
+    items: { type: 'ref', ref: 'com.atproto.repo.strongRef' },
+  };
   const signatures = {
     type: 'array',
     description: 'Inline attestations, each over the CID of the rest of this record and its repo.',
@@ -179,7 +202,7 @@ export function editorialLexicons(authority: string): [LexiconDocument, LexiconD
     lexicon(
       'acceptance',
       'One exact version of a guest article belongs to the publication, whether or not its author is still a contributor.',
-      { document, signatures },
+      { document, references, signatures },
       ['document'],
     ),
   ];

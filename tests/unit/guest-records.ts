@@ -6,6 +6,7 @@ import { getTextBlobCids, readGuestBody } from '../../server/src/convert/content
 import { toSafeHtml } from '../../server/src/convert/content/guest/write';
 
 const ARTICLE_URL = 'https://journal.example/posts/tides';
+const AUTHOR = 'did:plc:aaaaaaaaaaaaaaaaaaaaaaaa';
 export const PHOTO = `bafkrei${'p'.repeat(52)}`;
 export const BODY = `bafkrei${'b'.repeat(52)}`;
 export const UNLISTED = `bafkrei${'u'.repeat(52)}`;
@@ -30,6 +31,25 @@ export const page = (...blocks) => ({
 });
 export const leaflet = (...blocks) => ({ $type: 'pub.leaflet.content', pages: [page(...blocks)] });
 
+export const prosemirror = (...content) => ({
+  $type: 'com.wss.content.rich-text',
+  doc: { type: 'doc', content },
+});
+export const blocknote = (...blocks) => ({ $type: 'org.blocknote.document#content', blocks });
+export const gutenberg = (...blocks) => ({ $type: 'blog.skypress.content.gutenberg', blocks });
+export const fables = (...blocks) => ({ $type: 'ca.justexe.fables.blocks', blocks });
+export const oxa = (...blocks) => ({ $type: 'pub.oxa.document.document', blocks });
+export const logue = (...items) => ({ $type: 'is.logue.content', items });
+
+/** The AT-URI of a record in the author's repo. The document itself has the key `tides`. */
+export const uriOf = (collection, rkey = 'tides') => `at://${AUTHOR}/${collection}/${rkey}`;
+/** A record that the document refers to, as it was fetched. */
+export const fetched = ($type, rkey, fields) => ({
+  uri: uriOf($type, rkey),
+  cid: `cid-of-${rkey}`,
+  value: { $type, ...fields },
+});
+
 /** Over the first place where `part` is in `text`. */
 export function facet(text, part, $type, more = {}) {
   const byteStart = Buffer.byteLength(text.slice(0, text.indexOf(part)));
@@ -38,14 +58,18 @@ export function facet(text, part, $type, more = {}) {
 }
 
 /** `stored` is what the blob that holds the body has in it. */
-export function read(content, { stored, textContent } = {}) {
+export function read(content, { stored, textContent, records = [] } = {}) {
   const record = { $type: 'site.standard.document', content, textContent };
-  const cids = stored === undefined ? [] : getTextBlobCids(record);
+  const cids =
+    stored === undefined
+      ? []
+      : [record, ...records.map(({ value }) => value ?? {})].flatMap(getTextBlobCids);
   const blobs = new Map(cids.map((cid) => [cid, Buffer.from(stored)]));
   const { tree, notes } = readGuestBody(record, {
     blobs,
     blobCids: new Set([PHOTO, BODY]),
     articleUrl: ARTICLE_URL,
+    references: { uri: uriOf(record.$type), records },
   });
   return { tree, notes: notes.map((note) => formatMessage(note)) };
 }

@@ -45,6 +45,8 @@ export interface ReviewedState {
   cid: string;
   decision: Submission['latest']['decision'];
   acceptedCid: string | null;
+  /** The `pinsHash` of the review. */
+  pinsHash?: string;
 }
 
 export interface Review {
@@ -61,4 +63,6 @@ export interface Review {
   diff: DiffPart[] | null;
   /** The signatures on the version `submission.cid`. */
   signatures: SignatureCheck[];
+  /** Identifies the versions of the other records that `article` was read from. */
+  pinsHash: string | null;
 }

@@ -45,6 +45,10 @@ export const editorial = {
     'The accepted version is neither in the archive nor in the repo of its author, so readers get none.',
   'editorial.articleUnreadable': 'The article cannot be read, because {cause}.',
   'editorial.imageNotShown': 'An image is not shown, because {cause}.',
+  'editorial.pinOutdated':
+    'The author has changed or deleted {uri}, which holds a part of the article. Readers still get the accepted version, shown here. To review the change, revoke the article, or ask the author to save it again.',
+  'editorial.pinsNotChecked':
+    'The other records that hold parts of the article could not be checked for changes, because {cause}.',
   'editorial.entryAtOtherPath':
     'Its entry is at {entryPath}, but other apps link to the path that the author gave, {path}. Ask the author to change it, or redirect it.',
   'editorial.pathTaken': 'The path {path} belongs to another article. Ask the author for another.',
@@ -64,6 +68,10 @@ export const editorial = {
 
   // Each of these is a clause that follows "because".
   'editorial.unproven': "the author's signed repo does not hold this version",
+  'editorial.referenceChanged':
+    'the author has changed a record that holds a part of it. Review it again',
+  'editorial.pinLost':
+    'the author has changed or deleted {uri}, which holds a part of it. Revoke the article to review it as it is now',
   'editorial.file.tooMany': 'the article has more than {max} files',
   'editorial.file.totalTooLarge': "the article's files are over {max} MB in all",
   'editorial.file.notImage': 'it is no JPEG, PNG, GIF, WebP or AVIF',

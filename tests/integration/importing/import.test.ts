@@ -45,6 +45,28 @@ function importInto(site, { car, ...options }) {
   );
 }
 
+it('reads a body that is in another record, from the repo or from the CAR file', async () => {
+  const { writer, site } = await movingIn();
+  async function write(rkey) {
+    const body = { $type: 'app.greengale.document', content: `The *${rkey}* tide.` };
+    const { uri } = (await writer.put(rkey, body)).data;
+    await writer.submit({ content: { $type: 'app.greengale.document#contentRef', uri } });
+  }
+  await write('spring');
+  const car = await carOf(writer);
+  await writer.delete('app.greengale.document', 'spring');
+  await importInto(site, { car });
+  await site.settled();
+  await write('neap');
+  await importInto(site, { site: OLD });
+
+  const entries = await site.articles.findMany({ status: 'published', sort: 'body' });
+  expect(entries.map(({ body }) => body.trim().replaceAll('_', '*'))).toEqual([
+    'The *neap* tide.',
+    'The *spring* tide.',
+  ]);
+});
+
 it("adopts the account's documents under their AT-URIs, once, and announces none", async () => {
   const { writer, site } = await movingIn();
   const record = { $type: PUBLICATION, name: 'Old', url: OLD };

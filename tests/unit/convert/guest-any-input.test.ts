@@ -4,7 +4,15 @@ import { toSafeHtml, toSafeMarkdown } from '../../../server/src/convert/content/
 import { ContentError } from '../../../server/src/convert/errors';
 import {
   blob,
+  blocknote,
   BODY,
+  fables,
+  fetched,
+  gutenberg,
+  logue,
+  oxa,
+  prosemirror,
+  uriOf,
   dangersIn,
   leaflet,
   lettersIn,
@@ -71,19 +79,21 @@ const facets = few(
 );
 
 const BLOCKS =
-  'text header heading blockquote code codeBlock orderedList bulletList table image website html other';
+  'text header heading blockquote code codeBlock orderedList bulletList table image website html other paragraph unorderedList gallery component';
 const blocksOf = (prefix) => {
   const block = (inner) =>
     fc.record(
       {
         $type: fc.constantFrom(...BLOCKS.split(' ').map((name) => prefix + name)),
         ...Object.fromEntries(
-          ['plaintext', 'src', 'title', 'alt', 'html', 'language'].map((name) => [
+          ['plaintext', 'text', 'src', 'title', 'alt', 'html', 'language'].map((name) => [
             name,
             mostly(text),
           ]),
         ),
         ...{ facets, level: junk, start: junk, checked: fc.boolean(), content: inner },
+        ref: mostly(fc.constant(uriOf('blog.pckt.gallery'))),
+        component: mostly(fc.constant(uriOf('app.offprint.component'))),
         image: mostly(fc.constant(blob(PHOTO))),
       },
       { requiredKeys: ['$type'] },
@@ -91,7 +101,67 @@ const blocksOf = (prefix) => {
   return fc.array(block(few(block(few(block(junk))))), { maxLength: 3 });
 };
 
+const NODES = `paragraph text link heading quote blockquote codeBlock code bulletList bulletListItem
+  checkListItem list table image embed footnote hardBreak customBlock html button other`.split(
+  /\s+/,
+);
+const style = fc.constantFrom('bold', 'italic', 'code', 'strike', 'link', 'subscript');
+const attributes = fc.record(
+  {
+    ...Object.fromEntries(
+      ['content', 'url', 'src', 'alt', 'title', 'caption', 'values', 'language'].map((name) => [
+        name,
+        mostly(text),
+      ]),
+    ),
+    ...{ level: junk, start: junk, colspan: junk },
+    snapshot: fc.record({ html: text }),
+    body: few(fc.record({ cells: few(fc.record({ content: text })) })),
+  },
+  { requiredKeys: [] },
+);
+/** One node has the fields of ProseMirror, BlockNote, Gutenberg and Fables at once. */
+const editorNode = (inner) =>
+  fc
+    .record({
+      type: fc.constantFrom(...NODES),
+      text: mostly(text),
+      href: mostly(text),
+      marks: few(fc.record({ type: style, href: text })),
+      styles: fc.dictionary(style, fc.boolean()),
+      attrs: mostly(attributes),
+      inner: fc.oneof({ arbitrary: inner, weight: 4 }, text),
+    })
+    .map(({ inner, ...node }) => ({
+      ...node,
+      ...{ name: `core/${node.type}`, props: node.attrs, attributes: node.attrs },
+      ...{ content: inner, children: inner, innerBlocks: inner },
+      tableContent: { rows: [{ cells: inner }] },
+    }));
+const textNode = fc.record({
+  type: fc.constant('text'),
+  text,
+  marks: few(fc.record({ type: style })),
+});
+const editorNodes = fc.array(editorNode(few(editorNode(few(textNode)))), { maxLength: 3 });
+
+const referenced = fc.tuple(
+  fc
+    .record({ title: mostly(text), images: few(attributes) })
+    .map((fields) => fetched('blog.pckt.gallery', 'tides', fields)),
+  mostly(text).map((plaintext) => {
+    const itself = {
+      $type: 'app.offprint.block.component',
+      component: uriOf('app.offprint.component'),
+    };
+    const content = offprint({ $type: 'app.offprint.block.text', plaintext }, itself);
+    return fetched('app.offprint.component', 'tides', { content });
+  }),
+  mostly(text).map((content) => fetched('app.greengale.document', 'tides', { content })),
+);
+
 const records = fc.record({
+  records: referenced,
   textContent: mostly(text),
   stored: fc.oneof(text, fc.json()),
   content: fc.oneof(
@@ -105,6 +175,15 @@ const records = fc.record({
     blocksOf('pub.leaflet.blocks.').map((blocks) => leaflet(...blocks)),
     blocksOf('blog.pckt.block.').map((blocks) => pckt(...blocks)),
     blocksOf('app.offprint.block.').map((blocks) => offprint(...blocks)),
+    blocksOf('is.logue.block.').map((blocks) => logue(...blocks)),
+    blocksOf('pub.oxa.blocks.defs#').map((blocks) => oxa(...blocks)),
+    ...[prosemirror, blocknote, gutenberg, fables].map((format) =>
+      editorNodes.map((nodes) => format(...nodes)),
+    ),
+    fc.constant({
+      $type: 'app.greengale.document#contentRef',
+      uri: uriOf('app.greengale.document'),
+    }),
   ),
 });
 

@@ -145,6 +145,12 @@ describe('textContent', () => {
     expect(read(content, { textContent, stored }).notes).toEqual(notes);
   });
 
+  it('has a paragraph for each line if it has no blank line', () => {
+    expect(shown(undefined, { textContent: 'One.\nTwo.\r\nThree.\n\n' })).toBe(
+      '<p>One.</p><p>Two.</p><p>Three.</p>',
+    );
+  });
+
   it('says so when there is no text at all', () => {
     expect(read(undefined)).toEqual({
       tree: { type: 'root', children: [] },

@@ -186,7 +186,12 @@ function DecisionButtons({ review, isStale }: { review: Review; isStale: boolean
   const [send, { isLoading, originalArgs }] = useDecide();
   const { submission, article, obstacles: blockers } = review;
   const { publication, uri, cid, status, latest, acceptedCid, entry } = submission;
-  const shown = { cid, decision: latest.decision, acceptedCid };
+  const shown = {
+    cid,
+    decision: latest.decision,
+    acceptedCid,
+    pinsHash: review.pinsHash ?? undefined,
+  };
   const isPossible = {
     accept: !!article && blockers.length === 0,
     reject: latest.decision !== 'rejected',

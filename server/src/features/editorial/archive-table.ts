@@ -1,4 +1,5 @@
 import type { GuestDocument } from '../../../../shared/contracts/editorial';
+import type { ReferencedRecord } from '../../convert/content/guest/references';
 import type { Database } from '../../strapi/database';
 import { column, defineTable, encodeRow, type RowOf } from '../../strapi/table';
 
@@ -28,7 +29,7 @@ export const ARCHIVED_FILES_TABLE = defineTable({
   columns: {
     submission: column.shortString(),
     cid: column.string(),
-    /** A blob's CID, or the hash of an image's URL. */
+    /** A blob's CID, the hash of an image's URL, or `PINS_FILE`. */
     name: column.string(),
     /** The MIME type is detected from the bytes. It is null unless they are a safe image. */
     type: column.shortString().nullable(),
@@ -45,7 +46,10 @@ export const ARCHIVED_FILES_TABLE = defineTable({
   unique: { name: ['submission', 'cid', 'name'] },
 });
 
-type ArchiveRow = RowOf<typeof ARCHIVES_TABLE>;
+/** This file of a version holds the records that it refers to, as JSON. See `pins.ts`. */
+const PINS_FILE = 'pinned-records';
+
+export type ArchiveRow = RowOf<typeof ARCHIVES_TABLE>;
 type FileRow = RowOf<typeof ARCHIVED_FILES_TABLE>;
 
 /** Identifies one version of one submission. */
@@ -80,7 +84,7 @@ export class ArchiveTable {
 
   listFiles(version: VersionKey): Promise<ArchivedFile[]> {
     return this.db.select<ArchivedFile>(ARCHIVED_FILES_TABLE, (query) =>
-      query.select('name', 'type', 'size').where(version),
+      query.select('name', 'type', 'size').where(version).whereNot({ name: PINS_FILE }),
     );
   }
 
@@ -99,6 +103,21 @@ export class ArchiveTable {
       const insert = query.insert(row).onConflict(['submission', 'cid', 'name']);
       return bytes ? insert.merge() : insert.ignore();
     });
+  }
+
+  async readPins(version: VersionKey): Promise<ReferencedRecord[]> {
+    const bytes = await this.readFile(version, PINS_FILE);
+    return bytes ? (JSON.parse(bytes.toString()) as ReferencedRecord[]) : [];
+  }
+
+  async savePins(version: VersionKey, records: ReferencedRecord[]): Promise<void> {
+    const bytes = Buffer.from(JSON.stringify(records));
+    await this.saveFile(version, { name: PINS_FILE, type: null, size: bytes.length }, bytes);
+  }
+
+  /** Deletes a version's files, and its pins with them. */
+  async deleteFiles(version: VersionKey): Promise<void> {
+    await this.db.run(ARCHIVED_FILES_TABLE, (query) => query.where(version).delete());
   }
 
   /** Deletes every version of a submission, with its files, except those of `keptCids`. */

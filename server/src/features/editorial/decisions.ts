@@ -16,11 +16,12 @@ import {
   notFound,
   explainRemoteError,
 } from '../../core/errors';
-import { toVersionKey } from './archive-table';
+import { toVersionKey, type ArchiveRow } from './archive-table';
 import { syncEntry } from './entries';
 import { isContributor, type Guest, type GuestKey } from './guest-table';
 import { parseSubmission, toArchivedArticle, type ParsedSubmission } from './parse-submission';
 import { findPathBlocker } from './paths';
+import { hashPins, pinForAcceptance } from './pins';
 import { isOurSite, type PublicationContext } from './publication-context';
 import { findAuthority } from './records';
 import { getDecision, type SubmissionRow } from './submission-table';
@@ -42,7 +43,7 @@ export async function accept(
   cid: string,
   reviewed?: ReviewedState,
 ): Promise<SubmissionRow> {
-  const { core, publication, guests, submissions } = context;
+  const { core, publication, guests, submissions, archives } = context;
   const known = await submissions.find(publication.key, address.uri);
   const before = reviewed ?? {
     decision: known ? getDecision(known, cid) : null,
@@ -59,11 +60,21 @@ export async function accept(
   if (row.reason) throw blocked(msg('editorial.cannotAccept', { reason: row.reason }));
   if (row.acceptedCid === cid && row.liveDate !== null) return syncEntry(context, row);
 
-  const archiving = archiveVersion(context, row, cid, repo);
-  const parsed = await explainRemoteError(msg('editorial.notAccepted'), archiving);
+  const preparing = prepareArchive(context, row, cid, repo, reviewed?.pinsHash);
+  const { parsed, archive, pinsHash } = await explainRemoteError(
+    msg('editorial.notAccepted'),
+    preparing,
+  );
   throwIfBlocked(await findPathBlocker(context, row, parsed));
 
-  const accepted = await changeSubmission(context, row, (current) => {
+  async function saveArchive() {
+    // Another editor's review may have replaced the pins while the files were being fetched.
+    if (hashPins(await archives.readPins(toVersionKey(row, cid))) !== pinsHash)
+      throw blocked(msg('editorial.changedByAuthor'));
+    await archives.save(archive);
+  }
+
+  const getChanges = (current: SubmissionRow) => {
     if (current.cid !== cid) throw blocked(msg('editorial.changedByAuthor'));
     const isAccepted = current.acceptedCid === cid;
     const isDecidedSince =
@@ -76,11 +87,14 @@ export async function accept(
       rejectedCid: null,
       ...toLiveColumns(parsed, acceptedAt),
     };
-  }).catch(async (error: unknown) => {
-    // A unique index refuses the second of two articles that take one path at the same moment.
-    throwIfBlocked(await findPathBlocker(context, row, parsed));
-    throw error;
-  });
+  };
+  const accepted = await changeSubmission(context, row, getChanges, saveArchive).catch(
+    async (error: unknown) => {
+      // A unique index refuses the second of two articles that take one path at the same moment.
+      throwIfBlocked(await findPathBlocker(context, row, parsed));
+      throw error;
+    },
+  );
   return syncEntry(context, accepted);
 }
 
@@ -137,7 +151,8 @@ export async function restoreAccepted(
   const { uri, cid, acceptedCid, acceptedAt } = row;
   if (!cid || cid !== acceptedCid || !acceptedAt || row.liveDate !== null) return undefined;
   try {
-    const parsed = await archiveVersion(context, row, cid, repo);
+    const { parsed, archive } = await prepareArchive(context, row, cid, repo);
+    await context.archives.save(archive);
     const blocker = await findPathBlocker(context, row, parsed);
     if (blocker) return msg('editorial.restoreBlocked', { title: parsed.title, blocker });
     await changeSubmission(context, row, (current) =>
@@ -198,28 +213,42 @@ async function fetchLatestVersion(context: PublicationContext, address: Submissi
   return { repo, row: await saveVersion(context, row, record, startedAt) };
 }
 
-/** Stores the record, its files, and the proof that the author has signed a repo that holds it. */
-async function archiveVersion(
+/**
+ * Stores a version's files and pins. Returns the rest of its archive for the caller to store, with
+ * the proof that the author has signed a repo that holds the record.
+ */
+async function prepareArchive(
   context: PublicationContext,
   row: SubmissionRow,
   cid: string,
   repo: UntrustedRepo,
+  shownHash?: string,
 ) {
-  const { guests, submissions, archives } = context;
+  const { guests, submissions } = context;
   const record = await submissions.readRecord(row);
   const proof = record && (await repo.prove(DOCUMENT, new AtUri(row.uri).rkey, cid));
   if (!proof) throw new UnusableError(msg('editorial.unproven'));
 
   const version = toVersionKey(row, cid);
-  const parsed = await parseSubmission(context, version, record, { openRepo: () => repo });
-  await archives.save({
+  const pins = await pinForAcceptance(
+    context,
+    row,
+    { key: version, json: record },
+    repo,
+    shownHash,
+  );
+  const references = { uri: row.uri, records: pins };
+  const parsed = await parseSubmission(context, version, record, references, {
+    openRepo: () => repo,
+  });
+  const archive: ArchiveRow = {
     ...version,
     record,
     proof: Buffer.from(proof).toString('base64'),
     signingKey: repo.identity.signingKey,
     article: toArchivedArticle(parsed, (await guests.find(row))?.displayName ?? null),
-  });
-  return parsed;
+  };
+  return { parsed, archive, pinsHash: hashPins(pins) };
 }
 
 /** The date is capped, because one in the future would keep an article at the top of the list. */

@@ -101,7 +101,7 @@ export async function predictEntryPath(
     documentId: row ? getEntryId(row) : '',
     locale: await context.core.entries.writer.localeFor(mapping.model, row?.entryLocale ?? locale),
   };
-  const options = { firstLiveAt: article.publishedAt, publicationUrl: context.publication.url };
+  const options = { firstLiveAt: article.publishedAt, publication: context.publication };
   const { path } = getAddress(entry as Entry, mapping, options);
   return path === undefined ? null : canonicalPath(path);
 }
@@ -152,7 +152,8 @@ async function writeEntry(
   }
   const version = toVersionKey(row, cid);
   const record = (await archives.read(version, 'record')) ?? '';
-  const parsed = await parseSubmission(context, version, record);
+  const references = { uri: row.uri, records: await archives.readPins(version) };
+  const parsed = await parseSubmission(context, version, record, references);
 
   const images = await uploadImages(core.assets.library, mapping, parsed);
   const author = toAuthor(row.did, await guests.find(row));

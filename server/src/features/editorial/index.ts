@@ -19,6 +19,7 @@ import { finishSignIn, getPageUrl, submissionPageRoutes } from './submission-pag
 import { SUBMISSIONS_TABLE } from './submission-table';
 
 export { fetchDisplayName } from './contributors';
+export { fetchReferences, type ReferenceSource } from './fetch-references';
 export {
   parseSubmission,
   uploadImages,

@@ -15,7 +15,11 @@ import {
   type PublicRepoClient,
   type UntrustedRepo,
 } from '../../atproto/public-repo-client';
-import { getTextBlobCids, readGuestBody } from '../../convert/content/guest/read';
+import {
+  getTextBlobCids,
+  readGuestBody,
+  type DocumentReferences,
+} from '../../convert/content/guest/read';
 import { BLOB_SCHEME } from '../../convert/content/guest/urls';
 import {
   listImageUrls,
@@ -75,18 +79,23 @@ interface FetchOptions {
   allowsMissingImages?: boolean;
 }
 
-/** `json` must have passed `validateSubmission`. Rejects if one of its blobs cannot be fetched. */
+/**
+ * `json` must have passed `validateSubmission`. No record is fetched here, so the article has only
+ * the parts that are in `references`. Rejects if a blob of one of the records cannot be fetched.
+ */
 export async function parseSubmission(
   context: ParseContext,
   version: VersionKey,
   json: string,
+  references: DocumentReferences,
   options: FetchOptions = {},
 ): Promise<ParsedSubmission> {
   const record = JSON.parse(json) as SiteStandardDocument.Main & Record<string, unknown>;
   const stored = await context.archives.listFiles(version);
   const files = new SubmissionFiles(context, version, options, stored);
-  const blobCids = new Set(findBlobCids(record));
-  const textCids = getTextBlobCids(record).filter((cid) => blobCids.has(cid));
+  const records = [record, ...compact(map(references.records, 'value'))];
+  const blobCids = new Set(findBlobCids(records));
+  const textCids = uniq(records.flatMap(getTextBlobCids)).filter((cid) => blobCids.has(cid));
   const requiredCids = options.allowsMissingImages ? textCids : [...blobCids];
   await fetchEach(requiredCids, (cid) => files.fetchRequired(BLOB_SCHEME + cid));
 
@@ -94,7 +103,7 @@ export async function parseSubmission(
   for (const cid of textCids) blobs.set(cid, await files.read(BLOB_SCHEME + cid));
   const path = readDocumentPath(record);
   const articleUrl = context.publication.url + (path ?? '/');
-  const { tree, notes } = readGuestBody(record, { blobs, blobCids, articleUrl });
+  const { tree, notes } = readGuestBody(record, { blobs, blobCids, articleUrl, references });
 
   const [cover] = findBlobCids(record.coverImage).map((cid) => BLOB_SCHEME + cid);
   const images = uniq(compact([cover, ...listImageUrls(tree)]));
@@ -235,10 +244,10 @@ function toTags(texts: unknown[] = []): string[] {
   return uniq(texts.flatMap((text) => toSingleLine(text, TAG_LIMIT) ?? []));
 }
 
-/** Fetches a few files at a time. */
-export async function fetchEach<Result>(
-  items: string[],
-  fetchOne: (item: string) => Promise<Result>,
+/** Fetches a few files or records at a time. */
+export async function fetchEach<Item, Result>(
+  items: Item[],
+  fetchOne: (item: Item) => Promise<Result>,
 ) {
   const results: Result[] = [];
   for (const batch of chunk(items, PARALLEL_FETCHES))

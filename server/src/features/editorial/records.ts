@@ -11,11 +11,13 @@ import type { Core } from '../../core/core';
 import type { Subject } from '../../core/sync/subject';
 import type { GuestKey } from './guest-table';
 import type { SubmissionRow } from './submission-table';
+import { LIMITS } from './validate-submission';
 
 export const EDITORIAL_KINDS: EditorialKind[] = ['contributor', 'acceptance'];
 export const CID_PATTERN = /^\w{1,128}$/;
 
 const datetime = z.string().refine(isValidDatetime);
+const cid = z.string().regex(CID_PATTERN);
 
 export const contributorRecord = z.object({
   subject: z.string().refine(isStorableDid),
@@ -25,7 +27,11 @@ export const contributorRecord = z.object({
 });
 
 export const acceptanceRecord = z.object({
-  document: z.object({ uri: z.string().refine(isDocumentUri), cid: z.string().regex(CID_PATTERN) }),
+  document: z.object({ uri: z.string().refine(isDocumentUri), cid }),
+  references: z
+    .array(z.object({ uri: z.string().refine(isRecordUri), cid }))
+    .max(LIMITS.references)
+    .optional(),
   createdAt: datetime,
 });
 
@@ -56,6 +62,11 @@ export async function pinAuthority(
 ) {
   const { configs } = scopes;
   if (!(await configs.find(key))?.authority) await configs.update(key, { authority });
+}
+
+function isRecordUri(uri: string): boolean {
+  const parts = parseAtUri(uri);
+  return !!parts && makeAtUri(parts) === uri;
 }
 
 function isDocumentUri(uri: string): boolean {

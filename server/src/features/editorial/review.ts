@@ -15,11 +15,12 @@ import { IDENTITY_LIMITS, IdentityResolver } from '../../atproto/identity';
 import { getSignatures } from '../../atproto/signatures/signer';
 import { unchecked, verifySignatures } from '../../atproto/signatures/verify';
 import { listImageUrls, replaceImageUrls } from '../../convert/content/guest/write';
+import type { ReferencedRecord } from '../../convert/content/guest/references';
 import { encodeThumbnail } from '../../convert/images';
 import type { JsonRecord } from '../../convert/mapping/record';
 import type { Core } from '../../core/core';
 import { describeRemoteError } from '../../core/errors';
-import { toVersionKey, type ArchivedArticle, type VersionKey } from './archive-table';
+import { toVersionKey, type ArchivedArticle } from './archive-table';
 import { findAuthorBlocker } from './decisions';
 import { predictEntryPath } from './entries';
 import { describeSubmission } from './inbox';
@@ -30,18 +31,19 @@ import {
   type ParsedSubmission,
 } from './parse-submission';
 import { findPathBlocker } from './paths';
+import { hashPins, listOutdatedPins, pinForReview, type StoredVersion } from './pins';
 import { withDeadline, type PublicationContext } from './publication-context';
 import type { SubmissionRow } from './submission-table';
 
 const DEADLINE_MS = 45_000;
+/** An accepted version is shown from the archive, so its review does not wait long for the PDS. */
+const PIN_CHECK_MS = 5_000;
 /** Each signature can cost a request to a server that the guest chose. */
 const MAX_SIGNATURES = 5;
 /** A diff takes time by the square of the difference, and the guest chooses how large that is. */
 const DIFF_OPTIONS = { timeout: 300 };
 
-interface StoredVersion {
-  key: VersionKey;
-  json: string;
+interface ReviewedVersion extends StoredVersion {
   isArchived: boolean;
 }
 
@@ -62,7 +64,7 @@ export async function getReview(context: PublicationContext, row: SubmissionRow)
   ]);
   const version = row.reason ? undefined : await loadVersion(context, row, submission.cid);
   const signatures = version ? await checkSignatures(core, version.json, row.did) : [];
-  const parsed =
+  const read =
     version &&
     (await parseVersion(context, row, version).catch((error: unknown) => {
       blockers.unshift(msg('editorial.articleUnreadable', { cause: describeRemoteError(error) }));
@@ -70,10 +72,12 @@ export async function getReview(context: PublicationContext, row: SubmissionRow)
 
   let article: ArticleView | null = null;
   let diff: Review['diff'] = null;
-  if (parsed) {
+  if (read) {
+    const { parsed, pins } = read;
     const latest = toArchivedArticle(parsed, submission.author.displayName);
     article = await toArticleView(parsed, publication.url, latest.readingTime);
     notes.push(...parsed.notes, ...(await warnOfOtherPath(context, row, parsed)));
+    if (cid === acceptedCid) notes.push(...(await warnOfOutdatedPins(context, row, pins)));
     if (isUnaccepted) blockers.push(...compact([await findPathBlocker(context, row, parsed)]));
     if (isUnaccepted && accepted) diff = diffArticles(accepted, latest);
   }
@@ -85,6 +89,7 @@ export async function getReview(context: PublicationContext, row: SubmissionRow)
     obstacles: blockers.map((blocker) => formatMessage(blocker)),
     diff,
     signatures,
+    pinsHash: read ? hashPins(read.pins) : null,
   };
 }
 
@@ -92,20 +97,47 @@ async function loadVersion(
   { submissions, archives }: PublicationContext,
   row: SubmissionRow,
   cid: string,
-): Promise<StoredVersion | undefined> {
+): Promise<ReviewedVersion | undefined> {
   const key = toVersionKey(row, cid);
   const archived = cid === row.acceptedCid && (await archives.read(key, 'record'));
   const json = archived || (await submissions.readRecord(row));
   return json ? { key, json, isArchived: !!archived } : undefined;
 }
 
-function parseVersion(context: PublicationContext, row: SubmissionRow, version: StoredVersion) {
+async function parseVersion(
+  context: PublicationContext,
+  row: SubmissionRow,
+  version: ReviewedVersion,
+) {
   const { key, json, isArchived } = version;
-  if (isArchived) return parseSubmission(context, key, json);
-  return withDeadline(context, DEADLINE_MS, (timed) => {
-    const openRepo = once(() => timed.publicRepos.open(row.did));
-    return parseSubmission(timed, key, json, { openRepo, retriesFailed: true });
+  const { uri, did } = row;
+  if (isArchived) {
+    const pins = await context.archives.readPins(key);
+    return { pins, parsed: await parseSubmission(context, key, json, { uri, records: pins }) };
+  }
+  return withDeadline(context, DEADLINE_MS, async (timed) => {
+    const openRepo = once(() => timed.publicRepos.open(did));
+    const pins = await pinForReview(timed, row, version, openRepo);
+    const options = { openRepo, retriesFailed: true };
+    return {
+      pins,
+      parsed: await parseSubmission(timed, key, json, { uri, records: pins }, options),
+    };
   });
+}
+
+async function warnOfOutdatedPins(
+  context: PublicationContext,
+  { did }: SubmissionRow,
+  pins: ReferencedRecord[],
+) {
+  if (!pins.some(({ cid }) => cid)) return [];
+  return withDeadline(context, PIN_CHECK_MS, async ({ publicRepos }) => {
+    const uris = await listOutdatedPins(await publicRepos.open(did), pins);
+    return uris.map((uri) => msg('editorial.pinOutdated', { uri }));
+  }).catch((error: unknown) => [
+    msg('editorial.pinsNotChecked', { cause: describeRemoteError(error) }),
+  ]);
 }
 
 /** Images become thumbnails, so the panel loads no guest's file and asks no guest's server. */

@@ -18,6 +18,7 @@ const decisionInput = options.extend({
       cid: identifyingText,
       decision: z.enum(['accepted', 'rejected', 'changes-requested']).nullable(),
       acceptedCid: identifyingText.nullable(),
+      pinsHash: identifyingText.optional(),
     })
     .optional(),
 });

@@ -25,6 +25,7 @@ import {
   type Wanted,
 } from '../../core/sync/source';
 import { subjectKey, type Subject } from '../../core/sync/subject';
+import { ArchiveTable, toVersionKey } from './archive-table';
 import { relinkEntry } from './entries';
 import { GuestTable } from './guest-table';
 import {
@@ -113,9 +114,15 @@ export class EditorialSource implements RecordSource {
 
     const row = await new SubmissionTable(db).findBy({ publication, key: subject });
     if (!row?.acceptedCid || !row.acceptedAt) return undefined;
+    const pins = await new ArchiveTable(db).readPins(toVersionKey(row, row.acceptedCid));
+    const references = pins.flatMap(({ uri, cid }) => (cid ? { uri, cid } : []));
     return {
       label: `The acceptance of ${row.uri}`,
-      fields: { document: { uri: row.uri, cid: row.acceptedCid }, createdAt: row.acceptedAt },
+      fields: {
+        document: { uri: row.uri, cid: row.acceptedCid },
+        ...(references.length > 0 && { references }),
+        createdAt: row.acceptedAt,
+      },
     };
   }
 
@@ -133,7 +140,7 @@ export class EditorialSource implements RecordSource {
     const collection = state?.collection ?? editorialCollection(authority, name);
     const location = await core.scopes.locateNow(publication);
     const value = { $type: collection, publication: location?.uri, ...fields };
-    const optional = name === 'contributor' ? ['expiresAt'] : [];
+    const optional = name === 'contributor' ? ['expiresAt'] : ['references'];
     const signer = name === 'acceptance' ? core.settings.signer : undefined;
     const record = { value, owned: uniq([...Object.keys(value), ...optional]), signer };
     return singleRecord(subject, { collection, label, record, createdAt: fields.createdAt });
@@ -214,6 +221,11 @@ async function recoverAcceptance(core: Core, { publication, value }: UnknownReco
   const submissions = new SubmissionTable(core.db);
   const row = await submissions.ensure(key, uri);
   if (!row.acceptedCid && row.rejectedCid !== cid) {
+    // Only the records that the acceptance names may be shown, whatever a review has pinned since.
+    const archives = new ArchiveTable(core.db);
+    const version = toVersionKey(row, cid);
+    await archives.deleteFiles(version);
+    if (data.references) await archives.savePins(version, data.references);
     const entry = await relinkEntry(core, row, cid);
     const changes = { acceptedCid: cid, acceptedAt: data.createdAt, ...entry };
     await submissions.change(row, (current) => ({ ...changes, cid: current.cid ?? cid }));

@@ -1,4 +1,5 @@
 import sum from 'lodash/sum';
+import { MAX_REFERENCES } from '../../../../shared/client/editorial';
 import type { PublicRecord } from '../../../../shared/client/public-repo';
 import { DOCUMENT } from '../../../../shared/collections';
 import { msg, verbatim, type Message } from '../../../../shared/messages/message';
@@ -24,6 +25,9 @@ export const LIMITS = {
   files: 100,
   fileBytes: MAX_PUBLIC_FILE_BYTES,
   totalBytes: 100 * MB,
+  /** These count the other records that hold parts of an article. */
+  references: MAX_REFERENCES,
+  referenceBytes: 5 * MB,
   /** This counts one contributor's pending and invalid submissions to one publication. */
   openSubmissions: 250,
 };

@@ -3,7 +3,7 @@
 import type { PublicRecord } from '../../../../shared/client/public-repo';
 import { formatMessage } from '../../../../shared/messages/format';
 import { Priority } from '../../core/sync/subject';
-import { addSiteChanges } from '../documents';
+import { addSiteChanges, takePath } from '../documents';
 import { isEntryOutdated, listEntryPaths } from './entries';
 import { isOurSite, type PublicationContext } from './publication-context';
 import { acceptanceSubject } from './records';
@@ -20,15 +20,18 @@ export const NOT_LIVE = { liveDate: null, livePath: null };
 /**
  * Every new version and every decision goes through here. The same transaction marks the acceptance
  * record, drops the archived versions that are no longer needed, and queues the site's webhook.
+ * `onChanged` runs in it too, and undoes the change if it rejects.
  */
 export async function changeSubmission(
   context: PublicationContext,
   row: SubmissionRow,
   getChanges: (current: SubmissionRow) => SubmissionChanges | undefined,
+  onChanged?: () => Promise<void>,
 ): Promise<SubmissionRow> {
   const { core, submissions, archives } = context;
   let needsEvent = false;
   const changed = await submissions.change(row, getChanges, async (after, before) => {
+    await onChanged?.();
     const hasNewAcceptance = after.acceptedCid !== before.acceptedCid;
     const hasNewVersion = after.cid !== before.cid;
     if (hasNewAcceptance)
@@ -88,6 +91,7 @@ async function queueSiteChange(
 ) {
   if (getLiveCid(before) === getLiveCid(after) && before.livePath === after.livePath) return;
   const livePaths = [before, after].flatMap(({ livePath }) => livePath ?? []);
+  if (after.livePath) await takePath(context.core, after.publication, after.livePath);
   await addSiteChanges(context.core, [
     {
       publication: after.publication,

@@ -38,6 +38,7 @@ import {
   type DocumentBinding,
 } from '../documents';
 import {
+  fetchReferences,
   parseSubmission,
   toSingleLine,
   uploadImages,
@@ -138,10 +139,12 @@ async function importValid(
 
   let parsed: ParsedSubmission;
   try {
+    const records = await fetchReferences(document, () => source.references);
     parsed = await parseSubmission(
       { publication: { url: context.siteUrl }, publicRepos, archives: createMemoryStore() },
       { submission: '', cid },
       json,
+      { uri, records },
       // A CAR file may be all that is left of a document, whose blobs are then gone.
       { openRepo: () => source.repo, allowsMissingImages: source.isFile && !current },
     );

@@ -1,7 +1,8 @@
 // Reads the documents to import from a repo or a CAR file, and picks those of one site.
 
-import { isValidDid } from '@atproto/syntax';
+import { AtUri, isValidDid } from '@atproto/syntax';
 import countBy from 'lodash/countBy';
+import memoize from 'lodash/memoize';
 import { makeAtUri, parseAtUri } from '../../../../shared/client/identifiers';
 import type { PublicRecord } from '../../../../shared/client/public-repo';
 import { DOCUMENT, PUBLICATION } from '../../../../shared/collections';
@@ -16,6 +17,7 @@ import {
 import { UnusableError } from '../../convert/errors';
 import { badRequest, blocked } from '../../core/errors';
 import { siteTag } from '../documents';
+import type { ReferenceSource } from '../editorial';
 
 /** The input is a handle or a DID, or the bytes of a CAR file. */
 export type ImportInput = { actor: string } | { file: string; bytes: Uint8Array };
@@ -24,6 +26,8 @@ export interface SourceRepo {
   /** A CAR file has no blobs, so they come from the live repo in either case. */
   repo: UntrustedRepo;
   isFile: boolean;
+  /** The records that hold parts of a document come from the same place as the document. */
+  references: ReferenceSource;
   documents: PublicRecord[];
   publications: PublicRecord[];
 }
@@ -101,7 +105,7 @@ async function readRepo(publicRepos: PublicRepoClient, actor: string): Promise<S
     return records;
   };
   const [documents, publications] = await Promise.all([readAll(DOCUMENT), readAll(PUBLICATION)]);
-  return { repo, isFile: false, documents, publications };
+  return { repo, isFile: false, references: repo, documents, publications };
 }
 
 async function readCar(publicRepos: PublicRepoClient, bytes: Uint8Array): Promise<SourceRepo> {
@@ -112,7 +116,16 @@ async function readCar(publicRepos: PublicRepoClient, bytes: Uint8Array): Promis
     throw new UnusableError(msg('importing.wrongSignature', { did: repo.did }));
   }
   const [documents, publications] = [car.records(DOCUMENT), car.records(PUBLICATION)];
-  return { repo, isFile: true, documents, publications };
+  const listByKey = memoize(
+    (collection: string) =>
+      new Map(car.records(collection).map((record) => [new AtUri(record.uri).rkey, record])),
+  );
+  const references: ReferenceSource = {
+    identity: repo.identity,
+    record: (collection, rkey) => Promise.resolve(listByKey(collection).get(rkey)),
+    blob: (cid) => repo.blob(cid),
+  };
+  return { repo, isFile: true, references, documents, publications };
 }
 
 function toUrl(site: unknown): string | undefined {

@@ -1,12 +1,20 @@
-// Reads the content formats of Leaflet, pckt and Offprint. They name their block types differently,
-// but most blocks have the same fields, so the three formats share most of their readers.
+// Reads the formats whose blocks have plain text and facets, such as Leaflet's, pckt's and
+// Offprint's. They name their block types differently, but most blocks have the same fields, so the
+// formats share most of their readers.
 
 import sortBy from 'lodash/sortBy';
-import type { BlockContent, Heading, List, ListItem, TableCell, TableRow } from 'mdast';
-import { codeBlock, footnoteList, paragraph } from '../nodes';
-import { BlockReader, imageBlock, linkBlock, type ReadBlock } from './block-reader';
+import type { BlockContent, List, ListItem, Paragraph, TableCell, TableRow } from 'mdast';
+import { codeBlock, footnoteList, groupAdjacent, paragraph } from '../nodes';
+import {
+  BlockReader,
+  getBlockList,
+  headingBlock,
+  imageBlock,
+  linkBlock,
+  type ReadBlock,
+  type ReadContext,
+} from './block-reader';
 import { toProfileUrl } from './facets';
-import { readHtml } from './html';
 import { getInteger, getObject, getObjects, getString, getType, type JsonObject } from './json';
 import type { NoteName, GuestNotes } from './notes';
 
@@ -20,6 +28,7 @@ const LEAFLET_BLOCKS: Record<string, ReadBlock> = {
   code: readCode,
   math: readFormula,
   horizontalRule: readRule,
+  separator: readRule,
   unorderedList: listReader({ ordered: false }),
   orderedList: listReader({ ordered: true }),
   image: ({ image, alt }) => imageBlock(image, alt),
@@ -50,13 +59,14 @@ const PCKT_BLOCKS: Record<string, ReadBlock> = {
   orderedList: listReader({ ordered: true }),
   taskList: listReader({ ordered: false }),
   table: readTable,
-  image: ({ attrs }) => imageBlock(getObject(attrs).blob, getObject(attrs).alt, getObject(attrs)),
+  image: ({ attrs }) => readPcktImage(getObject(attrs)),
   website: readCard,
   iframe: readEmbed,
   blueskyEmbed: readBlueskyPost,
   mention: ({ did, handle }) =>
     linkBlock(toProfileUrl(did), `@${getString(handle) || getString(did)}`),
-  gallery: skipWithNote('otherRecord'),
+  gallery: referenceReader(readPcktGallery),
+  noteEmbed: referenceReader(readQuote),
   // A break between blocks adds nothing, since each block starts a new line.
   hardBreak: () => [],
 };
@@ -80,10 +90,45 @@ const OFFPRINT_BLOCKS: Record<string, ReadBlock> = {
   button: readCard,
   webEmbed: readEmbed,
   blueskyPost: readBlueskyPost,
+  component: referenceReader(({ content }, reader) =>
+    reader.blocks(getBlockList(getObject(content), 'items', 'blob', reader.context)),
+  ),
 };
 
-export function readLeaflet(pages: unknown, notes: GuestNotes): BlockContent[] {
-  const reader = new BlockReader('pub.leaflet.blocks.', LEAFLET_BLOCKS, notes);
+/** Afterword and Logue have the same blocks, each under its own prefix. */
+const ITEM_BLOCKS: Record<string, ReadBlock> = {
+  text: readParagraph,
+  heading: readHeading,
+  blockquote: readQuote,
+  code: readCode,
+  horizontalRule: readRule,
+  unorderedList: runListReader({ ordered: false }),
+  orderedList: runListReader({ ordered: true }),
+  image: readFigure,
+  iframe: readEmbed,
+  blueskyEmbed: readBlueskyPost,
+};
+
+const OXA_BLOCKS: Record<string, ReadBlock> = {
+  paragraph: readParagraph,
+  heading: readHeading,
+  code: readCode,
+  horizontalRule: readRule,
+  thematicBreak: readRule,
+};
+
+const FABLES_BLOCKS: Record<string, ReadBlock> = {
+  paragraph: ({ content }, reader) => readParagraph({ text: content }, reader),
+  heading: ({ content, level }, reader) => readHeading({ text: content, level }, reader),
+  quote: ({ content }, reader) => readQuote({ text: content }, reader),
+  blockquote: ({ content }, reader) => readQuote({ text: content }, reader),
+  divider: readRule,
+};
+
+export function readLeaflet(pages: unknown, context: ReadContext): BlockContent[] {
+  const { notes } = context;
+  const dialect = { typePrefix: 'pub.leaflet.blocks.', readers: LEAFLET_BLOCKS };
+  const reader = new BlockReader(context, dialect);
   const nonEmpty = getObjects(pages)
     .map((page) => reader.blocks(getPageBlocks(page, notes)))
     .filter((blocks) => blocks.length > 0);
@@ -93,14 +138,28 @@ export function readLeaflet(pages: unknown, notes: GuestNotes): BlockContent[] {
   return [...withRules.slice(1), ...footnoteList(reader.footnotes)];
 }
 
-export function readPckt(items: unknown, notes: GuestNotes): BlockContent[] {
-  const reader = new BlockReader('blog.pckt.block.', PCKT_BLOCKS, notes);
-  return [...reader.blocks(items), ...footnoteList(reader.footnotes)];
+export function readPckt(items: unknown, context: ReadContext): BlockContent[] {
+  const dialect = { typePrefix: 'blog.pckt.block.', readers: PCKT_BLOCKS };
+  return new BlockReader(context, dialect).article(items);
 }
 
-export function readOffprint(items: unknown, notes: GuestNotes): BlockContent[] {
-  const reader = new BlockReader('app.offprint.block.', OFFPRINT_BLOCKS, notes);
-  return [...reader.blocks(items), ...footnoteList(reader.footnotes)];
+export function readOffprint(items: unknown, context: ReadContext): BlockContent[] {
+  const dialect = { typePrefix: 'app.offprint.block.', readers: OFFPRINT_BLOCKS };
+  return new BlockReader(context, dialect).article(items);
+}
+
+export function readItemBlocks(typePrefix: string, items: unknown, context: ReadContext) {
+  return new BlockReader(context, { typePrefix, readers: ITEM_BLOCKS }).article(items);
+}
+
+export function readOxa(blocks: unknown, context: ReadContext): BlockContent[] {
+  const dialect = { typePrefix: 'pub.oxa.blocks.defs#', readers: OXA_BLOCKS };
+  return new BlockReader(context, dialect).article(blocks);
+}
+
+export function readFables(blocks: unknown, context: ReadContext): BlockContent[] {
+  const dialect = { getType: ({ type }: JsonObject) => getString(type), readers: FABLES_BLOCKS };
+  return new BlockReader(context, dialect).article(blocks);
 }
 
 function getPageBlocks(page: JsonObject, notes: GuestNotes): unknown[] {
@@ -115,13 +174,17 @@ function getPageBlocks(page: JsonObject, notes: GuestNotes): unknown[] {
   return items.map((item) => item.block ?? item);
 }
 
-function readParagraph({ plaintext, facets }: JsonObject, reader: BlockReader): BlockContent[] {
-  return [paragraph(reader.text(plaintext, facets))];
+/** OXA and Leaflet's first documents call a block's plain text `text`. */
+function readText({ plaintext, text, facets }: JsonObject, reader: BlockReader) {
+  return reader.text(plaintext ?? text, facets);
+}
+
+function readParagraph(block: JsonObject, reader: BlockReader): BlockContent[] {
+  return [paragraph(readText(block, reader))];
 }
 
 function readHeading(block: JsonObject, reader: BlockReader): BlockContent[] {
-  const depth = getInteger(block.level, 1, 6) as Heading['depth'];
-  return [{ type: 'heading', depth, children: reader.text(block.plaintext, block.facets) }];
+  return headingBlock(block.level, readText(block, reader));
 }
 
 function readQuote(block: JsonObject, reader: BlockReader): BlockContent[] {
@@ -135,8 +198,9 @@ function readCallout(block: JsonObject, reader: BlockReader): BlockContent[] {
   return [{ type: 'blockquote', children: [paragraph([...emoji, ...text])] }];
 }
 
-function readCode({ plaintext, code, language }: JsonObject): BlockContent[] {
-  return [codeBlock(getString(plaintext) || getString(code), getString(language))];
+function readCode({ plaintext, code, text, value, language }: JsonObject): BlockContent[] {
+  const source = [plaintext, code, text, value].map(getString).find(Boolean) ?? '';
+  return [codeBlock(source, getString(language))];
 }
 
 function readFormula({ tex }: JsonObject, { notes }: BlockReader): BlockContent[] {
@@ -144,7 +208,7 @@ function readFormula({ tex }: JsonObject, { notes }: BlockReader): BlockContent[
   return [codeBlock(getString(tex), 'math')];
 }
 
-function readRule(): BlockContent[] {
+export function readRule(): BlockContent[] {
   return [{ type: 'thematicBreak' }];
 }
 
@@ -157,14 +221,14 @@ function readFigure(block: JsonObject, reader: BlockReader): BlockContent[] {
 }
 
 /** Reads a bookmark or a button as a link and its description. */
-function readCard(block: JsonObject, reader: BlockReader): BlockContent[] {
+export function readCard(block: JsonObject, reader: BlockReader): BlockContent[] {
   return [
     ...linkBlock(block.src ?? block.href ?? block.url ?? block.embedUrl, block.title ?? block.text),
     paragraph(reader.text(block.description ?? block.caption)),
   ];
 }
 
-function readEmbed(block: JsonObject, reader: BlockReader): BlockContent[] {
+export function readEmbed(block: JsonObject, reader: BlockReader): BlockContent[] {
   reader.notes.add('embed');
   return readCard(block, reader);
 }
@@ -176,9 +240,27 @@ function readBlueskyPost({ postRef, post }: JsonObject, { notes }: BlockReader):
   return profileUrl ? linkBlock(`${profileUrl}/post/${rkey}`) : [];
 }
 
-function readHtmlBlock({ html }: JsonObject, { notes, budget }: BlockReader): BlockContent[] {
-  notes.add('htmlBlock');
-  return readHtml(getString(html), notes, budget) as BlockContent[];
+export function readHtmlBlock({ html }: JsonObject, reader: BlockReader): BlockContent[] {
+  reader.notes.add('htmlBlock');
+  return reader.html(html);
+}
+
+function readPcktImage(attrs: JsonObject): BlockContent[] {
+  return imageBlock(attrs.blob, attrs.alt, attrs);
+}
+
+function readPcktGallery({ title, images, caption }: JsonObject, reader: BlockReader) {
+  return [
+    paragraph(reader.text(title)),
+    ...getObjects(images).flatMap((attrs) => reader.nested(() => readPcktImage(attrs))),
+    paragraph(reader.text(caption)),
+  ];
+}
+
+/** `readRecord` gets the record that the block refers to, in place of the block. */
+function referenceReader(readRecord: ReadBlock): ReadBlock {
+  return (block, reader) =>
+    reader.context.references.follow(block, (record) => readRecord(record, reader));
 }
 
 function skipWithNote(name: NoteName): ReadBlock {
@@ -190,6 +272,21 @@ function skipWithNote(name: NoteName): ReadBlock {
 
 function listReader({ ordered }: { ordered: boolean }): ReadBlock {
   return (block, reader) => [readList(block, ordered, reader)];
+}
+
+/** The text blocks in one of these items are the runs of a single line. */
+function runListReader({ ordered }: { ordered: boolean }): ReadBlock {
+  return (block, reader) => {
+    const list = readList(block, ordered, reader);
+    for (const item of list.children) {
+      item.children = groupAdjacent(item.children, ({ type }) => type).flatMap(({ key, items }) =>
+        key === 'paragraph'
+          ? paragraph((items as Paragraph[]).flatMap(({ children }) => children))
+          : items,
+      );
+    }
+    return [list];
+  };
 }
 
 function readList(block: JsonObject, ordered: boolean, reader: BlockReader): List {
@@ -215,7 +312,7 @@ function readListItem(item: JsonObject, ordered: boolean, reader: BlockReader): 
 }
 
 /** Markdown has no merged cells, so a merged cell is split into its content and empty cells. */
-function readTable({ content }: JsonObject, reader: BlockReader): BlockContent[] {
+export function readTable({ content }: JsonObject, reader: BlockReader): BlockContent[] {
   // For each column, this holds the first row that no merged cell covers.
   const firstFreeRow: number[] = [];
 

@@ -13,7 +13,7 @@ const FEATURE_NAMES = {
   del: ['strikethrough'],
   u: ['underline'],
   mark: ['highlight'],
-  code: ['code'],
+  code: ['code', 'inlineCode'],
   link: ['link', 'mention', 'didMention', 'atMention', 'webMention'],
   footnote: ['footnote'],
   heading: ['header'],

@@ -2,8 +2,8 @@ import { toHtml } from 'hast-util-to-html';
 import type { Root, RootContent } from 'mdast';
 import { toHast } from 'mdast-util-to-hast';
 import { defaultTreeAdapter, parse, type DefaultTreeAdapterTypes as Html } from 'parse5';
-import { fromHtml } from '../html';
-import { createDepthGuard } from '../html-parser';
+import { fromHtml } from '../html/to-mdast';
+import { createDepthGuard } from '../html/parser';
 import { isScriptUrl } from '../links';
 import { listNodes } from '../nodes';
 import { Budget } from './budget';
@@ -61,10 +61,6 @@ function inspectHtml(source: string, notes: GuestNotes, budget: Budget): void {
       if (EMBED_TAGS.includes(tagName)) notes.add('embed');
       for (const { name, value } of attributes) {
         budget.addText(`${name}=${value}`);
-        if (name === 'style') {
-          // `fromHtml` scans ahead in a style from each `text-decoration` in it.
-          budget.addSteps(value.split(/text-decoration/i).length * value.length);
-        }
         if (name.startsWith('on')) notes.add('scriptRemoved');
         if (name === 'href' && isScriptUrl(value)) notes.add('linkRemoved');
         if (name === 'src' && tagName === 'img' && isScriptUrl(value)) notes.add('imageRemoved');

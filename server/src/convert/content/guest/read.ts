@@ -1,22 +1,28 @@
-import type { Root, RootContent } from 'mdast';
+import type { Root } from 'mdast';
 import { msg, type Message } from '../../../../../shared/messages/message';
 import { ContentError } from '../../errors';
-import { listNodes, paragraphs } from '../nodes';
-import { readLeaflet, readOffprint, readPckt } from './block-formats';
+import { lines, listNodes, paragraph, paragraphs } from '../nodes';
 import { Budget } from './budget';
-import { readHtml } from './html';
-import { getBlobCid, getObject, getString, getType, type JsonObject } from './json';
-import { readGuestMarkdown } from './markdown';
+import { findFormat } from './formats';
+import { getBlobCid, getObject, getString, type JsonObject } from './json';
 import { GuestNotes } from './notes';
+import { getMochottUri, ReferenceFollower, type ReferencedRecord } from './references';
 import { sanitize } from './sanitize';
 
+/** A document's own AT-URI, and the records that it refers to. */
+export interface DocumentReferences {
+  uri: string;
+  records: ReferencedRecord[];
+}
+
 interface GuestBodyOptions {
-  /** The bytes of the blobs that `getTextBlobCids` lists, by CID. */
+  /** The bytes of the blobs that `getTextBlobCids` lists for each of the records, by CID. */
   blobs: Map<string, Uint8Array>;
-  /** The CIDs of all the blobs that the record references. */
+  /** The CIDs of all the blobs of the document and of the records that it refers to. */
   blobCids: Set<string>;
   /** The base for relative URLs. */
   articleUrl: string;
+  references?: DocumentReferences;
 }
 
 interface GuestBody {
@@ -26,34 +32,7 @@ interface GuestBody {
   notes: Message[];
 }
 
-interface Format {
-  /** Returns the blob that holds a long body, which overrides any inline content. */
-  getBlob?(content: JsonObject): unknown;
-  /** `blobText` is the decoded blob, if the body is in one. */
-  read(content: JsonObject, blobText: string | undefined, notes: GuestNotes): RootContent[];
-}
-
 const MAX_BODY_BYTES = 5_000_000;
-
-const FORMATS: Record<string, Format> = {
-  'at.markpub.markdown': {
-    getBlob: ({ text }) => getObject(text).textBlob,
-    read({ text }, blobText) {
-      const fields = getObject(text);
-      const inline = getString(fields.markdown) || getString(fields.rawMarkdown) || getString(text);
-      return readGuestMarkdown(blobText ?? inline, fields);
-    },
-  },
-  'site.standard.content.markdown': {
-    read: ({ text, value }) => readGuestMarkdown(getString(text) || getString(value)),
-  },
-  'org.wordpress.html': {
-    read: ({ html }, _, notes) => readHtml(getString(html), notes, new Budget()),
-  },
-  'pub.leaflet.content': blockFormat('pages', 'blobPages', readLeaflet),
-  'blog.pckt.content': blockFormat('items', 'blob', readPckt),
-  'app.offprint.content': blockFormat('items', 'blob', readOffprint),
-};
 
 /**
  * Reads the body of an untrusted document. The `content` is converted to mdast by the reader for
@@ -61,28 +40,68 @@ const FORMATS: Record<string, Format> = {
  * `textContent` is used instead. Throws a `ContentError` if the body is over a limit.
  */
 export function readGuestBody(record: JsonObject, options: GuestBodyOptions): GuestBody {
-  return readContent(record, options) ?? readPlainText(record, options);
+  const notes = new GuestNotes();
+  const content = record.content || findMochottArticle(record, options, notes);
+  const tree =
+    readContent(content, options, notes) ?? readPlainText({ ...record, content }, options, notes);
+  return { tree, notes: notes.list() };
 }
 
-/** Lists the blobs that hold a document's body, which the caller must download first. */
+/** Lists the blobs that hold a record's body, which the caller must download first. */
 export function getTextBlobCids({ content }: JsonObject): string[] {
   const cid = getBlobCid(findFormat(content)?.getBlob?.(getObject(content)));
   return cid ? [cid] : [];
 }
 
-function readContent(record: JsonObject, options: GuestBodyOptions): GuestBody | undefined {
-  const content = getObject(record.content);
+/** Returns the JSON in which a record may have references: its content, or its body's blob. */
+export async function loadContentJson(
+  record: JsonObject,
+  loadBlob: (cid: string) => Promise<Uint8Array | undefined>,
+): Promise<unknown> {
+  const [cid] = findFormat(record.content)?.hasJsonBlob ? getTextBlobCids(record) : [];
+  if (!cid) return record.content;
+  const bytes = await loadBlob(cid);
+  try {
+    return bytes && (JSON.parse(decodeBlob(bytes).trim()) as unknown);
+  } catch {
+    // `readGuestBody` tells the reviewer what is wrong with the blob.
+    return undefined;
+  }
+}
+
+function findMochottArticle(
+  record: JsonObject,
+  { references }: GuestBodyOptions,
+  notes: GuestNotes,
+): JsonObject | undefined {
+  const uri = references && getMochottUri(references.uri, record);
+  const found = references?.records.find((item) => item.uri === uri);
+  // Most documents without content are not Mochott's, so a missing record needs no note.
+  if (found?.problem && found.problem !== 'missing') notes.addReference(found.problem, found.uri);
+  return found?.value;
+}
+
+function readContent(content: unknown, options: GuestBodyOptions, notes: GuestNotes) {
   const format = findFormat(content);
-  const [cid] = getTextBlobCids(record);
-  const bytes = cid ? options.blobs.get(cid) : undefined;
-  // Inline content next to a blob is only a preview, so it cannot replace a missing blob.
-  if (!format || (format.getBlob?.(content) && !bytes)) return undefined;
+  if (!format) return undefined;
+  const { uri = '', records = [] } = options.references ?? {};
+  const references = new ReferenceFollower(uri, records, notes);
+
+  let isInBlob = false;
+  function readBlob(blob: unknown): string {
+    const bytes = options.blobs.get(getBlobCid(blob) ?? '');
+    // Inline content next to a blob is only a preview, so it cannot replace a missing blob.
+    if (!bytes) throw new Error('The blob that holds the body is missing.');
+    const text = decodeBlob(bytes);
+    references.count(text.length);
+    isInBlob = true;
+    return text;
+  }
 
   try {
-    const notes = new GuestNotes();
-    const children = format.read(content, bytes && decodeBlob(bytes), notes);
-    const tree = sanitize({ type: 'root', children }, { ...options, isInBlob: !!bytes }, notes);
-    return isEmpty(tree) ? undefined : { tree, notes: notes.list() };
+    const children = format.read(getObject(content), { notes, references, readBlob });
+    const tree = sanitize({ type: 'root', children }, { ...options, isInBlob }, notes);
+    return isEmpty(tree) ? undefined : tree;
   } catch (error) {
     if (error instanceof ContentError) throw error;
     // Invalid JSON, invalid UTF-8 and markup that a parser rejects all fall back to plain text.
@@ -90,16 +109,23 @@ function readContent(record: JsonObject, options: GuestBodyOptions): GuestBody |
   }
 }
 
-function readPlainText({ content, textContent }: JsonObject, options: GuestBodyOptions): GuestBody {
+function readPlainText(
+  { content, textContent }: JsonObject,
+  options: GuestBodyOptions,
+  notes: GuestNotes,
+): Root {
   const text = getString(textContent);
   new Budget().addText(text);
-  const notes = new GuestNotes();
-  const plain: Root = { type: 'root', children: paragraphs(text) };
-  const tree = sanitize(plain, { ...options, isInBlob: false }, notes);
+  // Many apps end each paragraph with one line end, and then the text has no blank line.
+  const parts = paragraphs(text.trim());
+  const children =
+    parts.length > 1 ? parts : text.split(/\r\n?|\n/).map((line) => paragraph(lines(line)));
+  notes.keepCauses();
+  const tree = sanitize({ type: 'root', children }, { ...options, isInBlob: false }, notes);
 
   if (isEmpty(tree)) notes.add('empty');
   else if (content) notes.add(findFormat(content) ? 'unreadable' : 'unknownFormat');
-  return { tree, notes: notes.list() };
+  return tree;
 }
 
 function decodeBlob(bytes: Uint8Array): string {
@@ -117,24 +143,4 @@ function isEmpty(tree: Root): boolean {
   return !listNodes(tree).some(
     (node) => node.type === 'image' || ('value' in node && node.value.trim()),
   );
-}
-
-function findFormat(content: unknown): Format | undefined {
-  const type = getType(content);
-  return Object.hasOwn(FORMATS, type) ? FORMATS[type] : undefined;
-}
-
-/** A block format's blob holds JSON: the list itself, or an object with it in `listField`. */
-function blockFormat(
-  listField: string,
-  blobField: string,
-  read: (list: unknown, notes: GuestNotes) => RootContent[],
-): Format {
-  return {
-    getBlob: (content) => content[blobField],
-    read(content, blobText, notes) {
-      const body: unknown = blobText === undefined ? content : JSON.parse(blobText.trim());
-      return read(Array.isArray(body) ? body : getObject(body)[listField], notes);
-    },
-  };
 }

@@ -20,6 +20,7 @@ import { BLOB_SCHEME } from '../../../convert/content/guest/urls';
 import { toSafeMarkdown } from '../../../convert/content/guest/write';
 import { findBlobCids } from '../../../convert/mapping/record';
 import { notFound } from '../../../core/errors';
+import { fetchReferences } from '../fetch-references';
 import { isOurSite, type PublicationContext } from '../publication-context';
 import { readDocumentPath, toSingleLine } from '../validate-submission';
 import { DraftBody } from '../writing/body';
@@ -48,11 +49,11 @@ export async function openDocument(
   { rkey }: PageCalls['open']['input'],
 ): Promise<PageCalls['open']['output']> {
   const repo = await context.publicRepos.open(did);
-  const { value, cid = '' } = (await repo.record(DOCUMENT, rkey)) ?? {};
+  const { uri = '', value, cid = '' } = (await repo.record(DOCUMENT, rkey)) ?? {};
   if (!value) throw notFound(msg('submission.documentGone'));
   const isSubmission = isOurSite(context, value.site);
   const siteUrl = (!isSubmission && (await findSiteUrl(repo, value))) || context.publication.url;
-  const { markdown, notes } = await readAsMarkdown(repo, value, siteUrl);
+  const { markdown, notes } = await readAsMarkdown(repo, uri, value, siteUrl);
   const [cover] = findBlobCids(value.coverImage);
 
   const form = {
@@ -68,8 +69,15 @@ export async function openDocument(
 }
 
 /** The record's own images get `blob:` addresses, so that the next version keeps them as blobs. */
-async function readAsMarkdown(repo: UntrustedRepo, record: JsonObject, siteUrl: string) {
-  const blobCids = new Set(findBlobCids(record));
+async function readAsMarkdown(
+  repo: UntrustedRepo,
+  uri: string,
+  record: JsonObject,
+  siteUrl: string,
+) {
+  const references = { uri, records: await fetchReferences({ uri, value: record }, () => repo) };
+  const records = [record, ...references.records.flatMap(({ value }) => (value ? [value] : []))];
+  const blobCids = new Set(findBlobCids(records));
   const articleUrl = siteUrl + (readDocumentPath(record) ?? '/');
   const source = getMarkdownSource(record);
   if (source) {
@@ -83,8 +91,8 @@ async function readAsMarkdown(repo: UntrustedRepo, record: JsonObject, siteUrl: 
   }
 
   const blobs = new Map<string, Uint8Array>();
-  for (const cid of getTextBlobCids(record)) blobs.set(cid, await repo.blob(cid));
-  const { tree, notes } = readGuestBody(record, { blobs, blobCids, articleUrl });
+  for (const cid of records.flatMap(getTextBlobCids)) blobs.set(cid, await repo.blob(cid));
+  const { tree, notes } = readGuestBody(record, { blobs, blobCids, articleUrl, references });
   return { markdown: toSafeMarkdown(tree), notes };
 }
 

@@ -1,5 +1,5 @@
 import type { Nodes, Root } from 'mdast';
-import { listElements, parseHtml } from '../../../convert/content/html-parser';
+import { listElements, parseHtml } from '../../../convert/content/html/parser';
 import { assertSize } from '../../../convert/content/limits';
 import { LinkResolver } from '../../../convert/content/links';
 import { hasLatex, parseMarkdown } from '../../../convert/content/markdown';
