@@ -16,6 +16,8 @@ export const content = {
   'content.advice.flatten': 'Flatten its lists, quotes or markup, and publish again.',
   'content.advice.shortenFrontMatter': 'Shorten it and publish again.',
   'content.advice.shortenTables': 'Shorten them and publish again.',
+  'content.advice.removeStyleSheet':
+    'Remove the style sheet that was pasted with it, and publish again.',
   'content.advice.askToShorten': 'Ask its author to shorten it.',
   'content.advice.askForLessMarkup': 'Ask its author to use less markup in a paragraph.',
 
@@ -33,7 +35,10 @@ export const content = {
   'content.note.embed': 'Embedded content is shown as a link, where it has an address.',
   'content.note.htmlBlock': 'A block of HTML was reduced to its text, links and images.',
   'content.note.interactive': 'A poll, a sign-up form or a list of posts was left out.',
-  'content.note.otherRecord': 'A gallery or a card that is kept in another record was left out.',
+  'content.note.otherRecord': 'A card for another article or publication was left out.',
+  'content.note.badReference':
+    'A part that is kept in another record was left out, because its address is not an AT-URI.',
+  'content.note.moreReferences': 'More parts that are kept in other records were left out.',
   'content.note.membersOnly':
     'Its author marked a part as for members only. That part is included.',
   'content.note.formula': 'A formula is shown as its LaTeX source.',
@@ -43,4 +48,16 @@ export const content = {
   'content.note.nesting': 'Deeply nested lists or quotes were flattened.',
   'content.unknownBlock': 'An unknown block was simplified. Its text is kept.',
   'content.unknownBlockOfType': 'An unknown block ({type}) was simplified. Its text is kept.',
+  'content.referenceLeftOut': 'The part that is kept in {uri} was left out, because {cause}.',
+
+  // Each of these says why a record that an article refers to is not shown.
+  'content.reference.missing': 'that record does not exist',
+  'content.reference.otherRepo': 'that record is not in the author’s own repo',
+  'content.reference.otherVersion': 'that record is no longer the version that the article names',
+  'content.reference.invalid': 'that record is not of the expected kind, or cannot be read',
+  'content.reference.wrongCid': 'that record does not match its CID',
+  'content.reference.tooLarge': 'that record is over 1 MB, or such records are over 5 MB in all',
+  'content.reference.tooDeep': 'that record includes itself, or is more than 3 records deep',
+  'content.reference.notRead':
+    'the article refers to more than 50 records, or was accepted without that one',
 } as const;

@@ -41,11 +41,12 @@ it('writes every kind of node', async () => {
     '1. a\n   - b\n2. c',
     '> Said\\\n> so',
     '````js\n```\n*x*\n````',
-    '![A \\[reef\\]](https://cms.example.com/strapi/uploads/reef.jpg "At \\"low\\" water")',
+    '![A \\[reef\\]](https://cms.example.com/strapi/uploads/reef.jpg)',
+    'At "low" water',
     'Unknown, but kept',
   ]);
   expect(plain).toBe(
-    'One\nand two\n\nSee this.\n\na\nb\nc\n\nSaid\nso\n\n```\n*x*\n\nUnknown, but kept',
+    'One\nand two\n\nSee this.\n\na\nb\nc\n\nSaid\nso\n\n```\n*x*\n\nAt "low" water\n\nUnknown, but kept',
   );
   expect(warnings).toEqual([]);
 });

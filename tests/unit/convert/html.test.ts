@@ -48,6 +48,17 @@ it.each([
     '<ol><li data-list="bullet">a</li></ol><div class="ql-code-block-container"><div>b</div><div>  c</div></div>',
     '- a\n\n```\nb\n  c\n```',
   ],
+  ['<p>See https://a.org/a_b.</p>', 'See [https://a.org/a_b](https://a.org/a_b).'],
+  [
+    '<p>(https://a.org/a), <a href="https://b.org/">at https://b.org/</a> <code>https://c.org/</code></p>',
+    '([https://a.org/a](https://a.org/a)), [at https://b.org/](https://b.org/) `https://c.org/`',
+  ],
+  [
+    '<div style="background-color:#fff;background-image:url(a.jpg)"><h2 style="color:#fff">a</h2></div>',
+    '## a',
+  ],
+  ['<p>a</p><p class="d-none" style="display:block">b</p>', 'a'],
+  ['<ul><li aria-level="1">a</li></ul><ul><ul><li aria-level="2">b</li></ul></ul>', '- a\n  - b'],
 ])('converts %j', async (body, expected) => {
   expect((await mapContent({ body })).markdown).toBe(expected);
 });
@@ -60,17 +71,48 @@ it('decodes entities once', async () => {
 
 it('takes an editor plugin at its word', async () => {
   expect((await mapContent({ page: 'Hi <b>a</b>\n\n*b*<script>no()</script>' })).markdown).toBe(
-    'Hi **a** \\*b\\*',
+    'Hi **a**\n\n\\*b\\*',
   );
 });
 
 it.each([
-  '<p align="center"><img src="https://a.org/a.png"></p>\n\n# Still *Markdown*',
-  '<https://a.org> is **Markdown**',
-  '<p align="center"><br />\n\n# Left open\n\nText',
-  '<p>a</p>\n\n<b>Note:</b> run `npm i`',
-  '<div>a</div>\n\n<https://a.org> is it',
-  '<table><tr><td>\n\n```js\na\n```\n\n</td></tr></table>',
-])('does not take %j for HTML', async (body) => {
+  [
+    '<p align="center"><img src="https://a.org/a.png"></p>\n\n# Still *Markdown*',
+    '![](https://a.org/a.png)\n\n# Still *Markdown*',
+  ],
+  ['<https://a.org> is **Markdown**', '<https://a.org> is **Markdown**'],
+  ['<p align="center"><br />\n\n# Left open\n\nText', '# Left open\n\nText'],
+  ['<p>a</p>\n\n<b>Note:</b> run `npm i`', 'a\n\n**Note:** run `npm i`'],
+  ['<div>a</div>\n\n<https://a.org> is it', 'a\n\n<https://a.org> is it'],
+  ['<table><tr><td>\n\n```js\na\n```\n\n</td></tr></table>', '```js\na\n```'],
+  ['Use `<div>` or\n\n    <p>code</p>', 'Use `<div>` or\n\n    <p>code</p>'],
+  ['An _aside_\n\n<div>a</div>', 'An _aside_\n\na'],
+])('does not take %j for HTML', async (body, expected) => {
+  expect((await mapContent({ body })).markdown).toBe(expected);
+});
+
+it('does not take the code samples of Markdown for deeply nested HTML', async () => {
+  const body = `Use\n\n\`\`\`\n${'<div> Vec<T>\n'.repeat(300)}\`\`\``;
   expect((await mapContent({ body })).markdown).toBe(body);
+});
+
+it('refuses a style sheet that would take too long to match', async () => {
+  const page = `<style>${'p > b { opacity: 0 }'.repeat(3000)}</style>${'<p>a</p>'.repeat(3000)}`;
+  await expect(mapContent({ page })).rejects.toThrow('Remove the style sheet');
+});
+
+it('refuses a style sheet whose nesting multiplies its selectors', async () => {
+  const page = `<style>${'a, b {'.repeat(40)} opacity: 0</style><p>a</p>`;
+  await expect(mapContent({ page })).rejects.toThrow('Remove the style sheet');
+});
+
+it('warns of shortcodes that it cannot render, and of images that only their author has', async () => {
+  const page =
+    '[gallery]\n\n[caption]<img src="file:///C:/Temp/clip_image001.png"> A[/caption][map zoom=3]';
+  const { markdown, warnings } = await mapContent({ page });
+  expect(markdown).toBe('A');
+  expect(warnings).toEqual([
+    expect.stringContaining('only on the computer that it was pasted from'),
+    'goes without shortcodes that only its site can render: [gallery], [map].',
+  ]);
 });

@@ -1,6 +1,9 @@
 import { tests as examples } from 'commonmark-spec';
 import { Composer } from '../../../server/src/convert/content/composer';
+import { Findings } from '../../../server/src/convert/content/findings';
 import { LinkResolver } from '../../../server/src/convert/content/links';
+import { parseMarkdown } from '../../../server/src/convert/content/markdown';
+import { listNodes } from '../../../server/src/convert/content/nodes';
 import { mapContent } from '../models';
 import { render } from '../render';
 
@@ -19,7 +22,7 @@ it('passes Markdown on as written', async () => {
   });
 });
 
-it('renders every CommonMark example as before, but for its URLs', () => {
+it('renders every CommonMark example without raw HTML as before, but for its URLs', () => {
   const article = `${HERE}/one`;
   const absolute = (html) =>
     html.replace(/\b(href|src)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))/gi, (_, name, ...values) => {
@@ -32,9 +35,11 @@ it('renders every CommonMark example as before, but for its URLs', () => {
   expect(examples.length).toBeGreaterThan(600);
   const changed = examples.filter(({ markdown }) => {
     const source = markdown.replaceAll('→', '\t');
-    const result = new Composer(new LinkResolver({ article, media: HERE })).markdown(
-      source,
-    ).markdown;
+    if (listNodes(parseMarkdown(source)).some(({ type }) => type === 'html')) return false;
+    const result = new Composer(
+      new LinkResolver({ article, media: HERE }),
+      new Findings(),
+    ).markdown(source).markdown;
     const html = render(result);
     return (
       absolute(html) !== absolute(render(source)) ||
@@ -46,11 +51,11 @@ it('renders every CommonMark example as before, but for its URLs', () => {
 
 it.each([
   ['🌊 [a](two "t") [b](#end)', `🌊 [a](${HERE}/two "t") [b](${HERE}/one#end)`],
-  ['[![a](/uploads/a.png)](/uploads/a.png)', `[![a](${UPLOADS}/a.png)](${UPLOADS}/a.png)`],
+  ['[![a](/uploads/a.png)](/uploads/b.png)', `[![a](${UPLOADS}/a.png)](${UPLOADS}/b.png)`],
   ['[a](</b c>) [d](//a.org/e\\(f)', '[a](<https://example.com/b%20c>) [d](https://a.org/e\\(f)'],
-  ['![a][r]\n\n> [r]:\n> /uploads/a.png', `![a][r]\n\n> [r]:\n> ${UPLOADS}/a.png`],
-  ["a <img alt='b' SRC='/uploads/a.png'>", `a <img alt='b' src="${UPLOADS}/a.png">`],
-  ['a <img srcset="a.png 1x, b.png 2x">', `a <img srcset="${HERE}/a.png 1x, ${HERE}/b.png 2x">`],
+  ['![a][r]\n\n> [r]:\n> /uploads/a.png', `![a](${UPLOADS}/a.png)\n\n>`],
+  ["a <img alt='b' SRC='/uploads/a.png'>", `a ![b](${UPLOADS}/a.png)`],
+  ['a <img srcset="a.png 1x, b.png 2x">', `a ![](${HERE}/b.png)`],
 ])('makes the URLs in %j absolute', async (body, expected) => {
   expect(await markdownOf(body)).toBe(expected);
 });
@@ -59,7 +64,7 @@ it.each([
   '`[a](/b)`',
   '```\n[a]: /b\n<span class="sidenote">c</span>\n```',
   'a\n\n    ![a](/b)',
-  'a <!-- <a href="/b"> -->',
+  'a <kbd>b</kbd> Vec<T> [sic] [b](https://a.org) [x] [y][z]',
   '\\[a](/b) [c](mailto:a@b.org)',
   '---\n\nBetween rules\n\n---',
   '---\nA heading\n---',
@@ -98,7 +103,7 @@ describe('a sidenote', () => {
     const body = `Tides${note('By *the* <span>[Moon](moon)</span>.')} turn${note('1. Twice')}.\n\nNext`;
     const { markdown, text } = await mapContent({ body });
     expect(markdown).toBe(
-      `Tides turn.\n\n> By *the* <span>[Moon](${HERE}/moon)</span>.\n\n> 1\\. Twice\n\nNext`,
+      `Tides turn.\n\n> By *the* [Moon](${HERE}/moon).\n\n> 1\\. Twice\n\nNext`,
     );
     expect(text).toBe('Tides turn.\n\nBy the Moon.\n\n1. Twice\n\nNext');
   });
@@ -157,4 +162,43 @@ it('warns of media at a local address, and only of that', async () => {
     expect.stringContaining('shows media from http://0.0.0.0:1337, which readers cannot reach'),
   ]);
   expect((await mapContent({ body: '[a](http://localhost:3000)' }, settings)).warnings).toEqual([]);
+});
+
+it.each([
+  ...[
+    'script',
+    'script src="x"',
+    'style',
+    'template',
+    'dialog',
+    'textarea',
+    'iframe',
+    'div',
+  ].flatMap((tag) => [
+    [`Put a <${tag}> tag in.\n\nSecond **para**.`, `Put a <${tag}> tag in.\n\nSecond para.`],
+    [`Put a <${tag}> tag in.\n\nNext.`, `Put a <${tag}> tag in.\n\nNext.`],
+  ]),
+  [
+    'Usage: git commit -m <title> then push\n\nNext.',
+    'Usage: git commit -m <title> then push\n\nNext.',
+  ],
+  ['<b>x</b> List<String> here', 'x List<String> here'],
+  ['# A <script> tag\n\n<script>SECRET</script>\n\nB', 'A <script> tag\n\nB'],
+  ['# H\n\nA <script>SECRET("<script>")</script> b', 'H\n\nA b'],
+  ['# H\n\nA <b>bold<br>end', 'H\n\nA bold\nend'],
+  ['# H\n\nA <span hidden> SECRET', 'H\n\nA'],
+  ['# H\n\n<div>\n    <p>a</p>\n\n    <p hidden>SECRET</p>\n\n    <p>b</p>\n</div>', 'H\n\na\n\nb'],
+  ['> <div>\n>     <p>a</p>\n>\n>     <p hidden>SECRET</p>\n> </div>', 'a'],
+  ['# H\n\n<div>a</div>\n\n    <p hidden>code</p>', 'H\n\na\n\n<p hidden>code</p>'],
+  ['<style>h2{display:none}</style>\n\n# A\n\n## SECRET\n\n### B', 'A\n\nB'],
+  ['<style>h1,ol li{display:none}</style>\n\n# SECRET\n\n1. SECRET\n\nA\n\n- B', 'A\n\nB'],
+])('tells the tags of %j from its text', async (body, expected) => {
+  const { text, markdown } = await mapContent({ body });
+  expect(text).toBe(expected);
+  expect(markdown).not.toContain('SECRET');
+});
+
+it('notes the definitions and footnotes that nothing refers to as hidden', async () => {
+  const body = '[A][1][^a]\n\n[//]: # (Desk note)\n[1]: https://a.org\n\n[^a]: Used\n\n[^b]: Spare';
+  expect((await mapContent({ body })).hiddenTexts).toEqual(['# (Desk note)', 'Spare']);
 });

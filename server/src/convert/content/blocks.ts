@@ -5,7 +5,17 @@ import clamp from 'lodash/clamp';
 import type { BlockContent, Heading, List, ListItem, PhrasingContent, Root } from 'mdast';
 import { assertShallow } from './limits';
 import type { LinkResolver } from './links';
-import { codeBlock, image, lines, link, paragraph, wellFormed, withMark } from './nodes';
+import {
+  codeBlock,
+  figure,
+  getCaption,
+  image,
+  lines,
+  link,
+  paragraph,
+  wellFormed,
+  withMark,
+} from './nodes';
 
 type BlockNode = Record<string, unknown>;
 
@@ -41,6 +51,8 @@ export function fromBlocks(blocks: unknown[], links?: LinkResolver): Root {
         return [{ type: 'blockquote', children: convertChildren(node) }];
       case 'code':
         return [codeBlock(getPlainText(node), toText(node.language))];
+      case 'image':
+        return figure(toInline(node), getCaption(isNode(node.image) ? node.image : {}));
       default:
         return isInline(node) ? [paragraph(toInline(node))] : convertChildren(node);
     }
@@ -82,7 +94,7 @@ export function fromBlocks(blocks: unknown[], links?: LinkResolver): Root {
   }
 
   function toImage(file: BlockNode): PhrasingContent[] {
-    return image(resolveUrl(file), toText(file.alternativeText), toText(file.caption));
+    return image(resolveUrl(file), toText(file.alternativeText));
   }
 
   function resolveUrl({ url, provider }: BlockNode): string {

@@ -1,43 +1,34 @@
 import type { Root, RootContent } from 'mdast';
 import { fromBlocks, measureBlocks } from './blocks';
+import type { Findings } from './findings';
 import type { FrontMatter } from './front-matter';
-import { fromHtml } from './html';
-import { extractWords, looksLikeHtml, parseHtml } from './html-parser';
+import { looksLikeHtml } from './html/detect';
+import { extractWords, parseHtml } from './html/parser';
+import { fromHtml } from './html/to-mdast';
 import { assertSize } from './limits';
 import type { LinkResolver } from './links';
-import { hasLatex, readMarkdown, type ParsedMarkdown } from './markdown';
-import { applyEdits, getLinkEdits, LabelRegistry } from './markdown-edits';
+import { hasLatex, type ParsedMarkdown } from './markdown';
+import { readPlainMarkdown } from './markdown-cleanups';
+import { applyEdits, continuesList, getLinkEdits, SEPARATOR } from './markdown-edits';
+import { FootnoteLabels } from './markdown-references';
 import { writeMarkdown } from './markdown-writer';
 import { getSpan, listNodes, paragraphs, wellFormed } from './nodes';
 import { toPlainText } from './plain-text';
+import { expandHtmlShortcodes } from './shortcodes';
 
 /** A part of an article, as Markdown and as plain text. */
 export interface Piece {
   markdown: string;
   text: string;
-  /** The text that closes an unfinished code fence or HTML block before the next piece. */
+  /** The text that closes an unfinished code fence before the next piece. */
   closing?: string;
   /** Whether the last block would absorb an indented line or a list item after a blank line. */
   isOpen?: boolean;
 }
 
-const CONTINUES_BLOCK = /^(\s|[-+*](\s|$)|\d+[.)](\s|$))/;
-
-/** The start and the terminator of each kind of HTML block that a blank line does not end. */
-const RAW_BLOCKS: [RegExp, string][] = [
-  [/^\s*<!--/, '-->'],
-  [/^\s*<\?/, '?>'],
-  [/^\s*<!\[CDATA\[/, ']]>'],
-  [/^\s*<![a-z]/i, '>'],
-  ...['script', 'pre', 'style', 'textarea'].map((name): [RegExp, string] => [
-    new RegExp(`^\\s*<${name}(\\s|>|$)`, 'i'),
-    `</${name}>`,
-  ]),
-];
-
 /**
  * Converts the fields of one article into pieces. It tracks what the fields share: the size limit,
- * reference labels, front matter, and whether any of them has LaTeX.
+ * footnotes' labels, front matter, and whether any of them has LaTeX.
  */
 export class Composer {
   readonly frontMatter: FrontMatter[] = [];
@@ -45,11 +36,12 @@ export class Composer {
   /** Whether a field's plain text alone is over `maxBytes`, so that its Markdown was skipped. */
   isTooLong = false;
 
-  private readonly labels = new LabelRegistry();
+  private readonly labels = new FootnoteLabels();
   private characters = 0;
 
   constructor(
     readonly links: LinkResolver,
+    readonly findings: Findings,
     private readonly maxBytes = Infinity,
   ) {}
 
@@ -60,7 +52,7 @@ export class Composer {
   }
 
   markdown(input: string): Piece {
-    const parsed = readMarkdown(this.accept(input));
+    const parsed = readPlainMarkdown(this.accept(input), this.findings);
     const { source, tree, frontMatter } = parsed;
     if (frontMatter) this.frontMatter.push(frontMatter);
     this.hasLatex ||= hasLatex(source, tree);
@@ -74,9 +66,10 @@ export class Composer {
   }
 
   html(source: string): Piece {
-    const html = this.accept(source);
+    const { links, findings } = this;
+    const html = expandHtmlShortcodes(this.accept(source), findings);
     const words = Buffer.byteLength(html) > this.maxBytes ? extractWords(parseHtml(html)) : '';
-    return this.skipIfTooLong(words) ?? writePiece(fromHtml(html, this.links).children);
+    return this.skipIfTooLong(words) ?? writePiece(fromHtml(html, { links, findings }).children);
   }
 
   blocks(blocks: unknown[]): Piece {
@@ -107,11 +100,15 @@ export class Composer {
 }
 
 /** Returns the plain text of a Blocks field or a `richtext` field. */
-export function richTextToPlain(value: unknown, { isHtml = false } = {}): string {
+export function richTextToPlain(
+  value: unknown,
+  { isHtml = false, findings }: { isHtml?: boolean; findings?: Findings } = {},
+): string {
   const isText = typeof value === 'string';
   assertSize(isText ? value.length : measureBlocks([value].flat()));
   if (!isText) return toPlainText(fromBlocks([value].flat()));
-  return toPlainText(isHtml || looksLikeHtml(value) ? fromHtml(value) : readMarkdown(value).tree);
+  if (!isHtml && !looksLikeHtml(value)) return toPlainText(readPlainMarkdown(value, findings).tree);
+  return toPlainText(fromHtml(expandHtmlShortcodes(value, findings), { findings }));
 }
 
 export function writePiece(children: RootContent[]): Piece {
@@ -130,7 +127,7 @@ export function joinPieces(all: Piece[]): Piece {
   const parts = pieces.map(({ markdown, closing = '', isOpen }, index) => {
     const next = pieces[index + 1];
     if (!next) return markdown;
-    const separator = isOpen && CONTINUES_BLOCK.test(next.markdown) ? '\n\n<!-- -->' : '';
+    const separator = isOpen && continuesList(next.markdown) ? `\n\n${SEPARATOR}` : '';
     return markdown.trimEnd() + closing + separator;
   });
   const texts = all.map(({ text }) => text).filter(Boolean);
@@ -145,10 +142,6 @@ export function quotePiece({ markdown, text }: Piece): Piece {
 /** Finds out whether the last block of the Markdown would run on into text that follows it. */
 function getEnding({ source, tree }: ParsedMarkdown): Pick<Piece, 'closing' | 'isOpen'> {
   const last = tree.children.at(-1);
-  if (last?.type === 'html') {
-    const [, end] = RAW_BLOCKS.find(([start]) => start.test(last.value)) ?? [];
-    return end && !last.value.toLowerCase().includes(end) ? { closing: `\n${end}` } : {};
-  }
   if (last?.type !== 'code') {
     return { isOpen: last?.type === 'list' || last?.type === 'footnoteDefinition' };
   }

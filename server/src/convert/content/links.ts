@@ -12,10 +12,7 @@ const SCHEME = /^[a-z][a-z\d+.-]*:/i;
 
 /** Makes one article's links absolute, since the article is read on other sites and apps. */
 export class LinkResolver {
-  /** The origins of the media library files that the article links to. */
-  readonly mediaOrigins = new Set<string>();
-
-  constructor(private readonly bases: BaseUrls) {}
+  constructor(readonly bases: BaseUrls) {}
 
   /** Returns an absolute URL unchanged, and also a URL that cannot be parsed. */
   resolve(input: string): string {
@@ -23,11 +20,7 @@ export class LinkResolver {
     const url = input.trim();
     // An upload's path is appended rather than resolved, since Strapi may be served under a path.
     const full = url.startsWith(UPLOADS) ? media + url : url;
-    const isAbsolute = SCHEME.test(url);
-    const isUpload = full.includes(UPLOADS);
-    const parsed = url && (isUpload || !isAbsolute) ? URL.parse(full, article) : null;
-    if (isUpload && parsed?.protocol.startsWith('http')) this.mediaOrigins.add(parsed.origin);
-    return parsed && !isAbsolute ? parsed.href : input;
+    return (url && !SCHEME.test(url) && URL.parse(full, article)?.href) || input;
   }
 
   /** Resolves the value of a URL field, where editors often leave out the scheme before `www.`. */

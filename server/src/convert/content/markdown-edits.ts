@@ -1,18 +1,20 @@
 // An editor's Markdown is published as it was typed. What has to change is edited in the source
 // text, since serializing the parsed tree would reformat everything else too.
 
-import type { Definition, Image, Link, Nodes } from 'mdast';
+import type { Definition, Image, Link, Nodes, Root } from 'mdast';
 import { decodeString } from 'micromark-util-decode-string';
-import { listElements, parseHtml } from './html-parser';
+import { listElements, parseHtml } from './html/parser';
 import type { LinkResolver } from './links';
-import { getSpan, type Span } from './nodes';
+import { getSpan, listNodes, type Span } from './nodes';
 
 export interface Edit extends Span {
   text: string;
 }
 
+const CONTINUES_BLOCK = /\s|[-+*](\s|$)|\d+[.)](\s|$)/y;
 const URL_ATTRIBUTES = ['href', 'src', 'poster', 'srcset'];
-const OPENING_LABEL = /^\[(?:[^\\\]]|\\[^])*\]/;
+/** CommonMark's own way to keep two lists apart. */
+export const SEPARATOR = '<!-- -->';
 
 /** Replaces each edit's span of `source` with its text. The spans must not overlap. */
 export function applyEdits(source: string, edits: Edit[]): string {
@@ -23,6 +25,75 @@ export function applyEdits(source: string, edits: Edit[]): string {
     copiedUpTo = end;
   }
   return result + source.slice(copiedUpTo);
+}
+
+/**
+ * Returns the edits that remove `spans`, along with the lines that they leave empty. The blocks
+ * around them stay apart.
+ */
+export function getRemovalEdits(source: string, tree: Root, spans: Span[]): Edit[] {
+  if (spans.length === 0) return [];
+  const nodes = listNodes(tree);
+  const getEnds = (pattern: RegExp) =>
+    new Set(
+      nodes.flatMap((node) => (pattern.test(node.type) ? trimEnd(source, getSpan(node).end) : [])),
+    );
+  const listEnds = getEnds(/^(list|footnoteDefinition)$/);
+  const textEnds = new Set(
+    nodes.flatMap((node) => (node.type === 'text' ? getSpan(node).end : [])),
+  );
+
+  return joinSpans(source, spans).map(({ start, end }) => {
+    const from = trimEnd(source, start);
+    const to = end + (matchAt(/\s*/y, source, end)?.length ?? 0);
+    const [before, after] = [source.slice(from, start), source.slice(end, to)];
+    if (from === 0 || to === source.length) {
+      return { start: from, end: from === 0 ? lineStart(source, end, to) : to, text: '' };
+    }
+    if (!before.includes('\n') || !after.includes('\n')) {
+      // One space is enough between the words that meet, and none may turn a line into code.
+      if (before.includes('\n')) return { start, end: to, text: '' };
+      return { start: after ? from : start, end, text: '' };
+    }
+    const next = lineStart(source, end, to);
+    const isInParagraph = textEnds.has(start) && !/\n\s*\n/.test(after);
+    const wouldMerge = listEnds.has(from) && matchAt(CONTINUES_BLOCK, source, next) !== undefined;
+    const gap = isInParagraph ? '\n' : wouldMerge ? `\n\n${SEPARATOR}\n\n` : '\n\n';
+    return { start: from, end: next, text: gap };
+  });
+}
+
+/** Sorts spans, and joins those that overlap or have only space between them. */
+function joinSpans(source: string, spans: Span[]): Span[] {
+  const joined: Span[] = [];
+  for (const { start, end } of spans.toSorted((a, b) => a.start - b.start)) {
+    const last = joined.at(-1);
+    if (last && trimEnd(source, start) <= last.end) last.end = Math.max(last.end, end);
+    else joined.push({ start, end });
+  }
+  return joined;
+}
+
+function trimEnd(source: string, end: number): number {
+  let offset = end;
+  while (offset > 0 && /\s/.test(source.charAt(offset - 1))) offset -= 1;
+  return offset;
+}
+
+/** Returns the start of the line that `to` is on, or `to` itself if `from` is on that line too. */
+function lineStart(source: string, from: number, to: number): number {
+  const index = source.slice(from, to).lastIndexOf('\n');
+  return index < 0 ? to : from + index + 1;
+}
+
+function matchAt(sticky: RegExp, source: string, offset: number): string | undefined {
+  sticky.lastIndex = offset;
+  return sticky.exec(source)?.[0];
+}
+
+/** Whether Markdown that starts like this would become a part of a list that it follows. */
+export function continuesList(markdown: string): boolean {
+  return matchAt(CONTINUES_BLOCK, markdown, 0) !== undefined;
 }
 
 /** Returns the edits that make the URLs in `nodes` absolute. */
@@ -41,7 +112,7 @@ export function getLinkEdits(source: string, nodes: Nodes[], links: LinkResolver
  * Finds the span of a link's URL, for which the parser gives no offset. The search runs backwards,
  * since an image inside the link may have the same URL.
  */
-function findDestination(source: string, node: Link | Image | Definition) {
+export function findDestination(source: string, node: Link | Image | Definition) {
   const { start, end } = getSpan(node);
   const text = source.slice(start, end);
   const openers = node.type === 'definition' ? /\]:/g : /\]\(/g;
@@ -74,8 +145,8 @@ function findDestinationEnd(text: string, from: number, isBracketed: boolean): n
   return text.length;
 }
 
-function escapeDestination(url: string): string {
-  return url.replace(/[\\()|]|&(?=#?\w+;)/g, '\\$&').replaceAll('`', '%60');
+export function escapeDestination(url: string): string {
+  return url.replace(/[\\()|]|&(?=#?\w+;)/g, '\\$&').replace(/[`<> \p{Cc}]/gu, encodeURI);
 }
 
 function getAttributeEdits(source: string, node: Nodes, links: LinkResolver): Edit[] {
@@ -105,50 +176,4 @@ function resolveSrcset(srcset: string, links: LinkResolver): string {
   return srcset.replace(/(^\s*|,\s+|(?<=\d[wx]),)(\S*[^\s,])/g, (_, gap: string, url: string) => {
     return gap + links.resolve(url);
   });
-}
-
-/** Keeps the labels of link references and footnotes unique across the fields of one article. */
-export class LabelRegistry {
-  private readonly taken = new Set<string>();
-  private lastNumber = 0;
-
-  /** Registers a field's labels, and returns edits that rename those an earlier field defined. */
-  register(source: string, nodes: Nodes[]): Edit[] {
-    const defined = new Set(
-      nodes
-        .filter(({ type }) => type === 'definition' || type === 'footnoteDefinition')
-        .map(getLabelKey),
-    );
-    const renamed = new Map<string, string>();
-    for (const key of [...defined].filter((item) => this.taken.has(item))) {
-      const prefix = key.startsWith('^') ? '^' : '';
-      let label = key;
-      while (this.taken.has(label) || defined.has(label)) {
-        label = `${prefix}ref-${(this.lastNumber += 1)}`;
-      }
-      renamed.set(key, label);
-      this.taken.add(label);
-    }
-    for (const key of defined) this.taken.add(key);
-
-    return nodes.flatMap((node) => {
-      const label = renamed.get(getLabelKey(node));
-      return label ? { ...getLabelSpan(source, node), text: `[${label}]` } : [];
-    });
-  }
-}
-
-function getLabelKey(node: Nodes): string {
-  if (!('identifier' in node)) return '';
-  return (node.type.startsWith('footnote') ? '^' : '') + node.identifier;
-}
-
-function getLabelSpan(source: string, node: Nodes) {
-  const { start, end } = getSpan(node);
-  const text = source.slice(start, end);
-  if (!('referenceType' in node)) {
-    return { start, end: start + (OPENING_LABEL.exec(text)?.[0].length ?? 0) };
-  }
-  if (node.referenceType === 'shortcut') return { start: end, end };
-  return { start: start + text.lastIndexOf('][') + 1, end };
 }

@@ -54,6 +54,18 @@ export function image(url: string, alt?: string | null, title?: string | null): 
   return [{ type: 'image', url: url.trim(), alt: toOneLine(alt), title: toOneLine(title) || null }];
 }
 
+/** A caption is a paragraph under its image, since readers' apps do not show an image's title. */
+export function figure(images: PhrasingContent[], caption: string): Paragraph[] {
+  return [paragraph(images), ...(caption ? [paragraph(lines(caption))] : [])];
+}
+
+/** Strapi used to fill in the caption of a media file with its name, which no page shows. */
+export function getCaption({ caption, name }: { caption?: unknown; name?: unknown }): string {
+  const text = typeof caption === 'string' ? caption.trim() : '';
+  const isFileName = text === name && /\.\w{2,5}$/.test(text);
+  return isFileName ? '' : text;
+}
+
 export function codeBlock(code: string, language = ''): Code {
   const lang = /^[\w#+.-]+/.exec(language.trim())?.[0];
   return {

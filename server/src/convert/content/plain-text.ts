@@ -1,5 +1,5 @@
 import type { Nodes, Parent } from 'mdast';
-import { fromHtml } from './html';
+import { fromHtml } from './html/to-mdast';
 
 const SEPARATORS: Partial<Record<Nodes['type'], string>> = {
   root: '\n\n',
