@@ -19,11 +19,13 @@ import {
   oneOf,
   optional,
   options,
+  paragraphCount,
   positiveMinutes,
   postTemplate,
   sitePath,
   socketAddress,
   text,
+  timeZone,
   webAddress,
 } from './values';
 
@@ -63,6 +65,12 @@ export const mappingSchema = options({
     content: optional(fieldList),
     tags: optional(fieldList),
   }),
+  teaser: optional(
+    options({ when: filters, paragraphs: optional(paragraphCount), field: optional(field) }).refine(
+      (teaser) => teaser.paragraphs !== undefined || teaser.field !== undefined,
+      'needs `paragraphs`, such as 2, or a `field` that holds the teaser.',
+    ),
+  ),
   summaryOnly: optional(flag),
   facets: optional(flag),
   renderingRules: optional(text('the name of a Markdown renderer, such as "markdown-it"')),
@@ -80,6 +88,7 @@ export const publicationSchema = options({
     options({ background: colour, foreground: colour, accent: colour, accentForeground: colour }),
   ),
   showInDiscover: optional(flag),
+  timeZone: optional(timeZone),
   account,
   announce: optional(
     options({

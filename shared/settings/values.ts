@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { isValidAuthority } from '../client/editorial';
 import { parseActor } from '../client/identifiers';
 import { isValidNsid } from '../client/syntax';
+import { readTimeZone } from '../datetime/time-zone';
 import { normalizeSiteUrl } from '../site-url';
 import { cutToFit, type TextLimit } from '../text-limit';
 
@@ -139,6 +140,18 @@ export const positiveMinutes = minutes.refine(
   (value) => value > 0,
   'must be a number of minutes above 0, such as 15.',
 );
+
+export const paragraphCount = fromParser<number | string, number>(
+  'a whole number of paragraphs, from 0 to 1000',
+  (input) =>
+    z
+      .int()
+      .min(0)
+      .max(1_000)
+      .safeParse(typeof input === 'string' ? Number(input) : input).data,
+);
+
+export const timeZone = fromTextParser('a time zone, such as "Europe/Paris"', readTimeZone);
 
 const emailAddress = fromTextParser('an e-mail address, such as "desk@example.com"', (value) =>
   /^[^\s@<>,;"]+@[^\s@<>,;"]+$/.test(value) ? value : undefined,

@@ -39,6 +39,14 @@ const COMPONENTS = [
   model('shared.meta-analysis', { key: 'string', value: 'string' }),
   model('shared.heading', { text: 'string', level: 'enumeration' }),
   model('shared.embed', { html: 'text' }),
+  model('shared.walk', {
+    title: 'string',
+    distanceKm: 'decimal',
+    startDate: 'date',
+    price: 'integer',
+    grade: 'enumeration',
+    hidden: 'boolean',
+  }),
   model('shared.step', { title: 'string', body: 'blocks' }),
   model('shared.guide', {
     heading: 'string',
@@ -96,11 +104,22 @@ export function compile({ fields, renderers = {}, ...rest } = {}) {
   return compileMapping(publications[0].mappings[0], getModel('article'), { getModel, renderers });
 }
 
-/** `maxRecordBytes` and `mediaUrl` are options of `toDocument`. The rest are the mapping's settings. */
-export async function map(data, { maxRecordBytes = 996_000, mediaUrl = MEDIA, ...settings } = {}) {
+/** `files` has the library's files by their URLs in the body. What is no option of `toDocument` is a setting of the mapping. */
+export async function map(data, given = {}) {
+  const {
+    maxRecordBytes = 996_000,
+    mediaUrl = MEDIA,
+    files = {},
+    access,
+    timeZone,
+    ...settings
+  } = given;
   const mapping = compile(settings);
   const entry = { documentId: 'a1', locale: 'en', title: 'Title', updatedAt: FIRST_LIVE, ...data };
-  const address = getAddress(entry, mapping, { firstLiveAt: FIRST_LIVE, publicationUrl: url });
+  const address = getAddress(entry, mapping, {
+    firstLiveAt: FIRST_LIVE,
+    publication: { url, timeZone },
+  });
 
   const blobs = [];
   const assets = {
@@ -111,6 +130,14 @@ export async function map(data, { maxRecordBytes = 996_000, mediaUrl = MEDIA, ..
       const ref = { $link: String(await cidForRawBytes(bytes)) };
       return { value: { $type: 'blob', ref, mimeType: 'text/markdown', size: bytes.length } };
     },
+    image: async () => ({
+      value: {
+        $type: 'blob',
+        ref: { $link: String(await cidForRawBytes(new Uint8Array(1))) },
+        mimeType: 'image/png',
+        size: 1,
+      },
+    }),
     did: async (handle) => ({ value: `did:web:${handle}` }),
   };
 
@@ -122,9 +149,22 @@ export async function map(data, { maxRecordBytes = 996_000, mediaUrl = MEDIA, ..
     mediaUrl,
     isLocal: isLocalUrl,
     assets,
+    access,
+    findFiles: async (urls) => new Map(Object.entries(files).filter(([key]) => urls.includes(key))),
   };
-  const { record, warnings, reading } = await toDocument(entry, mapping, options);
-  return { ...record, warnings: warnings.messages.map(formatMessage), reading, blobs };
+  const { record, warnings, reading, listRemarks, ...rest } = await toDocument(
+    entry,
+    mapping,
+    options,
+  );
+  return {
+    ...record,
+    warnings: warnings.messages.map(formatMessage),
+    reading,
+    blobs,
+    ...rest,
+    remarks: listRemarks().map(formatMessage),
+  };
 }
 
 /** The document at https://example.com/site/posts/one whose content is the fields of `data`. */

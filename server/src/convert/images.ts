@@ -18,6 +18,8 @@ export const MAX_IMAGE_BYTES = 50_000_000;
 const MAX_PIXELS = 120_000_000;
 const TIMEOUT_SECONDS = 20;
 const THUMBNAIL_SIDE = 720;
+const VECTOR_SIDE = 512;
+const DEFAULT_DENSITY = 72;
 
 /** The steps are tried in order. The last is small enough for an image of pure noise. */
 const COMPRESSION_STEPS = [
@@ -37,8 +39,8 @@ export async function encodeImage(
   const maxBytes = Math.min(MAX_BLOB_BYTES - 1, limits.maxSize ?? Infinity);
   const formats = FORMATS.filter((format) => isAccepted(`image/${format}`, limits.accept));
   if (formats.length === 0) throw new UnusableError(msg('assets.noAcceptedImageFormat'));
-  const image = openImage(input);
   try {
+    const image = await openAtFullSize(input);
     for (const encoding of listEncodings(image, await image.metadata(), formats)) {
       const { data, info } = await encoding
         .timeout({ seconds: TIMEOUT_SECONDS })
@@ -81,16 +83,28 @@ export async function detectImageType(input: Uint8Array): Promise<string | null>
   }
 }
 
+/** A vector image has no size of its own, so a small one is drawn larger. */
+async function openAtFullSize(input: Uint8Array): Promise<Sharp> {
+  const image = openImage(input);
+  const { format, width = 1, height = 1 } = await image.metadata();
+  const scale = Math.min(
+    VECTOR_SIDE / Math.min(width, height),
+    (4 * VECTOR_SIDE) / Math.max(width, height),
+  );
+  return format === 'svg' && scale > 1 ? openImage(input, DEFAULT_DENSITY * scale) : image;
+}
+
 /** `failOn` is relaxed, since by default sharp rejects defects that every browser tolerates. */
-function openImage(input: Uint8Array): Sharp {
+function openImage(input: Uint8Array, density = DEFAULT_DENSITY): Sharp {
   try {
-    return sharp(input, { limitInputPixels: MAX_PIXELS, failOn: 'truncated' });
+    return sharp(input, { density, limitInputPixels: MAX_PIXELS, failOn: 'truncated' });
   } catch (error) {
     throw toUnusableError(error);
   }
 }
 
 function toUnusableError(error: unknown): UnusableError {
+  if (error instanceof UnusableError) return error;
   return new UnusableError(
     /pixel limit/.test(String(error))
       ? msg('assets.tooManyPixels', { millions: MAX_PIXELS / 1_000_000 })

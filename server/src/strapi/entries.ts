@@ -2,6 +2,7 @@ import type { Core } from '@strapi/strapi';
 import chunk from 'lodash/chunk';
 import difference from 'lodash/difference';
 import differenceBy from 'lodash/differenceBy';
+import intersectionBy from 'lodash/intersectionBy';
 import isPlainObject from 'lodash/isPlainObject';
 import map from 'lodash/map';
 import mapValues from 'lodash/mapValues';
@@ -76,7 +77,7 @@ export class Entries {
   }
 
   checkFilters(
-    settings: Pick<MappingSettings, 'contentType' | 'filters'>,
+    settings: Pick<MappingSettings, 'contentType' | 'filters' | 'teaser'>,
     options: { query: boolean },
   ) {
     return checkFilters(this.strapi, settings, options);
@@ -165,6 +166,25 @@ export class Entries {
   countEmpty({ uid, draftAndPublish }: Model, path: string, where: object): Promise<number> {
     const $and = [set({}, path, { $null: true }), where, draftAndPublish ? PUBLISHED : {}];
     return this.strapi.db.query(uid).count({ where: { $and } });
+  }
+
+  /** Keeps the entries whose rows match `filters`, and have not changed since they were loaded. */
+  async matching({ uid }: Model, entries: Entry[], filters: Data): Promise<Entry[]> {
+    if (entries.length === 0) return [];
+    const where = { $and: [{ id: map(entries, 'id') }, toWhere(this.strapi, uid, filters)] };
+    const query = this.strapi.db.queryBuilder(uid).select(['id', 'updatedAt']).where(where);
+    const rows = await query.execute<Entry[]>();
+    return intersectionBy(entries, rows, ({ id, updatedAt }) => `${String(id)} ${updatedAt}`);
+  }
+
+  /** Returns the address of an entry's page in the Content Manager. */
+  adminUrlOf({ contentType, documentId, locale }: EntryRef): string {
+    const isSingle = this.getModel(contentType ?? '')?.isSingle;
+    const page = isSingle
+      ? `single-types/${contentType}`
+      : `collection-types/${contentType}/${documentId}`;
+    const query = locale ? `?plugins[i18n][locale]=${locale}` : '';
+    return `${this.strapi.config.get<string>('admin.absoluteUrl')}/content-manager/${page}${query}`;
   }
 
   async exists({ model }: Pick<EntryQuery, 'model'>, documentId: string): Promise<boolean> {

@@ -2,13 +2,21 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
+import querystring from 'node:querystring';
 import type { Core } from '@strapi/strapi';
+import chunk from 'lodash/chunk';
+import pick from 'lodash/pick';
+import { isLoopbackHost } from '../../../shared/loopback';
 import { msg } from '../../../shared/messages/message';
+import { isSignedUrl } from '../convert/content/media';
 import { UnavailableError, UnusableError } from '../convert/errors';
 import { MAX_IMAGE_BYTES } from '../convert/images';
+import type { BodyFile } from '../convert/mapping/body-media';
 import { FILE, type MediaFile } from '../convert/mapping/model';
 import type { LibraryFile } from '../convert/mapping/reverse';
 import { FILE_FIELDS } from '../convert/mapping/selection';
+import { ROWS_PER_STATEMENT } from './database';
+import { ownAddressOf } from './server';
 
 interface FileService {
   signFileUrls(file: object): Promise<{ url: string }>;
@@ -23,11 +31,19 @@ interface UploadService {
 }
 
 type NamedFile = MediaFile & { documentId: string };
+type StoredFile = Pick<NamedFile, 'documentId' | 'url' | 'mime'> & {
+  hash: string;
+  provider: string;
+};
 
 const MAX_ID = 2 ** 31 - 1;
 const SELECT = [...FILE_FIELDS, 'documentId'];
 /** S3, CloudFront, Google Cloud Storage and Azure name their signature parameter like this. */
 const SIGNED_QUERY = /[?&](x-\w+-)?sig(nature)?=/i;
+/** Strapi ends the hash of each upload with these random digits. */
+const RANDOM_SUFFIX = /_[\da-f]{10}$/;
+/** An image service takes its instructions in the query, or as a part of the path. */
+const TRANSFORMATION = /[?&](w|h|width|height|crop|fit|rect|tr)=|\/[a-z]{1,2}_[^/]+\/./;
 
 export const isFileId = (reference: string) => /^\d+$/.test(reference);
 
@@ -58,6 +74,54 @@ export class MediaLibrary {
     const file = await this.first({ $or: [{ url }, { documentId: url }, { name: url }] });
     // An import into another provider changes a file's URL, and keeps its hash.
     return file ?? (url.startsWith('/uploads/') ? this.first({ hash: hashIn(url) }) : undefined);
+  }
+
+  /**
+   * Finds the files that a body names by these URLs, with the address that each should have in a
+   * record. An editor's URL may be from an earlier host or provider, of a resized copy, or signed.
+   */
+  async findInBody(urls: string[]): Promise<Map<string, BodyFile>> {
+    const files: StoredFile[] = [];
+    for (const some of chunk(urls, ROWS_PER_STATEMENT)) {
+      const $or = [
+        { hash: some.flatMap(listHashes) },
+        { url: some.filter((url) => !/\p{Cc}/u.test(url)) },
+      ];
+      const query = this.strapi.db.queryBuilder(FILE).where({ $or }).orderBy({ id: 'desc' });
+      files.push(
+        ...(await query
+          .select(['id', 'documentId', 'hash', 'url', 'mime', 'provider'])
+          .execute<StoredFile[]>()),
+      );
+    }
+    const [byUrl, byHash] = [
+      new Map(files.map((file) => [file.url, file])),
+      new Map(files.map((file) => [file.hash, file])),
+    ];
+
+    const found = new Map<string, BodyFile>();
+    for (const url of urls) {
+      const named = listHashes(url)
+        .map((hash) => byHash.get(hash))
+        .find(Boolean);
+      const file = byUrl.get(url) ?? (named && isAddressOf(named, url) ? named : undefined);
+      if (file)
+        found.set(url, {
+          ...pick(file, 'hash', 'documentId'),
+          url: await this.getLastingUrl(file, url),
+        });
+    }
+    return found;
+  }
+
+  /** Resolves to where an image can be fetched just now, or to undefined for any other file. */
+  async signImageUrl(documentId: string, hash: string): Promise<string | undefined> {
+    const file = (await this.strapi.db
+      .query(FILE)
+      .findOne({ where: { documentId } })) as StoredFile | null;
+    if (file?.hash !== hash || !file.mime.startsWith('image/')) return undefined;
+    const service = this.strapi.plugin('upload').service<FileService>('file');
+    return this.toAbsolute((await service.signFileUrls({ ...file, formats: null })).url);
   }
 
   /** Finds the file that was created or last changed at exactly that time, if there is only one. */
@@ -98,6 +162,41 @@ export class MediaLibrary {
     return this.strapi.db.query(FILE).findOne({ where }) as Promise<LibraryFile | null>;
   }
 
+  private async getLastingUrl(file: StoredFile, typed: string): Promise<string | null> {
+    const { routesPath, configuredUrl } = ownAddressOf(this.strapi, this.publicUrl);
+    const provider = this.strapi.config.get<{ provider?: string }>('plugin::upload').provider;
+    if (file.provider === provider && (await this.isPrivate())) {
+      const name = encodeURIComponent(
+        file.hash + (path.posix.extname(file.url.replace(/[?#].*/, '')) || '.img'),
+      );
+      return file.mime.startsWith('image/') ? `${this.publicUrl}${routesPath}/media/${name}` : null;
+    }
+    const url = this.toAbsolute(file.url);
+    if (isSignedUrl(typed)) return url;
+    // Without `server.url`, the host that an editor saw is likelier to be public than our guess.
+    const isBetterHost =
+      !configuredUrl && isOnThisMachine(url) && !isOnThisMachine(typed) && isUpload(typed);
+    const isCropped =
+      URL.parse(typed)?.host === URL.parse(url)?.host &&
+      TRANSFORMATION.test(typed) &&
+      !TRANSFORMATION.test(url);
+    return isBetterHost || isCropped ? typed : url;
+  }
+
+  private toAbsolute(url: string): string {
+    const absolute = url.replace(/^\/\//, 'https://').replace(/^\//, () => `${this.publicUrl}/`);
+    // The S3 provider has stored addresses without a scheme.
+    return (
+      URL.parse(/^https?:/i.test(absolute) ? absolute : `https://${absolute}`)?.href ?? absolute
+    );
+  }
+
+  private async isPrivate(): Promise<boolean> {
+    return !!(await (
+      this.strapi.plugin('upload') as { provider?: Provider }
+    ).provider?.isPrivate());
+  }
+
   private async upload(bytes: Uint8Array, originalFilename: string, mimetype: string) {
     const folder = await fs.mkdtemp(path.join(os.tmpdir(), 'strapi-atproto-'));
     try {
@@ -116,8 +215,7 @@ export class MediaLibrary {
   private async findByUrl(url: string): Promise<NamedFile | undefined> {
     const { pathname, search } = new URL(url);
     const hash = hashIn(pathname);
-    const provider = (this.strapi.plugin('upload') as { provider?: Provider }).provider;
-    if (SIGNED_QUERY.test(search) || (await provider?.isPrivate())) {
+    if (SIGNED_QUERY.test(search) || (await this.isPrivate())) {
       // A signed URL expires, and its host need not be the stored one. A resized copy has a prefix
       // before its hash.
       const hashes = [hash, hash.replace(/^[a-z]+_/, '')];
@@ -151,6 +249,26 @@ export class MediaLibrary {
 /** Providers name a file by its hash, which has a random suffix, and its extension. */
 function hashIn(url: string): string {
   return path.posix.parse(url.replace(/[?#].*/, '')).name;
+}
+
+/** A resized copy has the name of its format in front of the hash. */
+function listHashes(url: string): string[] {
+  const hash = querystring.unescape(hashIn(url));
+  return /\p{Cc}/u.test(hash) ? [] : [hash, hash.replace(/^[a-z\d]+_/i, '')];
+}
+
+/** Another site's `logo.png` is not our file with the hash `logo`. */
+function isAddressOf({ hash, url: stored }: StoredFile, url: string): boolean {
+  const isSameHost = URL.parse(url)?.host === URL.parse(stored)?.host;
+  return RANDOM_SUFFIX.test(hash) || isUpload(url) || isSameHost || isSignedUrl(url);
+}
+
+function isUpload(url: string): boolean {
+  return /(?<!wp-content)\/uploads\/[^/]+$/.test(URL.parse(url)?.pathname ?? '');
+}
+
+function isOnThisMachine(url: string): boolean {
+  return isLoopbackHost(URL.parse(url)?.hostname ?? '');
 }
 
 function stemOf(hash: Uint8Array): string {

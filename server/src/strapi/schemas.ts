@@ -84,8 +84,23 @@ export function localesOf(strapi: Core.Strapi): LocaleService {
  */
 export async function checkFilters(
   strapi: Core.Strapi,
-  { contentType, filters }: Pick<MappingSettings, 'contentType' | 'filters'>,
+  { contentType, filters, teaser }: Pick<MappingSettings, 'contentType' | 'filters' | 'teaser'>,
   { query }: { query: boolean },
+): Promise<ValidationIssue[]> {
+  return [
+    ...(await checkCondition(strapi, contentType, filters, { query, path: ['filters'] })),
+    ...(await checkCondition(strapi, contentType, teaser?.when, {
+      query,
+      path: ['teaser', 'when'],
+    })),
+  ];
+}
+
+async function checkCondition(
+  strapi: Core.Strapi,
+  contentType: string,
+  filters: MappingSettings['filters'],
+  { query, path }: { query: boolean; path: string[] },
 ): Promise<ValidationIssue[]> {
   if (!filters) return [];
   const getModel = (uid: string) => strapi.getModel(uid as UID.Schema);
@@ -106,7 +121,7 @@ export async function checkFilters(
 
     return [
       {
-        path: ['filters'],
+        path,
         detail: msg('settings.unusableFilters', { cause, contentType, fields }),
       },
     ];

@@ -36,6 +36,7 @@ export const documents = {
 
   // Public lookups and the well-known routes
   'documents.giveEntryOrUrl': 'Give contentType and documentId, or give url as a full web address.',
+  'documents.noMedia': 'No published article shows such an image.',
   'documents.giveUrl': 'Give url as a full web address.',
   'documents.foreignAccount':
     'This Strapi’s data comes from another deployment, and may name another account. An admin has to confirm it first.',

@@ -17,6 +17,7 @@ import { signatures } from './signatures';
 import { strapi } from './strapi';
 import { submission } from './submission';
 import { sync } from './sync';
+import { warnings } from './warnings';
 import { writing } from './writing';
 
 /** The English text of every message, by its code. A parameter's name is written in braces. */
@@ -43,5 +44,6 @@ export const ENGLISH = {
   ...strapi,
   ...submission,
   ...sync,
+  ...warnings,
   ...writing,
 } as const;

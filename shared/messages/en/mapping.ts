@@ -18,6 +18,8 @@ export const mapping = {
     'has no field that tells one entry from another, so many would get the same URL.',
   'mapping.rewriteTemplate': 'Write it as "{template}".',
   'mapping.useTemplate': 'Use the template "{template}".',
+  'mapping.teaserIsBody':
+    'names "{name}", which is the whole article. Name a field of its own, or give `paragraphs`.',
   'mapping.nothingToSend': 'is missing. Give it or `toRecord`, or turn `send` off.',
   'mapping.followNeedsFields': 'needs `fields` or `toEntry`, to make entries by.',
   'mapping.followNeedsCollectionType': 'needs a collection type, and this is a single type.',
@@ -38,6 +40,8 @@ export const mapping = {
   'mapping.toRecordFailed': "the mapper's `toRecord` failed ({cause}).",
   'mapping.wouldSendWithheldText':
     "its mapping's transform has held some of its text back, and would now send it all, because the field `{field}` is empty. Fill it in and publish again.",
+  'mapping.transformAddsPaidText':
+    "its mapping's transform adds text from beyond the teaser. Tell a developer.",
   'mapping.readsHiddenField':
     '{reader} reads {field}, so it cannot tell what to hold back. Tell a developer.',
   'mapping.copiesHiddenField':
@@ -69,6 +73,7 @@ export const mapping = {
   'mapping.fixedFieldChanged': 'it may not change {field}',
   'mapping.invalidFieldName': '"{field}" cannot be the name of a field',
   'mapping.invalidActor': 'that is not a handle or a DID',
+  'mapping.noActor': 'they have no DID or handle',
   'mapping.invalidData': 'it holds a value that no record can ({cause})',
   'mapping.invalidProperty': '`{path}` is not valid ({cause})',
   'mapping.missingProperty': '`{path}` is missing',
@@ -97,6 +102,33 @@ export const mapping = {
     'is too long for one record. It is attached whole as a file, and its plain text is cut.',
   'mapping.textTruncated': 'has a text that is too long for the PDS, and is cut.',
   'mapping.readsPrivateField': 'is sent, but {reader} reads {field}, and gets nothing.',
+  'mapping.shortcodes': 'goes without shortcodes that only its site can render: {names}.',
+  'mapping.localImage':
+    'goes without an image that is only on the computer that it was pasted from. Add it from the media library.',
+  'mapping.privateFile':
+    'goes without the file "{name}", whose address is private or signed, and would soon stop working.',
+  'mapping.countsAsPaid':
+    'is sent as a teaser, because the condition for that could not be worked out. A field that it reads may be empty.',
+
+  // Remarks, which only a preview and a dry run make. Each follows the name of the entry.
+  'mapping.hiddenText': 'has text that its page hides, which is left out.',
+  'mapping.omittedFields': 'has fields in its components that are left out: {fields}.',
+  'mapping.dropped.linkedImage':
+    'has an image inside a link. Standard Reader shows only its alt text.',
+  'mapping.dropped.imageInList':
+    'has an image in a list item. Standard Reader shows only its alt text.',
+  'mapping.dropped.imageInTable':
+    'has an image in a table cell. Standard Reader shows only its alt text.',
+  'mapping.dropped.blockInList':
+    'has a code block or a quote in a list item, which Standard Reader drops.',
+  'mapping.dropped.imageTitle': 'has an image with a title, which Standard Reader does not show.',
+  'mapping.dropped.inlineHtml':
+    'has inline HTML, such as underlining or a superscript. Standard Reader drops that, and keeps its text.',
+  'mapping.dropped.openingImage':
+    'opens with an image, which Standard Reader shows in place of the cover.',
+
+  // The label of the link that ends a teaser.
+  'mapping.readOn': 'Read on',
 
   // The names that the messages above take as `item`, `reader` or `field`.
   'mapping.item.title': 'a title',

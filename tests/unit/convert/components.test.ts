@@ -78,10 +78,26 @@ it('joins fields and components in order, and derives the text from the same', a
   expect(text).toBe('*Lead*\n\nOne\n\nTwo\n\nEnd');
 });
 
-it('loads what it shows: no setting, no user and no more of a relation than its name', () => {
+it('shows the numbers and dates that are content, and names the other values in a preview', async () => {
+  const walk = {
+    title: 'Marsh',
+    distanceKm: 4.5,
+    startDate: '2024-03-01',
+    price: 0,
+    grade: 'easy',
+  };
+  const sections = [section('walk', walk), section('walk', { title: 'Draft', hidden: true })];
+  const { markdown, remarks } = await mapContent({ sections });
+  expect(markdown).toBe('## Marsh\n\nStart date: 2024-03-01\n\nPrice: 0');
+  expect(remarks).toEqual([
+    'has fields in its components that are left out: shared.walk.distanceKm, shared.walk.grade.',
+  ]);
+});
+
+it('loads what it shows or names: no user and no more of a relation than its name', () => {
   const { on } = compile({ fields: { content: 'sections' } }).selection.populate.sections;
   expect(on['shared.seo']).toEqual({ select: ['id'] });
-  expect(on['shared.button']).toEqual({ select: ['id', 'text', 'URL'] });
+  expect(on['shared.button']).toEqual({ select: ['id', 'text', 'URL', 'variant'] });
   expect(on['shared.guide'].populate).toEqual({
     steps: { select: ['id', 'title', 'body'] },
     seeAlso: { select: ['id', 'name'] },

@@ -172,7 +172,9 @@ describe('contributors', () => {
       { did: 'did:web:ana.example.com', displayName: 'Ana', role: 'author' },
       { did: 'did:plc:abc234', role: 'photos' },
     ]);
-    expect(warnings).toEqual([]);
+    expect(warnings).toEqual([
+      'goes without its contributor "No account", because they have no DID or handle.',
+    ]);
   });
 
   it('are left out with a warning when they are neither', async () => {

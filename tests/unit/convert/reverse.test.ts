@@ -66,7 +66,10 @@ describe('the address of an imported entry', () => {
     ['/{section}/{issue}/{permalink}', text.map((slug) => `/essays/12/${slug}`)],
   ])('is the path that it was made from, if that fits %s', (pathTemplate, paths) => {
     const settings = { pathTemplate, fields: { publishedAt: 'day' } };
-    const where = { firstLiveAt: '2030-01-01T00:00:00Z', publicationUrl: 'https://example.com' };
+    const where = {
+      firstLiveAt: '2030-01-01T00:00:00Z',
+      publication: { url: 'https://example.com' },
+    };
     const property = fc.property(paths.map(canonicalPath), (path) => {
       const { data, locale } = reverse(settings, { path });
       const address = getAddress({ ...data, locale }, compile(settings), where);

@@ -1,15 +1,21 @@
 // A document's body: the mapped content fields as one Markdown text, and as plain text.
 
 import clamp from 'lodash/clamp';
+import compact from 'lodash/compact';
+import lowerCase from 'lodash/lowerCase';
+import omit from 'lodash/omit';
+import upperFirst from 'lodash/upperFirst';
 import type { Heading, ListItem } from 'mdast';
 import type { HookContext } from '../../../../shared/contracts/hooks';
 import { CodedError } from '../../../../shared/messages/format';
 import { msg } from '../../../../shared/messages/message';
 import type { MappingSettings } from '../../../../shared/settings/schema';
 import { Composer, joinPieces, quotePiece, writePiece, type Piece } from '../content/composer';
+import { Findings } from '../content/findings';
 import type { LinkResolver } from '../content/links';
 import { escapeMarkdown } from '../content/markdown-writer';
-import { codeBlock, image, lines, link, paragraph } from '../content/nodes';
+import { codeBlock, figure, getCaption, image, lines, link, paragraph } from '../content/nodes';
+import { joinStrings } from '../content/quotes';
 import { measureReading, type ReadingStats } from '../content/reading';
 import { ContentError } from '../errors';
 import { getRole, isQuote, type Role } from './component-roles';
@@ -27,6 +33,7 @@ import type { Mapping } from './mapping';
 import type { Data, Entry, MediaFile, Model } from './model';
 import { MAX_BLOB_BYTES, type JsonRecord } from './record';
 import type { Schemas } from './selection';
+import { cutOpening, withReadOnLink, type Teaser } from './teaser';
 
 const MARKPUB_TYPE = 'at.markpub.markdown';
 /** The article's title is the first level of headings. */
@@ -39,17 +46,24 @@ interface DocumentBody {
   textContent?: string;
   reading?: ReadingStats;
   isTooLong?: boolean;
+  /** It is set if the body is a teaser, and has the whole article as plain text. */
+  paidText?: string;
+}
+
+interface BodyOptions {
+  links: LinkResolver;
+  findings: Findings;
+  context: HookContext & { entry: Entry };
+  /** It is set if the entry is paid. */
+  teaser?: Teaser;
 }
 
 /** With `summaryOnly`, the body is rendered only to measure its reading time. */
-export function readBody(
-  mapping: Mapping,
-  links: LinkResolver,
-  context: HookContext,
-): DocumentBody {
-  if (!mapping.settings.summaryOnly) return readFullBody(mapping, links, context);
+export function readBody(mapping: Mapping, options: BodyOptions): DocumentBody {
+  if (!mapping.settings.summaryOnly) return readFullBody(mapping, options);
   try {
-    return { reading: readFullBody(mapping, links, context).reading };
+    const { reading, paidText } = readFullBody(mapping, { ...options, findings: new Findings() });
+    return { reading, paidText };
   } catch (error) {
     // An error in a body that is not sent must not hold the summary back.
     if (error instanceof ContentError) return {};
@@ -57,23 +71,35 @@ export function readBody(
   }
 }
 
-function readFullBody(mapping: Mapping, links: LinkResolver, context: HookContext): DocumentBody {
-  const mappedText = mapping.textContent && readText(context.entry as Entry, mapping.textContent);
-  if (mapping.content.length === 0) {
+function readFullBody(mapping: Mapping, options: BodyOptions): DocumentBody {
+  const { links, findings, context, teaser } = options;
+  const { entry } = context;
+  const mappedText = mapping.textContent && readText(entry, mapping.textContent, findings);
+  const hasContent = mapping.content.length > 0;
+  if (!hasContent && !teaser) {
     if (mappedText === undefined) return {};
     return { textContent: mappedText, reading: measureReading(mappedText) };
   }
 
-  const composer = new Composer(links, MAX_BLOB_BYTES);
+  const composer = new Composer(links, findings, teaser ? Infinity : MAX_BLOB_BYTES);
   const renderer = new BodyRenderer(composer, mapping.schemas, context);
-  const { markdown, text } = renderer.render(mapping.content);
-  const reading = measureReading(text);
+  const whole = hasContent ? renderer.render(mapping.content) : composer.text(mappedText ?? '');
+  const reading = measureReading(whole.text);
   if (composer.isTooLong) return { reading, isTooLong: true };
-  return {
-    content: markdown ? toMarkpub(markdown, composer, mapping.settings) : undefined,
-    textContent: mappedText ?? text,
-    reading,
-  };
+  if (!teaser) {
+    const content = whole.markdown
+      ? toMarkpub(whole.markdown, composer, mapping.settings)
+      : undefined;
+    return { content, textContent: mappedText ?? whole.text, reading };
+  }
+
+  const written = renderer.render(compact([teaser.field]));
+  const opening = written.markdown ? written : cutOpening(whole, teaser.paragraphs);
+  const { markdown, text } = withReadOnLink(opening, links.bases.article, entry.locale);
+  // Front matter may hold anything, so a teaser has none.
+  const extras = { frontMatter: [], hasLatex: composer.hasLatex };
+  const content = toMarkpub(markdown, extras, mapping.settings);
+  return { content, textContent: text, reading, paidText: `${whole.text}\n${mappedText ?? ''}` };
 }
 
 /** What the enclosing component decides for the values inside it. */
@@ -81,9 +107,13 @@ interface RenderOptions {
   headingDepth: number;
   /** The alt text that the component gives its media. */
   alt?: string;
+  /** A component's own caption takes the place of its file's. */
+  hasCaption?: boolean;
 }
 
 class BodyRenderer {
+  private paywallsBefore = 0;
+
   constructor(
     private readonly composer: Composer,
     private readonly schemas: Schemas,
@@ -91,6 +121,7 @@ class BodyRenderer {
   ) {}
 
   render(fields: Field[]): Piece {
+    this.paywallsBefore = this.composer.findings.paywalls;
     return joinPieces(
       fields.flatMap((field) =>
         getFieldValues(this.context.entry, field).map((value) =>
@@ -100,9 +131,15 @@ class BodyRenderer {
     );
   }
 
+  /** A paywall's marker in one field holds back the later ones too. */
+  private get isPastPaywall(): boolean {
+    return this.composer.findings.paywalls > this.paywallsBefore;
+  }
+
   private renderValue(value: unknown, step: FieldStep, options: RenderOptions): Piece {
     const { composer, schemas } = this;
     const { attribute } = step;
+    if (this.isPastPaywall) return { markdown: '', text: '' };
     switch (attribute.type) {
       case 'dynamiczone': {
         const model = schemas.getModel(String((value as Data).__component));
@@ -120,12 +157,13 @@ class BodyRenderer {
     return attribute.type === 'richtext' ? composer.richText(text) : composer.text(text);
   }
 
-  private renderMedia(file: MediaFile, { alt }: RenderOptions): Piece {
+  private renderMedia(file: MediaFile, { alt, hasCaption }: RenderOptions): Piece {
     const url = this.composer.links.resolve(file.url);
-    const content = file.mime.startsWith('image/')
-      ? image(url, alt ?? file.alternativeText, file.caption)
-      : link(url, lines(file.caption || file.name));
-    return writePiece([paragraph(content)]);
+    if (!file.mime.startsWith('image/'))
+      return writePiece([paragraph(link(url, lines(file.caption || file.name)))]);
+    return writePiece(
+      figure(image(url, alt ?? file.alternativeText), hasCaption ? '' : getCaption(file)),
+    );
   }
 
   private renderComponent(data: Data, model: Model | undefined, options: RenderOptions): Piece {
@@ -161,19 +199,30 @@ class BodyRenderer {
       values.map((value) => composer.accept(toText(value, step))).filter((text) => text.trim());
     const byRole = (role: Role) => fields.filter((field) => field.role === role).flatMap(getTexts);
 
+    const isSwitchedOff = ({ role, values: [value] }: (typeof fields)[number]) =>
+      role === (value ? 'hiddenIf' : value === false && 'shownIf');
+    if (fields.some(isSwitchedOff)) {
+      composer.findings.hiddenTexts.push(joinStrings(omit(data, '__component')));
+      return { markdown: '', text: '' };
+    }
+
     const level = Number(/\d/.exec(byRole('level').join())?.[0] ?? headingDepth);
     const depth = clamp(level, 1, 6) as Heading['depth'];
     const inner = {
       headingDepth: byRole('heading').length > 0 ? depth + 1 : headingDepth,
       alt: byRole('alt')[0],
+      hasCaption: typeof data.caption === 'string' && !!data.caption.trim(),
     };
     const [firstUrl] = byRole('url');
 
     const pieces = fields.flatMap((field): Piece | Piece[] => {
       const { step, role, values } = field;
+      if (this.isPastPaywall) return [];
       if (role === 'body' && step.attribute.type === 'relation') return renderList(getTexts(field));
       if (role === 'body') return values.map((value) => this.renderValue(value, step, inner));
-      if (!role) return [];
+      if (role === 'omitted' && values.length > 0 && values[0] !== false)
+        composer.findings.omittedFields.add(`${model.uid}.${step.name}`);
+      if (!role || role === 'omitted') return [];
 
       return getTexts(field).flatMap((text) => {
         switch (role) {
@@ -192,6 +241,13 @@ class BodyRenderer {
           }
           case 'label':
             return firstUrl ? [] : composer.text(text);
+          case 'fact': {
+            const value = step.attribute.type === 'time' ? text.replace(/(:00)?\.000$/, '') : text;
+            const isOnlyValue = /^(value|number)$/.test(step.name);
+            return composer.text(
+              isOnlyValue ? value : `${upperFirst(lowerCase(step.name))}: ${value}`,
+            );
+          }
           default:
             return [];
         }
@@ -221,7 +277,7 @@ function renderList(names: string[]): Piece[] {
 
 function toMarkpub(
   markdown: string,
-  { frontMatter, hasLatex }: Composer,
+  { frontMatter, hasLatex }: Pick<Composer, 'frontMatter' | 'hasLatex'>,
   { renderingRules }: MappingSettings,
 ): Markpub {
   const extensions = new Set([

@@ -15,7 +15,14 @@ export type Role =
   | 'alt'
   | 'code'
   | 'language'
-  | 'html';
+  | 'html'
+  /** A number or a date that is shown after its field's name. */
+  | 'fact'
+  /** A value that may be content or a setting. It is left out, and a preview says so. */
+  | 'omitted'
+  /** Each of these is a switch that can take the component off the page. */
+  | 'hiddenIf'
+  | 'shownIf';
 
 const QUOTE = /quot(e|ation)|testimonial|citation/;
 const METADATA = /(^|_)seo(_|$)|^(meta|metadata|meta_(social|tags?)|open_?graph)$/;
@@ -36,6 +43,9 @@ const LAYOUT_OPTION =
   /_key$|(^|_)(id|slug|anchor|class|classes|class_name|style|colou?r|background|icon|variant|theme|size|width|height|align|alignment|position|layout|target|rel|type|placeholder)$/;
 const ATTRIBUTION =
   /^(quote_)?(author|auteur|autore?|attribution|cite|source|by|speaker|person|name|role|job|company)(_name|_title|_role)?$/;
+const FACT_TYPE = /^((big)?integer|float|decimal|date|time)$/;
+const FACT =
+  /(^|_)(value|number|amount|price|cost|total|quantity|percent(age)?|rating|score|year|date|time|duration|distance|servings|calories)$/;
 const MAIN_TEXT = /^(text|content|body|value|quote)$/;
 const LABELS = [/(^|_)(label|button_text|link_text|cta_text)$/, /^(text|name)$/];
 
@@ -109,8 +119,13 @@ function guessFieldRole(
   if (['richtext', 'blocks', 'media', 'component', 'relation'].includes(type)) return 'body';
 
   const match = ROLES_BY_NAME.find(([pattern]) => pattern.test(name));
-  if (type === 'enumeration') return match?.[1] === 'language' ? 'language' : undefined;
-  if (type !== 'string' && type !== 'text') return undefined;
+  if (type === 'enumeration' && match?.[1] === 'language') return 'language';
+  if (type === 'boolean' && /^(is_)?(hidden|hide)$/.test(name)) return 'hiddenIf';
+  if (type === 'boolean' && /^(is_)?(visible|shown?|enabled)$/.test(name)) return 'shownIf';
+  if (type !== 'string' && type !== 'text') {
+    if (name === 'id' || (match && !match[1])) return undefined;
+    return FACT_TYPE.test(type) && FACT.test(name) ? 'fact' : 'omitted';
+  }
   if (match) return match[1];
   // Custom fields of this type are colour pickers, icon pickers and the like.
   return type === 'string' && (customField || LAYOUT_OPTION.test(name)) ? undefined : 'body';

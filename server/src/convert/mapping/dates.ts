@@ -1,4 +1,5 @@
 import { isValidDatetime } from '@atproto/syntax';
+import { formatInZone } from '../../../../shared/datetime/time-zone';
 import { msg } from '../../../../shared/messages/message';
 import { MappingError } from './errors';
 import { getFieldValues, type Field } from './field';
@@ -17,6 +18,26 @@ export function readDateField(entry: Entry, field: Field | undefined): string | 
 
   const code = alternative === undefined ? 'mapping.invalidDate' : 'mapping.ambiguousDate';
   throw new MappingError(msg(code, { field: field.name, text: text.slice(0, 40) }));
+}
+
+/**
+ * Returns the day that a site in `timeZone` shows for the time of publication. A date that was given
+ * without a zone is on the site's calendar already.
+ */
+export function getSiteDay(
+  entry: Entry,
+  field: Field | undefined,
+  time: string,
+  timeZone?: string,
+) {
+  const [value = ''] = field ? getFieldValues(entry, field) : [];
+  const typed = String(value).trim();
+  const isInstant = !typed || field?.type === 'timestamp' || HAS_ZONE.test(typed);
+  if (!timeZone) return time.slice(0, 10);
+  if (!isInstant) return (readDateField(entry, field) ?? time).slice(0, 10);
+  const options = { year: 'numeric', month: '2-digit', day: '2-digit' } as const;
+  const [month, day, year] = formatInZone(time, timeZone, 'en-US', options).split('/');
+  return `${year?.padStart(4, '0')}-${month}-${day}`;
 }
 
 /** No article is from the first months of 1970, so a timestamp that small must be in seconds. */
@@ -39,6 +60,7 @@ const MONTHS =
 
 const TIME =
   /(?:T|,?\s+(?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*([ap]m)?\s*(?:Z|UTC|GMT)?(?:([+-]\d\d):?(\d\d)?)?$/i;
+const HAS_ZONE = /:\d\d.*(Z|UTC|GMT|[+-]\d\d:?(\d\d)?)$/i;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 const MAX_DATE_LENGTH = 80;
 

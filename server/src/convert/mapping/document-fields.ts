@@ -7,12 +7,16 @@ import { parseActor } from '../../../../shared/client/identifiers';
 import { msg, type Message } from '../../../../shared/messages/message';
 import { TAG_LIMIT } from '../../../../shared/text-limit';
 import { richTextToPlain } from '../content/composer';
+import type { Findings } from '../content/findings';
 import type { LinkResolver } from '../content/links';
+import { stripMarkup } from '../content/short-text';
 import type { Warnings } from './errors';
 import { getFieldValues, holdsHtml, type Field } from './field';
 import type { Data, Entry, MediaFile, Model } from './model';
 import type { AssetResolver, JsonRecord, Outcome } from './record';
 
+/** The commas and semicolons of Latin, Chinese, Japanese, Arabic, Armenian and Ethiopic text, and a line end. */
+const LIST_SEPARATOR = /[,，、､﹐،՝፣;；؛፤\n]/;
 const MAX_LABELS = 10;
 const LABEL_LIMIT = { graphemes: 128, bytes: 128 };
 const MAX_CONTRIBUTORS = 100;
@@ -26,18 +30,21 @@ export const PERSON_FIELDS = {
 };
 
 interface Person {
+  /** It is empty for a person who has only a name. */
   actor: string;
   displayName?: string;
   role?: string;
 }
 
 /** Reads a field of any text type as plain text. An empty or unmapped field gives ''. */
-export function readText(entry: Entry, field: Field | undefined): string {
+export function readText(entry: Entry, field: Field | undefined, findings?: Findings): string {
   if (!field) return '';
   const isRich = field.type === 'richtext' || field.type === 'blocks';
   const toText = (value: unknown) => {
     const isHtml = holdsHtml(value, field.last.attribute);
-    return isRich || isHtml ? richTextToPlain(value, { isHtml }) : String(value);
+    return isRich || isHtml
+      ? richTextToPlain(value, { isHtml, findings })
+      : stripMarkup(String(value), findings);
   };
   return getFieldValues(entry, field)
     .map((value) => toText(value).trim())
@@ -84,13 +91,20 @@ function splitList(value: unknown, field: Field): string[] {
   if (Array.isArray(value)) return value.flatMap(getItemName);
   // A related entry is one tag, even when its name has a comma.
   const isRelated = field.steps.some(({ attribute }) => attribute.type === 'relation');
-  return getItemName(value).flatMap((text) => (isRelated ? text : text.split(/[,，、\n]/)));
+  return getItemName(value).flatMap((text) =>
+    isRelated ? text : text.split(LIST_SEPARATOR).flatMap(splitHashtags),
+  );
+}
+
+/** Only a list that starts with a hashtag is split, so that "Issue #5" stays whole. */
+function splitHashtags(text: string): string[] {
+  return /^\s*[#＃]/.test(text) ? text.split(/\s(?=[#＃])/) : [text];
 }
 
 /** Tag input plugins store `[{ name }]` in a JSON field. */
 function getItemName(item: unknown): string[] {
   const name = typeof item === 'object' && item && 'name' in item ? item.name : item;
-  return typeof name === 'string' || typeof name === 'number' ? [String(name)] : [];
+  return typeof name === 'string' || typeof name === 'number' ? [stripMarkup(String(name))] : [];
 }
 
 /** The cover is the first image of a media field, or the URL in a text field. */
@@ -124,7 +138,9 @@ export async function readContributors(
   const fit = (item: Message, text: string) => warnings.truncate(item, text, NAME_LIMIT);
 
   const contributors = listed.flatMap(({ actor, displayName, role }, index) => {
-    const item = msg('mapping.item.contributor', { actor: actor.slice(0, 80) });
+    const item = msg('mapping.item.contributor', {
+      actor: (actor || (displayName ?? '')).slice(0, 80),
+    });
     const did = warnings.unwrap(item, outcomes[index] ?? {});
     if (!did) return [];
     return {
@@ -143,7 +159,7 @@ export function isPerson({ attributes }: Model): boolean {
 function toPeople(value: unknown): Person[] {
   if (typeof value === 'string') {
     return (
-      (value.toWellFormed().match(/[^,;，、\n]+/g) ?? [])
+      (value.toWellFormed().match(/[^,;，、،؛\n]+/g) ?? [])
         .map((item) => item.trim())
         // Spaces separate handles, but a name that was typed in place of a handle stays whole.
         .flatMap((item) => (/[.:]\S/.test(item) ? item.split(/\s+/) : item || []))
@@ -158,10 +174,11 @@ function toPeople(value: unknown): Person[] {
       .map((text) => (typeof text === 'string' ? text.trim().toWellFormed() : ''))
       .find(Boolean),
   );
-  return actor ? [{ actor, ...rest }] : [];
+  return actor || rest.displayName ? [{ actor: actor ?? '', ...rest }] : [];
 }
 
 async function resolveDid(text: string, assets: AssetResolver): Promise<Outcome<string>> {
+  if (!text) return { error: msg('mapping.noActor') };
   const actor = parseActor(text);
   if (!actor) return { error: msg('mapping.invalidActor') };
   return isValidDid(actor) ? { value: actor } : assets.did(actor);

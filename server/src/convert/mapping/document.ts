@@ -1,5 +1,5 @@
 // An entry becomes a `site.standard.document` here. The steps are in `document-fields.ts`,
-// `body.ts`, `transform.ts` and `fit-request.ts`, in that order.
+// `body.ts`, `transform.ts`, `body-media.ts`, `description.ts` and `fit-request.ts`, in that order.
 
 import isEmpty from 'lodash/isEmpty';
 import omitBy from 'lodash/omitBy';
@@ -7,15 +7,21 @@ import pickBy from 'lodash/pickBy';
 import { DOCUMENT } from '../../../../shared/collections';
 import type { HookContext } from '../../../../shared/contracts/hooks';
 import { detailOf } from '../../../../shared/messages/format';
-import { msg } from '../../../../shared/messages/message';
+import { msg, type Message } from '../../../../shared/messages/message';
 import { DESCRIPTION_LIMIT, TITLE_LIMIT } from '../../../../shared/text-limit';
+import { Findings } from '../content/findings';
 import { LinkResolver } from '../content/links';
+import { quotes } from '../content/quotes';
+import { listReaderWarnings } from '../content/reader-support';
 import type { ReadingStats } from '../content/reading';
 import { ContentError } from '../errors';
-import { readBody } from './body';
-import { readDateField } from './dates';
+import { getMarkpub, readBody } from './body';
+import { withLastingMedia, type BodyFile, type MediaOptions } from './body-media';
+import { getSiteDay, readDateField } from './dates';
+import { deriveDescription, hasDerivedDescription } from './description';
 import { readContributors, readCover, readLabels, readTags, readText } from './document-fields';
 import { emptyFieldError, MappingError, toCause, Warnings } from './errors';
+import type { Field } from './field';
 import { FieldWatch, type FieldReader } from './field-watch';
 import { fitRequest } from './fit-request';
 import type { Mapping } from './mapping';
@@ -29,16 +35,18 @@ import {
   type Signer,
 } from './record';
 import { assertValid } from './standard-site';
+import { assertNoPaidText, type Access } from './teaser';
 import { applyTransform, type ShortenedBy } from './transform';
 
-export interface DocumentOptions {
+const MAX_NAMED_SHORTCODES = 10;
+
+export interface DocumentOptions extends Pick<MediaOptions, 'findFiles' | 'isLocal'> {
   /** The value of the document's `site` field. */
   site: string;
   publication: { key: string; url: string };
   address: Address;
   /** Strapi's public URL. */
   mediaUrl: string;
-  isLocal: (url: string) => boolean;
   assets: AssetResolver;
   /** The Bluesky post that announces the document. */
   post?: { uri: string; cid: string };
@@ -46,6 +54,8 @@ export interface DocumentOptions {
   signer?: Signer;
   /** The `shortenedBy` of the last version that was sent. */
   shortenedBy?: ShortenedBy;
+  /** Under a mapping with a teaser, an entry is paid unless this says that it is free. */
+  access?: Access;
 }
 
 export interface MappedDocument {
@@ -53,6 +63,16 @@ export interface MappedDocument {
   warnings: Warnings;
   reading?: ReadingStats;
   shortenedBy: ShortenedBy;
+  /** The files of the media library that the record's body names. */
+  files: BodyFile[];
+  /** The texts that the entry's page hides, which the record leaves out. */
+  hiddenTexts: string[];
+  /** Lists what only a preview says. That needs no action, and takes time to find. */
+  listRemarks: () => Message[];
+}
+
+export function isPaid({ teaser }: Mapping, access?: Access): boolean {
+  return !!teaser && access !== 'free';
 }
 
 /** Rejects with a `MappingError` when the entry cannot be published as it is. */
@@ -66,6 +86,7 @@ export async function toDocument(
   const { transform, facets, sign } = mapping.settings;
   const context = { entry, contentType: model.uid, publication: publication.key };
   const warnings = new Warnings();
+  const findings = new Findings();
   const signer = sign ? options.signer : undefined;
   if (sign && !signer) warnings.add(msg('mapping.unsigned'));
   const links = new LinkResolver({
@@ -79,8 +100,8 @@ export async function toDocument(
   const renderers = Object.values(schemas.renderers);
   const rendererWatch = renderers.length > 0 ? watchFields(renderers) : undefined;
   const rendererContext = { ...context, entry: rendererWatch?.entry ?? entry };
-  const { fields, reading } = withMappingErrors(() =>
-    readFields(mapping, rendererContext, { ...options, links, warnings }),
+  const { fields, reading, paidText } = withMappingErrors(() =>
+    readFields(mapping, rendererContext, { ...options, links, warnings, findings }),
   );
   rendererWatch?.assertReadable(msg('mapping.reader.renderer'), warnings);
 
@@ -92,7 +113,7 @@ export async function toDocument(
 
   const mapped = {
     value: omitBy(fields, isEmpty),
-    owned: [...listOwnedFields(mapping), ...(post ? ['bskyPostRef'] : [])],
+    owned: [...listOwnedFields(mapping, paidText !== undefined), ...(post ? ['bskyPostRef'] : [])],
   };
   const { value, owned, shortenedBy } = transform
     ? await applyTransform(transform, mapped, {
@@ -102,32 +123,73 @@ export async function toDocument(
         shortenedBy: options.shortenedBy,
       })
     : { ...mapped, shortenedBy: null };
+  if (transform && paidText) assertNoPaidText(mapped.value, value, paidText);
 
   const fitOptions = { assets, warnings, facets, spareBytes: signer ? SIGNATURE_BYTES : 0 };
-  const fitted = await fitRequest(value, fitOptions).catch((error: unknown) => {
+  const finish = async () => {
+    const { record, files } = await withLastingMedia(value, { ...options, warnings });
+    // A transform that has removed the description wants none.
+    const description =
+      (record.description ?? mapped.value.description) ? undefined : deriveDescription(record);
+    const whole = description ? { ...record, description } : record;
+    return { whole, files, fitted: await fitRequest(whole, fitOptions) };
+  };
+  const { whole, files, fitted } = await finish().catch((error: unknown) => {
     throw error instanceof ContentError ? new MappingError(detailOf(error)) : error;
   });
   assertValid(DOCUMENT, fitted);
-  return { record: { value: fitted, owned, signer }, warnings, reading, shortenedBy };
+
+  const isOurs = (remote: JsonRecord) =>
+    hasDerivedDescription(remote, { orExcerpt: owned.includes('textContent') });
+  return {
+    record: { value: fitted, owned, fallbacks: [{ path: 'description', isOurs }], signer },
+    ...{ warnings, reading, shortenedBy, files, hiddenTexts: findings.hiddenTexts },
+    listRemarks: () => listRemarks(whole, findings),
+  };
+}
+
+function listRemarks(record: JsonRecord, findings: Findings): Message[] {
+  const markdown = getMarkpub(record)?.text.markdown ?? '';
+  const fields = [...findings.omittedFields];
+  return [
+    ...(findings.hasHiddenElement ? [msg('mapping.hiddenText')] : []),
+    ...(fields.length > 0 ? [msg('mapping.omittedFields', { fields })] : []),
+    ...listReaderWarnings(markdown, { hasCover: !!record.coverImage }),
+  ];
 }
 
 /** Reads the fields that need nothing from outside the entry. */
 function readFields(
   mapping: Mapping,
   context: HookContext & { entry: Entry },
-  options: DocumentOptions & { links: LinkResolver; warnings: Warnings },
-): { fields: JsonRecord; reading?: ReadingStats } {
+  options: DocumentOptions & { links: LinkResolver; warnings: Warnings; findings: Findings },
+): { fields: JsonRecord; reading?: ReadingStats; paidText?: string } {
   const { entry } = context;
-  const { site, address, isLocal, links, warnings } = options;
-  const fullTitle = readText(entry, mapping.title);
+  const { site, address, access, links, warnings, findings } = options;
+  const fullTitle = readText(entry, mapping.title, findings);
   const title = warnings.truncate(msg('mapping.item.title'), fullTitle, TITLE_LIMIT);
   if (!title) throw emptyFieldError(mapping.title.name);
   if (address.error) throw address.error;
 
-  const { reading, isTooLong, ...body } = readBody(mapping, links, context);
+  const teaser = isPaid(mapping, access) ? mapping.teaser : undefined;
+  const { reading, isTooLong, paidText, ...body } = readBody(mapping, {
+    links,
+    findings,
+    context,
+    teaser,
+  });
+  if (teaser && access === 'unknown') warnings.add(msg('mapping.countsAsPaid'));
   if (isTooLong) warnings.add(msg('mapping.bodyTooLong'));
-  const origin = body.content && [...links.mediaOrigins].find(isLocal);
-  if (origin) warnings.add(msg('mapping.localMedia', { origin }));
+  if (findings.hasLocalImage) warnings.add(msg('mapping.localImage'));
+  const names = [...findings.shortcodes].slice(0, MAX_NAMED_SHORTCODES).map((name) => `[${name}]`);
+  if (names.length > 0) warnings.add(msg('mapping.shortcodes', { names }));
+
+  const description = readText(entry, mapping.description, findings);
+  // A description may be the body's own field, or an excerpt that runs on past the teaser.
+  const isPaidDescription =
+    paidText !== undefined &&
+    (isBodyField(mapping, mapping.description) ||
+      quotes(description, paidText, { allowed: `${title}\n${body.textContent}` }));
 
   const fields = {
     $type: DOCUMENT,
@@ -138,25 +200,31 @@ function readFields(
     updatedAt: readDateField(entry, mapping.updatedAt) ?? getLastChangeTime(entry),
     description: warnings.truncate(
       msg('mapping.item.description'),
-      readText(entry, mapping.description),
+      isPaidDescription ? '' : description,
       DESCRIPTION_LIMIT,
     ),
     tags: readTags(entry, mapping.tags, warnings),
     labels: readLabels(entry, mapping.labels, warnings),
     ...body,
   };
-  return { fields, reading };
+  return { fields, reading, paidText };
+}
+
+function isBodyField({ content, textContent }: Mapping, field?: Field): boolean {
+  const isInside = (body?: Field) => !!body && `${field?.name}.`.startsWith(`${body.name}.`);
+  return [...content, textContent].some(isInside);
 }
 
 /** The plugin owns a mapped field even while it is empty. Other apps may fill the rest. */
-function listOwnedFields(mapping: Mapping): string[] {
-  const { summaryOnly } = mapping.settings;
+function listOwnedFields(mapping: Mapping, isTeaser: boolean): string[] {
+  // Whoever wrote the body, it must not stay where the mapping holds text back.
+  const withholds = isTeaser || mapping.settings.summaryOnly;
   const optional = {
     path: mapping.path,
     description: mapping.description,
     coverImage: mapping.coverImage,
-    content: summaryOnly || mapping.content.length,
-    textContent: summaryOnly || mapping.content.length || mapping.textContent,
+    content: withholds || mapping.content.length,
+    textContent: withholds || mapping.content.length || mapping.textContent,
     tags: mapping.tags.length,
     labels: mapping.labels.length,
     contributors: mapping.contributors.length,
@@ -176,7 +244,7 @@ function withMappingErrors<Result>(read: () => Result): Result {
 }
 
 /** A version changes when it goes live, which can be long after its draft was saved. */
-function getLastChangeTime({ updatedAt, publishedAt }: Entry): string {
+export function getLastChangeTime({ updatedAt, publishedAt }: Entry): string {
   return [updatedAt ?? '', publishedAt ?? ''].sort()[1] ?? '';
 }
 
@@ -189,7 +257,7 @@ export interface Address {
 
 interface AddressOptions {
   firstLiveAt: string;
-  publicationUrl: string;
+  publication: { url: string; timeZone?: string };
   /** `firstLiveAt` is an imported record's time, which wins over a date field with the same day. */
   isExact?: boolean;
 }
@@ -198,7 +266,7 @@ interface AddressOptions {
 export function getAddress(
   entry: Entry,
   mapping: Mapping,
-  { firstLiveAt, publicationUrl, isExact }: AddressOptions,
+  { firstLiveAt, publication, isExact }: AddressOptions,
 ): Address {
   let publishedAt = firstLiveAt;
   try {
@@ -208,7 +276,9 @@ export function getAddress(
       mapping.publishedAt?.type === 'date' &&
       mapped?.startsWith(new Date(firstLiveAt).toJSON().slice(0, 10));
     if (mapped && !keepsExactTime) publishedAt = mapped;
-    const path = mapping.path && buildPath(mapping.path, { entry, publishedAt, publicationUrl });
+    const day = getSiteDay(entry, mapping.publishedAt, publishedAt, publication.timeZone);
+    const path =
+      mapping.path && buildPath(mapping.path, { entry, day, publicationUrl: publication.url });
     return { publishedAt, path };
   } catch (error) {
     if (!(error instanceof MappingError)) throw error;

@@ -2,6 +2,9 @@ import type { FieldRole } from '../../../../shared/contracts/panel/settings';
 import { CodedError } from '../../../../shared/messages/format';
 import { msg, type Message } from '../../../../shared/messages/message';
 import type { ValidationIssue } from '../../../../shared/settings/parse';
+import { hasMarkdown } from '../content/html/detect';
+import { assertSize } from '../content/limits';
+import { hasShortcode } from '../content/shortcodes';
 import type { Attribute, Data, GetModel, Model } from './model';
 
 /** A mapped field, whose dotted name has been followed through components and relations. */
@@ -150,9 +153,8 @@ export function isHtmlEditor({ customField = '' }: Attribute): boolean {
 
 /** The value is checked too, because some HTML editors can be set to write Markdown. */
 export function holdsHtml(value: unknown, attribute: Attribute): boolean {
-  return (
-    isHtmlEditor(attribute) &&
-    typeof value === 'string' &&
-    /^\s*<[a-z]+[\s/>]|<\/[a-z]/i.test(value)
-  );
+  if (!isHtmlEditor(attribute) || typeof value !== 'string') return false;
+  if (/^\s*<[a-z]+[\s/>]|<\/[a-z]/i.test(value)) return true;
+  assertSize(value.length);
+  return (/<[a-z]+[\s/>]/i.test(value) || hasShortcode(value)) && !hasMarkdown(value);
 }

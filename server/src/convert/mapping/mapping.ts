@@ -16,6 +16,7 @@ import {
   type Schemas,
   type Selection,
 } from './selection';
+import type { Teaser } from './teaser';
 
 /** A mapping's settings, checked against its content type. */
 export interface Mapping extends EntryQuery {
@@ -32,6 +33,7 @@ export interface Mapping extends EntryQuery {
   labels: Field[];
   contributors: Field[];
   path?: PathPart[];
+  teaser?: Teaser;
   /** Loads only what a record's key, path and title need, since an editor waits for this query. */
   addressSelection: Selection;
 }
@@ -60,6 +62,16 @@ export function compileMapping(
   function compileList(role: 'content' | 'tags' | 'labels' | 'contributors') {
     return (fields[role] ?? []).flatMap((name) => compileField(role, name) ?? []);
   }
+  function compileTeaserField() {
+    const name = settings.teaser?.field;
+    if (name === undefined) return undefined;
+    return catchFieldError(issues, ['teaser', 'field'], () => {
+      const body = [...(fields.content ?? []), fields.textContent ?? []].flat();
+      if (body.length > 0 && body.every((other) => other === name))
+        throw new FieldError(msg('mapping.teaserIsBody', { name }));
+      return select('description', name);
+    });
+  }
 
   const slug = compileField('path', fields.path);
   const path = pathTemplate
@@ -85,6 +97,7 @@ export function compileMapping(
     tags: compileList('tags'),
     labels: compileList('labels'),
     contributors: compileList('contributors'),
+    teaser: settings.teaser && { ...settings.teaser, field: compileTeaserField() },
   };
 
   if (!title || issues.length > 0) return issues;
@@ -92,7 +105,7 @@ export function compileMapping(
   const hasRenderers = rest.content.length > 0 && Object.keys(schemas.renderers).length > 0;
   if (settings.transform || hasRenderers) selectColumns(selection, model);
 
-  const query = compileQuery(model, selection, settings.filters, getModel);
+  const query = compileQuery(model, selection, settings.filters, getModel, settings.teaser?.when);
   return { settings, schemas, title, publishedAt, path, addressSelection, ...rest, ...query };
 }
 

@@ -15,6 +15,7 @@ export interface Attribute {
   components?: string[];
   customField?: string;
   required?: boolean;
+  default?: unknown;
   maxLength?: number;
 }
 

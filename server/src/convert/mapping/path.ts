@@ -7,15 +7,16 @@ import type { Entry, Model } from './model';
 
 interface PathContext {
   entry: Entry;
-  publishedAt: string;
+  /** The day of publication on the site's calendar, as `2024-01-31`. */
+  day: string;
   publicationUrl: string;
 }
 
 const BUILT_IN = {
   locale: ({ entry }: PathContext) => entry.locale ?? '',
-  year: ({ publishedAt }: PathContext) => publishedAt.slice(0, 4),
-  month: ({ publishedAt }: PathContext) => publishedAt.slice(5, 7),
-  day: ({ publishedAt }: PathContext) => publishedAt.slice(8, 10),
+  year: ({ day }: PathContext) => day.slice(0, 4),
+  month: ({ day }: PathContext) => day.slice(5, 7),
+  day: ({ day }: PathContext) => day.slice(8, 10),
 };
 
 export type PathPart = { text: string } | { field: Field } | { builtIn: keyof typeof BUILT_IN };
@@ -28,6 +29,10 @@ export const BUILT_IN_NAMES = Object.keys(BUILT_IN);
 export function getPathPattern({ pathTemplate, pathPrefix, fields }: MappingSettings) {
   if (pathTemplate) return pathTemplate;
   return fields.path ? `${(pathPrefix ?? '').replace(/\/$/, '')}/{${fields.path}}` : pathPrefix;
+}
+
+export function hasDateInPath(settings: MappingSettings): boolean {
+  return /\{\s*(year|month|day)\s*\}/.test(settings.pathTemplate ?? '');
 }
 
 export function parsePathTemplate(

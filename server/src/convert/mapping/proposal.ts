@@ -127,7 +127,7 @@ function findTopLevel(choices: FieldChoice[], wanted: string): string | undefine
   return choices.find(({ path, type }) => type === wanted && !path.includes('.'))?.path;
 }
 
-export type FieldChoices = Record<FieldRole | 'filters', FieldChoice[]>;
+export type FieldChoices = Record<FieldRole | 'filters' | 'teaserWhen', FieldChoice[]>;
 
 interface NestedField extends FieldChoice {
   /** The field's path goes through a list, so the field may have several values. */
@@ -146,7 +146,7 @@ export function listFieldChoices(model: Model, getModel: GetModel): FieldChoices
   const all = [...walkFields(model, getModel, [], { isInList: false, mayRelate: true })];
   const types = { ...FIELD_TYPES, filters: FILTERABLE };
 
-  return mapValues(types, (roleTypes, role) =>
+  const choices = mapValues(types, (roleTypes, role) =>
     all
       .filter(
         ({ type, isInList }) =>
@@ -156,6 +156,11 @@ export function listFieldChoices(model: Model, getModel: GetModel): FieldChoices
       .filter((field) => isAllowedForRole(field, role))
       .map(({ path, type, values }) => ({ path, type, ...(values && { values }) })),
   );
+  // Nothing of a teaser's condition is sent, and sites often keep the field that it reads private.
+  const hidden = Object.entries(model.privateAttributes)
+    .filter(([, { type }]) => FILTERABLE.includes(type))
+    .map(([path, { type, enum: values }]) => ({ path, type, ...(values && { values }) }));
+  return { ...choices, teaserWhen: [...choices.filters, ...hidden] };
 }
 
 function* walkFields(

@@ -15,7 +15,7 @@ import {
 } from './model';
 import { PUBLISHED, type Selection } from './selection';
 
-const LOGICAL_OPERATORS = ['$and', '$or', '$not'];
+export const LOGICAL_OPERATORS = ['$and', '$or', '$not'];
 const NOT_A_DRAFT = { $or: [PUBLISHED, { id: { $null: true } }] };
 
 /** Which entries of a content type are sent, and which of their fields are loaded. */
@@ -48,8 +48,11 @@ export function compileQuery(
   selection: Selection,
   filters: Data | undefined,
   getModel: GetModel,
+  /** These filters choose no entries, but what they look into changes the records too. */
+  otherFilters?: Data,
 ): Omit<EntryQuery, 'settings'> {
-  const dependencies = [selection, selectFiltered(model, filters, getModel)].flatMap((item) =>
+  const filtered = selectFiltered(model, [filters, otherFilters], getModel);
+  const dependencies = [selection, filtered].flatMap((item) =>
     listDependencies(model, item, getModel),
   );
   return {
@@ -168,7 +171,7 @@ function listComparedFields(model: Model, filters: unknown, getModel: GetModel):
 }
 
 /** Whether a condition on a relation is about its fields, and not about its id. */
-function isFieldCondition(condition: unknown): boolean {
+export function isFieldCondition(condition: unknown): boolean {
   const keys = isPlainObject(condition) ? Object.keys(condition as Data) : [];
   return keys.some((key) => LOGICAL_OPERATORS.includes(key) || !key.startsWith('$'));
 }

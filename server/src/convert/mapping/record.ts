@@ -20,6 +20,8 @@ export interface MappedRecord {
   value: JsonRecord;
   /** The dotted paths of the fields that the plugin writes. Other apps may write the rest. */
   owned: string[];
+  /** These fields are written only where the record lacks them, or `isOurs` knows its value for our own. */
+  fallbacks?: { path: string; isOurs: (remote: JsonRecord) => boolean }[];
   /** Change detection compares this in place of `value`. */
   compareAs?: JsonRecord;
   /** The record replaces whatever is at its key, other apps' fields included. */
