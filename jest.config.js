@@ -32,6 +32,7 @@ module.exports = {
     }),
     project('integration', withTemplate),
     project('browser', withTemplate),
+    project('s3', withTemplate),
     project('sites', withTemplate),
     project('install'),
     project('production'),

@@ -50,6 +50,18 @@ apt_install() {
   "${apt[@]}" update && "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# `conda_install PROGRAM PACKAGE` puts a program from conda-forge on the PATH, unless it is there.
+conda_install() {
+  local prefix=$PWD/node_modules/.cache/conda/$2
+  PATH=$PATH:$prefix/bin
+  command -v "$1" >/dev/null && return
+  if ! command -v micromamba >/dev/null; then
+    echo "This needs $1. Install it, or micromamba, which then gets it from conda-forge." >&2
+    return 1
+  fi
+  micromamba create --quiet --yes --prefix "$prefix" --override-channels --channel conda-forge "$2"
+}
+
 # `use_data VARIABLE FOLDER` names reference data, without which its tests are skipped. CI may skip none.
 use_data() {
   if [ -n "${!1:-}" ]; then return; fi

@@ -1,6 +1,11 @@
 import type { Comments } from '../contracts/comments';
 import type { GuestDocument } from '../contracts/editorial';
-import type { DocumentListing, PageListing, PublicationListing } from '../contracts/lookup';
+import type {
+  DocumentListing,
+  PageListing,
+  PublicationListing,
+  Redirect,
+} from '../contracts/lookup';
 import type { Paged, Paging } from '../contracts/paging';
 import { fetchBody, ReadError, readJsonObject, withTimeout, type Fetch } from './network';
 
@@ -28,6 +33,10 @@ export interface StrapiClient {
   guestDocuments(
     query?: { publication?: string; path?: string } & Partial<Paging>,
   ): Promise<GuestDocuments>;
+  /** Lists the paths that articles have moved from. With `path`, it lists only that one. */
+  redirects(
+    query?: { publication?: string; path?: string } & Partial<Paging>,
+  ): Promise<{ data: Redirect[]; meta: Pick<Paged<Redirect>, 'pagination'> }>;
   /** Resolves to undefined if Strapi has no article at `url`. */
   comments(query: { url: string; depth?: number }): Promise<Comments | undefined>;
 }
@@ -73,6 +82,7 @@ export function createStrapiClient(options: StrapiOptions): StrapiClient {
     documents: async (query) => (await get<{ data: DocumentListing[] }>('documents', query)).data,
     pages: async (query) => (await get<{ data: PageListing[] }>('pages', query)).data,
     guestDocuments: (query) => get('guest-documents', query),
+    redirects: (query) => get('redirects', query),
     comments: (query) =>
       get<Comments>('comments', query).catch((error: unknown) => {
         if (error instanceof ReadError && error.status === 404) return undefined;

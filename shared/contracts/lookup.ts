@@ -44,3 +44,9 @@ export interface PageListing {
   /** The URL of the comments route. It is null unless `url` is set in Strapi's config/server. */
   commentsUrl: string | null;
 }
+
+/** An article has moved. Both are paths from the publication's URL, as a record has them. */
+export interface Redirect {
+  from: string;
+  to: string;
+}

@@ -1,4 +1,5 @@
 export const MAX_PAGE_SIZE = 100;
+export const MAX_REDIRECTS_PER_PAGE = 1_000;
 
 export interface Paging {
   page: number;

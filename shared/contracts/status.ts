@@ -104,6 +104,13 @@ export interface Check {
   snippet?: string;
 }
 
+/** The records that an earlier release wrote, and that would be better if they were written again. */
+export interface Improvable {
+  records: number;
+  /** How many of them have text that their page hides. */
+  withHiddenText: number;
+}
+
 export interface Overview extends SyncStatus {
   enableAutoSync: boolean;
   accounts: AccountStatus[];
@@ -120,6 +127,7 @@ export interface Overview extends SyncStatus {
   undeletedPosts: { id: number; url: string }[];
   /** The AT-URIs of a few records that editors have taken down, and that a former mapper has left public. */
   undeletedRecords: string[];
+  improvable: Improvable;
   runs: Run[];
   guards: Guard[];
   /** Why the latest few failed documents failed. */

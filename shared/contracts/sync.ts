@@ -44,6 +44,19 @@ export interface ResyncProblem extends RecordOwner {
   reason: string;
 }
 
+/** The records that have one kind of warning. */
+export interface WarningGroup {
+  /** It names the kind for programs, such as `shortcode`. Later releases may add kinds. */
+  kind: string;
+  title: string;
+  /** How many records have such a warning. */
+  count: number;
+  /** What to do about it. */
+  advice: string;
+  /** The first five records. `url` is the entry's page in the admin panel. */
+  examples: (Omit<ResyncProblem, 'reason'> & { message: string; url: string })[];
+}
+
 export interface ResyncPlan {
   creates: number;
   updates: number;
@@ -52,6 +65,8 @@ export interface ResyncPlan {
   problems: number;
   /** The first hundred problems. */
   reasons: ResyncProblem[];
+  /** The warnings of all records, the most frequent kind first. */
+  warnings: WarningGroup[];
   /** How long the writes would take under the PDS's quota, as far as that is known. */
   estimatedSeconds: number;
   /** It is false if the plan relies on what was last known of the repo. */

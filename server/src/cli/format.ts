@@ -2,7 +2,7 @@ import type { GuardPreview, NameSample } from '../../../shared/contracts/panel/g
 import type { ExplainedPlan } from '../../../shared/contracts/panel/records';
 import type { OrphanRemoval, Purge, Reconciliation } from '../../../shared/contracts/reconcile';
 import type { Run } from '../../../shared/contracts/runs';
-import type { Check, Overview } from '../../../shared/contracts/status';
+import type { Check, Improvable, Overview } from '../../../shared/contracts/status';
 import { withCommand } from '../../../shared/guard-command';
 import { formatMessage } from '../../../shared/messages/format';
 import type { DocumentOutcome } from '../features/importing/import-document';
@@ -101,6 +101,19 @@ export function describeOverview(overview: Overview): string[] {
     ),
     ...section('Failed', failures, overview.failed),
     ...section('Warnings', warnings),
+    ...describeImprovable(overview.improvable),
+  ];
+}
+
+function describeImprovable({ records, withHiddenText }: Improvable): string[] {
+  if (records === 0) return [];
+  const hidden =
+    withHiddenText > 0
+      ? ` Text that a page hides is in ${withHiddenText.toLocaleString('en')} of them.`
+      : '';
+  return [
+    '',
+    `${count(records, 'record')} of an earlier release would improve.${hidden} \`backfill\` rewrites them.`,
   ];
 }
 
@@ -124,6 +137,12 @@ export function describePlan(plan: ExplainedPlan): string[] {
       reasons.map(({ reason }) => reason),
       problems,
     ),
+    ...plan.warnings.flatMap(({ title, count: total, advice, examples }) => [
+      '',
+      `${title}: ${total.toLocaleString('en')}`,
+      `  ${advice}`,
+      ...examples.flatMap(({ message, url }) => [`  ${message}`, `    ${url}`]),
+    ]),
   ];
 }
 

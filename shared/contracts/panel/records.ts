@@ -9,10 +9,13 @@ export type RecordStatus = (typeof RECORD_STATUSES)[number];
 
 export interface RecordFilter {
   search?: string;
-  status?: RecordStatus | 'warned';
+  status?: RecordStatus | 'warned' | 'improvable';
   publication?: string;
   contentType?: string;
 }
+
+/** What writing a record of an earlier release again would do: take out hidden text, or only read better. */
+export type Improvement = 'hidden-text' | 'formatting';
 
 export interface RecordRow {
   id: number;
@@ -24,6 +27,7 @@ export interface RecordRow {
   status: RecordStatus;
   state: EntryState;
   isPublic: boolean;
+  improvement: Improvement | null;
   /** The record's entry, or that locale of it, no longer exists. */
   isDeleted: boolean;
   /** Why the publication's records cannot be changed just now, or null if they can. */
@@ -43,6 +47,8 @@ export interface RecordDetails {
   formerUri: string | null;
   /** The record should not be there. Its `state` says whether its removal is under way. */
   awaitsRemoval: boolean;
+  /** It is present if the record has only the opening of a paid article. */
+  isTeaser?: true;
   reason: string | null;
   warnings: string[];
 }

@@ -114,7 +114,7 @@ export interface ContentTypeSummary {
 export interface ContentTypeDetails extends ContentTypeSummary {
   /** The list is empty unless the content type is localized. */
   locales: { code: string; name: string }[];
-  choices: Partial<Record<FieldRole | 'filters', FieldChoice[]>>;
+  choices: Partial<Record<FieldRole | 'filters' | 'teaserWhen', FieldChoice[]>>;
   proposal: MappingDetails;
 }
 

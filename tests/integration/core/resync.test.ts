@@ -8,6 +8,7 @@ const NOTHING = {
   unchanged: 0,
   problems: 0,
   reasons: [],
+  warnings: [],
   repoSearched: true,
 };
 
@@ -48,6 +49,7 @@ describe('with automatic sync off', () => {
         unchanged: 1,
         problems: 1,
         estimatedSeconds: 1,
+        warnings: [],
         repoSearched: true,
         reasons: [
           {

@@ -3,6 +3,7 @@
 
 import { createHash } from 'node:crypto';
 import mapValues from 'lodash/mapValues';
+import { digestOf } from '../../../server/src/core/sync/owned-fields';
 import { SecretBox } from '../../../server/src/atproto/vault';
 import { WALK } from '../../sandbox/walks';
 import { ARTICLE, useSandbox } from '../site';
@@ -66,14 +67,19 @@ it('has a fixture of the storage version that it records, with all of its column
   expect(columnsOf(tables)).toMatchObject(columnsOf(await dump([])));
 });
 
-it('keeps the addresses of documents, and would write none again', async () => {
+it('keeps the addresses of documents, whose records would gain only a description', async () => {
   const { uri, cid } = recordNamed('Spring tide');
   const [document] = await site.lookUp({ url: 'https://tides.example.com/articles/spring-tide' });
   expect(document).toMatchObject({ uri, cid });
   expect(await get('/.well-known/site.standard.publication')).toBe(document.publicationUri);
 
   const query = { contentType: ARTICLE, documentId: entryAt('spring-tide') };
-  expect(await app.sync.resync({ ...query, dryRun: true })).toMatchObject({ unchanged: 1 });
+  const { description, ...value } = (await app.sync.preview(query)).records[0].record;
+  const { digest, owned_fields: owned } = rowsOf('atproto_sync_states').find(
+    (row) => row.uri === uri,
+  );
+  expect(description).toBe('The sea rises.');
+  expect(digestOf({ value, owned: owned.split(' ') })).toBe(digest);
   expect(await site.lookUpEntry({ documentId: entryAt('ebb') })).toEqual([]);
 });
 

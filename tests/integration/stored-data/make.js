@@ -56,6 +56,14 @@ async function publishArticles({ app, account, guest, appView, ask }) {
 
   await ask('PUT /entries/exclusion', { ...(await publish('ebb', 'Ebb')), isExcluded: true });
   await publish(null, 'No slug');
+
+  const create = { width: 4, height: 4, channels: 3, background: 'navy' };
+  const chart = await app.upload('chart.jpg', await sharp({ create }).jpeg().toBuffer());
+  const body = `![A chart](${chart.url})`;
+  const { documentId } = await publish('flood', 'Flood', { body });
+  const data = { slug: 'flood-tide' };
+  await app.documents(ARTICLE).update({ documentId, data, status: 'published' });
+  await settled(app);
   return publish;
 }
 

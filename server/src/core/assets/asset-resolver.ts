@@ -162,7 +162,9 @@ export class AccountAssetResolver implements AssetResolver {
  * A file is identified by its URL, since an import gives it another id. Replacing the file keeps
  * the URL and changes the version.
  */
-function identify({ id, url, updatedAt }: MediaFile, variant = ''): Source {
+function identify({ id, url, mime, updatedAt }: MediaFile, variant = ''): Source {
+  // The first release drew a small vector image at its own size, which is not to be used again.
+  if (mime === 'image/svg+xml') return { name: `vector ${url}${variant}`, version: updatedAt };
   return { name: `file ${url}${variant}`, formerName: `file ${id}${variant}`, version: updatedAt };
 }
 

@@ -18,9 +18,15 @@ import type { Core } from '../core';
 import { loadHeldBack } from '../feature';
 import { asApplied, changedTypes } from '../settings/apply-settings';
 import { entryOf, slotOf, type Binding } from '../sync/bindings';
-import { isBulk } from '../sync/outbox';
+import { isBulk, isRequested } from '../sync/outbox';
 import { digestOf } from '../sync/owned-fields';
-import { diff, expectation, type Expectation, type SlotComparison } from '../sync/plan';
+import {
+  diff,
+  expectation,
+  withImprovementDue,
+  type Expectation,
+  type SlotComparison,
+} from '../sync/plan';
 import { causeOfRecordError } from '../sync/record-errors';
 import { slotKey, type SyncState } from '../sync/records';
 import { isPurged, type ScopeConfig } from '../sync/scope-configs';
@@ -64,8 +70,8 @@ interface Facts {
   stored?: SyncState;
   /** The worker would do this if it processed the subject now. */
   expected: Expectation;
-  /** It is set if the subject is queued: by an editor, as bulk work, or in a paused run. */
-  queue?: 'direct' | 'bulk' | 'paused';
+  /** It is set if the subject is queued: by an editor, in a run, as other bulk work, or in a paused run. */
+  queue?: 'direct' | 'run' | 'bulk' | 'paused';
   hold?: 'held' | 'withheld';
   /** It is true if a later check is scheduled, as for a cover image that is still missing. */
   isRechecked: boolean;
@@ -130,9 +136,11 @@ export async function forecast(
     const isLeftover = !isOffByPurge && !isSent(one);
     const unsentState = isPublished || after === 'publish' ? 'filtered' : 'draft';
     const queue = getQueue(one, state, knownSubjects.has(subjectKey(one)));
+    const compared =
+      finding && (queue === 'direct' || queue === 'run' ? withImprovementDue(finding) : finding);
     const facts: Facts = {
       stored: state,
-      expected: finding ? expectation(withStoredOwnedFields(finding)) : 'nothing',
+      expected: compared ? expectation(withStoredOwnedFields(compared)) : 'nothing',
       // Only an editor's mark removes a leftover.
       queue: isLeftover && queue !== 'direct' ? undefined : queue,
       hold: heldSlots.has(key) ? (holds.isHeld(one) ? 'held' : 'withheld') : undefined,
@@ -141,7 +149,7 @@ export async function forecast(
       leftOut: isExcluded ? 'excluded' : isOffByPurge || isLeftover ? 'off' : unsentState,
     };
 
-    const isQueued = !facts.hold && (facts.queue === 'direct' || facts.queue === 'bulk');
+    const isQueued = !facts.hold && isMoving(facts.queue);
     return {
       ...subjectOf(one),
       slot: one.slot,
@@ -167,9 +175,13 @@ export async function* forecastPages(
   for await (const { subjects } of pages) yield* await forecast(core, subjects, { after, adopted });
 }
 
+function isMoving(queue: Facts['queue']): boolean {
+  return !!queue && queue !== 'paused';
+}
+
 function toEntryState(facts: Facts): EntryState {
   const { stored, expected, queue, hold, isRechecked } = facts;
-  const isQueued = queue === 'direct' || queue === 'bulk';
+  const isQueued = isMoving(queue);
   const hasFailed = stored?.status === 'failed' && !isQueued;
 
   if (facts.isReceived) return 'received';
@@ -190,7 +202,7 @@ async function readQueue(
   after: ForecastOptions['after'],
 ): Promise<(subject: Subject, state: SyncState | undefined, isKnown: boolean) => Facts['queue']> {
   const { enableAutoSync, publications } = core.settings;
-  if (after === 'resync') return () => 'bulk';
+  if (after === 'resync') return () => 'run';
   if (after === 'publish') return () => (enableAutoSync ? 'direct' : undefined);
 
   // Shortly after a save, the worker marks each entry of a changed mapping that has a sync state.
@@ -205,7 +217,7 @@ async function readQueue(
   return (subject, state, isKnown) => {
     const task = tasks[subjectKey(subject)];
     if (task?.markIds.length && !waitsForRun(task.pausedRun, state))
-      return isBulk(task) ? 'bulk' : 'direct';
+      return !isBulk(task) ? 'direct' : isRequested(task) ? 'run' : 'bulk';
 
     const isAffected =
       after === 'save' ||
@@ -278,6 +290,7 @@ export async function createRecordDescriber({ db, settings }: Pick<Core, 'db' | 
       recordUrl: uri && getRecordUrl(uri),
       formerUri: stored?.formerUri ?? null,
       awaitsRemoval,
+      ...(uri && stored?.teaserOf && { isTeaser: true }),
       reason: NOT_TRIED.includes(state) ? formatErrorCause(item) : formatMessage(item.reason),
       warnings: stored?.warnings.map((warning) => formatMessage(warning)) ?? [],
     };

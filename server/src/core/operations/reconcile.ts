@@ -1,4 +1,6 @@
+import difference from 'lodash/difference';
 import differenceBy from 'lodash/differenceBy';
+import intersectionBy from 'lodash/intersectionBy';
 import map from 'lodash/map';
 import uniqBy from 'lodash/uniqBy';
 import type {
@@ -13,6 +15,7 @@ import { isNetworkError } from '../../atproto/errors';
 import type { Core } from '../core';
 import { blocked } from '../errors';
 import { publicationsOf, publicationSubject, type SyncScope } from '../sync/bindings';
+import { findOverexposed } from '../sync/dependents';
 import { diff, expectation, type SlotComparison } from '../sync/plan';
 import { isSameMessage } from '../sync/record-errors';
 import type { SyncState } from '../sync/records';
@@ -21,6 +24,7 @@ import { searchRepo } from '../sync/search';
 import { Priority, subjectKey, subjectOf, type Subject } from '../sync/subject';
 import { attachedSubjects, dryRun, entryPages, listedSubjects } from '../sync/subject-pages';
 import { raiseScopeGuards } from './guards/guards';
+import { reviewOlderRecords } from './improvements';
 import { queueRun, type RunPage } from './runs';
 
 /** A reconciliation counts every difference, and lists this many of each kind. */
@@ -44,8 +48,10 @@ export async function reconcile(
     try {
       const repo = await core.accounts.reader(account);
       await searchRepo(core, account, repo);
-      for (const scope of scopes.filter((item) => item.account === account))
+      for (const scope of scopes.filter((item) => item.account === account)) {
         await core.scopes.entrySource(scope.key)?.searchScope?.(scope, repo);
+        await reviewOlderRecords(core, scope, options.signal);
+      }
     } catch (error) {
       if (!isNetworkError(error)) throw error;
       throw blocked(msg('operations.repoUnreadable', { cause: detailOf(error) }));
@@ -107,10 +113,10 @@ class Comparison {
       const sendsNew = !options.isPeriodic || backfilled.includes(binding.mapping.model.uid);
       for await (const { subjects } of entryPages(core, [binding])) {
         options.signal?.throwIfAborted();
-        yield {
-          subjects: await this.compareEntries(subjects, sendsNew),
-          priority: Priority.backfill,
-        };
+        const repairs = await this.compareEntries(subjects, sendsNew);
+        const urgent = intersectionBy(repairs, await findOverexposed(core, repairs), subjectKey);
+        yield { subjects: urgent, priority: Priority.live };
+        yield { subjects: difference(repairs, urgent), priority: Priority.backfill };
       }
     }
     for await (const orphan of scopes.entrySource(key)?.orphans?.(scope, this.adopted) ?? [])
@@ -148,8 +154,6 @@ class Comparison {
       const isStale =
         !!state?.drift ||
         state?.inFlight ||
-        // Storage version 1 did not store `shortenedBy`.
-        (!!state?.cid && !state.shortenedBy && !!wanted?.notes?.shortenedBy) ||
         (!!state?.cid && !isSameMessage(state.lastError, wanted?.error));
       if (isStale || (kind && (kind !== 'unsynced' || sendsNew))) repairs.push(subjectOf(slot));
     }
@@ -184,10 +188,11 @@ function classify(finding: SlotComparison): DifferenceKind | undefined {
   return expected === 'unchanged' ? undefined : 'outdated';
 }
 
-/** Reconciles an account's scopes every `reconcileEveryMinutes`, without holding up its worker. */
+/** Reconciles an account's scopes every `reconcileEveryMinutes`, without holding up its worker. It first reviews an earlier release's records. */
 export class ReconcileTimer {
   private running?: Promise<void>;
   private notBefore = 0;
+  private isReviewed = false;
 
   constructor(
     private readonly core: Core,
@@ -198,10 +203,10 @@ export class ReconcileTimer {
   /** Starts the reconciliations that are due. Their times are stored, so restarts delay none. */
   tick(): void {
     const intervalMs = this.core.settings.reconcileEveryMinutes * 60_000;
-    if (intervalMs === 0 || Date.now() < this.notBefore) return;
+    if ((intervalMs === 0 && this.isReviewed) || Date.now() < this.notBefore) return;
     this.running ??= this.reconcileDue(intervalMs)
       .catch((error: unknown) => {
-        this.notBefore = Date.now() + Math.min(RETRY_MS, intervalMs);
+        this.notBefore = Date.now() + Math.min(RETRY_MS, intervalMs || RETRY_MS);
         if (!this.signal.aborted) this.core.log.warn(`Reconciliation failed: ${String(error)}`);
       })
       .finally(() => (this.running = undefined));
@@ -213,11 +218,13 @@ export class ReconcileTimer {
 
   private async reconcileDue(intervalMs: number): Promise<void> {
     const { settings, scopes } = this.core;
+    const own = [...publicationsOf(settings, this.account), ...scopes.standalone(this.account)];
+    for (const scope of this.isReviewed ? [] : own)
+      await reviewOlderRecords(this.core, scope, this.signal);
+    this.isReviewed = true;
+
     let nextAt = Date.now() + intervalMs;
-    for (const scope of [
-      ...publicationsOf(settings, this.account),
-      ...scopes.standalone(this.account),
-    ]) {
+    for (const scope of intervalMs > 0 ? own : []) {
       const lastAt = (await scopes.configs.find(scope.key))?.reconciledAt;
       if (lastAt && Date.now() < lastAt + intervalMs) {
         nextAt = Math.min(nextAt, lastAt + intervalMs);

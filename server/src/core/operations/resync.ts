@@ -22,6 +22,7 @@ import { requestSearch } from '../sync/worker-sources';
 import { forecastPages, type Forecast } from './forecast';
 import { raiseScopeGuards } from './guards/guards';
 import { queueRun, toRunScope } from './runs';
+import { WarningGroups } from './warning-groups';
 
 /** A request that repeats an `idempotencyKey`, after a lost reply, gets the earlier run. */
 export async function queueResync(
@@ -77,6 +78,7 @@ export async function planResync(core: Core, options: ResyncOptions): Promise<Ex
   const { documentId } = options;
   const plan = { ...emptyPlanCounts(), estimatedSeconds: 0, repoSearched: !documentId };
   const subjects = documentId ? await selectEntrySubjects(core, bindings, documentId) : undefined;
+  const warnings = new WarningGroups(core.entries);
 
   for (const account of new Set(bindings.map(({ scope }) => scope.account))) {
     const own = bindings.filter(({ scope }) => scope.account === account);
@@ -93,6 +95,7 @@ export async function planResync(core: Core, options: ResyncOptions): Promise<Ex
       const { write, upload } = countForecast(plan, item);
       cost.write += write;
       cost.upload += upload;
+      if (item.wanted && !item.isHeld) warnings.add(item.wanted);
     }
     // The accounts are written in parallel, so the slowest one decides.
     plan.estimatedSeconds = Math.max(plan.estimatedSeconds, estimateSeconds(quota, cost));
@@ -104,7 +107,7 @@ export async function planResync(core: Core, options: ResyncOptions): Promise<Ex
     for (const name of ['drafts', 'filtered', 'excluded'] as const)
       plan.leftOut[name] += counts[name];
   }
-  return plan;
+  return { ...plan, warnings: warnings.list() };
 }
 
 /** Lists one entry's subjects in the unpurged bindings, and throws if there is none. */
@@ -129,7 +132,7 @@ async function selectEntrySubjects(
     : notFound(msg('operations.mappedEntryNotFound', { documentId }));
 }
 
-type PlanCounts = Omit<ExplainedPlan, 'estimatedSeconds' | 'repoSearched'>;
+type PlanCounts = Omit<ExplainedPlan, 'estimatedSeconds' | 'repoSearched' | 'warnings'>;
 
 const MAX_REASONS = 100;
 

@@ -16,6 +16,7 @@ import { mayBeOnNetwork } from '../sync/records';
 import { Priority } from '../sync/subject';
 import { getEntryStatuses, type EntryStatusQuery } from './entry-status';
 import { previewGuard } from './guards/guard-preview';
+import { queueImprovements } from './improvements';
 import { planResync, queueResync } from './resync';
 import { resyncOptions } from './service';
 import { getReport } from './status';
@@ -30,6 +31,7 @@ const resyncInput = resyncOptions.extend({
     .regex(/^[\w-]{8,64}$/)
     .optional(),
 });
+const improveInput = z.strictObject({ onlyHiddenText: z.boolean().optional() });
 const runInput = z.strictObject({
   run: z.coerce.number(),
   control: z.enum(['pause', 'resume', 'cancel']),
@@ -60,6 +62,9 @@ export const operationRoutes = [
       return { ...result, differences: result.differences.filter(isVisible) };
     },
   ),
+  adminRoute('POST /improve', 'resync', improveInput, ({ core }, input) =>
+    queueImprovements(core, input),
+  ),
   adminRoute('POST /purge', 'configure', serviceOptions, ({ runtime }, input) =>
     runtime.service<SyncService>('sync').purge(input),
   ),
@@ -88,7 +93,15 @@ async function resync(
 ) {
   if (dryRun) {
     const plan = await planResync(core, options);
-    return { ...plan, reasons: plan.reasons.filter(await visibility(plan.reasons)) };
+    const isVisible = await visibility([
+      ...plan.reasons,
+      ...plan.warnings.flatMap(({ examples }) => examples),
+    ]);
+    const warnings = plan.warnings.map((group) => ({
+      ...group,
+      examples: group.examples.filter(isVisible),
+    }));
+    return { ...plan, reasons: plan.reasons.filter(isVisible), warnings };
   }
   const queued = await queueResync(core, options, idempotencyKey);
   runtime.workers.hurry();

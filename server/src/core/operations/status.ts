@@ -28,6 +28,7 @@ import { isPurged, OWN_RECORD } from '../sync/scope-configs';
 import { contentTypesOf } from '../sync/subject-pages';
 import { createGuardFinder, listGuards } from './guards/guards';
 import { checkHealth, type AccountHealth } from './health';
+import { countImprovable } from './improvements';
 import { listRuns } from './runs';
 
 /** A report lists this many failures and warnings of each kind. */
@@ -98,6 +99,7 @@ export async function getReport(core: Core, visibility: EntryVisibility): Promis
   const report = {
     ...(await getSummary(core)),
     ...(await countRecords(core)),
+    improvable: await countImprovable(core),
     formerPublications: await listFormerPublications(core),
     mappings: mappings.flat(),
     runs: await listRuns(core),

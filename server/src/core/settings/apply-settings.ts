@@ -4,6 +4,7 @@ import { formatMessage } from '../../../../shared/messages/format';
 import { msg, type Message } from '../../../../shared/messages/message';
 import type { MappingSettings, PublicationSettings } from '../../../../shared/settings/schema';
 import { hashKey } from '../../convert/hash';
+import { hasDateInPath } from '../../convert/mapping/path';
 import { AccountTable } from '../accounts/tables';
 import type { Core } from '../core';
 import { guardRenamedFields } from '../operations/guards/field-guard';
@@ -12,6 +13,7 @@ import { guardRemovals } from '../operations/guards/removal-guard';
 import { publicationReservation } from '../publications/source';
 import { upgradeVerification } from '../publications/verification';
 import { publicationsOf, publicationSubject } from '../sync/bindings';
+import { markChanged } from '../sync/dependents';
 import { clearLeftoverFailures } from '../sync/leftovers';
 import { OWN_RECORD } from '../sync/scope-configs';
 import { Priority } from '../sync/subject';
@@ -161,7 +163,7 @@ export async function followLocalization(core: Core, defaultLocale: string) {
 /** Marks the entries that have a sync state. One that has never been sent waits for a resync. */
 async function markKnownEntries(core: Core, key: string, uid: string) {
   for await (const page of knownSubjects(core, key, uid)) {
-    await core.outbox.mark(page, { priority: Priority.backfill });
+    await markChanged(core, page, Priority.backfill);
   }
 }
 
@@ -196,6 +198,7 @@ export function asApplied(core: Core, publication: PublicationSettings) {
       publication.url,
       (content ?? coverImage) && core.assets.library.publicUrl,
       ...(content ? Object.entries(core.settings.renderers) : []),
+      ...(publication.timeZone && hasDateInPath(mapping) ? [publication.timeZone] : []),
       ...(mapping.sign && signer ? [signer.key] : []),
     ];
     return {

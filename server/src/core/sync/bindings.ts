@@ -19,10 +19,12 @@ export interface Binding {
   source: string;
   collection: string;
   mapping: EntryQuery;
-  /** These are the app's own functions that read the entries, and that may hold text back by a field. */
+  /** These are the app's own functions and conditions that read the entries, and that may hold text back by a field. */
   functions: FieldReader[];
   /** Entries name a file of the media library by its URL in this text field. */
   fileUrlField?: Field;
+  /** Its entries' texts may name files of the media library. */
+  hasBodyFiles?: boolean;
   /** The fingerprint of a standalone scope changes with any setting that shapes its records. */
   fingerprint?: string;
 }

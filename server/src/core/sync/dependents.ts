@@ -1,4 +1,5 @@
 import chunk from 'lodash/chunk';
+import differenceBy from 'lodash/differenceBy';
 import set from 'lodash/set';
 import uniqBy from 'lodash/uniqBy';
 import { FILE } from '../../convert/mapping/model';
@@ -7,6 +8,7 @@ import { PUBLISHED } from '../../convert/mapping/selection';
 import { ROWS_PER_STATEMENT } from '../../strapi/database';
 import type { Core } from '../core';
 import { PUBLICATION_SOURCE, publicationSubject, subjectIn, type Binding } from './bindings';
+import type { SyncState } from './records';
 import { Priority, subjectKey, subjectOf, type Subject } from './subject';
 
 const knownTypes = new WeakMap<Core, Set<string>>();
@@ -25,7 +27,7 @@ function findTypes(core: Core): Set<string> {
     .flatMap(({ mapping }) => mapping.dependencies.flatMap(destinationOf));
   const namesFiles =
     settings.publications.some(({ icon }) => icon) ||
-    core.scopes.bindings().some(({ fileUrlField }) => fileUrlField);
+    core.scopes.bindings().some(({ fileUrlField, hasBodyFiles }) => fileUrlField ?? hasBodyFiles);
   return new Set(namesFiles ? [...types, FILE] : types);
 }
 
@@ -56,14 +58,31 @@ export async function findDependents(
   for (const binding of uid === FILE ? core.scopes.bindings() : []) {
     found.push(await knownAmong(core, binding, await coveredByUrl(core, binding, ids)));
   }
+  for (const source of uid === FILE ? core.scopes.entrySources() : []) {
+    found.push((await source.findNamingFiles?.(ids)) ?? []);
+  }
   return found.flat();
 }
 
-export async function markDependents({ outbox, settings }: Core, subjects: Subject[]) {
+export async function markDependents(core: Core, subjects: Subject[]) {
   const due = subjects.filter(
-    ({ source }) => settings.enableAutoSync || source === PUBLICATION_SOURCE,
+    ({ source }) => core.settings.enableAutoSync || source === PUBLICATION_SOURCE,
   );
-  await outbox.mark(uniqBy(due, subjectKey), { priority: Priority.related });
+  await markChanged(core, uniqBy(due, subjectKey), Priority.related);
+}
+
+/** Marks subjects as bulk work, except that text which must now be kept back goes as an editor's removal would. */
+export async function markChanged(core: Core, subjects: Subject[], priority: number) {
+  const urgent = uniqBy(await findOverexposed(core, subjects), subjectKey);
+  await core.outbox.mark(urgent, { priority: Priority.live });
+  await core.outbox.mark(differenceBy(subjects, urgent, subjectKey), { priority });
+}
+
+export async function findOverexposed(core: Core, subjects: Subject[]): Promise<SyncState[]> {
+  const found: SyncState[][] = [];
+  for (const source of core.scopes.entrySources())
+    found.push((await source.findOverexposed?.(subjects)) ?? []);
+  return found.flat();
 }
 
 function destinationOf(route: DependencyPath): string[] {

@@ -41,6 +41,11 @@ export function isDirect({ priority, force }: Task): boolean {
   return force || priority <= Priority.live;
 }
 
+/** Whether an editor or a run has asked for the subject, as against a change to something that it shows. */
+export function isRequested(task: Task): boolean {
+  return isDirect(task) || task.runs.length > 0;
+}
+
 /** Whether the task is bulk work, which may not use the share of the quota that is kept for editors. */
 export function isBulk({ priority }: Pick<Task, 'priority'>): boolean {
   return priority > Priority.live;

@@ -62,11 +62,12 @@ function feed(hash: Hash, value: unknown): void {
  */
 export function mergeInto(
   remote: JsonRecord,
-  { value, owned }: MappedRecord,
+  { value, owned, fallbacks = [] }: MappedRecord,
   formerlyOwned: string[],
 ): JsonRecord | undefined {
   const merged = cloneDeep(remote);
-  for (const path of [...formerlyOwned, ...owned]) {
+  const free = fallbacks.filter(({ path, isOurs }) => !get(remote, path) || isOurs(remote));
+  for (const path of [...formerlyOwned, ...owned, ...free.map((field) => field.path)]) {
     const field: unknown = get(value, path);
     if (field === undefined) remove(merged, path);
     else set(merged, path, field);

@@ -58,9 +58,16 @@ export function diff(answers: Answer[], states: SyncState[]): SlotComparison[] {
   return findings;
 }
 
+/** An improvable record counts as up to date, until an editor or an admin asks for it. */
+export function withImprovementDue<Item extends SlotComparison>(item: Item): Item {
+  const { state } = item;
+  const isImprovable = !!state?.improvement && state.improvement !== 'none';
+  return isImprovable ? { ...item, state: { ...state, digest: null } } : item;
+}
+
 /** Says which write a slot needs, going by the sync state alone. */
 export function expectation({ state, wanted, digest, adoption }: SlotComparison): Expectation {
-  if (wanted?.error) return 'problem';
+  if (wanted?.error) return wanted.withdraws && state?.cid ? 'remove' : 'problem';
   if (adoption || state?.drift === 'changed') return wanted ? 'update' : 'remove';
   if (!state?.cid || state.drift) return wanted ? 'create' : 'nothing';
   if (!wanted) return 'remove';
@@ -97,7 +104,10 @@ export async function plan(read: SlotWithRemote): Promise<Plan> {
 
   // The version that was sent before stays on the network, because likes and comments refer to it.
   if (wanted?.error !== undefined) {
-    return { after: { ...base, status: 'failed', lastError: wanted.error } };
+    const after: SyncState = { ...base, status: 'failed', lastError: wanted.error };
+    if (!wanted.withdraws || !remote) return { after };
+    const write: Write = { action: 'delete', collection, rkey };
+    return { after: { ...after, cid: null, digest: null, ownedFields: [] }, write };
   }
 
   if (!wanted) {
@@ -110,6 +120,7 @@ export async function plan(read: SlotWithRemote): Promise<Plan> {
     wordCount: null,
     readingTime: null,
     shortenedBy: null,
+    teaserOf: null,
     authorDids: null,
     ...wanted.notes,
   };
@@ -119,8 +130,10 @@ export async function plan(read: SlotWithRemote): Promise<Plan> {
     status: 'synced',
     digest,
     ownedFields: ownedFieldsOf(record),
+    improvement: 'none',
   };
-  if (remote === undefined && expectation(read) === 'unchanged') return { after: synced };
+  if (remote === undefined && expectation(read) === 'unchanged')
+    return { after: { ...synced, improvement: state.improvement ?? 'none' } };
 
   let value;
   try {

@@ -1,4 +1,8 @@
-import type { RecordFilter, RecordStatus } from '../../../../shared/contracts/panel/records';
+import type {
+  Improvement,
+  RecordFilter,
+  RecordStatus,
+} from '../../../../shared/contracts/panel/records';
 import type { Database, Query } from '../../strapi/database';
 import { toSearchText, whereContains } from '../db/indexed-text';
 import { whereUnsent } from './outbox';
@@ -30,6 +34,22 @@ export class StateReports {
         .whereNotNull('cid')
         .whereNotExists(directMarksOfState(this.db)),
     );
+  }
+
+  /** Counts the records on the network by their `improvement`, among the subjects that start with `prefix`. */
+  async improvements({
+    subject: prefix,
+    ...scope
+  }: Subject): Promise<Partial<Record<Improvement, number>>> {
+    const rows = await this.db.select<{ improvement: string; total: unknown }>(
+      SYNC_STATES_TABLE,
+      (query) =>
+        whereImprovable(query.where(scope).where('subject', 'like', `${prefix}%`))
+          .select('improvement')
+          .groupBy('improvement')
+          .count({ total: '*' }),
+    );
+    return Object.fromEntries(rows.map(({ improvement, total }) => [improvement, Number(total)]));
   }
 
   latestFailures(source: string, publications: string[], limit: number): Promise<SyncState[]> {
@@ -186,6 +206,7 @@ export class StateList {
   heads(filter: StateFilter, range?: { offset: number; limit: number }): Promise<StateHead[]> {
     return this.db.select<StateHead>(SYNC_STATES_TABLE, (query) => {
       if (range) query.offset(range.offset).limit(range.limit);
+      if (filter.status === 'improvable') query.orderByRaw("improvement = 'hidden-text' desc");
       return this.narrow(query, filter)
         .select('id', 'source', 'publication', 'subject', 'slot')
         .orderByRaw('settled_at is null desc, settled_at desc, id desc');
@@ -203,6 +224,7 @@ export class StateList {
     query.where({ source, ...(publication && { publication }) });
     if (prefix) query.where('subject', 'like', `${prefix}%`);
     if (status === 'warned') query.whereNotNull('warnings');
+    else if (status === 'improvable') whereImprovable(query);
     else if (status) this.whereStatus(query, status);
     if (absentIn) this.whereMeaningful(query, absentIn);
     if (!search) return query;
@@ -241,6 +263,10 @@ export class StateList {
       }
     });
   }
+}
+
+function whereImprovable(query: Query): Query {
+  return query.whereIn('improvement', ['hidden-text', 'formatting']).whereNotNull('cid');
 }
 
 /**

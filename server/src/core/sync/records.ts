@@ -27,7 +27,7 @@ export interface Reservation
 /** What its source last said about a record. */
 export type RecordNotes = Pick<
   SyncState,
-  'label' | 'warnings' | 'wordCount' | 'readingTime' | 'shortenedBy' | 'authorDids'
+  'label' | 'warnings' | 'wordCount' | 'readingTime' | 'shortenedBy' | 'teaserOf' | 'authorDids'
 >;
 
 /** A draft that has been given its record key ahead has this as its `firstLiveAt`. */
@@ -101,6 +101,20 @@ export class SyncRecords {
     );
   }
 
+  /** Yields the records with that `improvement`, among the subjects that start with `prefix`, a page at a time. */
+  withImprovement({ subject: prefix, ...scope }: Subject, improvement: SyncState['improvement']) {
+    return pagesByKey<SyncState, 'id'>('id', 0, (after) =>
+      findStates(this.db, (query) =>
+        query
+          .where('id', '>', after)
+          .where({ ...scope, improvement })
+          .where('subject', 'like', `${prefix}%`)
+          .whereNotNull('cid')
+          .limit(ROWS_PER_STATEMENT),
+      ),
+    );
+  }
+
   /** Yields the subjects that have states and start with `prefix`, a page at a time. */
   subjectPages(source: string, publication: string, prefix: string): AsyncGenerator<Subject[]> {
     return pagesByKey<Subject, 'subject'>('subject', '', (after) =>
@@ -153,9 +167,14 @@ export class SyncRecords {
   }
 
   /** Stores what a search saw, unless the record has been written since `state` was read. */
-  async correct(state: SyncState, changes: Partial<Pick<SyncState, 'cid' | 'drift'>>) {
+  async correct(
+    state: SyncState,
+    changes: Partial<Pick<SyncState, 'cid' | 'drift' | 'digest' | 'improvement' | 'shortenedBy'>>,
+  ) {
     await this.db.run(SYNC_STATES_TABLE, (query) =>
-      query.where({ id: state.id, cid: state.cid, settled_at: state.settledAt }).update(changes),
+      query
+        .where({ id: state.id, cid: state.cid, settled_at: state.settledAt })
+        .update(toColumns(changes)),
     );
   }
 
@@ -262,6 +281,16 @@ export function stateAtKeyQuery(
     .whereRaw('?? = ??', [`${SYNC_STATES_TABLE.name}.rkey`, rkeyColumn]);
 }
 
+/** Builds a subquery for the `subject`, `slot` and `path` of a publication's pages that have a record. */
+export function pagesOnNetworkQuery(db: Database, source: string, publication: string): Query {
+  return db
+    .subquery(SYNC_STATES_TABLE)
+    .select('subject', 'slot', 'path')
+    .where({ source, publication })
+    .whereNotNull('cid')
+    .whereNotNull('path');
+}
+
 // Syncing may change these properties of a state.
 
 const OUTCOME_PROPERTIES = [
@@ -283,6 +312,8 @@ const OUTCOME_PROPERTIES = [
   'wordCount',
   'readingTime',
   'shortenedBy',
+  'teaserOf',
+  'improvement',
   'authorDids',
 ] as const;
 

@@ -20,8 +20,15 @@ import type { RemoteRecord, Repo } from '../../atproto/repo';
 import { computeCid, jsonByteLength, type JsonRecord } from '../../convert/mapping/record';
 import type { AccountSyncState } from './account-state';
 import { LeaseLostError } from './lease';
-import { isBulk, type Outbox, type Task } from './outbox';
-import { diff, expectation, plan, type SlotToSync, type SlotWithRemote } from './plan';
+import { isBulk, isRequested, type Outbox, type Task } from './outbox';
+import {
+  diff,
+  expectation,
+  plan,
+  withImprovementDue,
+  type SlotToSync,
+  type SlotWithRemote,
+} from './plan';
 import { isSameMessage } from './record-errors';
 import { recordKeyAt, uriOf } from './record-key';
 import type { SyncRecords, SyncState } from './records';
@@ -259,14 +266,16 @@ export async function buildDesired(offered: Task[], deps: BuildDependencies): Pr
     const tasks = keyBy(own, subjectKey);
     for (const { state, ...finding } of diff(answers, reserved)) {
       if (!state) throw new Error(`No key could be reserved for ${finding.wanted?.label}.`);
-      const { force = false, pausedRun = null } = tasks[subjectKey(state)] ?? {};
+      const task = tasks[subjectKey(state)];
+      const { force = false, pausedRun = null } = task ?? {};
       if (waitsForRun(pausedRun, state)) continue;
 
       const signer = finding.wanted?.record?.signer;
       const sign = signer && ((value: JsonRecord) => signer.sign(value, repo.did));
       const record = state.cid || sign ? undefined : finding.wanted?.record;
       const cid = record && (await computeCid(record.value));
-      items.push({ ...finding, state, source, cid, sign, force });
+      const item = { ...finding, state, source, cid, sign, force };
+      items.push(task && isRequested(task) ? withImprovementDue(item) : item);
       await yieldToEventLoop();
     }
   }

@@ -21,6 +21,14 @@ export type Wanted = Reservation &
     notes?: Partial<Omit<RecordNotes, 'label'>>;
     /** Set if the source would answer with a smaller record under a lower request limit. */
     sizeRange?: SizeRange;
+    /** With an `error`, the version on the network is removed, since it has text that may no longer be there. */
+    withdraws?: boolean;
+    /** The entry last changed at this time. */
+    changedAt?: string;
+    /** The entry's page hides these texts, and a record of an earlier release may have them. */
+    hiddenTexts?: string[];
+    /** Lists what only a preview or a dry run says about the record. */
+    listRemarks?: () => Message[];
   };
 
 /** A record that is already in the repo, and becomes that of a slot which has none. */
@@ -96,6 +104,12 @@ export interface EntrySource extends RecordSource {
   listedScopes(contentType: string): SyncScope[];
   /** Answers as `resolve` would, as far as that is known without the PDS. */
   dryRun(subjects: Subject[], states: SyncState[], options?: DryRunOptions): Promise<Answer[]>;
+  /** Stores what `resolve` would of these answers, for records that stay as they are. */
+  onAnswered?(answers: Answer[], states: SyncState[]): Promise<void>;
+  /** Finds the records that hold text which must now be kept back. Cutting them is as urgent as a removal. */
+  findOverexposed?(subjects: Subject[]): Promise<SyncState[]>;
+  /** Finds the subjects whose records name these files of the media library in their text. */
+  findNamingFiles?(fileIds: number[]): Promise<Subject[]>;
   /** Notes which records of a scope that is no publication have changed in the repo. */
   searchScope?(scope: SyncScope, repo: RepoReader): Promise<void>;
   /** Leaves out the states whose records someone else has deleted on purpose. */

@@ -1,4 +1,5 @@
 import pick from 'lodash/pick';
+import type { Improvement } from '../../../../shared/contracts/panel/records';
 import type { RunKind, RunState } from '../../../../shared/contracts/runs';
 import type { Verification } from '../../../../shared/contracts/status';
 import type { StreamStatus } from '../../../../shared/contracts/stream';
@@ -131,6 +132,13 @@ export const SYNC_STATES_TABLE = defineTable({
     readingTime: column.integer().nullable(),
     /** This JSON has the values by which a transform has held some of the text back. */
     shortenedBy: column.text().nullable(),
+    /** While the record has only the opening of a paid text, this is the version of its entry. */
+    teaserOf: column.shortString().nullable(),
+    /**
+     * This says what rewriting a record of an earlier release would gain, and is null until that has
+     * been looked at. While there is a gain, `digest` is that of the record as it would be rewritten.
+     */
+    improvement: column.shortString<Improvement | 'none'>().nullable(),
     /** The DIDs of the record's contributors are joined by spaces. */
     authorDids: column.text().nullable(),
   },
@@ -144,7 +152,16 @@ export const SYNC_STATES_TABLE = defineTable({
   onTransfer: (row, sources) =>
     sources.ofEntries.includes(row.source) && {
       ...pick(row, 'source', 'publication', 'subject', 'slot', 'collection', 'rkey', 'firstLiveAt'),
-      ...pick(row, 'path', 'pathHash', 'firstPath', 'title', 'searchText', 'shortenedBy'),
+      ...pick(
+        row,
+        'path',
+        'pathHash',
+        'firstPath',
+        'title',
+        'searchText',
+        'shortenedBy',
+        'teaserOf',
+      ),
       status: 'absent',
     },
 });

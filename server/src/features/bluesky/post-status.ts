@@ -24,6 +24,7 @@ import { subjectOf } from '../../core/sync/subject';
 import {
   buildWantedDocument,
   DocumentSource,
+  loadAccess,
   type DocumentBinding,
   type WantedDocument,
 } from '../documents';
@@ -241,7 +242,13 @@ async function buildNextVersion(
   const state = await findDocumentState(core, article);
   const inputs = await new DocumentSource(core).loadInputs(binding.publication, { mode: 'recall' });
   const shortenedBy = state?.shortenedBy;
-  const wanted = await buildWantedDocument(entry, binding, { ...inputs, shortenedBy }, state);
+  const access = (await loadAccess(core, binding.mapping, [entry], state ? [state] : []))(entry);
+  const wanted = await buildWantedDocument(
+    entry,
+    binding,
+    { ...inputs, shortenedBy, access },
+    state,
+  );
   return { entry, wanted };
 }
 

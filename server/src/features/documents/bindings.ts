@@ -76,8 +76,13 @@ export function toDocumentBinding(
     source: DOCUMENT_SOURCE,
     collection: DOCUMENT,
     mapping,
-    functions: compact([settings.transform, ...Object.values(schemas.renderers)]),
+    functions: compact([
+      settings.transform,
+      ...Object.values(schemas.renderers),
+      JSON.stringify(settings.teaser?.when),
+    ]),
     fileUrlField: coverImage?.type === 'media' ? undefined : coverImage,
+    hasBodyFiles: mapping.content.length > 0 || !!mapping.teaser?.field,
   };
 }
 

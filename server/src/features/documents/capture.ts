@@ -1,6 +1,8 @@
 import differenceBy from 'lodash/differenceBy';
 import { DOCUMENT } from '../../../../shared/collections';
 import { cutToFit, TITLE_LIMIT, type TextLimit } from '../../../../shared/text-limit';
+import { stripMarkup } from '../../convert/content/short-text';
+import { ContentError } from '../../convert/errors';
 import { earliestLiveTime } from '../../convert/mapping/dates';
 import { getAddress, type Address } from '../../convert/mapping/document';
 import { getFieldValues } from '../../convert/mapping/field';
@@ -13,6 +15,7 @@ import { Priority } from '../../core/sync/subject';
 import { documentBindings, type DocumentBinding } from './bindings';
 import { listDocumentHooks, type PublishedLocale } from './hooks';
 import { isImported } from './imported-ids';
+import { followPaths, type PathChange } from './redirects';
 
 /** Holds an entry's published locales at one moment, including those that a binding's filters leave out. */
 type Snapshot = Map<DocumentBinding, Entry[]>;
@@ -62,6 +65,7 @@ export async function captureChange(
   const seenStates = states.filter(hasBeenLive);
 
   const published: PublishedLocale[] = [];
+  const pathChanges: PathChange[] = [];
   const reservations = [...after].flatMap(([binding, liveNow]) => {
     const seen = seenStates.filter(({ publication }) => publication === binding.publication.key);
     const liveBefore = before?.get(binding) ?? [];
@@ -73,6 +77,7 @@ export async function captureChange(
       const state = seen.find(({ slot }) => slot === slotOf(entry));
       const known = state ?? previous.find(({ slot }) => slot === slotOf(entry));
       const reservation = toReservation(entry, binding, known);
+      pathChanges.push({ now: reservation, before: known });
       published.push({
         binding,
         entry,
@@ -87,6 +92,7 @@ export async function captureChange(
   });
 
   await core.records.reserve(reservations, states);
+  await followPaths(core, pathChanges);
   for (const { publishing } of listDocumentHooks(core)) {
     for (const locale of published) await publishing?.onPublished(core, locale);
   }
@@ -107,7 +113,7 @@ export function toReservation(
   const firstLiveAt = stored?.firstLiveAt || earliestLiveTime(entry, mapping.model);
   const address = getAddress(entry, mapping, {
     firstLiveAt,
-    publicationUrl: publication.url,
+    publication,
     isExact: isImported(entry.documentId),
   });
   return {
@@ -128,7 +134,19 @@ export function getDocumentTitle(
   limit: TextLimit,
 ): string {
   const [title] = getFieldValues(entry, mapping.title);
-  return typeof title === 'string' ? cutToFit(title.trim().toWellFormed(), limit) : '';
+  return typeof title === 'string'
+    ? cutToFit(toPlainTitle(title).trim().toWellFormed(), limit)
+    : '';
+}
+
+/** A title that cannot be read fails its record later, and must still name it. */
+function toPlainTitle(title: string): string {
+  try {
+    return stripMarkup(title.slice(0, 2 * TITLE_LIMIT.bytes));
+  } catch (error) {
+    if (error instanceof ContentError) return '';
+    throw error;
+  }
 }
 
 function hasBeenLive({ firstLiveAt }: SyncState): boolean {

@@ -7,9 +7,11 @@ import {
   DOCUMENT_OAUTH_SCOPES,
   listDocumentOAuthScopes,
 } from './bindings';
+import { BODY_FILES_TABLE } from './body-file-table';
 import { captureChange, snapshotBefore } from './capture';
 import { lookupRoutes } from './lookup';
 import { listTitleFields, mappingRoutes } from './mappings';
+import { mediaRoute } from './media';
 import {
   documentCommands,
   forgetRemovedOrphans,
@@ -19,6 +21,8 @@ import {
 } from './orphans';
 import { previewMethods, previewRoute } from './preview';
 import { recordRoutes } from './records';
+import { REDIRECTS_TABLE, RedirectTable } from './redirect-table';
+import { redirectRoute } from './redirects';
 import { listPathWarnings, reportSharedUrls } from './shared-urls';
 import { SITE_CHANGES_TABLE } from './site-change-table';
 import { SiteChangeSender, storeChangedPaths } from './site-changes';
@@ -39,20 +43,24 @@ export { getDocumentTitle, toReservation } from './capture';
 export type { DocumentHooks, DocumentQuery, PublishedLocale } from './hooks';
 export { copiedEntryId, isImported, ownEntryId, parseOwnEntryId, siteTag } from './imported-ids';
 export { findPageDocuments, findPublicStatesAt, loadCoreForLookup } from './lookup';
+export { takePath } from './redirects';
 export { findLinkError } from './shared-urls';
 export { addSiteChanges, releaseSiteChanges } from './site-changes';
 export { buildWantedDocument, DocumentSource, type WantedDocument } from './source';
+export { loadAccess } from './teasers';
 
 /** Publishes the entries of mapped content types as Standard.site documents, and answers the site's lookups. */
 export const documents: Feature = {
   name: 'documents',
-  tables: [UNMATCHED_RECORDS_TABLE, SITE_CHANGES_TABLE],
+  tables: [UNMATCHED_RECORDS_TABLE, SITE_CHANGES_TABLE, BODY_FILES_TABLE, REDIRECTS_TABLE],
   sources: (core) => [new DocumentSource(core), new OrphanSource(core)],
   routes: [
     ...lookupRoutes,
     ...mappingRoutes,
     ...recordRoutes,
     ...webhookRoutes,
+    mediaRoute,
+    redirectRoute,
     previewRoute,
     siteCheckRoute,
     orphanRoute,
@@ -75,6 +83,7 @@ export const documents: Feature = {
     await checkMappings(core);
     for (const warning of listPathWarnings(core)) core.log.warn(formatMessage(warning));
   },
+  onSlotRenamed: ({ db }, from, to) => new RedirectTable(db).renameSlot(from, to),
   onAccountChanged: ({ db }, publications) => new UnmatchedRecordTable(db).forget(publications),
   declaredOAuthScopes: DOCUMENT_OAUTH_SCOPES,
   oauthScopes: listDocumentOAuthScopes,

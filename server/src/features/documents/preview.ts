@@ -37,6 +37,7 @@ import { getDocumentTitle } from './capture';
 import { parseMappingForm } from './mappings';
 import { checkSharedUrl } from './shared-urls';
 import { buildWantedDocument, DocumentSource } from './source';
+import { loadAccess } from './teasers';
 
 const MAX_SAMPLES = 20;
 
@@ -146,6 +147,7 @@ async function previewLocales(
   const location = await core.scopes.locate(publication);
   const sharedInputs = await new DocumentSource(core).loadInputs(publication, { mode: 'fetch' });
   const states = await core.records.of([subjectIn(binding, documentId)]);
+  const getAccess = await loadAccess(core, mapping, locales, states);
   const adoptions = await new Adopter(core).find(binding, locales, states);
   const [hookReason] = await collect(core, async ({ documents }) =>
     compact([await documents?.explainUnsent?.(core, mapping.model.uid, documentId)]),
@@ -157,7 +159,7 @@ async function previewLocales(
     const slot = slotOf(entry);
     const state = states.find((item) => item.slot === slot);
     const adoption = adoptions.find((item) => item.slot === slot);
-    const inputs = { ...sharedInputs, shortenedBy: state?.shortenedBy };
+    const inputs = { ...sharedInputs, shortenedBy: state?.shortenedBy, access: getAccess(entry) };
     const wanted = await buildWantedDocument(
       entry,
       binding,
@@ -179,6 +181,7 @@ async function previewLocales(
 
     warnings.push(...(error ? [error] : (notes?.warnings ?? [])));
     if (!record) continue;
+    warnings.push(...labelWarnings(label, wanted.listRemarks?.() ?? []));
     warnings.push(...(await checkSharedUrl(core, publication, wanted, visibility)));
     const rkey = (adoption ?? state)?.rkey;
     records.push({
@@ -210,7 +213,15 @@ function listMappedFields(mapping: Mapping) {
   const { title, description, textContent, publishedAt, updatedAt, coverImage } = mapping;
   const { content, tags, labels, contributors, path = [] } = mapping;
   const inPath = path.map((part) => ('field' in part ? part.field : undefined));
-  const single = [title, description, textContent, publishedAt, updatedAt, coverImage];
+  const single = [
+    title,
+    description,
+    textContent,
+    publishedAt,
+    updatedAt,
+    coverImage,
+    mapping.teaser?.field,
+  ];
   return compact([single, content, tags, labels, contributors, inPath].flat());
 }
 

@@ -45,7 +45,7 @@ const listInput = z
       .string()
       .max(2_000)
       .transform((text) => text.replace(/\p{Cc}/gu, ' ').trim()),
-    status: z.enum([...RECORD_STATUSES, 'warned']),
+    status: z.enum([...RECORD_STATUSES, 'warned', 'improvable']),
     publication: identifyingText,
     contentType: identifyingText,
   })
@@ -141,6 +141,7 @@ async function loadRows(request: AdminRequest, ids: number[]): Promise<RecordRow
       ...entryOf(stored),
       ...{ publication, state, isPublic },
       status: task && (stored.status !== 'failed' || !isBulk(task)) ? 'pending' : stored.status,
+      improvement: isPublic && stored.improvement !== 'none' ? stored.improvement : null,
       isDeleted: !entryExists(stored),
       obstacle: blockers.get(blockerKey) ?? null,
       settledAt: stored.settledAt === null ? null : new Date(stored.settledAt).toISOString(),

@@ -14,9 +14,14 @@ import type { PublicationSettings } from '../../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../../shared/site-url';
 import { isLocalUrl } from '../../atproto/guarded-fetch';
 import type { RemoteRecord, Repo, RepoReader } from '../../atproto/repo';
-import { toDocument, type DocumentOptions } from '../../convert/mapping/document';
+import type { BodyFile } from '../../convert/mapping/body-media';
+import {
+  getLastChangeTime,
+  isPaid,
+  toDocument,
+  type DocumentOptions,
+} from '../../convert/mapping/document';
 import { MappingError } from '../../convert/mapping/errors';
-import { getFieldValues } from '../../convert/mapping/field';
 import { minRecordBytes } from '../../convert/mapping/fit-request';
 import type { Entry } from '../../convert/mapping/model';
 import { jsonByteLength, SIGNATURE_BYTES, type JsonRecord } from '../../convert/mapping/record';
@@ -43,13 +48,17 @@ import type { Subject } from '../../core/sync/subject';
 import { createYielder } from '../../core/sync/timing';
 import { Adopter, findAdoptablePaths, storeUnmatched, withAdoptedDate } from './adoption';
 import { DOCUMENT_SOURCE, documentBindings, type DocumentBinding } from './bindings';
+import { BodyFileTable } from './body-file-table';
 import { toReservation, type StoredAddress } from './capture';
 import { listDocumentHooks } from './hooks';
 import { parseOwnEntryId } from './imported-ids';
+import { findDocumentsNaming } from './media';
 import { listOrphans } from './orphans';
+import { followPaths } from './redirects';
+import { findOverexposed, getVersion, holdsWholeText, loadAccess } from './teasers';
 import { UnmatchedRecordTable } from './unmatched-record-table';
 
-export type WantedDocument = Wanted & { retryInMs?: number };
+export type WantedDocument = Wanted & { retryInMs?: number; files?: BodyFile[] };
 
 /** What a document is built from, besides its entry and its binding. */
 export type DocumentInputs = Omit<DocumentOptions, 'publication' | 'address' | 'isLocal'>;
@@ -71,12 +80,47 @@ export class DocumentSource implements EntrySource {
 
   constructor(private readonly core: Core) {}
 
-  resolve(tasks: Task[], states: SyncState[], repo: Repo, quota: Quota): Promise<Resolution> {
-    return this.resolveSubjects(tasks, states, {
+  async resolve(tasks: Task[], states: SyncState[], repo: Repo, quota: Quota): Promise<Resolution> {
+    const resolution = await this.resolveSubjects(tasks, states, {
       purpose: forSending(tasks, repo, quota),
       deadline: Date.now() + ROUND_MS,
       maxBytes: FULL_BATCH_BYTES,
     });
+    await this.onAnswered(resolution.answers, states);
+    return resolution;
+  }
+
+  /** This runs before the records are written, since an app may ask for an image as soon as it sees one. */
+  async onAnswered(answers: Answer[], states: SyncState[]): Promise<void> {
+    const statesBySlot = keyBy(states, slotKey);
+    const all = answers.flatMap(({ wanted = [] }) => wanted);
+    await followPaths(
+      this.core,
+      all.map((now) => ({ now, before: statesBySlot[slotKey(now)] })),
+    );
+
+    const answered = answers.filter(({ wanted }) => wanted);
+    for (const [publication, own] of Object.entries(groupBy(answered, 'subject.publication'))) {
+      const slots = own.flatMap(({ subject: { subject }, wanted = [], kept = [] }) => [
+        ...kept.map((slot) => ({ subject, slot })),
+        ...wanted.map(({ slot, files, notes }: WantedDocument) => ({
+          subject,
+          slot,
+          files,
+          isTeaser: !!notes?.teaserOf,
+        })),
+      ]);
+      const subjects = own.map(({ subject }) => subject.subject);
+      await new BodyFileTable(this.core.db).replace(publication, subjects, slots);
+    }
+  }
+
+  findOverexposed(subjects: Subject[]): Promise<SyncState[]> {
+    return findOverexposed(this.core, subjects);
+  }
+
+  findNamingFiles(fileIds: number[]): Promise<Subject[]> {
+    return findDocumentsNaming(this.core, fileIds);
   }
 
   async dryRun(
@@ -147,6 +191,7 @@ export class DocumentSource implements EntrySource {
       site: await this.findSite(publication),
       mediaUrl: assets.library.publicUrl,
       assets: await assets.resolver(publication.account, purpose),
+      findFiles: (urls) => assets.library.findInBody(urls),
       signer: settings.signer,
     };
   }
@@ -209,6 +254,7 @@ export class DocumentSource implements EntrySource {
     const sharedInputs = await this.loadInputs(publication, purpose);
     const ids = subjects.map((subject) => entryOf(subject).documentId);
     const entries = await core.entries[asIfPublished ? 'asIfPublished' : 'live'](mapping, ids);
+    const getAccess = await loadAccess(core, mapping, entries, states);
     const heldBack = await loadHeldBack(core, subjects);
     const adoptions = await adopter.find(binding, entries, states);
     const extraInputs = await Promise.all(
@@ -221,26 +267,38 @@ export class DocumentSource implements EntrySource {
 
     return async (subject: Subject): Promise<Answer> => {
       const adopted = adoptions.filter((adoption) => adoption.subject === subject.subject);
-      const [kept, live] = partition(
+      const getState = (entry: Entry) => statesBySlot[slotKey({ ...subject, slot: slotOf(entry) })];
+      const isOverexposed = (entry: Entry) =>
+        isPaid(mapping, getAccess(entry)) && holdsWholeText(getState(entry));
+      const [held, live] = partition(
         entriesById[entryOf(subject).documentId],
         (entry) => !evenIfHeld && heldBack.keeps(subject, entry),
       );
       const wanted = await Promise.all(
-        live.map((entry) => {
+        live.map(async (entry) => {
           const slot = slotOf(entry);
-          const state = statesBySlot[slotKey({ ...subject, slot })];
+          const state = getState(entry);
           const inputs = extraInputs.reduce(
             (all, getInputs) => ({ ...all, ...getInputs(subject.subject, slot) }),
-            { ...sharedInputs, shortenedBy: state?.shortenedBy },
+            { ...sharedInputs, shortenedBy: state?.shortenedBy, access: getAccess(entry) },
           );
           const adoption = adopted.find((item) => item.slot === slot);
-          return buildWantedDocument(entry, binding, inputs, withAdoptedDate(state, adoption));
+          const document = await buildWantedDocument(
+            entry,
+            binding,
+            inputs,
+            withAdoptedDate(state, adoption),
+          );
+          return document.error && isOverexposed(entry)
+            ? { ...document, withdraws: true, files: [] }
+            : document;
         }),
       );
       return {
         subject,
         wanted,
-        kept: kept.map(slotOf),
+        // The teaser of a held version may not be sent yet, so a text that has become paid is removed.
+        kept: held.filter((entry) => !isOverexposed(entry)).map(slotOf),
         adoptions: adopted,
         recheckInMs: min(map(wanted, 'retryInMs')),
       };
@@ -257,19 +315,26 @@ export async function buildWantedDocument(
 ): Promise<WantedDocument> {
   const { publication, mapping } = binding;
   const { address, ...reservation } = toReservation(entry, binding, stored);
-  const label = labelOf(entry, mapping.model, getFieldValues(entry, mapping.title)[0]);
+  const label = labelOf(entry, mapping.model, reservation.title);
   try {
     const options = { ...inputs, publication, address, isLocal: isLocalUrl };
-    const { record, warnings, reading, shortenedBy } = await toDocument(entry, mapping, options);
+    const { record, warnings, reading, shortenedBy, ...rest } = await toDocument(
+      entry,
+      mapping,
+      options,
+    );
     const signatureBytes = record.signer ? SIGNATURE_BYTES : 0;
     return {
       ...reservation,
       label,
       record,
+      ...rest,
+      changedAt: getLastChangeTime(entry),
       notes: {
         warnings: labelWarnings(label, warnings.messages),
         ...reading,
         shortenedBy,
+        teaserOf: isPaid(mapping, inputs.access) ? getVersion(entry) : null,
         authorDids: joinAuthorDids(record.value),
       },
       sizeRange: {

@@ -1,16 +1,20 @@
+import difference from 'lodash/difference';
+import differenceBy from 'lodash/differenceBy';
 import intersection from 'lodash/intersection';
+import intersectionBy from 'lodash/intersectionBy';
 import map from 'lodash/map';
 import partition from 'lodash/partition';
 import type { RemoteRecord, Repo } from '../../../atproto/repo';
 import type { Core } from '../../core';
 import { entryOf, isIn, slotOf } from '../../sync/bindings';
+import { findOverexposed } from '../../sync/dependents';
 import { isBulk, type Task } from '../../sync/outbox';
 import { diff } from '../../sync/plan';
 import type { Quota } from '../../sync/quota';
 import type { SyncState } from '../../sync/records';
 import { isPurged } from '../../sync/scope-configs';
 import type { Answer, Resolution, WorkerSource } from '../../sync/source';
-import { Priority, subjectKey } from '../../sync/subject';
+import { Priority, subjectKey, type Subject } from '../../sync/subject';
 import { GuardTable } from './guard-table';
 import { areNullsConfirmed, findRemovals, guardRemovals } from './removal-guard';
 
@@ -19,7 +23,7 @@ const RECOUNT_MS = 60_000;
 
 /**
  * Applies a scope's guards to the source of its entries' records. While a guard is active, only the
- * removals that editors have asked for are sent, and everything else waits. However an entry came
+ * removals that editors have asked for are sent, with the cuts of texts that have become paid, and everything else waits. However an entry came
  * to be marked, a NULL field does not remove its record until the removal guard has counted the
  * other entries.
  */
@@ -48,17 +52,16 @@ export class GuardedSource implements WorkerSource {
     const paused = await this.editorsOnlyFor([...new Set(map(tasks, 'publication'))]);
     const [guarded, free] = partition(tasks, ({ publication }) => paused.includes(publication));
     const { gone, answers: partial } = await this.selectRemovals(guarded);
-    const { answers, postponed = [] } = await this.source.resolve(
-      [...free, ...gone],
-      states,
-      repo,
-      quota,
-    );
+    const exposed = await findOverexposed(this.core, map(partial, 'subject'));
+    const cut = intersectionBy(guarded, exposed, subjectKey);
+    const resolution = await this.source.resolve([...free, ...gone, ...cut], states, repo, quota);
+    const { postponed = [] } = resolution;
+    const answers = differenceBy(resolution.answers, partial, ({ subject }) => subjectKey(subject));
 
     const stopped = await this.guardNullRemovals(free, answers, states);
     const [waiting, ready] = partition(answers, ({ subject }) => stopped.has(subject.publication));
     return {
-      answers: [...partial, ...ready],
+      answers: [...partial.map((answer) => withCuts(answer, resolution, exposed)), ...ready],
       postponed: [...postponed, ...map(waiting, 'subject')],
     };
   }
@@ -122,4 +125,17 @@ export class GuardedSource implements WorkerSource {
     }
     return stopped;
   }
+}
+
+/** Takes from the source's answers only the slots whose text must be cut. Its other slots stay kept. */
+function withCuts(guarded: Answer, { answers }: Resolution, exposed: SyncState[]): Answer {
+  const isOwn = (subject: Subject) => subjectKey(subject) === subjectKey(guarded.subject);
+  const answer = answers.find(({ subject }) => isOwn(subject));
+  if (!answer) return guarded;
+  const slots = map(exposed.filter(isOwn), 'slot');
+  return {
+    subject: guarded.subject,
+    wanted: (answer.wanted ?? []).filter(({ slot }) => slots.includes(slot)),
+    kept: difference(guarded.kept, slots),
+  };
 }
