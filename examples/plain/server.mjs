@@ -11,6 +11,8 @@ export default {
   async fetch(request) {
     const { pathname } = new URL(request.url);
     if (pathname.startsWith('/.well-known/')) return site.handle(request);
+    const moved = await site.redirect(request);
+    if (moved) return moved;
 
     const tags = await site.tags(pathname);
     const page = `<!doctype html><head><title>My blog</title>${tags.html}</head><body>…</body>`;

@@ -38,15 +38,19 @@ const SITES = Symbol.for('strapi-atproto-site');
  * the webhook has to reach the caches of them all.
  */
 export function getSharedSite(config: AdapterConfig, { isBuild = false } = {}): StrapiSite {
-  const sites = ((globalThis as { [SITES]?: Map<string, StrapiSite> })[SITES] ??= new Map<
-    string,
-    StrapiSite
-  >());
+  const sites = getSharedSites();
   const options = isBuild ? { ...config, timeoutMs: BUILD_TIMEOUT_MS } : config;
   const key = JSON.stringify(options);
   const site = sites.get(key) ?? new StrapiSite(options);
   sites.set(key, site);
   return site;
+}
+
+export function getSharedSites(): Map<string, StrapiSite> {
+  return ((globalThis as { [SITES]?: Map<string, StrapiSite> })[SITES] ??= new Map<
+    string,
+    StrapiSite
+  >());
 }
 
 /** Next.js and Astro replace this environment variable with the config as they bundle. */

@@ -102,7 +102,7 @@ declare module '#imports' {
   export function useNuxtApp(): { runWithContext(work: () => void): void | Promise<void> };
   export function useRouter(): { currentRoute: { value: { path: string } } };
 
-  type Event = { path: string; context: { atprotoTags?: string } };
+  type Event = { method: string; path: string; context: { atprotoTags?: string } };
   type RenderHook = (html: { head: string[] }, context: { event: Event }) => void;
   export function defineNitroPlugin(
     plugin: (app: { hooks: { hook(name: 'render:html', listener: RenderHook): void } }) => void,

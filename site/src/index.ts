@@ -7,3 +7,4 @@ export {
   type SiteOptions,
 } from './site';
 export type { PageTags } from './tags';
+export type { Redirect } from '../../shared/contracts/lookup';

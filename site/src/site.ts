@@ -5,7 +5,8 @@ import {
   type StrapiOptions,
 } from '../../shared/client/strapi-client';
 import type { GuestDocument } from '../../shared/contracts/editorial';
-import type { PublicationListing } from '../../shared/contracts/lookup';
+import type { PublicationListing, Redirect } from '../../shared/contracts/lookup';
+import { MAX_REDIRECTS_PER_PAGE } from '../../shared/contracts/paging';
 import { canonicalPath } from '../../shared/site-url';
 import { DID_PATH, getBasePath, WEBHOOK_PATH, WELL_KNOWN_PATH } from '../../shared/well-known';
 import { FallbackCache, rejectAfter } from './fallback-cache';
@@ -41,6 +42,10 @@ export interface Site {
   handle: (request: Request) => Promise<Response>;
   /** Never rejects. The tags are empty for a page without a record, or if Strapi is down. */
   tags: (path: string) => Promise<PageTags>;
+  /** Answers a request for an article's old path with a 301. Never rejects, and gives undefined for any other. */
+  redirect: (request: Request) => Promise<Response | undefined>;
+  /** Lists every old path with its new one, from the host's root, for a host that takes a list. */
+  redirects: () => Promise<Redirect[]>;
   /** Lists guest articles, the newest first. Each `path` is that of its page on this site. */
   guestArticles: () => Promise<GuestSummary[]>;
   /** Rejects if Strapi is unreachable, so that an outage is never taken for a 404. */
@@ -55,6 +60,8 @@ export function createSite(options: SiteOptions): Site {
   return {
     handle: (request) => site.handle(request, options),
     tags: (path) => site.tags(path),
+    redirect: (request) => site.redirect(request),
+    redirects: () => site.redirects(),
     guestArticles: () => site.guestArticles(),
     guestArticle: (path) => site.guestArticle(path),
     guestPaths: () => site.guestPaths(),
@@ -71,6 +78,7 @@ export class StrapiSite {
   private readonly strapi: StrapiClient;
   private readonly publicationCache: FallbackCache;
   private readonly pageCache: FallbackCache;
+  private readonly redirectCache: FallbackCache;
   private readonly guestCache: FallbackCache;
   private readonly timeoutMs: number;
   private readonly basePath: string;
@@ -92,6 +100,7 @@ export class StrapiSite {
     this.strapi = createStrapiClient(options);
     this.publicationCache = new FallbackCache({ ...caching, fallbackAfterMs });
     this.pageCache = new FallbackCache({ ...caching, fallbackAfterMs });
+    this.redirectCache = new FallbackCache({ ...caching, fallbackAfterMs });
     // Guest articles have no fallback, because a stale copy may be one that has been revoked.
     this.guestCache = new FallbackCache(caching);
     this.timeoutMs = timeoutMs;
@@ -117,6 +126,37 @@ export class StrapiSite {
   /** Resolves to undefined if Strapi is unreachable. */
   findTags(path: string): Promise<PageTags | undefined> {
     return this.withTimeout(this.loadTags(this.toHostPath(path))).catch(() => undefined);
+  }
+
+  async redirect({ method, url }: Pick<Request, 'method' | 'url'>): Promise<Response | undefined> {
+    if (method !== 'GET' && method !== 'HEAD') return undefined;
+    const to = await this.withTimeout(this.findRedirect(this.toHostPath(url))).catch(
+      () => undefined,
+    );
+    if (!to) return undefined;
+    // A browser would keep a bare 301 for ever, and an article can move back.
+    const headers = { location: to + new URL(url).search, 'cache-control': 'max-age=60' };
+    return new Response(null, { status: 301, headers });
+  }
+
+  async redirects(): Promise<Redirect[]> {
+    const all: Redirect[] = [];
+    for (const publication of await this.withTimeout(this.publications())) {
+      const base = getBasePath(publication);
+      for (let page = 1, pageCount = 1; page <= pageCount; page += 1) {
+        const query = { publication: publication.key, page, pageSize: MAX_REDIRECTS_PER_PAGE };
+        const { data, meta } = await this.withTimeout(this.strapi.redirects(query));
+        all.push(...data.map(({ from, to }) => ({ from: base + from, to: base + to })));
+        pageCount = meta.pagination.pageCount;
+      }
+    }
+    return all;
+  }
+
+  /** Makes the next call ask Strapi again. */
+  clearCaches(): void {
+    this.publicationCache.expire();
+    for (const cache of [this.pageCache, this.redirectCache, this.guestCache]) cache.clear();
   }
 
   async guestArticles(): Promise<GuestSummary[]> {
@@ -166,6 +206,26 @@ export class StrapiSite {
     return articleTags(page, page.commentsUrl ?? guessCommentsUrl(url, this.options, warn));
   }
 
+  /** Most sites' redirects fit in one reply, and then no page costs a request of its own. */
+  private async findRedirect(hostPath: string): Promise<string | undefined> {
+    for (const publication of await this.findPublicationsAt(hostPath)) {
+      const base = getBasePath(publication);
+      const load = (path?: string) =>
+        this.redirectCache.get(`${publication.key} ${path ?? ''}`, async () => {
+          const query = { publication: publication.key, path, pageSize: MAX_REDIRECTS_PER_PAGE };
+          const { data, meta } = await this.strapi.redirects(query);
+          const targets = new Map(data.map(({ from, to }) => [canonicalPath(from), to]));
+          return { targets, isWhole: meta.pagination.pageCount <= 1 };
+        });
+      const path = hostPath.slice(base.length);
+      const first = await load();
+      const { targets } =
+        first.isWhole || first.targets.has(path) ? first : await load(path || '/');
+      if (targets.has(path)) return base + targets.get(path);
+    }
+    return undefined;
+  }
+
   private async loadGuestArticle(hostPath: string): Promise<GuestDocument | undefined> {
     for (const publication of await this.findPublicationsAt(hostPath)) {
       const query = {
@@ -199,9 +259,7 @@ export class StrapiSite {
   }
 
   private async refresh(event: SiteChanged, onChange: SiteOptions['onChange']): Promise<void> {
-    this.publicationCache.expire();
-    this.pageCache.clear();
-    this.guestCache.clear();
+    this.clearCaches();
     const isChanged = ({ key }: PublicationListing) => key === event.publication;
     const all = await this.allPublications().catch(() => []);
     // A publication that is not listed may be so new that the list is out of date.

@@ -2,7 +2,9 @@ import {
   itBuildsNothingWithoutProofs,
   itCachesNoOutage,
   itIsVerified,
+  itListsRedirects,
   itOutlastsStrapi,
+  itRedirects,
   itRefreshesOnTheWebhook,
   itShowsComments,
   itShowsGuests,
@@ -42,6 +44,7 @@ describe('as it is, which is static', () => {
   afterAll(() => blog.example.reset());
 
   itIsVerified(blog);
+  itListsRedirects(blog);
   itShowsGuests(blog);
   itShowsComments(blog);
   it("fits Astro's own types", () => blog.example.typeCheck());
@@ -53,6 +56,7 @@ describe("on a server, with Astro's route cache", () => {
   itIsVerified(blog);
   itShowsGuests(blog);
   itShowsComments(blog);
+  itRedirects(blog);
   itRefreshesOnTheWebhook(blog);
   itCachesNoOutage(blog);
   itOutlastsStrapi(blog, start);
@@ -61,6 +65,7 @@ describe("on a server, with Astro's route cache", () => {
 describe('on a server, under a base path', () => {
   useServer("base: '/journal'");
   itIsVerified(blog, { publication: 'journal', basePath: '/journal' });
+  itRedirects(blog, '/journal');
 });
 
 describe('on its dev server', () => {

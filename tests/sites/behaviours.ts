@@ -143,6 +143,29 @@ export function itRefreshesOnTheWebhook(blog) {
   });
 }
 
+export function itRedirects(blog, basePath = '') {
+  it("answers an article's old path with a 301", async () => {
+    const { status, headers } = await getPage(
+      `${blog.url}${basePath}/articles/spring-tides?from=feed`,
+    );
+    expect([status, new URL(headers.location, blog.url).href]).toEqual([
+      301,
+      `${blog.url}${basePath}/articles/springs?from=feed`,
+    ]);
+    expect(
+      (await getPage(`${blog.url}${basePath}/articles/nosuch`)).headers.location,
+    ).toBeUndefined();
+  });
+}
+
+export function itListsRedirects(blog) {
+  it("lists an article's old path for a static host", async () => {
+    expect(await (await fetch(`${blog.url}/_redirects`)).text()).toContain(
+      '/articles/spring-tides /articles/springs 301\n',
+    );
+  });
+}
+
 /** `restart` gives a server that has asked Strapi nothing yet. */
 export function itOutlastsStrapi(blog, restart) {
   it.each([

@@ -43,11 +43,12 @@ export function useBlog(name) {
     blog.appView.reply(blog.post.uri, { text: COMMENT });
     // An article with an old date gets no post.
     blog.publishUnannounced = (data) => site.publish({ date: '2020-03-10', ...data });
-    await blog.publishUnannounced({
+    const moved = await blog.publishUnannounced({
       title: 'Spring tides',
-      slug: 'springs',
+      slug: 'spring-tides',
       body: 'At full moon.',
     });
+    await site.republish(moved, { slug: 'springs' });
 
     blog.desk = createEditor(site);
     blog.writer = await blog.desk.invite(await guests.create());

@@ -7,6 +7,7 @@ import {
   itCachesNoOutage,
   itIsVerified,
   itOutlastsStrapi,
+  itRedirects,
   itRefreshesOnTheWebhook,
   itShowsComments,
   itShowsGuests,
@@ -45,6 +46,7 @@ describe('as it is', () => {
     expect(head).toContain('<link rel="icon" href="/icon.svg"');
   });
 
+  itRedirects(blog);
   itRefreshesOnTheWebhook(blog);
   itCachesNoOutage(blog);
   itOutlastsStrapi(blog, start);
@@ -57,6 +59,7 @@ describe('rendered on request behind loading.tsx, under a base path', () => {
     [PAGE]: [/export async function generateStaticParams[^]*?\n}\n/, ''],
   });
   itIsVerified(blog, { publication: 'journal', basePath: '/journal' });
+  itRedirects(blog, '/journal');
 });
 
 describe('as a static export', () => {

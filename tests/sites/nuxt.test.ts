@@ -2,7 +2,9 @@ import { waitFor } from '../integration/site';
 import {
   itCachesNoOutage,
   itIsVerified,
+  itListsRedirects,
   itOutlastsStrapi,
+  itRedirects,
   itRefreshesOnTheWebhook,
   itShowsComments,
   itShowsGuests,
@@ -30,6 +32,7 @@ describe('on a server, with its pages cached', () => {
   itShowsGuests(blog);
   itShowsComments(blog);
   it("fits Nuxt's own types", () => blog.example.typeCheck('-p', '.nuxt/tsconfig.node.json'));
+  itRedirects(blog);
   itRefreshesOnTheWebhook(blog);
   itCachesNoOutage(blog);
   itOutlastsStrapi(blog, start);
@@ -38,6 +41,7 @@ describe('on a server, with its pages cached', () => {
 describe('on a server, under a base path', () => {
   useServer("app: { baseURL: '/journal/' }");
   itIsVerified(blog, { publication: 'journal', basePath: '/journal' });
+  itRedirects(blog, '/journal');
 });
 
 describe('generated', () => {
@@ -50,6 +54,7 @@ describe('generated', () => {
   afterAll(() => blog.example.reset());
 
   itIsVerified(blog);
+  itListsRedirects(blog);
   itShowsGuests(blog);
   itShowsComments(blog);
 });

@@ -6,6 +6,7 @@ import { toConfig, type AdapterOptions } from '../adapter';
 import { runtimeFile } from '../runtime-file';
 import type { Site } from '../site';
 import { writeStaticProofs } from '../static-proofs';
+import { writeStaticRedirects } from '../static-redirects';
 import { BUILD_VARIABLE, getSite } from './site';
 
 export type { AdapterOptions } from '../adapter';
@@ -50,6 +51,7 @@ export function atproto(options: AdapterOptions): AstroIntegration {
         if (hasServer) return;
         const folder = process.getBuiltinModule('node:url').fileURLToPath(dir);
         await writeStaticProofs(getSite(), folder);
+        await writeStaticRedirects(getSite(), folder);
       },
     },
   };

@@ -1,7 +1,7 @@
 // `strapi-atproto-site/next`, for the App Router.
 
 import { SECRET_VARIABLE } from '../../../shared/well-known';
-import { getBundledConfig, getSharedSite } from '../adapter';
+import { getBundledConfig, getSharedSite, getSharedSites } from '../adapter';
 import { pageTag } from '../cache-tags';
 import type { Site, StrapiSite } from '../site';
 import { staticProofs } from '../static-proofs';
@@ -58,6 +58,15 @@ export const guestArticle: Site['guestArticle'] = (path) =>
 export const guestPaths: Site['guestPaths'] = () =>
   cachedGuests('guest paths', (site) => site.guestPaths());
 
+/** Answers an article's old path with a 301. It is for `proxy.ts`, where Next.js's data cache is out of reach. */
+export async function proxy(request: Request): Promise<Response | undefined> {
+  const response = await getSharedSite(getConfig()).redirect(request);
+  const location = response?.headers.get('location');
+  // Next.js takes only an absolute address here, and makes it relative again itself.
+  if (location) response?.headers.set('location', new URL(location, request.url).href);
+  return response;
+}
+
 // The rest is for `app/.well-known/[...path]/route.ts`. On a server that route must not be static,
 // or Next.js would cache a 404 or a 503. In an export it must be static, and cannot take a POST.
 
@@ -73,7 +82,10 @@ export async function GET(
 async function post(request: Request): Promise<Response> {
   return getSite().handle(request, {
     webhookSecret: process.env[SECRET_VARIABLE],
-    onChange: (change) => revalidate(change, getConfig().basePath),
+    onChange(change) {
+      for (const site of getSharedSites().values()) site.clearCaches();
+      return revalidate(change, getConfig().basePath);
+    },
   });
 }
 

@@ -4,6 +4,7 @@ import type { Nuxt, NuxtModule } from 'nuxt/schema';
 import { getSharedSite, toConfig, type AdapterOptions } from '../adapter';
 import { runtimeFile } from '../runtime-file';
 import { writeStaticProofs } from '../static-proofs';
+import { writeStaticRedirects } from '../static-redirects';
 
 export type { AdapterOptions } from '../adapter';
 
@@ -39,6 +40,7 @@ function setUp(inline: Partial<AdapterOptions>, nuxt: Nuxt): void {
       if (!nitro.options.static) return;
       const site = getSharedSite(config, { isBuild: true });
       await writeStaticProofs(site, nitro.options.output.publicDir);
+      await writeStaticRedirects(site, nitro.options.output.publicDir);
     });
   });
 }

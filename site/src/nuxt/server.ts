@@ -21,9 +21,11 @@ const LOADERS: Record<DataName, (site: StrapiSite, path: string) => Promise<unkn
 export default defineEventHandler(async (event) => {
   const [route = ''] = event.path.split('?');
   const [, load] = Object.entries(LOADERS).find(([name]) => route === `${DATA_PATH}/${name}`) ?? [];
-  if (!load && !(route.startsWith('/.well-known/') && findRoute(route))) return undefined;
-
   const site = getSharedSite(useRuntimeConfig(event).atproto, { isBuild: import.meta.prerender });
+  if (!load && !(route.startsWith('/.well-known/') && findRoute(route))) {
+    if (import.meta.prerender || /^\/(_|api\/)/.test(route)) return undefined;
+    return site.redirect({ method: event.method, url: getRequestURL(event).href });
+  }
   if (!load) {
     const webhookSecret = process.env[SECRET_VARIABLE];
     return site.handle(toWebRequest(event), { webhookSecret, onChange: clearCachedPages });

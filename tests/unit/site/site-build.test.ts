@@ -23,7 +23,7 @@ describe.each(['module', 'commonjs'])('as %s', (type) => {
   it.each([
     [
       'next',
-      'AtprotoComments GET POST atprotoMetadata generateStaticParams guestArticle guestArticles guestPaths withAtproto',
+      'AtprotoComments GET POST atprotoMetadata generateStaticParams guestArticle guestArticles guestPaths proxy withAtproto',
     ],
     ['astro', 'atproto default guestArticle guestArticles guestPaths'],
     ['nuxt', 'atproto default'],
