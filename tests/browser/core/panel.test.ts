@@ -72,9 +72,9 @@ step('shows an editor the record by itself after Publish, and keeps an entry off
 
 step('shows a failure with its title as text, and retries it', async () => {
   const { page, button, link, see, sidePanel } = admin;
-  const entries = await site.publishTogether([{ title: '<b>Bold</b>' }, { title: 'Plain' }]);
+  const entries = await site.publishTogether([{ title: 'Why <b> is bold' }, { title: 'Plain' }]);
   await admin.go();
-  await see('"<b>Bold</b>" (en) was not sent');
+  await see('"Why <b> is bold" (en) was not sent');
   await link('Show the records').click();
   await page.getByRole('row', { name: /Plain/ }).waitFor();
   expect(page.url()).toContain('status=failed');
@@ -84,7 +84,7 @@ step('shows a failure with its title as text, and retries it', async () => {
   await button('Retry', page.getByRole('row', { name: /Plain/ })).click();
   await site.recordOf({ slug: 'mended-1' });
 
-  await link('<b>Bold</b>').click();
+  await link('Why <b> is bold').click();
   await see('`slug` is empty', sidePanel);
   await button('Retry', sidePanel).click();
   await see('On the network', sidePanel);

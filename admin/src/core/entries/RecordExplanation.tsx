@@ -27,7 +27,7 @@ const NOT_TRIED: EntryState[] = ['held', 'withheld', 'unsent'];
 export function RecordExplanation(props: Props) {
   const t = useTranslate();
   const { state, isPublic, blocker, mappingState = 'removed', details, isSmall } = props;
-  const { reason, warnings = [], formerUri, awaitsRemoval } = details ?? {};
+  const { reason, warnings = [], formerUri, awaitsRemoval, isTeaser } = details ?? {};
 
   function describeState(): string | undefined {
     if (state === 'synced' || state === 'draft' || state === 'guest') return undefined;
@@ -52,6 +52,7 @@ export function RecordExplanation(props: Props) {
   const lines = [
     describeState(),
     describePublic(),
+    isTeaser && state === 'synced' && t('entry.teaser'),
     ...(state === 'synced' ? warnings : []),
     formerUri && t('entry.public.former', { uri: formerUri }),
   ];

@@ -21,6 +21,7 @@ import { usePermission } from '../../permissions';
 import { useTranslate } from '../../translations/messages';
 import { ReconcileSection } from './ReconcileSection';
 import { RunList } from './RunList';
+import { WarningGroups } from './WarningGroups';
 import { usePlanResync, useResync, useStatus } from './api';
 
 export function BackfillPage() {
@@ -153,6 +154,7 @@ function PlanModal({ plan, options, onClose }: PlanModalProps) {
         lines={reasons.map(({ reason }) => reason)}
         total={problems}
       />
+      <WarningGroups groups={plan.warnings} />
     </Modal>
   );
 }

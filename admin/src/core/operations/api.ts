@@ -31,6 +31,10 @@ const { endpoints } = api.injectEndpoints({
       query: (options) => post('/reconcile', options),
       invalidatesTags: [STATUS_TAG],
     }),
+    atprotoImprove: build.mutation<Queued, { onlyHiddenText: boolean }>({
+      query: (options) => post('/improve', options),
+      invalidatesTags: [STATUS_TAG],
+    }),
     atprotoPurge: build.mutation<Purge, PurgeOptions>({
       query: (options) => post('/purge', options),
       invalidatesTags: [STATUS_TAG],
@@ -54,6 +58,7 @@ export const useStatus = (intervalMs = 3_000) =>
 export const usePlanResync = endpoints.atprotoPlanResync.useMutation;
 export const useResync = endpoints.atprotoResync.useMutation;
 export const useReconcile = endpoints.atprotoReconcile.useMutation;
+export const useImprove = endpoints.atprotoImprove.useMutation;
 export const usePurge = endpoints.atprotoPurge.useMutation;
 export const useControlRun = endpoints.atprotoControlRun.useMutation;
 export const useConfirmGuard = endpoints.atprotoConfirm.useMutation;

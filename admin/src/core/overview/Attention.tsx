@@ -16,6 +16,7 @@ import { useTranslate } from '../../translations/messages';
 import { ConnectButton, RecoverAccountButton } from '../accounts/ConnectButton';
 import { useDescribeScopes } from '../accounts/scopes';
 import { GuardButtons } from '../operations/GuardButtons';
+import { ImproveButtons } from '../operations/ImproveButtons';
 
 interface AttentionItem {
   level: Level;
@@ -129,6 +130,18 @@ function useAttentionItems(status: Overview): AttentionItem[] {
   if (status.undeletedRecords.length > 0) {
     const lines = [t('attention.undeletedRecords.text'), ...status.undeletedRecords];
     add('error', t('attention.undeletedRecords'), lines, null);
+  }
+  if (status.improvable.records > 0) {
+    const { records, withHiddenText: count } = status.improvable;
+    add(
+      count > 0 ? 'error' : 'info',
+      t('improve.title', { count: records }),
+      [count > 0 ? t('improve.hidden', { count }) : null, t('improve.text')],
+      <>
+        {link(`${paths.records}?status=improvable`, t('attention.show'))}
+        <ImproveButtons {...status.improvable} />
+      </>,
+    );
   }
   if (warnings.length > 0) {
     const show = link(`${paths.records}?status=warned`, t('attention.show'));

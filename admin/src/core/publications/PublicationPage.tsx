@@ -9,6 +9,7 @@ import { Notice } from '../../components/Notice';
 import { LoadingState, Page } from '../../components/Page';
 import { RequestButton } from '../../components/RequestButton';
 import { StateBadge } from '../../components/StateBadge';
+import { TimeZoneField } from '../../components/form/TimeZoneField';
 import { SelectField, TextField } from '../../components/form/fields';
 import { AnnounceSection } from '../../features/bluesky/AnnounceSection';
 import { VerificationBadge, VerifyButton } from '../../features/documents/SiteCheck';
@@ -112,6 +113,11 @@ function PublicationForm({ settings }: { settings: SettingsView }) {
                 label={t('publication.account')}
                 hint={t('publication.account.hint')}
                 options={accounts}
+              />
+              <TimeZoneField
+                name="timeZone"
+                label={t('timezone')}
+                hint={t('publication.timeZone.hint')}
               />
             </Columns>
           </Section>

@@ -20,6 +20,7 @@ export function toValues(details: Partial<PublicationDetails> = {}) {
   const { name = '', url = '', description = '', icon = '', account = 'main', theme } = details;
   return {
     ...{ name, url, description, icon, account },
+    timeZone: details.timeZone ?? 'UTC',
     showInDiscover: String(details.showInDiscover ?? ''),
     hasTheme: !!theme,
     theme: theme ? mapValues(theme, toHex) : DEFAULT_THEME,
@@ -37,13 +38,15 @@ export function toValues(details: Partial<PublicationDetails> = {}) {
 }
 
 export function toSettings(values: PublicationValues): object {
-  const { hasTheme, theme, announce, editorial, ...rest } = values;
+  const { hasTheme, theme, announce, editorial, timeZone, ...rest } = values;
   const { enabled, waitForPage, template } = announce;
   const hasTemplate = !['', DEFAULT_POST_TEMPLATE].includes(template.trim());
   const { submissionPage, ...texts } = editorial;
   const hasEditorial = submissionPage || Object.values(texts).some((value) => value.trim());
   return {
     ...rest,
+    // Text that is no time zone has an empty value, which the server must refuse and not take for UTC.
+    ...(timeZone !== 'UTC' && { timeZone: timeZone || '?' }),
     ...(hasTheme && { theme }),
     ...((enabled || waitForPage || hasTemplate) && {
       announce: { enabled, ...(waitForPage && { waitForPage }), ...(hasTemplate && { template }) },

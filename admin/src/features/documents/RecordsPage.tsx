@@ -13,6 +13,7 @@ import { StateBadge } from '../../components/StateBadge';
 import { Caption, Text } from '../../components/Text';
 import { toContentTypeOptions, toPublicationOptions } from '../../components/publication-options';
 import { RecordExplanation } from '../../core/entries/RecordExplanation';
+import { ImproveButtons } from '../../core/operations/ImproveButtons';
 import { useStatus } from '../../core/operations/api';
 import { useDateFormat } from '../../hooks/useDateFormat';
 import { useListParams } from '../../hooks/useListParams';
@@ -21,7 +22,7 @@ import { usePermission } from '../../permissions';
 import { useTranslate } from '../../translations/messages';
 import { useRecords, useRetryRecords } from './api';
 
-const STATUSES = [...RECORD_STATUSES, 'warned'] as const;
+const STATUSES = [...RECORD_STATUSES, 'warned', 'improvable'] as const;
 
 export function RecordsPage() {
   const t = useTranslate();
@@ -43,6 +44,9 @@ export function RecordsPage() {
   const isFiltered =
     query.search ?? query.status ?? query.publication ?? query.contentType ?? total > 0;
   const publications = [...status.publications, ...status.formerPublications];
+  const statuses = STATUSES.filter(
+    (value) => value !== 'improvable' || value === query.status || status.improvable.records > 0,
+  );
   const headers = (['entry', 'status', 'actions'] as const).map((name) => ({
     name,
     label: t(name),
@@ -52,7 +56,12 @@ export function RecordsPage() {
     <Page
       title={t('records.title')}
       subtitle={t('records.count', { count: total })}
-      actions={status.publications.some(({ failed }) => failed > 0) && <RetryButton />}
+      actions={
+        <Toolbar>
+          {query.status === 'improvable' && <ImproveButtons {...status.improvable} />}
+          {status.publications.some(({ failed }) => failed > 0) && <RetryButton />}
+        </Toolbar>
+      }
       error={error}
     >
       <Stack>
@@ -60,7 +69,7 @@ export function RecordsPage() {
           <SearchInput label={t('records.search')} placeholder={t('records.search.hint')} />
           <Select
             {...getFilterProps('status', query.status)}
-            options={STATUSES.map((value) => ({ value, label: t(`state.${value}`) }))}
+            options={statuses.map((value) => ({ value, label: t(`state.${value}`) }))}
           />
           <Select
             {...getFilterProps('contentType', query.contentType)}
@@ -124,9 +133,11 @@ function RecordRow({ row, status: overview }: { row: Row; status: Overview }) {
     publications.length > 1 && publications.find(({ key }) => key === publication)?.name,
     details?.path,
   ];
-  const mayRetry = state === 'failed' || state === 'unsent' || !!details?.warnings.length;
+  const mayRetry =
+    state === 'failed' || state === 'unsent' || !!details?.warnings.length || !!row.improvement;
   const removeLabel = details?.awaitsRemoval ? t('entry.remove') : undefined;
-  const retryLabel = mayRetry ? removeLabel : t('records.checkAgain');
+  const improveLabel = row.improvement && state === 'synced' ? t('improve.start') : undefined;
+  const retryLabel = mayRetry ? (removeLabel ?? improveLabel) : t('records.checkAgain');
 
   return (
     <Table.Row>
@@ -141,6 +152,11 @@ function RecordRow({ row, status: overview }: { row: Row; status: Overview }) {
             mappingState={mappings.find((item) => item.publication === publication)?.state}
             isSmall
           />
+          {row.improvement && (
+            <Text isSmall isBold={row.improvement === 'hidden-text'}>
+              {t(`improve.row.${row.improvement}`)}
+            </Text>
+          )}
         </Stack>
       </Cell>
       <Cell>

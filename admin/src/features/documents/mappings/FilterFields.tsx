@@ -10,18 +10,26 @@ import { TextField, useInput } from '../../../components/form/fields';
 import { useTranslate } from '../../../translations/messages';
 import { parseJsonOrKeep } from './values';
 
+interface FilterFieldsProps {
+  /** The setting's path, under which the form has its JSON, and the server reports its errors. */
+  name: string;
+  rulesName: string;
+  label: string;
+  choices: FieldChoice[];
+}
+
 /** Edits simple filters as rows of rules, and any other filter as JSON. */
-export function FilterFields({ choices }: { choices: FieldChoice[] }) {
+export function FilterFields({ name, rulesName, label, choices }: FilterFieldsProps) {
   const t = useTranslate();
-  const { value: rules, disabled, set } = useInput<FilterRule[] | null>('rules');
-  const json = useInput<string>('filters');
-  const { error } = useField('filters');
+  const { value: rules, disabled, set } = useInput<FilterRule[] | null>(rulesName);
+  const json = useInput<string>(name);
+  const { error } = useField(name);
 
   if (!rules) {
     const asRules = parseRules(json.value);
     return (
       <>
-        <TextField name="filters" label={t('filters')} hint={t('filters.hint')} isLong />
+        <TextField name={name} label={label} hint={t('filters.hint')} isLong />
         {!disabled && asRules && (
           <Box>
             <Button variant="tertiary" onClick={() => set(asRules)}>
@@ -47,7 +55,7 @@ export function FilterFields({ choices }: { choices: FieldChoice[] }) {
           onChange={(...next) => set(rules.toSpliced(index, 1, ...next))}
         />
       ))}
-      {error && <Notice level="error">{t('field.error', { label: t('filters'), error })}</Notice>}
+      {error && <Notice level="error">{t('field.error', { label, error })}</Notice>}
       {!disabled && (
         <Flex gap={2}>
           {first && (

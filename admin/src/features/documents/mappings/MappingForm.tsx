@@ -29,6 +29,7 @@ import { useSaveMapping } from '../api';
 import { FilterFields } from './FilterFields';
 import { LivePreview } from './LivePreview';
 import { PurgeButton } from './PurgeButton';
+import { TeaserSection } from './TeaserSection';
 import { toSettings, toValues, type MappingValues } from './values';
 
 interface MappingFormProps {
@@ -202,8 +203,14 @@ function MappingFields({ guide: { choices, locales } }: { guide: ContentTypeDeta
             options={locales.map(({ code, name }) => ({ value: code, label: name }))}
           />
         )}
-        <FilterFields choices={choices.filters ?? []} />
+        <FilterFields
+          name="filters"
+          rulesName="rules"
+          label={t('filters')}
+          choices={choices.filters ?? []}
+        />
       </Section>
+      <TeaserSection choices={choices} />
       <Section title={t('mapping.more')}>
         <Columns $min="18rem">{OTHER_ROLES.map(renderField)}</Columns>
         <TextField

@@ -4,6 +4,7 @@ import { toFilters, toRules } from '../../../../../shared/filter-rules';
 
 export type MappingValues = ReturnType<typeof toValues>;
 
+const DEFAULT_PARAGRAPHS = 2;
 const EMPTY_FIELDS = {
   title: '',
   description: '',
@@ -20,7 +21,9 @@ const EMPTY_FIELDS = {
 export function toValues(mapping: MappingDetails) {
   const { enabled, locales = [], summaryOnly = false, facets = false } = mapping;
   const { path, ...fields } = mapping.fields;
-  const rules = toRules(mapping.filters) ?? null;
+  const { rules, json: filters } = toFilterValues(mapping.filters);
+  const { teaser } = mapping;
+  const when = toFilterValues(teaser?.when);
   const prefix = mapping.pathPrefix ?? '';
   return {
     ...{ enabled, locales, summaryOnly, facets },
@@ -28,14 +31,26 @@ export function toValues(mapping: MappingDetails) {
     pathTemplate:
       mapping.pathTemplate ?? (path ? `${prefix.replace(/\/$/, '')}/{${path}}` : prefix),
     fields: { ...EMPTY_FIELDS, ...fields },
-    /** The rules are null while the filters are edited as JSON. */
     rules,
-    filters: rules ? '' : JSON.stringify(mapping.filters, null, 2),
+    filters,
+    teaser: {
+      isOn: !!teaser,
+      rules: when.rules,
+      when: when.json,
+      paragraphs: String(teaser ? (teaser.paragraphs ?? '') : DEFAULT_PARAGRAPHS),
+      field: teaser?.field ?? '',
+    },
   };
 }
 
+/** The rules are null while the filters are edited as JSON. */
+function toFilterValues(filters: MappingDetails['filters']) {
+  const rules = toRules(filters) ?? null;
+  return { rules, json: rules ? '' : JSON.stringify(filters, null, 2) };
+}
+
 export function toSettings(contentType: string, values: MappingValues): object {
-  const { rules, filters, fields, locales, summaryOnly, facets, ...rest } = values;
+  const { rules, filters, fields, locales, summaryOnly, facets, teaser, ...rest } = values;
   const unlessEmpty = (value: string | string[]) => (value.length > 0 ? value : undefined);
   return {
     contentType,
@@ -45,6 +60,13 @@ export function toSettings(contentType: string, values: MappingValues): object {
     facets: facets || undefined,
     fields: mapValues(fields, unlessEmpty),
     filters: rules ? toFilters(rules) : parseJsonOrKeep(filters),
+    teaser: teaser.isOn
+      ? {
+          when: teaser.rules ? toFilters(teaser.rules) : parseJsonOrKeep(teaser.when),
+          paragraphs: teaser.paragraphs,
+          field: teaser.field,
+        }
+      : undefined,
   };
 }
 
