@@ -1,6 +1,7 @@
 'use strict';
 
 const chunk = require('lodash/chunk');
+const { listOldArticles } = require('./archive');
 const { about, articles, draft, note } = require('./entries');
 const { seascape } = require('./pictures');
 
@@ -26,7 +27,7 @@ const publication = {
     {
       contentType: 'api::article.article',
       pathTemplate: '/{locale}/articles/{slug}',
-      filters: { membersOnly: false },
+      teaser: { when: { membersOnly: true }, paragraphs: 1 },
       fields: {
         title: 'title',
         description: 'summary',
@@ -73,7 +74,7 @@ async function writeBlog(app) {
   return articles.length + articles.filter(({ fr }) => fr).length + 2;
 }
 
-/** Ten years of notes, written past the document service as an import would. Resolves to how many. */
+/** Ten years of notes and some old articles, written past the document service as an import would. Resolves to how many. */
 async function importArchive(app) {
   const data = Array.from({ length: 520 }, (_, week) => {
     const createdAt = new Date(Date.UTC(2016, 0, 3 + week * 7)).toISOString();
@@ -92,7 +93,21 @@ async function importArchive(app) {
   for (const some of chunk(data, 200)) {
     await app.run((strapi, data) => strapi.db.query('api::note.note').createMany({ data }), some);
   }
-  return data.length;
+
+  const pier = await app.upload('pier.jpg', await seascape('dawn', 520));
+  const old = listOldArticles(pier).map((article) => ({
+    ...article,
+    locale: 'en',
+    publishedAt: article.date,
+  }));
+  await app.run(async (strapi, rows) => {
+    for (const row of rows) {
+      const query = strapi.db.query('api::article.article');
+      const { documentId } = await query.create({ data: row });
+      await query.create({ data: { ...row, documentId, publishedAt: null } });
+    }
+  }, old);
+  return data.length + old.length;
 }
 
 /** `data` with each picture uploaded, and replaced by its id. */

@@ -86,7 +86,7 @@ async function main() {
   const fresh = `Nothing is set up yet. Open AT Protocol in the sidebar, and follow the checklist.
 The account's handle is ${account.handle}, and the publication's URL is the site's.`;
   const running = `Publish the draft "${draft.title}", and it joins the records and the site, with a post of its own.
-An archive of ${archived} notes waits for a backfill, in the panel or in another terminal:
+An archive of ${archived} notes and old articles waits for a backfill, in the panel or in another terminal:
 
   cd ${app.folder}
   node ${path.join(ROOT, 'strapi-atproto.js')} backfill --dry-run

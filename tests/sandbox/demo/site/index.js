@@ -98,6 +98,8 @@ function createDemoSite({ strapiUrl, plcUrl }) {
       return new Response(fs.readFileSync(ELEMENTS), { headers });
     }
     const [status, page] = await render(url);
+    const moved = status === 404 && (await site.redirect(request));
+    if (moved) return moved;
     return new Response(String(page), { status, headers: pageHeaders(url.origin, strapiUrl) });
   };
 }
