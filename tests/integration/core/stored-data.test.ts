@@ -78,6 +78,8 @@ it('keeps the addresses of documents, whose records would gain only a descriptio
   const { digest, owned_fields: owned } = rowsOf('atproto_sync_states').find(
     (row) => row.uri === uri,
   );
+  const [post] = rowsOf('atproto_announcements').filter((row) => row.post_uri);
+  value.bskyPostRef = { uri: post.post_uri, cid: post.post_cid };
   expect(description).toBe('The sea rises.');
   expect(digestOf({ value, owned: owned.split(' ') })).toBe(digest);
   expect(await site.lookUpEntry({ documentId: entryAt('ebb') })).toEqual([]);

@@ -83,7 +83,7 @@ export function itServesPrivateImages(getSite) {
       await upload('red'),
     ];
     const entry = await site.publish({
-      body: `![A](${open.url})\n\nOpen.\n\n![B](${paid.url})`,
+      body: `![A](${open.url})\n\nOpen.\n\n![B](${paid.url})\n\nPaid.`,
       membersOnly: true,
     });
     await site.articles.update({
