@@ -7,7 +7,7 @@ import { toHast } from 'mdast-util-to-hast';
 import type { Findings } from './findings';
 import { ELEMENT, HIDING_ATTRIBUTE } from './html/detect';
 import { findHiddenSpans, fromHtml } from './html/to-mdast';
-import { AFTER_OPENING_DOLLAR, parseMarkdown } from './markdown';
+import { FORMULA, parseMarkdown } from './markdown';
 import { applyEdits, getRemovalEdits, SEPARATOR, type Edit } from './markdown-edits';
 import { writeMarkdown } from './markdown-writer';
 import { getSpan, isTextBlock, listNodes, type Span } from './nodes';
@@ -31,10 +31,7 @@ const CONVERTIBLE_TAG =
 /** The Markdown between such an opening tag and its closing tag is a part of the element. */
 const STRUCTURE_TAG = /<(\/?)(table|blockquote|ul|ol|dl)[\s>]/gi;
 /** HTML has no form for footnotes, alerts and formulas, so they pass through it behind a placeholder. */
-const MARKDOWN_ONLY = new RegExp(
-  String.raw`\[\^[^\s[\]]+\]|\[![A-Z]+\]|(?<![\\$])\$(?:\$[^$]+\$\$|${AFTER_OPENING_DOLLAR})`,
-  'g',
-);
+const MARKDOWN_ONLY = new RegExp(String.raw`\[\^[^\s[\]]+\]|\[![A-Z]+\]|${FORMULA.source}`, 'g');
 
 /** Returns the edits that escape the tags which a sentence only mentions, as in "Add a <script> tag". */
 export function getMentionEdits(source: string, tree: Root): Edit[] {

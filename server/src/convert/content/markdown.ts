@@ -32,7 +32,7 @@ const CONTAINER_RUN = new RegExp(
 
 /** Matches the rest of an inline formula by Pandoc's rule, which excludes "$5 or $10". */
 export const AFTER_OPENING_DOLLAR = String.raw`(?!\s)[^$]{1,500}(?<![\s\\])\$(?!\d)`;
-const FORMULA = new RegExp(String.raw`(?<![\\$])\$(?:\$[^$]+\$\$|${AFTER_OPENING_DOLLAR})`);
+export const FORMULA = new RegExp(String.raw`(?<![\\$])\$(?:\$[^$]+\$\$|${AFTER_OPENING_DOLLAR})`);
 
 /** Parses an editor's Markdown, after taking out its front matter and moving its sidenotes. */
 export function readMarkdown(input: string): ParsedMarkdown {

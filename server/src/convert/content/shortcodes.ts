@@ -5,7 +5,7 @@ import escape from 'lodash/escape';
 import unescape from 'lodash/unescape';
 import type { Findings } from './findings';
 import { findHiddenSpans } from './html/to-mdast';
-import { AFTER_OPENING_DOLLAR } from './markdown';
+import { FORMULA } from './markdown';
 import { applyEdits, type Edit } from './markdown-edits';
 import type { Span } from './nodes';
 
@@ -24,7 +24,7 @@ type Render = (code: Shortcode, content: string) => string | undefined;
 const TAG =
   /\[(\/?)([a-z][\w-]{0,60})((?:[\s=][^[\]]{0,4000})?\/?)\]|<!--\s*(?:wp:jetpack\/paywall\b[^<>]*|(?:members-only|paywall)\s*)-->/gi;
 const SELF_CLOSING = /(^|[\s"'])\/$/;
-const FORMULA = new RegExp(String.raw`(?<![\\$])\$(?:\$[^$]+\$\$|${AFTER_OPENING_DOLLAR})`, 'g');
+const FORMULAS = new RegExp(FORMULA, 'g');
 const ATTRIBUTE = /(?:([\w-]+)\s*=\s*)?(?:["“”″]([^"“”″]*)["“”″]|'([^']*)'|([^\s"'=]+))/g;
 const FIRST_IMAGE =
   /(?:<a\b[^<>]*>\s*)?<img\b[^<>]*>(?:\s*<\/a>)?|\[?!\[[^[\]]*\]\([^()]*(?:\([^()]*\)[^()]*)*\)(?:\]\([^)]*\))?/i;
@@ -131,7 +131,7 @@ export function usesShortcode(text: string): boolean {
 
 function findShortcodes(source: string, getVerbatim: () => Span[]): Shortcode[] {
   const findVerbatim = createSpanFinder(getVerbatim);
-  const findFormula = createSpanFinder(() => findMatches(source, FORMULA));
+  const findFormula = createSpanFinder(() => findMatches(source, FORMULAS));
   const codes: (Shortcode & { isCertain: boolean })[] = [];
   const open = new Map<string, Shortcode[]>();
 
