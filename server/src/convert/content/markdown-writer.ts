@@ -1,9 +1,17 @@
 import type { Nodes, Root } from 'mdast';
 import { gfmToMarkdown } from 'mdast-util-gfm';
-import { toMarkdown, type Options } from 'mdast-util-to-markdown';
+import { defaultHandlers, toMarkdown, type Options, type State } from 'mdast-util-to-markdown';
 import { AFTER_OPENING_DOLLAR, parseMarkdown } from './markdown';
 import { isTextBlock, paragraph, type TextBlock } from './nodes';
-import { DELIMITED_MARKS, fromRuns, getDelimiterKey, toRuns, type TextRun, type Tag } from './runs';
+import {
+  canDelimit,
+  DELIMITED_MARKS,
+  fromRuns,
+  getDelimiterKey,
+  toRuns,
+  type TextRun,
+  type Tag,
+} from './runs';
 
 const CONTAINERS = ['root', 'blockquote', 'list', 'listItem'];
 
@@ -17,14 +25,20 @@ const OPTIONS: Options = {
     (left, right, parent) =>
       parent.type === 'listItem' && !canOmitBlankLine(left, right) ? 1 : undefined,
   ],
-  handlers: { tag: ({ value }: Tag) => value },
+  handlers: {
+    tag: ({ value }: Tag) => value,
+    root(node: Root, parent, state, info) {
+      escapeOnlyWhatOccurs(state);
+      return defaultHandlers.root(node, parent, state, info);
+    },
+  },
   unsafe: [{ character: '$', after: `(?=\\$|${AFTER_OPENING_DOLLAR})`, inConstruct: 'phrasing' }],
 };
 
 /**
  * Serializes `tree` as GFM, and mutates its inline content. Whether `*` and `~` work as delimiters
- * depends on the characters next to them. So the result is parsed again, and any block whose marks
- * did not survive is rewritten with HTML tags.
+ * depends on the characters next to them. Where that is in doubt, the result is parsed again, and
+ * any block whose marks did not survive is rewritten with HTML tags.
  */
 export function writeMarkdown(tree: Root): string {
   const blocks = listTextBlocks(tree).map((node) => ({ node, runs: toRuns(node.children) }));
@@ -36,7 +50,7 @@ export function writeMarkdown(tree: Root): string {
   const markdown = serialize(tree);
 
   const nonEmpty = blocks.filter(({ runs }) => runs.length > 0);
-  if (!nonEmpty.some(({ runs }) => hasDelimiters(runs))) return markdown;
+  if (nonEmpty.every(({ runs }) => !hasDelimiters(runs) || canDelimit(runs))) return markdown;
   const reparsed = listTextBlocks(parseMarkdown(markdown)).filter(
     (node) => node.children.length > 0,
   );
@@ -65,6 +79,23 @@ export function canInterruptParagraph(node: Nodes): boolean {
 function canOmitBlankLine(left: Nodes, right: Nodes): boolean {
   if (left.type === 'list') return right.type === 'list';
   return left.type === 'paragraph' && canInterruptParagraph(right);
+}
+
+/** The library tries each of fifty patterns on each text, although most are about characters that it lacks. */
+function escapeOnlyWhatOccurs(state: State): void {
+  const { unsafe } = state;
+  const safe = state.safe.bind(state);
+  state.safe = (value, config) => {
+    const text = `${config.before}${value ?? ''}${config.after}`;
+    // A space is escaped only beside a line end, or outside of prose.
+    const isPlainLine = !/[\r\n] | [\r\n]/.test(text) && state.stack.at(-1) === 'phrasing';
+    state.unsafe = unsafe.filter(
+      ({ character }) => text.includes(character) && !(character === ' ' && isPlainLine),
+    );
+    const escaped = safe(value, config);
+    state.unsafe = unsafe;
+    return escaped;
+  };
 }
 
 function serialize(tree: Nodes): string {

@@ -60,7 +60,21 @@ export function stripSignatures(text: string, except: string[] = []): string {
   });
 }
 
-export class ArticleMedia {
+export interface RewrittenMedia extends Pick<ArticleMedia, 'urls' | 'code'> {
+  markdown: string;
+  lost: string[];
+}
+
+/** `addresses` has the lasting address of each library file, or null if it can have none. */
+export function rewriteMedia(
+  markdown: string,
+  addresses = new Map<string, string | null>(),
+): RewrittenMedia {
+  const media = new ArticleMedia(markdown);
+  return { urls: media.urls, code: media.code, ...media.rewrite((url) => addresses.get(url)) };
+}
+
+class ArticleMedia {
   private readonly tree: Root;
   private readonly nodes: Nodes[];
 

@@ -83,6 +83,21 @@ export function getDelimiterKey(marks: string[]): string {
     .join();
 }
 
+/** Whether `*` and `~` work in every parser: marks change only at a space or at punctuation. */
+export function canDelimit(runs: TextRun[]): boolean {
+  return runs.every((run, index) => {
+    const next = runs[index + 1];
+    if (run.inner && !canDelimit(run.inner)) return false;
+    if (!next || getDelimiterKey(run.marks) === getDelimiterKey(next.marks)) return true;
+    return isGap(run, -1) || isGap(next, 0);
+  });
+}
+
+function isGap({ leaf, marks }: TextRun, edge: number): boolean {
+  if (leaf.type !== 'text') return leaf.type === 'break';
+  return leaf.value === ' ' || (marks.length === 0 && /[.,:;!?()]/.test(leaf.value.at(edge) ?? ''));
+}
+
 function flatten(nodes: Nodes[], marks: string[], runs: TextRun[]): TextRun[] {
   for (const node of nodes) {
     const mark = getMark(node);

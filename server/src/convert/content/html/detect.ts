@@ -56,6 +56,7 @@ function withoutMentions(source: string): string {
 
 export function hasMarkdown(source: string): boolean {
   const opensWithTag = /^\s*</.test(source);
+  if (opensWithTag && !mayHaveMarkdown(source)) return false;
   return listElements(parseHtml(`<body>${source}`)).some((element) => {
     // A Markdown autolink such as `<https://…>` is parsed as a tag.
     if (/^(https?|mailto):|@/.test(element.tagName)) return true;
@@ -68,6 +69,14 @@ export function hasMarkdown(source: string): boolean {
     const start = text.startsWith('`') ? 0 : text.search(BLANK_LINE);
     return start >= 0 && MARKDOWN_SYNTAX.test(text.slice(start));
   });
+}
+
+/** Most HTML has nothing like Markdown anywhere between its tags, which takes no parser to see. */
+function mayHaveMarkdown(source: string): boolean {
+  const text = source
+    .replace(/<!--[^<>]*-->/g, '')
+    .replace(/<\/?[a-z][a-z\d-]*(\s[^<>]*)?\/?>/gi, '\uFFFC');
+  return text.includes('<') || MARKDOWN_SYNTAX.test(text);
 }
 
 /** Child elements become placeholders, so that the newlines around one are not a blank line. */

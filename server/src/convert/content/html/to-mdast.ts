@@ -14,6 +14,7 @@ import { cleanUp, CLEANUPS, VISIBILITY } from './cleanups';
 import { listRows } from './cleanups/tables';
 import { childElements, descendants, element, getText, hasClass, isTag } from './elements';
 import { parseHtml } from './parser';
+import { collapseWhitespace } from './whitespace';
 
 interface HtmlOptions {
   links?: LinkResolver;
@@ -60,7 +61,6 @@ export function fromHtml(source: string, { links, findings }: HtmlOptions = {}):
     ...Object.fromEntries(MARK_TAGS.map((tag) => [tag, markHandler(tag)])),
     ...{ iframe: embed, oembed: embed, video: embed, audio: embed, object: embed, embed },
     ...{ base: ignore, rt: ignore, select: ignore },
-    body: withSidenotes(flow),
     p: withSidenotes(defaultHandlers.p),
     ...{ details: flow, dialog: flow, menu: defaultHandlers.ul },
     // Editors wrap each item's text in a paragraph, which does not ask for space between the items.
@@ -95,7 +95,10 @@ export function fromHtml(source: string, { links, findings }: HtmlOptions = {}):
 
   const body = parseBody(source, { onComment: ({ data }) => findings?.hiddenTexts.push(data) });
   const plain = cleanUp(body, CLEANUPS, { onHidden: (node) => noteHidden(node, findings) });
-  return toMdast({ type: 'root', children: [plain] }, { handlers }) as Root;
+  // The library would copy the tree and collapse its white space, which takes longer than converting
+  // it. So it is given an empty body, whose handler converts the real one.
+  handlers.body = (state) => withSidenotes(flow)(state, collapseWhitespace(plain), undefined);
+  return toMdast({ type: 'root', children: [element('body')] }, { handlers }) as Root;
 }
 
 /** Finds the comments of `source`, and the elements and texts that a browser would not show. */
