@@ -19,11 +19,17 @@ remove('dist');
 
 const builds = [
   bundle({
-    entryPoints: { index: 'server/src/index.ts', cli: 'server/src/cli/index.ts' },
+    entryPoints: {
+      index: 'server/src/index.ts',
+      cli: 'server/src/cli/index.ts',
+      'conversion-thread': 'server/src/core/conversion/thread.ts',
+    },
     external: [...peers, ...dependencies],
     outdir: 'dist/server',
     platform: 'node',
     sourcemap: true,
+    // An app's Jest cannot run `import()`.
+    supported: { 'dynamic-import': false },
     target: 'node20',
   }),
   ...bundleBothFormats({

@@ -73,7 +73,9 @@ describe.each(Object.keys(SOURCES))('installed from %s into a separate app', (so
     });
     const published = await writeBlog(app);
     await settled(app);
-    expect(await account.documents()).toHaveLength(published);
+    const documents = await account.documents();
+    expect(documents).toHaveLength(published);
+    expect(await app.run(() => process.report.getReport().workers.length)).toBeGreaterThan(0);
 
     const types = await app.run((strapi) =>
       Object.keys(strapi.plugin('graphql').service('content-api').buildSchema().getTypeMap()),

@@ -1,6 +1,7 @@
 import { formatMessage } from '../../shared/messages/format';
 import { cidForRawBytes } from '@atproto/lex-data';
 import { isLocalUrl } from '../../server/src/atproto/guarded-fetch';
+import { runConversion } from '../../server/src/convert/conversions';
 import { getAddress, toDocument } from '../../server/src/convert/mapping/document';
 import { compileMapping } from '../../server/src/convert/mapping/mapping';
 import { parseSettings } from '../../shared/settings/parse';
@@ -105,6 +106,8 @@ export function compile({ fields, renderers = {}, ...rest } = {}) {
 }
 
 /** `files` has the library's files by their URLs in the body. What is no option of `toDocument` is a setting of the mapping. */
+export const convert = async (name, ...args) => runConversion(name, args);
+
 export async function map(data, given = {}) {
   const {
     maxRecordBytes = 996_000,
@@ -150,6 +153,7 @@ export async function map(data, given = {}) {
     isLocal: isLocalUrl,
     assets,
     access,
+    convert,
     findFiles: async (urls) => new Map(Object.entries(files).filter(([key]) => urls.includes(key))),
   };
   const { record, warnings, reading, listRemarks, ...rest } = await toDocument(
@@ -163,7 +167,7 @@ export async function map(data, given = {}) {
     reading,
     blobs,
     ...rest,
-    remarks: listRemarks().map(formatMessage),
+    remarks: (await listRemarks()).map(formatMessage),
   };
 }
 

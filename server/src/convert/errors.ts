@@ -43,3 +43,16 @@ export class ContentError extends CodedError {
     );
   }
 }
+
+/** A conversion has used up its time or its memory, which is too costly to find out twice. */
+export class ConversionLimitError extends ContentError {
+  override name = 'ConversionLimitError';
+}
+
+/**
+ * A conversion has no result yet: it is still running, or its thread was stopped.
+ * That says nothing about the content, so the caller tries again later.
+ */
+export class ConversionUnfinishedError extends Error {
+  override name = 'ConversionUnfinishedError';
+}

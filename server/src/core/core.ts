@@ -4,6 +4,7 @@ import type { Events } from '../strapi/events';
 import type { Log } from '../strapi/server';
 import type { Accounts } from './accounts/accounts';
 import type { Assets } from './assets/assets';
+import type { Conversions } from './conversion/conversions';
 import type { Feature } from './feature';
 import type { Network } from './network';
 import type { LoadedSettings } from './settings/read-settings';
@@ -33,6 +34,8 @@ export interface Core {
   entries: Entries;
   /** Turns images, long texts and handles into blobs and DIDs. */
   assets: Assets;
+  /** Converts content, off the main thread and within limits. */
+  conversions: Conversions;
   /** Reaches other people's repos, and lexicons. */
   network: Network;
   events: Events;

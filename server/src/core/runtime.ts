@@ -19,6 +19,7 @@ import { Deployment } from './accounts/deployment';
 import { AccountTable, SecretTable } from './accounts/tables';
 import { Assets } from './assets/assets';
 import { AssetTable } from './assets/tables';
+import { Conversions } from './conversion/conversions';
 import type { Clock, Core } from './core';
 import type { Feature } from './feature';
 import { Network } from './network';
@@ -51,6 +52,7 @@ export class Runtime {
   /** It is false until Strapi has made the plugin's tables. Until then only the config file counts. */
   isOpen = false;
 
+  private readonly conversions: Conversions;
   private readonly stopped = new AbortController();
   private readonly accountsFromElsewhere = new Set<string>();
   private readonly additions: { list: string; item: unknown }[] = [];
@@ -61,6 +63,7 @@ export class Runtime {
     private readonly features: readonly Feature[],
   ) {
     this.clock = { now: () => this.cachedCore.db.time(), intervals: { ...DEFAULT_INTERVALS } };
+    this.conversions = new Conversions(this.clock.intervals);
     this.cachedCore = this.createCore(this.readSettings());
     this.workers = new WorkerSupervisor(this);
   }
@@ -123,7 +126,8 @@ export class Runtime {
   }
 
   async stop(): Promise<void> {
-    await this.workers.stop();
+    // A reconciliation that waits for a long conversion would hold the workers up.
+    await Promise.all([this.workers.stop(), this.conversions.stop()]);
     this.stopped.abort();
   }
 
@@ -175,6 +179,7 @@ export class Runtime {
         table: new AssetTable(db),
         trustedUrls: getTrustedUrls(settings),
       }),
+      conversions: this.conversions,
       network: new Network({ settings, db }, signal, () => ownAddressOf(strapi, library.publicUrl)),
       events: new Events(strapi, log.error),
       clock,

@@ -5,6 +5,9 @@ export const content = {
   // Each reason is a clause that follows "because" or "was not sent:".
   'content.tooLong': 'its content is over {millions} million characters long',
   'content.tooDeep': 'its content is nested more than {levels} levels deep',
+  'content.tooSlow': 'converting its content takes more than {seconds} seconds',
+  'content.outOfMemory': 'converting its content takes too much memory',
+  'content.threadFailed': 'the thread that converts its content has failed ({cause})',
   'content.frontMatterTooLong': 'its front matter is over 20,000 characters long',
   'content.tooManyCells': 'its tables have over 200,000 cells',
   'content.tooManyParts': 'its content has over 100,000 lines, blocks, cells and marks',

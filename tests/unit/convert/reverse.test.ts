@@ -4,6 +4,7 @@ import { compileMapping } from '../../../server/src/convert/mapping/mapping';
 import { toArticleEntry } from '../../../server/src/convert/mapping/reverse';
 import { formatMessage } from '../../../shared/messages/format';
 import { canonicalPath } from '../../../shared/site-url';
+import { convert } from '../models';
 
 const PUBLISHED = '2026-03-01T09:00:00.000Z';
 const attributes = {
@@ -46,7 +47,7 @@ function reverse(settings, given, files = new Map()) {
     body: { type: 'root', children: [] },
     ...given,
   };
-  return toArticleEntry(compile(settings), article, files);
+  return toArticleEntry(compile(settings), article, files, convert);
 }
 
 describe('the address of an imported entry', () => {
@@ -64,18 +65,18 @@ describe('the address of an imported entry', () => {
     ['/{locale}/c++ (é)/{slug}/', uid.map((slug) => `/pt-BR/c++ (é)/${slug}`)],
     ['/{year}/{month}/{slug}.html', uid.map((slug) => `/2026/03/${slug}.html`)],
     ['/{section}/{issue}/{permalink}', text.map((slug) => `/essays/12/${slug}`)],
-  ])('is the path that it was made from, if that fits %s', (pathTemplate, paths) => {
+  ])('is the path that it was made from, if that fits %s', async (pathTemplate, paths) => {
     const settings = { pathTemplate, fields: { publishedAt: 'day' } };
     const where = {
       firstLiveAt: '2030-01-01T00:00:00Z',
       publication: { url: 'https://example.com' },
     };
-    const property = fc.property(paths.map(canonicalPath), (path) => {
-      const { data, locale } = reverse(settings, { path });
+    const property = fc.asyncProperty(paths.map(canonicalPath), async (path) => {
+      const { data, locale } = await reverse(settings, { path });
       const address = getAddress({ ...data, locale }, compile(settings), where);
       expect(canonicalPath(address.path)).toBe(path);
     });
-    fc.assert(property, { seed: 1, numRuns: 200 });
+    await fc.assert(property, { seed: 1, numRuns: 200 });
   });
 
   it.each([
@@ -88,32 +89,32 @@ describe('the address of an imported entry', () => {
     ['/blog/{permalink}', { path: `/blog/${'a'.repeat(300)}` }, { permalink: 'a'.repeat(255) }],
     ['/{section}/{slug}', { path: '/poems/tide' }, { slug: 'tide' }],
     ['/{issue}/{slug}', { path: '/latest/tide' }, { slug: 'tide' }],
-  ])('has values that its fields can hold: %s, %j', (pathTemplate, article, expected) => {
-    const { data } = reverse({ pathTemplate }, article);
+  ])('has values that its fields can hold: %s, %j', async (pathTemplate, article, expected) => {
+    const { data } = await reverse({ pathTemplate }, article);
     expect(data).toEqual({ title: expect.any(String), ...expected });
   });
 
-  it("is in one of the mapping's locales", () => {
+  it("is in one of the mapping's locales", async () => {
     const settings = { pathTemplate: '/{locale}/{slug}', locales: ['fr', 'pt-BR'] };
-    expect(reverse(settings, { path: '/pt-br/a' }).locale).toBe('pt-BR');
-    expect(reverse(settings, { path: '/de/a' }).locale).toBe('fr');
+    expect((await reverse(settings, { path: '/pt-br/a' })).locale).toBe('pt-BR');
+    expect((await reverse(settings, { path: '/de/a' })).locale).toBe('fr');
   });
 
-  it('links to the category that the path names', () => {
+  it('links to the category that the path names', async () => {
     const settings = { pathTemplate: '/{category.slug}/{slug}', fields: { tags: ['category'] } };
-    const { relations } = reverse(settings, { path: '/birds/terns', tags: ['Safety'] });
+    const { relations } = await reverse(settings, { path: '/birds/terns', tags: ['Safety'] });
     expect(relations.at(-1)).toMatchObject({ name: 'category', by: ['slug'], values: ['birds'] });
   });
 });
 
 describe('the fields of an imported entry', () => {
-  it("fit Strapi's example blog", () => {
+  it("fit Strapi's example blog", async () => {
     const fields = { description: 'description', content: ['blocks'], coverImage: 'cover' };
     const image = { type: 'image', url: 'blob:a', alt: 'Flats' };
     const body = { type: 'root', children: [{ type: 'paragraph', children: [image] }] };
     const files = new Map([['blob:a', { id: 7, url: 'https://cms.example/a.jpg' }]]);
     const article = { description: '🌊'.repeat(50), cover: 'blob:a', body };
-    expect(reverse({ fields }, article, files).data).toEqual({
+    expect((await reverse({ fields }, article, files)).data).toEqual({
       title: 'Slack water',
       description: `${'🌊'.repeat(39)}…`,
       cover: 7,
@@ -126,14 +127,14 @@ describe('the fields of an imported entry', () => {
     });
   });
 
-  it('keep a description as text in a Markdown field', () => {
+  it('keep a description as text in a Markdown field', async () => {
     const description = '<script>1</script> [a](javascript:1)';
-    const { data } = reverse({ fields: { description: 'intro' } }, { description });
+    const { data } = await reverse({ fields: { description: 'intro' } }, { description });
     expect(data.intro).not.toMatch(/(?<!\\)(<script|\[a\]\()/);
   });
 
-  it('come with a note when none can hold the body', () => {
-    expect(reverse({}, {}).notes.map(formatMessage)).toEqual([
+  it('come with a note when none can hold the body', async () => {
+    expect((await reverse({}, {})).notes.map(formatMessage)).toEqual([
       'The mapping has no field that can hold the body.',
     ]);
   });

@@ -13,3 +13,11 @@ export class Findings {
   /** This many markers have held back the rest of their field. */
   paywalls = 0;
 }
+
+/** Adds what another thread has found. */
+export function addFindings(findings: Findings, more: Findings): void {
+  for (const text of more.hiddenTexts) findings.hiddenTexts.push(text);
+  for (const name of more.shortcodes) findings.shortcodes.add(name);
+  findings.hasHiddenElement ||= more.hasHiddenElement;
+  findings.hasLocalImage ||= more.hasLocalImage;
+}

@@ -16,8 +16,11 @@ const MAY_BE_UNSPACED = /[\u0E00-\u17FF\u2E80-\uFFEF]/;
 
 const segmenter = new Intl.Segmenter(undefined, { granularity: 'word' });
 
-/** By convention, each Chinese or Japanese character counts as a word, but is faster to read. */
-export function measureReading(text: string): ReadingStats {
+/**
+ * By convention, each Chinese or Japanese character counts as a word, but is faster to read. If
+ * `text` is a sample, the whole is `scale` times as long.
+ */
+export function measureReading(text: string, scale = 1): ReadingStats {
   let characters = 0;
   let words = 0;
   let spaced = text;
@@ -32,7 +35,10 @@ export function measureReading(text: string): ReadingStats {
   words += countMatches(spaced, WORD);
 
   const minutes = words / WORDS_PER_MINUTE + characters / CHARACTERS_PER_MINUTE;
-  return { wordCount: words + characters, readingTime: Math.ceil(minutes) };
+  return {
+    wordCount: Math.round((words + characters) * scale),
+    readingTime: Math.ceil(minutes * scale),
+  };
 }
 
 function countMatches(text: string, pattern: RegExp): number {

@@ -1,8 +1,9 @@
 import cloneDeepWith from 'lodash/cloneDeepWith';
 import uniqBy from 'lodash/uniqBy';
 import { msg } from '../../../../shared/messages/message';
-import { ArticleMedia, stripSignatures } from '../content/media';
-import { getMarkpub } from './body';
+import { stripSignatures } from '../content/media';
+import type { Convert } from '../conversions';
+import { getMarkpub, type DocumentBody } from './body';
 import type { Warnings } from './errors';
 import type { JsonRecord } from './record';
 
@@ -13,6 +14,8 @@ export interface BodyFile {
   documentId: string;
   /** Its lasting public address. A private file that is no image has none. */
   url: string | null;
+  /** It changes with anything that the address follows from. */
+  version: string;
 }
 
 export interface MediaOptions {
@@ -20,18 +23,27 @@ export interface MediaOptions {
   findFiles: (urls: string[]) => Promise<Map<string, BodyFile>>;
   isLocal: (url: string) => boolean;
   warnings: Warnings;
+  convert: Convert;
 }
 
 /** Gives a document's images addresses that last, and leaves no signed URL in it. */
 export async function withLastingMedia(
   record: JsonRecord,
-  { findFiles, isLocal, warnings }: MediaOptions,
+  body: DocumentBody,
+  { findFiles, isLocal, warnings, convert }: MediaOptions,
 ): Promise<{ record: JsonRecord; files: BodyFile[] }> {
   const content = getMarkpub(record);
-  const media = new ArticleMedia(content?.text.markdown ?? '');
+  const typed = content?.text.markdown ?? '';
+  // A transform may have changed the Markdown since it was converted.
+  const known = typed === body.content?.text.markdown ? body.media : undefined;
+  const media = known ?? (await convert('rewriteMedia', typed));
   const { urls } = media;
   const files = urls.length > 0 ? await findFiles(urls) : new Map<string, BodyFile>();
-  const { markdown, lost } = media.rewrite((url) => files.get(url)?.url);
+  const moved = [...files].flatMap(([from, { url }]) =>
+    from === url ? [] : [[from, url] as const],
+  );
+  const { markdown, lost } =
+    moved.length > 0 ? await convert('rewriteMedia', typed, new Map(moved)) : media;
 
   for (const name of lost.slice(0, 3)) warnings.add(msg('mapping.privateFile', { name }));
   const uploads = urls.flatMap(

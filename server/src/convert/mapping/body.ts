@@ -1,284 +1,128 @@
-// A document's body: the mapped content fields as one Markdown text, and as plain text.
+// Converts a document's texts: its body to one Markdown text and to plain text, and any other field
+// to plain text. This is the heavy part of a document, and runs in a worker thread.
 
-import clamp from 'lodash/clamp';
-import compact from 'lodash/compact';
-import lowerCase from 'lodash/lowerCase';
-import omit from 'lodash/omit';
-import upperFirst from 'lodash/upperFirst';
-import type { Heading, ListItem } from 'mdast';
-import type { HookContext } from '../../../../shared/contracts/hooks';
-import { CodedError } from '../../../../shared/messages/format';
-import { msg } from '../../../../shared/messages/message';
 import type { MappingSettings } from '../../../../shared/settings/schema';
-import { Composer, joinPieces, quotePiece, writePiece, type Piece } from '../content/composer';
-import { Findings } from '../content/findings';
-import type { LinkResolver } from '../content/links';
-import { escapeMarkdown } from '../content/markdown-writer';
-import { codeBlock, figure, getCaption, image, lines, link, paragraph } from '../content/nodes';
-import { joinStrings } from '../content/quotes';
-import { measureReading, type ReadingStats } from '../content/reading';
-import { ContentError } from '../errors';
-import { getRole, isQuote, type Role } from './component-roles';
-import { readText } from './document-fields';
-import { MappingError, toCause } from './errors';
 import {
-  findNameField,
-  getFieldValues,
-  holdsHtml,
-  toFieldStep,
-  type Field,
-  type FieldStep,
-} from './field';
-import type { Mapping } from './mapping';
-import type { Data, Entry, MediaFile, Model } from './model';
+  Composer,
+  joinPieces,
+  quotePiece,
+  richTextToPlain,
+  writePiece,
+  type Piece,
+} from '../content/composer';
+import { Findings } from '../content/findings';
+import { LinkResolver, type BaseUrls } from '../content/links';
+import { rewriteMedia, type RewrittenMedia } from '../content/media';
+import { measureReading, type ReadingStats } from '../content/reading';
+import { stripMarkup } from '../content/short-text';
+import type { BodyPart, FieldText } from './body-parts';
+import { holdsHtml } from './field';
 import { MAX_BLOB_BYTES, type JsonRecord } from './record';
-import type { Schemas } from './selection';
-import { cutOpening, withReadOnLink, type Teaser } from './teaser';
+import { cutOpening, withReadOnLink } from './teaser';
 
 const MARKPUB_TYPE = 'at.markpub.markdown';
-/** The article's title is the first level of headings. */
-const TOP_HEADING_DEPTH = 2;
 
 export type Markpub = JsonRecord & { text: JsonRecord & { markdown: string } };
 
-interface DocumentBody {
+export interface BodySource extends Pick<MappingSettings, 'renderingRules'> {
+  bases: BaseUrls;
+  /** It is undefined if no field is mapped to `content`. */
+  parts?: BodyPart[];
+  /** The values of the field that is mapped to `textContent`. */
+  text?: FieldText[];
+  /** It is set if the entry is paid. `parts` are those of the teaser's own field. */
+  teaser?: { parts: BodyPart[]; paragraphs?: number; locale: string | null };
+}
+
+export interface DocumentBody {
   content?: Markpub;
   textContent?: string;
   reading?: ReadingStats;
   isTooLong?: boolean;
   /** It is set if the body is a teaser, and has the whole article as plain text. */
   paidText?: string;
+  /** This is the Markdown's media if none is in the library, which spares most bodies a second parse. */
+  media?: RewrittenMedia;
 }
 
-interface BodyOptions {
-  links: LinkResolver;
-  findings: Findings;
-  context: HookContext & { entry: Entry };
-  /** It is set if the entry is paid. */
-  teaser?: Teaser;
+export function convertBody(source: BodySource): DocumentBody & { findings: Findings } {
+  const findings = new Findings();
+  const body = composeBody(source, findings);
+  return { ...body, findings, media: body.content && rewriteMedia(body.content.text.markdown) };
 }
 
-/** With `summaryOnly`, the body is rendered only to measure its reading time. */
-export function readBody(mapping: Mapping, options: BodyOptions): DocumentBody {
-  if (!mapping.settings.summaryOnly) return readFullBody(mapping, options);
-  try {
-    const { reading, paidText } = readFullBody(mapping, { ...options, findings: new Findings() });
-    return { reading, paidText };
-  } catch (error) {
-    // An error in a body that is not sent must not hold the summary back.
-    if (error instanceof ContentError) return {};
-    throw error;
-  }
+/** Reads the values of a field of any text type as one plain text. */
+export function convertText(texts: FieldText[], findings = new Findings()) {
+  const toText = ({ value, attribute }: FieldText) => {
+    const isHtml = holdsHtml(value, attribute);
+    return isHtml || ['richtext', 'blocks'].includes(attribute.type)
+      ? richTextToPlain(value, { isHtml, findings })
+      : stripMarkup(String(value), findings);
+  };
+  const parts = texts.map((text) => toText(text).trim()).filter(Boolean);
+  return { text: parts.join('\n\n').toWellFormed(), findings };
 }
 
-function readFullBody(mapping: Mapping, options: BodyOptions): DocumentBody {
-  const { links, findings, context, teaser } = options;
-  const { entry } = context;
-  const mappedText = mapping.textContent && readText(entry, mapping.textContent, findings);
-  const hasContent = mapping.content.length > 0;
-  if (!hasContent && !teaser) {
+function composeBody(source: BodySource, findings: Findings): DocumentBody {
+  const { bases, parts, teaser } = source;
+  const mappedText = source.text && convertText(source.text, findings).text;
+  if (!parts && !teaser) {
     if (mappedText === undefined) return {};
     return { textContent: mappedText, reading: measureReading(mappedText) };
   }
 
-  const composer = new Composer(links, findings, teaser ? Infinity : MAX_BLOB_BYTES);
-  const renderer = new BodyRenderer(composer, mapping.schemas, context);
-  const whole = hasContent ? renderer.render(mapping.content) : composer.text(mappedText ?? '');
+  const composer = new Composer(
+    new LinkResolver(bases),
+    findings,
+    teaser ? Infinity : MAX_BLOB_BYTES,
+  );
+  const whole = parts ? compose(parts, composer) : composer.text(mappedText ?? '');
   const reading = measureReading(whole.text);
   if (composer.isTooLong) return { reading, isTooLong: true };
   if (!teaser) {
-    const content = whole.markdown
-      ? toMarkpub(whole.markdown, composer, mapping.settings)
-      : undefined;
+    const content = whole.markdown ? toMarkpub(whole.markdown, composer, source) : undefined;
     return { content, textContent: mappedText ?? whole.text, reading };
   }
 
-  const written = renderer.render(compact([teaser.field]));
+  const written = compose(teaser.parts, composer);
   const opening = written.markdown ? written : cutOpening(whole, teaser.paragraphs);
-  const { markdown, text } = withReadOnLink(opening, links.bases.article, entry.locale);
+  const { markdown, text } = withReadOnLink(opening, bases.article, teaser.locale);
   // Front matter may hold anything, so a teaser has none.
-  const extras = { frontMatter: [], hasLatex: composer.hasLatex };
-  const content = toMarkpub(markdown, extras, mapping.settings);
+  const content = toMarkpub(markdown, { frontMatter: [], hasLatex: composer.hasLatex }, source);
   return { content, textContent: text, reading, paidText: `${whole.text}\n${mappedText ?? ''}` };
 }
 
-/** What the enclosing component decides for the values inside it. */
-interface RenderOptions {
-  headingDepth: number;
-  /** The alt text that the component gives its media. */
-  alt?: string;
-  /** A component's own caption takes the place of its file's. */
-  hasCaption?: boolean;
-}
-
-class BodyRenderer {
-  private paywallsBefore = 0;
-
-  constructor(
-    private readonly composer: Composer,
-    private readonly schemas: Schemas,
-    private readonly context: HookContext,
-  ) {}
-
-  render(fields: Field[]): Piece {
-    this.paywallsBefore = this.composer.findings.paywalls;
-    return joinPieces(
-      fields.flatMap((field) =>
-        getFieldValues(this.context.entry, field).map((value) =>
-          this.renderValue(value, field.last, { headingDepth: TOP_HEADING_DEPTH }),
-        ),
-      ),
-    );
-  }
-
-  /** A paywall's marker in one field holds back the later ones too. */
-  private get isPastPaywall(): boolean {
-    return this.composer.findings.paywalls > this.paywallsBefore;
-  }
-
-  private renderValue(value: unknown, step: FieldStep, options: RenderOptions): Piece {
-    const { composer, schemas } = this;
-    const { attribute } = step;
-    if (this.isPastPaywall) return { markdown: '', text: '' };
-    switch (attribute.type) {
-      case 'dynamiczone': {
-        const model = schemas.getModel(String((value as Data).__component));
-        return this.renderComponent(value as Data, model, options);
+function compose(parts: BodyPart[], composer: Composer): Piece {
+  const { paywalls } = composer.findings;
+  return joinPieces(
+    parts.flatMap((part) => {
+      // A paywall's marker in one field holds back the later ones too.
+      if (composer.findings.paywalls > paywalls) return [];
+      switch (part.kind) {
+        case 'field':
+          return composeField(part, composer);
+        case 'nodes':
+          return writePiece(part.value);
+        case 'quote':
+          return quotePiece(compose(part.value, composer));
+        default:
+          return composer[part.kind](part.value);
       }
-      case 'component':
-        return this.renderComponent(value as Data, step.model, options);
-      case 'media':
-        return this.renderMedia(value as MediaFile, options);
-      case 'blocks':
-        return composer.blocks([value].flat());
-    }
-    const text = String(value);
-    if (holdsHtml(text, attribute)) return composer.html(text);
-    return attribute.type === 'richtext' ? composer.richText(text) : composer.text(text);
-  }
-
-  private renderMedia(file: MediaFile, { alt, hasCaption }: RenderOptions): Piece {
-    const url = this.composer.links.resolve(file.url);
-    if (!file.mime.startsWith('image/'))
-      return writePiece([paragraph(link(url, lines(file.caption || file.name)))]);
-    return writePiece(
-      figure(image(url, alt ?? file.alternativeText), hasCaption ? '' : getCaption(file)),
-    );
-  }
-
-  private renderComponent(data: Data, model: Model | undefined, options: RenderOptions): Piece {
-    if (!model) return { markdown: '', text: '' };
-    const markdown = this.runCustomRenderer(data, model.uid);
-    if (markdown !== undefined) return this.composer.markdown(markdown);
-    return this.renderByRoles(data, model, options);
-  }
-
-  private runCustomRenderer(data: Data, component: string): string | undefined {
-    try {
-      const context = { ...this.context, escape: escapeMarkdown };
-      const result: unknown = this.schemas.renderers[component]?.(data, context);
-      if (result === undefined || typeof result === 'string') return result;
-      if (result === null) return '';
-      // An unhandled rejection would end the process.
-      if (result instanceof Promise) result.catch(() => {});
-      throw new CodedError(msg('mapping.invalidRendererResult'));
-    } catch (error) {
-      throw new MappingError(msg('mapping.rendererFailed', { component, cause: toCause(error) }));
-    }
-  }
-
-  /** A component without a custom renderer shows its fields in order, each by its guessed role. */
-  private renderByRoles(data: Data, model: Model, { headingDepth }: RenderOptions): Piece {
-    const { composer, schemas } = this;
-    const fields = Object.entries(model.attributes).map(([name, attribute]) => ({
-      step: toFieldStep(name, attribute, schemas.getModel),
-      role: getRole(model, name),
-      values: attribute.type === 'blocks' ? [data[name] ?? []] : [data[name] ?? []].flat(),
-    }));
-    const getTexts = ({ step, values }: (typeof fields)[number]) =>
-      values.map((value) => composer.accept(toText(value, step))).filter((text) => text.trim());
-    const byRole = (role: Role) => fields.filter((field) => field.role === role).flatMap(getTexts);
-
-    const isSwitchedOff = ({ role, values: [value] }: (typeof fields)[number]) =>
-      role === (value ? 'hiddenIf' : value === false && 'shownIf');
-    if (fields.some(isSwitchedOff)) {
-      composer.findings.hiddenTexts.push(joinStrings(omit(data, '__component')));
-      return { markdown: '', text: '' };
-    }
-
-    const level = Number(/\d/.exec(byRole('level').join())?.[0] ?? headingDepth);
-    const depth = clamp(level, 1, 6) as Heading['depth'];
-    const inner = {
-      headingDepth: byRole('heading').length > 0 ? depth + 1 : headingDepth,
-      alt: byRole('alt')[0],
-      hasCaption: typeof data.caption === 'string' && !!data.caption.trim(),
-    };
-    const [firstUrl] = byRole('url');
-
-    const pieces = fields.flatMap((field): Piece | Piece[] => {
-      const { step, role, values } = field;
-      if (this.isPastPaywall) return [];
-      if (role === 'body' && step.attribute.type === 'relation') return renderList(getTexts(field));
-      if (role === 'body') return values.map((value) => this.renderValue(value, step, inner));
-      if (role === 'omitted' && values.length > 0 && values[0] !== false)
-        composer.findings.omittedFields.add(`${model.uid}.${step.name}`);
-      if (!role || role === 'omitted') return [];
-
-      return getTexts(field).flatMap((text) => {
-        switch (role) {
-          case 'heading':
-            return writePiece([{ type: 'heading', depth, children: lines(text) }]);
-          case 'code':
-            return writePiece([codeBlock(text, byRole('language')[0])]);
-          case 'html':
-            return composer.html(text);
-          case 'image':
-            return writePiece([paragraph(image(composer.links.resolve(text), inner.alt))]);
-          case 'url': {
-            const label = text === firstUrl ? byRole('label')[0] : undefined;
-            const url = composer.links.resolveField(text);
-            return writePiece([paragraph(link(url, lines(label ?? url)))]);
-          }
-          case 'label':
-            return firstUrl ? [] : composer.text(text);
-          case 'fact': {
-            const value = step.attribute.type === 'time' ? text.replace(/(:00)?\.000$/, '') : text;
-            const isOnlyValue = /^(value|number)$/.test(step.name);
-            return composer.text(
-              isOnlyValue ? value : `${upperFirst(lowerCase(step.name))}: ${value}`,
-            );
-          }
-          default:
-            return [];
-        }
-      });
-    });
-
-    if (!isQuote(model)) return joinPieces(pieces);
-    const attribution = byRole('attribution').map((text) => text.trim().replace(/^[-–—]+\s*/, ''));
-    const credit = attribution.length > 0 ? [composer.text(`— ${attribution.join(', ')}`)] : [];
-    return quotePiece(joinPieces([...pieces, ...credit]));
-  }
+    }),
+  );
 }
 
-/** A related entry is shown by its name. */
-function toText(value: unknown, { model }: FieldStep): string {
-  const text = model ? (value as Data)[findNameField(model) ?? ''] : value;
-  return typeof text === 'string' || typeof text === 'number' ? String(text) : '';
-}
-
-function renderList(names: string[]): Piece[] {
-  const children = names.map((name): ListItem => ({
-    type: 'listItem',
-    children: [paragraph(lines(name))],
-  }));
-  return names.length > 0 ? [writePiece([{ type: 'list', spread: false, children }])] : [];
+function composeField({ value, attribute }: FieldText, composer: Composer): Piece {
+  if (attribute.type === 'blocks' || typeof value !== 'string')
+    return composer.blocks([value].flat());
+  if (holdsHtml(value, attribute)) return composer.html(value);
+  return attribute.type === 'richtext' ? composer.richText(value) : composer.text(value);
 }
 
 function toMarkpub(
   markdown: string,
   { frontMatter, hasLatex }: Pick<Composer, 'frontMatter' | 'hasLatex'>,
-  { renderingRules }: MappingSettings,
+  { renderingRules }: BodySource,
 ): Markpub {
   const extensions = new Set([
     ...(hasLatex ? ['LaTeX'] : []),

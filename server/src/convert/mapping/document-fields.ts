@@ -6,12 +6,10 @@ import uniqBy from 'lodash/uniqBy';
 import { parseActor } from '../../../../shared/client/identifiers';
 import { msg, type Message } from '../../../../shared/messages/message';
 import { TAG_LIMIT } from '../../../../shared/text-limit';
-import { richTextToPlain } from '../content/composer';
-import type { Findings } from '../content/findings';
 import type { LinkResolver } from '../content/links';
 import { stripMarkup } from '../content/short-text';
 import type { Warnings } from './errors';
-import { getFieldValues, holdsHtml, type Field } from './field';
+import { getFieldValues, type Field } from './field';
 import type { Data, Entry, MediaFile, Model } from './model';
 import type { AssetResolver, JsonRecord, Outcome } from './record';
 
@@ -34,23 +32,6 @@ interface Person {
   actor: string;
   displayName?: string;
   role?: string;
-}
-
-/** Reads a field of any text type as plain text. An empty or unmapped field gives ''. */
-export function readText(entry: Entry, field: Field | undefined, findings?: Findings): string {
-  if (!field) return '';
-  const isRich = field.type === 'richtext' || field.type === 'blocks';
-  const toText = (value: unknown) => {
-    const isHtml = holdsHtml(value, field.last.attribute);
-    return isRich || isHtml
-      ? richTextToPlain(value, { isHtml, findings })
-      : stripMarkup(String(value), findings);
-  };
-  return getFieldValues(entry, field)
-    .map((value) => toText(value).trim())
-    .filter(Boolean)
-    .join('\n\n')
-    .toWellFormed();
 }
 
 /** Of tags that differ only in case, the first is kept. */

@@ -1,7 +1,7 @@
 import omit from 'lodash/omit';
 import { msg } from '../../../../shared/messages/message';
 import { cutToBytes } from '../../../../shared/text-limit';
-import { toMarkpubFacets } from '../content/markpub-facets';
+import type { toMarkpubFacets } from '../content/markpub-facets';
 import { getMarkpub, type Markpub } from './body';
 import type { Warnings } from './errors';
 import { jsonByteLength, MAX_BLOB_BYTES, type AssetResolver, type JsonRecord } from './record';
@@ -10,10 +10,13 @@ const PREVIEW_BYTES = 4_000;
 const PASTED_IMAGE =
   /!\[[^\]]{0,999}\]\(data:image\/[^()]*\)|<img [^<>]{0,999}?src="data:image\/[^<>]*>/g;
 
+type ToFacets = (markdown: string) => Promise<ReturnType<typeof toMarkpubFacets>>;
+
 interface FitOptions {
   assets: AssetResolver;
   warnings: Warnings;
-  facets?: boolean;
+  /** It is given if the record is to have facets. */
+  toFacets?: ToFacets;
   /** The bytes to keep free for what is added afterwards, such as a signature. */
   spareBytes?: number;
 }
@@ -24,7 +27,7 @@ interface FitOptions {
  */
 export async function fitRequest(
   original: JsonRecord,
-  { assets, warnings, facets, spareBytes = 0 }: FitOptions,
+  { assets, warnings, toFacets, spareBytes = 0 }: FitOptions,
 ): Promise<JsonRecord> {
   const maxBytes = assets.maxRecordBytes - spareBytes;
   const document = withoutPastedImages(original, warnings);
@@ -35,8 +38,10 @@ export async function fitRequest(
     return omit(document, 'content', 'textContent');
   }
 
-  const addsFacets = content && facets && bytes < maxBytes;
-  const whole = addsFacets ? { ...document, content: withFacets(content) } : document;
+  const addsFacets = content && toFacets && bytes < maxBytes;
+  const whole = addsFacets
+    ? { ...document, content: await withFacets(content, toFacets) }
+    : document;
   if (jsonByteLength(whole) <= maxBytes) return whole;
   if (!content) return cutText(document, maxBytes, warnings);
 
@@ -69,8 +74,8 @@ function withoutPastedImages(document: JsonRecord, warnings: Warnings): JsonReco
   return { ...document, content: { ...content, text: { ...content.text, markdown } } };
 }
 
-function withFacets(content: Markpub): Markpub {
-  const facets = toMarkpubFacets(content.text.markdown);
+async function withFacets(content: Markpub, toFacets: ToFacets): Promise<Markpub> {
+  const facets = await toFacets(content.text.markdown);
   return facets.length > 0 ? { ...content, text: { facets, ...content.text } } : content;
 }
 

@@ -36,6 +36,8 @@ export interface Mapping extends EntryQuery {
   teaser?: Teaser;
   /** Loads only what a record's key, path and title need, since an editor waits for this query. */
   addressSelection: Selection;
+  /** Loads the body too, for the word count of an entry that has not been converted yet. */
+  bodySelection: Selection;
 }
 
 export function compileMapping(
@@ -87,13 +89,15 @@ export function compileMapping(
     select('publishedAt', 'firstPublishedAt');
   const title = compileField('title', fields.title);
   const addressSelection = cloneDeep(selection);
+  const textContent = compileField('textContent', fields.textContent);
+  const content = compileList('content');
+  const bodySelection = cloneDeep(selection);
 
   const rest = {
+    ...{ addressSelection, bodySelection, textContent, content },
     description: compileField('description', fields.description),
-    textContent: compileField('textContent', fields.textContent),
     updatedAt: compileField('updatedAt', fields.updatedAt),
     coverImage: compileField('coverImage', fields.coverImage),
-    content: compileList('content'),
     tags: compileList('tags'),
     labels: compileList('labels'),
     contributors: compileList('contributors'),
@@ -106,7 +110,7 @@ export function compileMapping(
   if (settings.transform || hasRenderers) selectColumns(selection, model);
 
   const query = compileQuery(model, selection, settings.filters, getModel, settings.teaser?.when);
-  return { settings, schemas, title, publishedAt, path, addressSelection, ...rest, ...query };
+  return { settings, schemas, title, publishedAt, path, ...rest, ...query };
 }
 
 /** A component or a related entry stands for a person, whose fields are found by their names. */

@@ -8,10 +8,10 @@ import type { GuestAuthor } from '../../../../shared/contracts/editorial';
 import { msg, type Message } from '../../../../shared/messages/message';
 import { canonicalPath } from '../../../../shared/site-url';
 import { cutToFit } from '../../../../shared/text-limit';
-import { toBlocks } from '../content/guest/to-blocks';
-import { replaceImageUrls, toSafeHtml, toSafeMarkdown } from '../content/guest/write';
+import { toRichValue, type RichFormat } from '../content/guest/rich-value';
 import { lines, paragraph } from '../content/nodes';
 import { toPlainText } from '../content/plain-text';
+import type { Convert } from '../conversions';
 import { PERSON_FIELDS } from './document-fields';
 import { isHtmlEditor, type Field } from './field';
 import type { Mapping } from './mapping';
@@ -56,11 +56,12 @@ export interface EntryDraft {
 const SYSTEM_DATES = ['createdAt', 'updatedAt', 'publishedAt'];
 const SLUG_TYPES = ['string', 'text', 'uid'];
 
-export function toArticleEntry(
+export async function toArticleEntry(
   mapping: Mapping,
   article: Article,
   files: Map<string, LibraryFile>,
-): EntryDraft {
+  convert: Convert,
+): Promise<EntryDraft> {
   const { data, locale, relations } = toAddressData(mapping, article);
   const draft: EntryDraft = { data, locale, relations: [], notes: [] };
   const setText = (field: Field | undefined, text: string | null) =>
@@ -80,7 +81,9 @@ export function toArticleEntry(
     setField(data, coverImage, (coverImage.type === 'media' ? cover?.id : cover?.url) ?? null);
 
   const bodyFields = [...content, ...(textContent ? [textContent] : [])].filter(isWritable);
-  const body = toBodyValue(bodyFields, article.body, { files, getModel: mapping.schemas.getModel });
+  const body = await toBodyValue(bodyFields, article.body, mapping.schemas.getModel, (attribute) =>
+    convert('toRichValue', getRichFormat(attribute), article.body, files),
+  );
   if (body) setField(data, body.field, body.value);
   else draft.notes.push(msg('mapping.noBodyField'));
   return draft;
@@ -265,19 +268,18 @@ function canHold({ type, last }: Field, value: string): boolean {
 /** A file of the media library, with a URL that the public can reach. */
 export type LibraryFile = Data & { id: number; url: string };
 
-type Files = Map<string, LibraryFile>;
-
 const MAX_STRING_LENGTH = 255;
 
 /** Puts a sanitised tree in the first field that keeps formatting, or else in a `text` field. */
-function toBodyValue(
+async function toBodyValue(
   fields: Field[],
   tree: Root,
-  { files, getModel }: { files: Files; getModel: GetModel },
-): { field: Field; value: unknown } | undefined {
+  getModel: GetModel,
+  toRich: (attribute: Attribute) => Promise<unknown>,
+): Promise<{ field: Field; value: unknown } | undefined> {
   for (const field of fields) {
     const { attribute } = field.last;
-    if (isRich(attribute)) return { field, value: toRichValue(attribute, tree, files) };
+    if (isRich(attribute)) return { field, value: await toRich(attribute) };
 
     const components = (attribute.components ?? [attribute.component ?? ''])
       .flatMap((uid) => getModel(uid) ?? [])
@@ -288,7 +290,7 @@ function toBodyValue(
     for (const { uid, attributes } of components) {
       const [name, inner] = Object.entries(attributes).find(([, item]) => isRich(item)) ?? [];
       if (!name || !inner) continue;
-      const data = { [name]: toRichValue(inner, tree, files) };
+      const data = { [name]: await toRich(inner) };
       if (attribute.components) return { field, value: [{ __component: uid, ...data }] };
       return { field, value: attribute.repeatable ? [data] : data };
     }
@@ -300,7 +302,8 @@ function toBodyValue(
 /** Text is escaped for a rich field, where it could be read as markup, and cut to fit any other. */
 export function toTextValue(attribute: Attribute, text: string): unknown {
   if (isRich(attribute)) {
-    return toRichValue(attribute, { type: 'root', children: [paragraph(lines(text))] }, new Map());
+    const tree: Root = { type: 'root', children: [paragraph(lines(text))] };
+    return toRichValue(getRichFormat(attribute), tree, new Map());
   }
   const limit = getMaxLength(attribute);
   if (text.length <= limit) return text;
@@ -320,8 +323,7 @@ function isRich(attribute: Attribute): boolean {
   );
 }
 
-function toRichValue(attribute: Attribute, tree: Root, files: Files): unknown {
-  if (attribute.type === 'blocks') return toBlocks(tree, (source) => files.get(source));
-  const withUrls = replaceImageUrls(tree, (source) => files.get(source)?.url);
-  return isHtmlEditor(attribute) ? toSafeHtml(withUrls) : toSafeMarkdown(withUrls);
+function getRichFormat(attribute: Attribute): RichFormat {
+  if (attribute.type === 'blocks') return 'blocks';
+  return isHtmlEditor(attribute) ? 'html' : 'markdown';
 }

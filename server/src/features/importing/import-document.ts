@@ -141,7 +141,12 @@ async function importValid(
   try {
     const records = await fetchReferences(document, () => source.references);
     parsed = await parseSubmission(
-      { publication: { url: context.siteUrl }, publicRepos, archives: createMemoryStore() },
+      {
+        publication: { url: context.siteUrl },
+        publicRepos,
+        archives: createMemoryStore(),
+        convert: core.conversions.with({ isBulk: true }),
+      },
       { submission: '', cid },
       json,
       { uri, records },
@@ -187,7 +192,12 @@ async function createEntry(
     const images = dryRun
       ? new Map<string, LibraryFile>()
       : await uploadImages(core.assets.library, binding.mapping, parsed);
-    const draft = toArticleEntry(binding.mapping, { ...parsed, ...article, author }, images);
+    const draft = await toArticleEntry(
+      binding.mapping,
+      { ...parsed, ...article, author },
+      images,
+      core.conversions.with({ isBulk: true }),
+    );
     notes.push(
       ...draft.notes,
       ...(dryRun ? [] : await saveEntry(context, document, reservation, draft)),

@@ -127,7 +127,8 @@ async function indexEntries(
 ) {
   const idsByPath = new Map<string, string>();
   const idsByRkey = new Map<string, string>();
-  for await (const ids of entries.liveIds(binding.mapping)) {
+  for await (const page of entries.livePages(binding.mapping)) {
+    const ids = page.map(({ documentId }) => documentId);
     const states = keyBy(await records.of(ids.map((id) => subjectIn(binding, id))), slotKey);
     for (const entry of await entries.addresses(binding.mapping, ids)) {
       const { documentId } = entry;

@@ -9,7 +9,7 @@ import type { PublicRecord } from '../../../../shared/client/public-repo';
 import type { RecordOrigin } from '../../../../shared/contracts/hooks';
 import { msg, type Message } from '../../../../shared/messages/message';
 import { describeFailure, MAX_PUBLIC_FILE_BYTES } from '../../atproto/public-repo-client';
-import { UnusableError } from '../../convert/errors';
+import { ConversionUnfinishedError, UnusableError } from '../../convert/errors';
 import { hashKey } from '../../convert/hash';
 import { detectImageType } from '../../convert/images';
 import { toCause } from '../../convert/mapping/errors';
@@ -69,13 +69,13 @@ export async function convertRecord(
     if (error) return { error };
     if (accepts && !accepts(structuredClone(record), origin)) return undefined;
 
-    const whole = await toEntry(record, origin, mapping, lookups);
+    const whole = await toEntry(record, origin, mapping, lookups, context.core.conversions.run);
     const digest = hashKey(JSON.stringify(whole));
     const changed = await omitUnchanged(context, link, whole, { record, origin });
     const notes = uniqWith(lookups.warnings, isEqual);
     return { draft: { ...changed, notes }, digest, isIncomplete: lookups.isIncomplete };
   } catch (error) {
-    if (lookups.hasLocalError) throw error;
+    if (lookups.hasLocalError || error instanceof ConversionUnfinishedError) throw error;
     return { error: msg('mappers.notConverted', { cause: toCause(error) }) };
   }
 }
@@ -112,8 +112,15 @@ async function omitUnchanged(
   const own = await buildWantedRecord(entry, { core, mapper, lexicon, assets }, state);
   if (!own.record) return draft;
 
-  const ours = await toEntry(own.record.value, { ...origin, cid: '' }, mapping, IDENTITY_LOOKUPS);
-  const theirs = await toEntry(record, origin, mapping, IDENTITY_LOOKUPS);
+  const { run } = core.conversions;
+  const ours = await toEntry(
+    own.record.value,
+    { ...origin, cid: '' },
+    mapping,
+    IDENTITY_LOOKUPS,
+    run,
+  );
+  const theirs = await toEntry(record, origin, mapping, IDENTITY_LOOKUPS, run);
   return {
     ...draft,
     data: pickBy(draft.data, (_, name) => !isEqual(ours.data[name], theirs.data[name])),

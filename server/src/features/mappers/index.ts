@@ -2,7 +2,6 @@ import map from 'lodash/map';
 import { findNameField } from '../../convert/mapping/field';
 import type { Feature } from '../../core/feature';
 import { subjectIn } from '../../core/sync/bindings';
-import { Priority } from '../../core/sync/subject';
 import { checkMapperFilters, listFollows, mapperBindings, sendingMappers } from './bindings';
 import { watchFollows } from './pull';
 import { isForeignEntry } from './receipts';
@@ -22,10 +21,10 @@ export const mappers: Feature = {
   jobs: [watchFollows],
   checkSettings: checkMapperFilters,
 
-  async onEntryChanged(core, { contentType, documentId }) {
+  async onEntryChanged(core, { contentType, documentId, priority }) {
     if (!core.settings.enableAutoSync || isForeignEntry(documentId)) return false;
     const subjects = sendingMappers(core, contentType).map((item) => subjectIn(item, documentId));
-    await core.outbox.mark(subjects, { priority: Priority.live });
+    await core.outbox.mark(subjects, { priority });
     return subjects.length > 0;
   },
   stream: {

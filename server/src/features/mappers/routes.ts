@@ -94,7 +94,7 @@ async function listSent(
   const { db, outbox, records } = request.core;
   const mapper = selectMapper(request.core, key);
   const filter = { source: MAPPER_SOURCE, publication: key, status };
-  const heads = await records.list.heads(filter, toOffsetAndLimit(page));
+  const { heads, total } = await records.list.page(filter, toOffsetAndLimit(page));
   // The marks are read first, because the worker stores its results before it clears them.
   const marked = await outbox.marked(heads);
   const states = (await records.list.withIds(map(heads, 'id'))).map((state) => ({
@@ -124,7 +124,7 @@ async function listSent(
       details: toDetails(state, cid ? uri : null, messages),
     };
   });
-  return toPaged(rows, await records.list.count(filter), page);
+  return toPaged(rows, total, page);
 }
 
 async function listReceived(

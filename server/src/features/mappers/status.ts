@@ -1,4 +1,5 @@
 import keyBy from 'lodash/keyBy';
+import sum from 'lodash/sum';
 import map from 'lodash/map';
 import type {
   MapperProblem,
@@ -58,7 +59,7 @@ async function getMapperStatus(
     ...{ key, contentType, displayName: model.displayName, collection, account, sends },
     isSingleType: model.isSingle,
     reason: await describeBlocker(core, mapper),
-    pending: (await core.outbox.count(key))[MAPPER_SOURCE] ?? 0,
+    pending: sum(Object.values(await core.outbox.count(key))),
     synced: await reports.count(MAPPER_SOURCE, key, 'synced'),
     failed: await reports.count(MAPPER_SOURCE, key, 'failed'),
     received: await receipts.count(key, ['entryId']),

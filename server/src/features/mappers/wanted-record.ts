@@ -62,6 +62,7 @@ export async function buildWantedRecord(
   const relatedTypes = new Set(mapping.dependencies.flatMap((path) => path.at(-1)?.target ?? []));
   const options: ToRecordOptions = {
     warnings,
+    convert: core.conversions.run,
     mediaUrl: core.assets.library.publicUrl,
     did: (handle) => assets.did(handle),
     file: (file, limits) => assets.file(file, limits),

@@ -8,6 +8,7 @@ import { getBlobCid, getObject, getString, type JsonObject } from './json';
 import { GuestNotes } from './notes';
 import { getMochottUri, ReferenceFollower, type ReferencedRecord } from './references';
 import { sanitize } from './sanitize';
+import { toSafeMarkdown } from './write';
 
 /** A document's own AT-URI, and the records that it refers to. */
 export interface DocumentReferences {
@@ -45,6 +46,16 @@ export function readGuestBody(record: JsonObject, options: GuestBodyOptions): Gu
   const tree =
     readContent(content, options, notes) ?? readPlainText({ ...record, content }, options, notes);
   return { tree, notes: notes.list() };
+}
+
+/** Removes from Markdown anything that could run when a site renders it. */
+export function sanitizeMarkdown(markdown: string, articleUrl: string): string {
+  const content = { $type: 'at.markpub.markdown', text: { markdown } };
+  const { tree } = readGuestBody(
+    { content },
+    { blobs: new Map(), blobCids: new Set(), articleUrl },
+  );
+  return toSafeMarkdown(tree);
 }
 
 /** Lists the blobs that hold a record's body, which the caller must download first. */

@@ -7,7 +7,9 @@ import { toHast } from 'mdast-util-to-hast';
 import { toMarkdown, type Options } from 'mdast-util-to-markdown';
 import { canInterruptParagraph } from '../markdown-writer';
 import { isTextBlock, listNodes } from '../nodes';
-import { fromRuns, getDelimiterKey, toRuns, type TextRun, type Tag } from '../runs';
+import { toPlainText } from '../plain-text';
+import { measureReading } from '../reading';
+import { canDelimit, fromRuns, toRuns, type Tag } from '../runs';
 
 /** A block with more runs uses HTML tags, since serializing delimiters takes quadratic time. */
 const MAX_DELIMITED_RUNS = 300;
@@ -52,6 +54,13 @@ export function toSafeHtml(tree: Root): string {
  */
 export function toSafeMarkdown(tree: Root): string {
   return toMarkdown(prepareInline(tree), MARKDOWN_OPTIONS).replace(/\n$/, '');
+}
+
+/** Gives a body in each form that a site gets. */
+export function toArticleTexts(tree: Root) {
+  const textContent = toPlainText(tree);
+  const reading = measureReading(textContent);
+  return { body: toSafeMarkdown(tree), bodyHtml: toSafeHtml(tree), textContent, ...reading };
 }
 
 /** Lists the distinct image URLs in document order. */
@@ -114,19 +123,4 @@ function escapeCodeSpans(nodes: PhrasingContent[], terminator?: RegExp): Phrasin
       { type: 'tag', value: '</code>' },
     ];
   });
-}
-
-/** Whether `*` and `~` work in every parser: marks change only at a space or at punctuation. */
-function canDelimit(runs: TextRun[]): boolean {
-  return runs.every((run, index) => {
-    const next = runs[index + 1];
-    if (run.inner && !canDelimit(run.inner)) return false;
-    if (!next || getDelimiterKey(run.marks) === getDelimiterKey(next.marks)) return true;
-    return isGap(run, -1) || isGap(next, 0);
-  });
-}
-
-function isGap({ leaf, marks }: TextRun, edge: number): boolean {
-  if (leaf.type !== 'text') return leaf.type === 'break';
-  return leaf.value === ' ' || (marks.length === 0 && /[.,:;!?()]/.test(leaf.value.at(edge) ?? ''));
 }

@@ -3,9 +3,8 @@
 import get from 'lodash/get';
 import isPlainObject from 'lodash/isPlainObject';
 import type { RecordOrigin } from '../../../../../shared/contracts/hooks';
-import { readGuestBody } from '../../content/guest/read';
-import { toSafeMarkdown } from '../../content/guest/write';
 import { wellFormed } from '../../content/nodes';
+import type { Convert } from '../../conversions';
 import { isHtmlEditor, type Field } from '../field';
 import type { Attribute, Data, GetModel, Model } from '../model';
 import { findBlobRefs, type BlobRef, type JsonRecord } from '../record';
@@ -29,9 +28,12 @@ export async function toEntry(
   origin: RecordOrigin,
   { model, fields, settings, schemas }: Mapper,
   lookups: EntryLookups,
+  convert: Convert,
 ): Promise<EntryDraft> {
   const draft: EntryDraft = { data: {}, relations: [], notes: [] };
-  const converter = new EntryConverter(schemas.getModel, lookups, origin);
+  const converter = new EntryConverter(schemas.getModel, lookups, (markdown) =>
+    convert('sanitizeMarkdown', markdown, origin.uri),
+  );
 
   for (const [path, field] of fields) {
     const value: unknown = ORIGIN_FIELDS.includes(path)
@@ -72,7 +74,7 @@ class EntryConverter {
   constructor(
     private readonly getModel: GetModel,
     private readonly lookups: EntryLookups,
-    private readonly origin: RecordOrigin,
+    private readonly sanitize: (markdown: string) => Promise<string>,
   ) {}
 
   /** Converts the values that `model` has a field for. Only `toEntry` may fill a private field. */
@@ -100,18 +102,11 @@ class EntryConverter {
     const text = toText(value);
     if (['integer', 'float', 'decimal'].includes(type)) return Number(text);
     if (['date', 'datetime', 'timestamp'].includes(type)) return toDateValue(text, type);
-    if (type === 'richtext' && !isHtmlEditor(attribute)) return this.sanitizeMarkdown(text);
+    if (type === 'richtext' && !isHtmlEditor(attribute))
+      return MAY_HOLD_MARKUP.test(text) ? this.sanitize(text) : text;
     return ['string', 'text', 'richtext', 'blocks'].includes(type)
       ? toTextValue(attribute, text)
       : text;
-  }
-
-  /** The site will render this Markdown, so anything in it that could run is removed. */
-  private sanitizeMarkdown(markdown: string): string {
-    if (!MAY_HOLD_MARKUP.test(markdown)) return markdown;
-    const content = { $type: 'at.markpub.markdown', text: { markdown } };
-    const sources = { blobs: new Map(), blobCids: new Set<string>(), articleUrl: this.origin.uri };
-    return toSafeMarkdown(readGuestBody({ content }, sources).tree);
   }
 
   private async convertMedia(value: unknown, { multiple }: Attribute): Promise<unknown> {

@@ -12,7 +12,7 @@ import union from 'lodash/union';
 import { parseActor } from '../../../../../shared/client/identifiers';
 import { msg, type Message } from '../../../../../shared/messages/message';
 import type { StrongRef } from '../../../../../shared/post';
-import { richTextToPlain } from '../../content/composer';
+import type { Convert } from '../../conversions';
 import { parseDateCandidates, toMilliseconds } from '../dates';
 import { emptyFieldError, MappingError, toCause, type Warnings } from '../errors';
 import { getFieldValues } from '../field';
@@ -46,6 +46,7 @@ interface SourceFields {
 
 export interface ToRecordOptions extends Pick<AssetResolver, 'did'> {
   warnings: Warnings;
+  convert: Convert;
   /** The public URL of the media library. */
   mediaUrl: string;
   file(file: MediaFile, limits: Pick<LexiconBlob, 'accept' | 'maxSize'>): Promise<Outcome<BlobRef>>;
@@ -256,7 +257,8 @@ export class RecordConverter {
     if (format === 'datetime') return toDatetime(value);
     if (isFile(value)) return value.url.replace(/^\/(?!\/)/, () => `${this.options.mediaUrl}/`);
     if (isEntry(value) && format?.endsWith('uri')) return (await this.findRecord(value, path))?.uri;
-    if (Array.isArray(value) && value.some(isPlainObject)) return richTextToPlain(value, {});
+    if (Array.isArray(value) && value.some(isPlainObject))
+      return this.options.convert('richTextToPlain', value);
     if (typeof value === 'number' || typeof value === 'boolean') return String(value);
     if (typeof value !== 'string') return toJson(value);
     if (!format) return value.toWellFormed();
