@@ -5,6 +5,8 @@ export interface ReconcileOptions {
   /** A publication's key. */
   publication?: string;
   dryRun?: boolean;
+  /** Converts every entry again, to find what a transform or a renderer now does differently. */
+  thorough?: boolean;
 }
 
 export type DifferenceKind =

@@ -37,6 +37,7 @@ Options
   --content-type <uid>  backfill, purge, import
   --document-id <id>    backfill
   --force               backfill: read every record from the PDS
+  --thorough            reconcile: convert every entry again, even if it has not changed
   --dry-run             Say what would be done, and do nothing
   --no-wait             Queue the work, and leave it to the server
   --yes                 purge, remove-orphans, confirm: do not ask
@@ -62,6 +63,7 @@ const OPTIONS = {
   'content-type': text,
   'document-id': text,
   force: flag,
+  thorough: flag,
   'dry-run': flag,
   'no-wait': flag,
   yes: { ...flag, short: 'y' },
@@ -85,7 +87,7 @@ const ACCEPTED_OPTIONS = {
   status: ['dry-run'],
   doctor: ['dry-run'],
   backfill: [...QUEUE_OPTIONS, 'content-type', 'document-id', 'force', 'yes'],
-  reconcile: [...QUEUE_OPTIONS, 'yes'],
+  reconcile: [...QUEUE_OPTIONS, 'thorough', 'yes'],
   purge: [...QUEUE_OPTIONS, 'content-type', 'yes'],
   'remove-orphans': [...QUEUE_OPTIONS, 'operands', 'yes'],
   pause: ['operand'],

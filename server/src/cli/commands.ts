@@ -82,6 +82,7 @@ export const COMMANDS: Record<AppCommandName, Command> = {
     const result = await app.sync.reconcile({
       publication: flags.publication,
       dryRun: flags['dry-run'],
+      thorough: flags.thorough,
     });
     const lines = describeDifferences(result);
     if (result.run) return followQueued(app, flags, result, [...lines, '']);

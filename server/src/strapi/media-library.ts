@@ -15,7 +15,7 @@ import type { BodyFile } from '../convert/mapping/body-media';
 import { FILE, type MediaFile } from '../convert/mapping/model';
 import type { LibraryFile } from '../convert/mapping/reverse';
 import { FILE_FIELDS } from '../convert/mapping/selection';
-import { ROWS_PER_STATEMENT } from './database';
+import { MAX_ID, ROWS_PER_STATEMENT } from './database';
 import { ownAddressOf } from './server';
 
 interface FileService {
@@ -36,7 +36,6 @@ type StoredFile = Pick<NamedFile, 'documentId' | 'url' | 'mime'> & {
   provider: string;
 };
 
-const MAX_ID = 2 ** 31 - 1;
 const SELECT = [...FILE_FIELDS, 'documentId'];
 /** S3, CloudFront, Google Cloud Storage and Azure name their signature parameter like this. */
 const SIGNED_QUERY = /[?&](x-\w+-)?sig(nature)?=/i;
@@ -87,12 +86,7 @@ export class MediaLibrary {
         { hash: some.flatMap(listHashes) },
         { url: some.filter((url) => !/\p{Cc}/u.test(url)) },
       ];
-      const query = this.strapi.db.queryBuilder(FILE).where({ $or }).orderBy({ id: 'desc' });
-      files.push(
-        ...(await query
-          .select(['id', 'documentId', 'hash', 'url', 'mime', 'provider'])
-          .execute<StoredFile[]>()),
-      );
+      files.push(...(await this.findStored({ $or })));
     }
     const [byUrl, byHash] = [
       new Map(files.map((file) => [file.url, file])),
@@ -109,9 +103,20 @@ export class MediaLibrary {
         found.set(url, {
           ...pick(file, 'hash', 'documentId'),
           url: await this.getLastingUrl(file, url),
+          version: await this.getVersion(file),
         });
     }
     return found;
+  }
+
+  /** Finds the `version` that each of these files has now, by its documentId. */
+  async findVersions(documentIds: string[]): Promise<Map<string, string>> {
+    const versions = new Map<string, string>();
+    for (const documentId of chunk(documentIds, ROWS_PER_STATEMENT)) {
+      for (const file of await this.findStored({ documentId }))
+        versions.set(file.documentId, await this.getVersion(file));
+    }
+    return versions;
   }
 
   /** Resolves to where an image can be fetched just now, or to undefined for any other file. */
@@ -160,6 +165,17 @@ export class MediaLibrary {
   findAdded(hash: Uint8Array): Promise<LibraryFile | null> {
     const where = { name: { $startsWith: stemOf(hash) } };
     return this.strapi.db.query(FILE).findOne({ where }) as Promise<LibraryFile | null>;
+  }
+
+  private findStored(where: object): Promise<StoredFile[]> {
+    const query = this.strapi.db.queryBuilder(FILE).where(where).orderBy({ id: 'desc' });
+    return query
+      .select(['id', 'documentId', 'hash', 'url', 'mime', 'provider'])
+      .execute<StoredFile[]>();
+  }
+
+  private async getVersion(file: StoredFile): Promise<string> {
+    return `${file.hash} ${file.url} ${await this.getLastingUrl(file, file.url)}`;
   }
 
   private async getLastingUrl(file: StoredFile, typed: string): Promise<string | null> {

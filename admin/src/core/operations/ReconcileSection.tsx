@@ -1,3 +1,5 @@
+import { Checkbox, Field } from '@strapi/design-system';
+import { useState } from 'react';
 import type { Reconciliation } from '../../../../shared/contracts/reconcile';
 import { Section } from '../../components/Layout';
 import { Modal } from '../../components/Modal';
@@ -15,17 +17,32 @@ const REPAIRABLE_KINDS = ['missing', 'changed', 'outdated', 'unsynced', 'removal
 export function ReconcileSection() {
   const t = useTranslate();
   const [compare, { data: result, reset }] = useReconcile();
+  const [thorough, setThorough] = useState(false);
   const action = (
-    <RequestButton request={() => compare({ dryRun: true })}>{t('reconcile.action')}</RequestButton>
+    <RequestButton request={() => compare({ dryRun: true, thorough })}>
+      {t('reconcile.action')}
+    </RequestButton>
   );
   return (
     <Section title={t('reconcile.title')} hint={t('reconcile.hint')} actions={action}>
-      {result && <DifferencesModal result={result} onClose={reset} />}
+      <Field.Root name="thorough" hint={t('reconcile.thorough.hint')}>
+        <Checkbox checked={thorough} onCheckedChange={(checked) => setThorough(checked === true)}>
+          {t('reconcile.thorough')}
+        </Checkbox>
+        <Field.Hint />
+      </Field.Root>
+      {result && <DifferencesModal result={result} thorough={thorough} onClose={reset} />}
     </Section>
   );
 }
 
-function DifferencesModal({ result, onClose }: { result: Reconciliation; onClose: () => void }) {
+interface ModalProps {
+  result: Reconciliation;
+  thorough: boolean;
+  onClose: () => void;
+}
+
+function DifferencesModal({ result, thorough, onClose }: ModalProps) {
   const t = useTranslate();
   const [reconcile] = useReconcile();
   const mayRemove = usePermission('configure');
@@ -34,7 +51,7 @@ function DifferencesModal({ result, onClose }: { result: Reconciliation; onClose
   const action = hasRepairs && (
     <RequestButton
       variant={result.removals > 0 ? 'danger' : 'default'}
-      request={() => reconcile({})}
+      request={() => reconcile({ thorough })}
       successMessage={({ queued }) => t('queued', { count: queued })}
       onSuccess={onClose}
     >

@@ -18,7 +18,7 @@ import type { Core } from '../core';
 import { loadHeldBack } from '../feature';
 import { asApplied, changedTypes } from '../settings/apply-settings';
 import { entryOf, slotOf, type Binding } from '../sync/bindings';
-import { isBulk, isRequested } from '../sync/outbox';
+import { isRequested } from '../sync/outbox';
 import { digestOf } from '../sync/owned-fields';
 import {
   diff,
@@ -31,7 +31,7 @@ import { causeOfRecordError } from '../sync/record-errors';
 import { slotKey, type SyncState } from '../sync/records';
 import { isPurged, type ScopeConfig } from '../sync/scope-configs';
 import type { Answer } from '../sync/source';
-import { subjectKey, subjectOf, type Subject } from '../sync/subject';
+import { Priority, subjectKey, subjectOf, type Subject } from '../sync/subject';
 import { dryRun } from '../sync/subject-pages';
 import { tasksFor, waitsForRun } from '../sync/task-selector';
 
@@ -80,6 +80,8 @@ interface Facts {
   leftOut: LeftOut;
 }
 
+/** A screen that only shows entries' states does not wait long for one that is slow to convert. */
+const STATUS_WAIT_MS = 1_000;
 const WRITES: Expectation[] = ['create', 'update', 'remove'] satisfies RecordWrite[];
 
 /** Takes at most one page of `subjects`. It stores nothing, and sends no request to the PDS. */
@@ -101,6 +103,9 @@ export async function forecast(
     binding,
     evenIfPurged: after === 'resync',
     asIfPublished: after === 'publish',
+    skipsUnchanged: !after && !binding,
+    waitMs: after ? undefined : STATUS_WAIT_MS,
+    isBulk: after === 'resync' || after === 'save',
   };
   const answers = await dryRun(core, subjects, states, assumed);
   const heldAnswers = answers.filter(({ subject, kept }) => kept?.length && isSent(subject));
@@ -217,7 +222,7 @@ async function readQueue(
   return (subject, state, isKnown) => {
     const task = tasks[subjectKey(subject)];
     if (task?.markIds.length && !waitsForRun(task.pausedRun, state))
-      return !isBulk(task) ? 'direct' : isRequested(task) ? 'run' : 'bulk';
+      return task.priority <= Priority.live ? 'direct' : isRequested(task) ? 'run' : 'bulk';
 
     const isAffected =
       after === 'save' ||

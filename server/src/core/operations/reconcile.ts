@@ -2,7 +2,6 @@ import difference from 'lodash/difference';
 import differenceBy from 'lodash/differenceBy';
 import intersectionBy from 'lodash/intersectionBy';
 import map from 'lodash/map';
-import uniqBy from 'lodash/uniqBy';
 import type {
   Difference,
   DifferenceKind,
@@ -16,6 +15,7 @@ import type { Core } from '../core';
 import { blocked } from '../errors';
 import { publicationsOf, publicationSubject, type SyncScope } from '../sync/bindings';
 import { findOverexposed } from '../sync/dependents';
+import { toInputDigest } from '../sync/input-digest';
 import { diff, expectation, type SlotComparison } from '../sync/plan';
 import { isSameMessage } from '../sync/record-errors';
 import type { SyncState } from '../sync/records';
@@ -33,6 +33,7 @@ const RETRY_MS = 5 * 60_000;
 
 interface ReconcileOptions {
   dryRun?: boolean;
+  thorough?: boolean;
   /** A periodic reconciliation must not start a backfill, so it only counts an unsent archive. */
   isPeriodic?: boolean;
   signal?: AbortSignal;
@@ -111,12 +112,12 @@ class Comparison {
 
     for (const binding of scopes.bindings().filter((item) => item.scope === scope)) {
       const sendsNew = !options.isPeriodic || backfilled.includes(binding.mapping.model.uid);
-      for await (const { subjects } of entryPages(core, [binding])) {
+      for await (const { subjects, priority } of entryPages(core, [binding])) {
         options.signal?.throwIfAborted();
         const repairs = await this.compareEntries(subjects, sendsNew);
         const urgent = intersectionBy(repairs, await findOverexposed(core, repairs), subjectKey);
-        yield { subjects: urgent, priority: Priority.live };
-        yield { subjects: difference(repairs, urgent), priority: Priority.backfill };
+        yield { subjects: urgent, priority: Priority.removal };
+        yield { subjects: difference(repairs, urgent), priority };
       }
     }
     for await (const orphan of scopes.entrySource(key)?.orphans?.(scope, this.adopted) ?? [])
@@ -139,7 +140,15 @@ class Comparison {
     const marked = await this.core.outbox.marked(subjects);
     this.waiting += marked.size;
     const states = await this.core.records.of(subjects);
-    const answers = await dryRun(this.core, subjects, states, { adopted: this.adopted });
+    const { thorough } = this.options;
+    const answers = await dryRun(this.core, subjects, states, {
+      adopted: this.adopted,
+      skipsUnchanged: !thorough,
+      needsNoRecord: (subject, state) =>
+        marked.has(subjectKey(subject)) || (!state?.cid && state?.status !== 'failed'),
+      retried: thorough ? subjects : [],
+      isBulk: true,
+    });
     const repairs: Subject[] = [];
 
     for (const finding of diff(answers, states)) {
@@ -150,6 +159,7 @@ class Comparison {
       const kind = classify(finding);
       const label = wanted?.label ?? state?.label ?? null;
       if (kind) this.addRecord(kind, { ...slot, uri: state?.uri ?? null, label });
+      else await this.noteInputs(finding);
       // A sync state can be out of date even where there is nothing to write.
       const isStale =
         !!state?.drift ||
@@ -157,7 +167,14 @@ class Comparison {
         (!!state?.cid && !isSameMessage(state.lastError, wanted?.error));
       if (isStale || (kind && (kind !== 'unsynced' || sendsNew))) repairs.push(subjectOf(slot));
     }
-    return uniqBy(repairs, subjectKey);
+    return intersectionBy(subjects, repairs, subjectKey);
+  }
+
+  /** Other inputs have given the same record, which the next reconciliation need not find out again. */
+  private async noteInputs({ state, wanted, digest }: SlotComparison): Promise<void> {
+    const inputDigest = wanted?.record && toInputDigest(wanted, digest);
+    if (state && inputDigest && inputDigest !== state.inputDigest)
+      await this.core.records.correct(state, { inputDigest });
   }
 
   private addRecord(

@@ -144,7 +144,9 @@ async function setExclusion(
 
   await entries.exclusions.set(contentType, documentId, isExcluded, async () => {
     // An exclusion takes effect at once, even while automatic sync is off.
-    if (isExcluded || settings.enableAutoSync) await markEntries(core, contentType, [documentId]);
+    if (!isExcluded && !settings.enableAutoSync) return;
+    const priority = isExcluded ? Priority.removal : Priority.live;
+    await markEntries(core, contentType, [documentId], { priority });
   });
 }
 
@@ -152,7 +154,7 @@ async function markEntries(
   core: Core,
   contentType: string,
   ids: string[],
-  options?: { force: true },
+  options?: { force?: true; priority?: number },
 ) {
   const subjects = core.scopes
     .bindings(contentType)

@@ -32,7 +32,9 @@ export const resyncOptions = z
   })
   .partial();
 
-export const reconcileOptions = resyncOptions.pick({ publication: true, dryRun: true });
+export const reconcileOptions = resyncOptions
+  .pick({ publication: true, dryRun: true })
+  .extend({ thorough: z.boolean().optional() });
 const purgeOptions = resyncOptions.pick({ publication: true, contentType: true, dryRun: true });
 const runOptions = z.strictObject({ run: z.int32().positive().optional() });
 const confirmOptions = z.strictObject({
@@ -64,8 +66,8 @@ export const syncService = (runtime: Runtime): Omit<SyncService, 'preview' | 're
   resync: command(runtime, resyncOptions, async (core, options) =>
     options.dryRun ? omit(await planResync(core, options), 'leftOut') : queueResync(core, options),
   ) as SyncService['resync'],
-  reconcile: command(runtime, reconcileOptions, (core, { publication, dryRun }) =>
-    reconcile(core, selectScopes(core, publication), { dryRun }),
+  reconcile: command(runtime, reconcileOptions, (core, { publication, ...options }) =>
+    reconcile(core, selectScopes(core, publication), options),
   ),
   purge: command(runtime, purgeOptions, purge),
 

@@ -1,9 +1,11 @@
 import keyBy from 'lodash/keyBy';
 import { detailOf } from '../../../../shared/messages/format';
+import { getPostRef } from '../../../../shared/post';
 import type { RemoteRecord, Write } from '../../atproto/repo';
 import { withoutSignatures } from '../../atproto/signatures/signer';
 import { MappingError } from '../../convert/mapping/errors';
 import { computeCid, type JsonRecord, type MappedRecord } from '../../convert/mapping/record';
+import { toInputDigest } from './input-digest';
 import { digestOf, mergeInto, ownedFieldsOf, signingKeysIn } from './owned-fields';
 import { notSent } from './record-errors';
 import { slotKey, type SyncState } from './records';
@@ -39,9 +41,11 @@ export function diff(answers: Answer[], states: SyncState[]): SlotComparison[] {
   );
   const wanted = answers.flatMap((answer) => answer.wanted ?? []);
   for (const item of wanted) {
-    const digest = item.record && digestOf(item.record);
     const key = slotKey(item);
-    findings.push({ state: statesBySlot[key], wanted: item, digest, adoption: adoptions[key] });
+    const state = statesBySlot[key];
+    const unchanged = (!item.error && !item.isUnbuilt && state?.digest) || undefined;
+    const digest = item.record ? digestOf(item.record) : unchanged;
+    findings.push({ state, wanted: item, digest, adoption: adoptions[key] });
   }
 
   const answered = new Set(
@@ -100,7 +104,9 @@ export async function plan(read: SlotWithRemote): Promise<Plan> {
   const { collection, rkey } = state;
   const label = wanted?.label ?? null;
   const title = wanted ? (wanted.title ?? null) : state.title;
-  const base = { ...state, inFlight: false, lastError: null, label, title, warnings: [] };
+  const inputDigest = wanted ? toInputDigest(wanted, digest) : null;
+  const cleared = { inFlight: false, lastError: null, warnings: [] };
+  const base = { ...state, ...cleared, label, title, inputDigest };
 
   // The version that was sent before stays on the network, because likes and comments refer to it.
   if (wanted?.error !== undefined) {
@@ -116,6 +122,7 @@ export async function plan(read: SlotWithRemote): Promise<Plan> {
   }
 
   const { record } = wanted;
+  if (!record) return { after: { ...state, inFlight: false } };
   const notes = {
     wordCount: null,
     readingTime: null,
@@ -143,9 +150,10 @@ export async function plan(read: SlotWithRemote): Promise<Plan> {
     const lastError = notSent(wanted.label, detailOf(error));
     return { after: { ...base, status: 'failed', lastError } };
   }
-  if (!value) return { after: synced };
+  const postUri = getPostRef(value ?? remote?.value ?? {})?.uri ?? null;
+  if (!value) return { after: { ...synced, postUri } };
   return {
-    after: { ...synced, cid: (!remote && read.cid) || (await computeCid(value)) },
+    after: { ...synced, postUri, cid: (!remote && read.cid) || (await computeCid(value)) },
     write: { action: remote ? 'update' : 'create', collection, rkey, value },
   };
 }

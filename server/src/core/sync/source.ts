@@ -11,9 +11,13 @@ import type { SizeRange } from './request-size';
 import type { RepoSearch } from './search';
 import { subjectOf, type Subject } from './subject';
 
-/** A record that should exist, or the reason why it cannot be made. */
+/** A record that should exist, or the reason why it cannot be made. With neither, it is as it was last sent. */
 export type Wanted = Reservation &
-  ({ record: MappedRecord; error?: undefined } | { record?: undefined; error: Message }) & {
+  ({ record: MappedRecord; error?: undefined } | { record?: undefined; error?: Message }) & {
+    /** A hash of all that the record was made from. With an `error`, the same inputs are not to be tried again. */
+    inputs?: string;
+    /** A dry run has not made the record, and takes it that it differs from the one that was sent. */
+    isUnbuilt?: boolean;
     /** How messages name it: `"Spring tide" (fr)`. */
     label: string;
     /** The key that the source asks for, if the slot has never had a record. */
@@ -28,7 +32,7 @@ export type Wanted = Reservation &
     /** The entry's page hides these texts, and a record of an earlier release may have them. */
     hiddenTexts?: string[];
     /** Lists what only a preview or a dry run says about the record. */
-    listRemarks?: () => Message[];
+    listRemarks?: () => Promise<Message[]>;
   };
 
 /** A record that is already in the repo, and becomes that of a slot which has none. */
@@ -130,6 +134,16 @@ export interface DryRunOptions {
   /** A resync ends a purge, so its dry run sets this. */
   evenIfPurged?: boolean;
   evenIfHeld?: boolean;
+  /** A record whose inputs have not changed is not made again. That misses a change in what a transform reads. */
+  skipsUnchanged?: boolean;
+  /** The record of a slot is not made if this says that it would be written whatever it holds. */
+  needsNoRecord?: (subject: Subject, state?: SyncState) => boolean;
+  /** Even a conversion that has passed a limit is tried again for these. */
+  retried?: Subject[];
+  /** A record whose conversion takes longer than this is left unbuilt. */
+  waitMs?: number;
+  /** Nobody is waiting for the answer. */
+  isBulk?: boolean;
   /** The drafts take the place of what is published. */
   asIfPublished?: boolean;
 }

@@ -35,11 +35,15 @@ export interface SlotFiles extends Pick<BodyFileRow, 'subject' | 'slot'> {
 export class BodyFileTable {
   constructor(private readonly db: Database) {}
 
-  /** Makes `slots` all that `subjects` have rows for. It writes nothing if the rows are right already. */
-  async replace(publication: string, subjects: string[], slots: SlotFiles[]): Promise<void> {
-    const stored = await this.db.select<BodyFileRow & { id: number }>(BODY_FILES_TABLE, (query) =>
+  of(publication: string, subjects: string[]): Promise<(BodyFileRow & { id: number })[]> {
+    return this.db.select(BODY_FILES_TABLE, (query) =>
       query.where({ publication }).whereIn('subject', subjects),
     );
+  }
+
+  /** Makes `slots` all that `subjects` have rows for. It writes nothing if the rows are right already. */
+  async replace(publication: string, subjects: string[], slots: SlotFiles[]): Promise<void> {
+    const stored = await this.of(publication, subjects);
     const wanted = slots.flatMap(({ subject, slot, files, isTeaser = false }): BodyFileRow[] => {
       if (!files) return stored.filter((row) => row.subject === subject && row.slot === slot);
       return files.map(({ hash, documentId }) => ({

@@ -11,7 +11,6 @@ import { formatMessage } from '../../../../shared/messages/format';
 import { msg, type Message } from '../../../../shared/messages/message';
 import { TITLE_LIMIT } from '../../../../shared/text-limit';
 import { LinkResolver } from '../../convert/content/links';
-import { parseMarkdown } from '../../convert/content/markdown';
 import { getMarkpub } from '../../convert/mapping/body';
 import { readCover } from '../../convert/mapping/document-fields';
 import type { Mapping } from '../../convert/mapping/mapping';
@@ -36,8 +35,9 @@ import { selectDocumentBindings, toDocumentBinding, type DocumentBinding } from 
 import { getDocumentTitle } from './capture';
 import { parseMappingForm } from './mappings';
 import { checkSharedUrl } from './shared-urls';
-import { buildWantedDocument, DocumentSource } from './source';
+import { DocumentSource } from './source';
 import { loadAccess } from './teasers';
+import { buildWantedDocument } from './wanted-document';
 
 const MAX_SAMPLES = 20;
 
@@ -132,7 +132,7 @@ async function previewMapping(
 
   const { url, readingTime, record } = records[0];
   const cover = record.coverImage ? await loadCoverThumbnail(core, locales[0], binding) : null;
-  const body = toBodyTree(record as JsonRecord);
+  const body = await toBodyTree(core, record as JsonRecord);
   return { samples, sample, warnings, document: { url, readingTime, record, cover, body } };
 }
 
@@ -145,7 +145,7 @@ async function previewLocales(
 ): Promise<Preview> {
   const { publication, mapping } = binding;
   const location = await core.scopes.locate(publication);
-  const sharedInputs = await new DocumentSource(core).loadInputs(publication, { mode: 'fetch' });
+  const sharedInputs = await new DocumentSource(core).loadInputs(binding, { mode: 'fetch' });
   const states = await core.records.of([subjectIn(binding, documentId)]);
   const getAccess = await loadAccess(core, mapping, locales, states);
   const adoptions = await new Adopter(core).find(binding, locales, states);
@@ -181,7 +181,7 @@ async function previewLocales(
 
     warnings.push(...(error ? [error] : (notes?.warnings ?? [])));
     if (!record) continue;
-    warnings.push(...labelWarnings(label, wanted.listRemarks?.() ?? []));
+    warnings.push(...labelWarnings(label, (await wanted.listRemarks?.()) ?? []));
     warnings.push(...(await checkSharedUrl(core, publication, wanted, visibility)));
     const rkey = (adoption ?? state)?.rkey;
     records.push({
@@ -251,9 +251,9 @@ async function loadCoverThumbnail(
 }
 
 /** Parses a record's Markdown, or else its plain text, into the tree that the panel renders. */
-function toBodyTree(record: JsonRecord): Root | null {
+async function toBodyTree({ conversions }: Core, record: JsonRecord): Promise<Root | null> {
   const markdown = getMarkpub(record)?.text.markdown;
-  if (markdown !== undefined) return parseMarkdown(markdown);
+  if (markdown !== undefined) return conversions.run('parseMarkdown', markdown);
   if (typeof record.textContent !== 'string') return null;
   return {
     type: 'root',

@@ -1,4 +1,3 @@
-import { isValidDid } from '@atproto/syntax';
 import chunk from 'lodash/chunk';
 import groupBy from 'lodash/groupBy';
 import keyBy from 'lodash/keyBy';
@@ -7,61 +6,44 @@ import min from 'lodash/min';
 import partition from 'lodash/partition';
 import some from 'lodash/some';
 import sumBy from 'lodash/sumBy';
-import uniq from 'lodash/uniq';
-import { detailOf } from '../../../../shared/messages/format';
 import { isStandaloneKey } from '../../../../shared/record-owner';
 import type { PublicationSettings } from '../../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../../shared/site-url';
-import { isLocalUrl } from '../../atproto/guarded-fetch';
 import type { RemoteRecord, Repo, RepoReader } from '../../atproto/repo';
-import type { BodyFile } from '../../convert/mapping/body-media';
-import {
-  getLastChangeTime,
-  isPaid,
-  toDocument,
-  type DocumentOptions,
-} from '../../convert/mapping/document';
-import { MappingError } from '../../convert/mapping/errors';
-import { minRecordBytes } from '../../convert/mapping/fit-request';
+import { isPaid } from '../../convert/mapping/document';
 import type { Entry } from '../../convert/mapping/model';
-import { jsonByteLength, SIGNATURE_BYTES, type JsonRecord } from '../../convert/mapping/record';
 import { forSending, type Purpose } from '../../core/assets/assets';
 import type { Core } from '../../core/core';
 import { loadHeldBack } from '../../core/feature';
-import { entryOf, isIn, labelOf, slotOf, type SyncScope } from '../../core/sync/bindings';
+import { entryOf, isIn, slotOf, type SyncScope } from '../../core/sync/bindings';
 import { answerUnsent } from '../../core/sync/leftovers';
-import type { Task } from '../../core/sync/outbox';
+import { isBulk, type Task } from '../../core/sync/outbox';
 import type { Quota } from '../../core/sync/quota';
-import { labelWarnings, notSent } from '../../core/sync/record-errors';
 import { timeOfKey } from '../../core/sync/record-key';
 import { slotKey, type SyncState } from '../../core/sync/records';
 import { FULL_BATCH_BYTES, OPERATION_BYTES } from '../../core/sync/request-size';
 import type { RepoSearch } from '../../core/sync/search';
-import type {
-  Answer,
-  DryRunOptions,
-  EntrySource,
-  Resolution,
-  Wanted,
-} from '../../core/sync/source';
-import type { Subject } from '../../core/sync/subject';
+import type { Answer, DryRunOptions, EntrySource, Resolution } from '../../core/sync/source';
+import { subjectKey, type Subject } from '../../core/sync/subject';
 import { createYielder } from '../../core/sync/timing';
 import { Adopter, findAdoptablePaths, storeUnmatched, withAdoptedDate } from './adoption';
 import { DOCUMENT_SOURCE, documentBindings, type DocumentBinding } from './bindings';
 import { BodyFileTable } from './body-file-table';
-import { toReservation, type StoredAddress } from './capture';
 import { listDocumentHooks } from './hooks';
 import { parseOwnEntryId } from './imported-ids';
 import { findDocumentsNaming } from './media';
 import { listOrphans } from './orphans';
 import { followPaths } from './redirects';
-import { findOverexposed, getVersion, holdsWholeText, loadAccess } from './teasers';
+import { findOverexposed, holdsWholeText, loadAccess } from './teasers';
 import { UnmatchedRecordTable } from './unmatched-record-table';
-
-export type WantedDocument = Wanted & { retryInMs?: number; files?: BodyFile[] };
-
-/** What a document is built from, besides its entry and its binding. */
-export type DocumentInputs = Omit<DocumentOptions, 'publication' | 'address' | 'isLocal'>;
+import {
+  buildWantedDocument,
+  fingerprintOf,
+  loadFileVersions,
+  toUnbuilt,
+  type DocumentInputs,
+  type WantedDocument,
+} from './wanted-document';
 
 interface ResolveOptions extends DryRunOptions {
   purpose: Purpose;
@@ -73,6 +55,8 @@ interface ResolveOptions extends DryRunOptions {
 const CONCURRENCY = 4;
 /** Images take time. After this long a round sends what is ready, so that newer edits get their turn. */
 const ROUND_MS = 2_000;
+/** A subject whose conversion takes longer than this is postponed, while that goes on. */
+const CONVERSION_WAIT_MS = 1_000;
 
 /** Says which documents an entry should have: one for each of its live locales. */
 export class DocumentSource implements EntrySource {
@@ -85,6 +69,9 @@ export class DocumentSource implements EntrySource {
       purpose: forSending(tasks, repo, quota),
       deadline: Date.now() + ROUND_MS,
       maxBytes: FULL_BATCH_BYTES,
+      waitMs: CONVERSION_WAIT_MS,
+      isBulk: tasks.every(isBulk),
+      retried: tasks.filter(({ force, runs }) => force || runs.length > 0),
     });
     await this.onAnswered(resolution.answers, states);
     return resolution;
@@ -184,10 +171,13 @@ export class DocumentSource implements EntrySource {
     return findAdoptablePaths(this.core, account, repo);
   }
 
-  /** Loads the inputs that all documents of a publication share. */
-  async loadInputs(publication: PublicationSettings, purpose: Purpose): Promise<DocumentInputs> {
-    const { assets, settings } = this.core;
+  /** Loads the inputs that all documents of a binding share. */
+  async loadInputs(binding: DocumentBinding, purpose: Purpose): Promise<DocumentInputs> {
+    const { assets, conversions, settings } = this.core;
+    const { publication } = binding;
     return {
+      fingerprint: fingerprintOf(this.core, binding),
+      convert: conversions.run,
       site: await this.findSite(publication),
       mediaUrl: assets.library.publicUrl,
       assets: await assets.resolver(publication.account, purpose),
@@ -211,7 +201,8 @@ export class DocumentSource implements EntrySource {
       evenIfPurged,
     });
     const postponed: Subject[] = [];
-    const yieldToEventLoop = createYielder();
+    const unfinished: Subject[] = [];
+    const yieldToEventLoop = createYielder({ canWait: options.isBulk && options.skipsUnchanged });
     let bytesLeft = maxBytes;
 
     for (const binding of bindings) {
@@ -225,11 +216,16 @@ export class DocumentSource implements EntrySource {
       });
       for (const batch of chunk(own, CONCURRENCY)) {
         await yieldToEventLoop();
-        if (postponed.length > 0 || (answers.length > 0 && Date.now() > deadline)) {
+        const hasBegun = answers.length + unfinished.length > 0;
+        if (postponed.length > 0 || (hasBegun && Date.now() > deadline)) {
           postponed.push(...batch);
           continue;
         }
         for (const answer of await Promise.all(batch.map(buildAnswer))) {
+          if (options.purpose.mode !== 'recall' && some(answer.wanted, 'isUnbuilt')) {
+            unfinished.push(answer.subject);
+            continue;
+          }
           bytesLeft -= sumBy(
             answer.wanted,
             ({ sizeRange }) => (sizeRange?.bytes ?? 0) + OPERATION_BYTES,
@@ -239,7 +235,7 @@ export class DocumentSource implements EntrySource {
         }
       }
     }
-    return { answers, postponed };
+    return { answers, postponed: [...unfinished, ...postponed] };
   }
 
   /** Runs the queries for all of a binding's subjects, and resolves to a function that builds the answer for one. */
@@ -247,11 +243,12 @@ export class DocumentSource implements EntrySource {
     binding: DocumentBinding,
     subjects: Subject[],
     states: SyncState[],
-    { purpose, adopter, evenIfHeld, asIfPublished }: ResolveOptions & { adopter: Adopter },
+    options: ResolveOptions & { adopter: Adopter },
   ) {
     const { core } = this;
+    const { purpose, adopter, evenIfHeld, asIfPublished, skipsUnchanged, retried = [] } = options;
     const { publication, mapping } = binding;
-    const sharedInputs = await this.loadInputs(publication, purpose);
+    const sharedInputs = await this.loadInputs(binding, purpose);
     const ids = subjects.map((subject) => entryOf(subject).documentId);
     const entries = await core.entries[asIfPublished ? 'asIfPublished' : 'live'](mapping, ids);
     const getAccess = await loadAccess(core, mapping, entries, states);
@@ -262,6 +259,10 @@ export class DocumentSource implements EntrySource {
         (hooks) => hooks.extraInputs?.(core, publication.key, map(subjects, 'subject')) ?? [],
       ),
     );
+    const getFileVersions = skipsUnchanged
+      ? await loadFileVersions(core, publication.key, map(subjects, 'subject'))
+      : undefined;
+    const retriedKeys = new Set(retried.map(subjectKey));
     const entriesById = groupBy(entries, 'documentId');
     const statesBySlot = keyBy(states, slotKey);
 
@@ -278,17 +279,20 @@ export class DocumentSource implements EntrySource {
         live.map(async (entry) => {
           const slot = slotOf(entry);
           const state = getState(entry);
+          const convert = core.conversions.with({
+            ...options,
+            owner: slotKey({ ...subject, slot }),
+          });
           const inputs = extraInputs.reduce(
             (all, getInputs) => ({ ...all, ...getInputs(subject.subject, slot) }),
-            { ...sharedInputs, shortenedBy: state?.shortenedBy, access: getAccess(entry) },
+            { ...sharedInputs, convert, shortenedBy: state?.shortenedBy, access: getAccess(entry) },
           );
           const adoption = adopted.find((item) => item.slot === slot);
-          const document = await buildWantedDocument(
-            entry,
-            binding,
-            inputs,
-            withAdoptedDate(state, adoption),
-          );
+          const isRecalled = state && !retriedKeys.has(subjectKey(subject));
+          const last = isRecalled ? { state, fileVersions: getFileVersions?.(state) } : undefined;
+          const stored = withAdoptedDate(state, adoption);
+          if (options.needsNoRecord?.(subject, state)) return toUnbuilt(entry, binding, stored);
+          const document = await buildWantedDocument(entry, binding, inputs, stored, last);
           return document.error && isOverexposed(entry)
             ? { ...document, withdraws: true, files: [] }
             : document;
@@ -304,53 +308,4 @@ export class DocumentSource implements EntrySource {
       };
     };
   }
-}
-
-/** An error in the entry's content becomes the result's `error`, so that one entry holds no other back. */
-export async function buildWantedDocument(
-  entry: Entry,
-  binding: DocumentBinding,
-  inputs: DocumentInputs,
-  stored?: StoredAddress,
-): Promise<WantedDocument> {
-  const { publication, mapping } = binding;
-  const { address, ...reservation } = toReservation(entry, binding, stored);
-  const label = labelOf(entry, mapping.model, reservation.title);
-  try {
-    const options = { ...inputs, publication, address, isLocal: isLocalUrl };
-    const { record, warnings, reading, shortenedBy, ...rest } = await toDocument(
-      entry,
-      mapping,
-      options,
-    );
-    const signatureBytes = record.signer ? SIGNATURE_BYTES : 0;
-    return {
-      ...reservation,
-      label,
-      record,
-      ...rest,
-      changedAt: getLastChangeTime(entry),
-      notes: {
-        warnings: labelWarnings(label, warnings.messages),
-        ...reading,
-        shortenedBy,
-        teaserOf: isPaid(mapping, inputs.access) ? getVersion(entry) : null,
-        authorDids: joinAuthorDids(record.value),
-      },
-      sizeRange: {
-        bytes: jsonByteLength(record.value) + signatureBytes,
-        leastBytes: minRecordBytes(record.value) + signatureBytes,
-      },
-      retryInMs: warnings.retryInMs,
-    };
-  } catch (error) {
-    if (!(error instanceof MappingError)) throw error;
-    return { ...reservation, label, error: notSent(label, detailOf(error)) };
-  }
-}
-
-function joinAuthorDids({ contributors }: JsonRecord): string | null {
-  // A mapping's `transform` may have put anything in `contributors`.
-  const dids = Array.isArray(contributors) ? (map(contributors, 'did') as unknown[]) : [];
-  return uniq(dids.filter((did) => typeof did === 'string' && isValidDid(did))).join(' ') || null;
 }
