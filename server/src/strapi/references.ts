@@ -1,7 +1,7 @@
 import type { Core } from '@strapi/strapi';
-import chunk from 'lodash/chunk';
 import { FILE } from '../convert/mapping/model';
 import type { DependencyPath, Hop } from '../convert/mapping/query';
+import { inChunks } from './database';
 
 type Column = { name: string };
 
@@ -24,7 +24,8 @@ export class References {
     let found = ids;
     for (const hop of route.toReversed()) {
       const owners: number[][] = [];
-      for (const some of chunk(found, IDS_PER_QUERY)) owners.push(await this.owners(hop, some));
+      for await (const some of inChunks(found, IDS_PER_QUERY))
+        owners.push(await this.owners(hop, some));
       found = [...new Set(owners.flat())];
     }
     return found;
@@ -36,7 +37,7 @@ export class References {
 
   async documentIds(uid: string, ids: number[], where: object): Promise<string[]> {
     const found: string[][] = [];
-    for (const id of chunk(ids, IDS_PER_QUERY)) {
+    for await (const id of inChunks(ids, IDS_PER_QUERY)) {
       found.push(await this.column(uid, 'documentId', { ...where, id }));
     }
     return [...new Set(found.flat())];

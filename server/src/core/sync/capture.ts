@@ -1,4 +1,3 @@
-import { PUBLISHED } from '../../convert/mapping/selection';
 import type {
   ActionInterceptor,
   ActionTransaction,
@@ -10,14 +9,21 @@ import type { EntryChange, Feature } from '../feature';
 import { reviewAddresses } from '../operations/guards/address-guard';
 import type { Runtime } from '../runtime';
 import { subjectIn } from './bindings';
-import { dependencyTypes, findDependents, markDependents } from './dependents';
+import {
+  dependencyTypes,
+  findDependents,
+  findOriginsOf,
+  markDependents,
+  markShowing,
+  type Origins,
+} from './dependents';
 import { markLeftovers, markLeftoversIn } from './leftovers';
 import { Priority, type Subject } from './subject';
 
 /** What the features, and the entries that show this one, looked like before a save. */
 interface Before {
   byFeature: Map<Feature, unknown>;
-  dependents: Subject[];
+  origins: Origins;
 }
 
 /** Turns editors' actions into marks, each in the transaction of the action itself. No action fails because of that. */
@@ -67,26 +73,25 @@ async function saveAndMark(
   transaction: ActionTransaction,
 ): Promise<void> {
   const { contentType, documentId: existingId } = action;
-  const isDeleted = action.name === 'delete';
+  const priority = isWithdrawal(action) ? Priority.removal : Priority.live;
+  const common = { contentType, isDeleted: action.name === 'delete', priority };
   const before = existingId
-    ? await transaction.contain(() =>
-        lookBefore(core, action, { contentType, documentId: existingId, isDeleted }),
-      )
+    ? await transaction.contain(() => lookBefore(core, { ...common, documentId: existingId }))
     : undefined;
 
   const { documentId = existingId, locale } = await transaction.save();
   if (!documentId) return;
-  const change = { contentType, documentId, isDeleted, locale };
+  const change = { ...common, documentId, locale };
   transaction.onCommit(() => runtime.workers.wake());
 
   // Without knowing what was live before, an old article could be taken for a new one.
   const { error } = before?.error
     ? before
     : await transaction.contain(async () => {
-        const affectsOtherLocales = await markChange(core, action, change, before?.result);
+        const affectsOtherLocales = await markChange(core, change, before?.result);
         if (isWithdrawal(action)) await markLeftovers(core, contentType, documentId);
         if (affectsOtherLocales && action.isLocalized)
-          transaction.afterLocalesSynced(() => markAgain(runtime, action, change));
+          transaction.afterLocalesSynced(() => markAgain(runtime, change));
       });
   if (!error) return;
 
@@ -94,7 +99,7 @@ async function saveAndMark(
     const subjects = core.scopes
       .bindings(contentType)
       .map((binding) => subjectIn(binding, documentId));
-    if (core.settings.enableAutoSync) await core.outbox.mark(subjects, { priority: Priority.live });
+    if (core.settings.enableAutoSync) await core.outbox.mark(subjects, { priority });
     if (isWithdrawal(action)) await markLeftovers(core, contentType, documentId);
   });
   const remedy = fallback.error
@@ -107,53 +112,37 @@ async function saveAndMark(
   );
 }
 
-async function lookBefore(core: Core, action: EntryAction, change: EntryChange): Promise<Before> {
+async function lookBefore(core: Core, change: EntryChange): Promise<Before> {
   const byFeature = new Map<Feature, unknown>();
   for (const feature of core.features)
     byFeature.set(feature, await feature.beforeEntryChanged?.(core, change));
-  return { byFeature, dependents: await findEntryDependents(core, action, change) };
+  return { byFeature, origins: await findOriginsOf(core, change.contentType, change.documentId) };
 }
 
 /** Resolves to whether a change to the entry's other locales would change a record too. */
-async function markChange(
-  core: Core,
-  action: EntryAction,
-  change: EntryChange,
-  before?: Before,
-): Promise<boolean> {
+async function markChange(core: Core, change: EntryChange, before?: Before): Promise<boolean> {
   let affectsOtherLocales = false;
   for (const feature of core.features) {
     if (await feature.onEntryChanged?.(core, change, before?.byFeature.get(feature)))
       affectsOtherLocales = true;
   }
-  const dependents = await findEntryDependents(core, action, change);
-  await markDependents(core, [...(before?.dependents ?? []), ...dependents]);
-  return affectsOtherLocales || dependents.length > 0;
+  const isShown = await markShowing(core, change.contentType, change.documentId, before?.origins);
+  return affectsOtherLocales || isShown;
 }
 
 async function markAgain(
   { cachedCore: core, workers }: Runtime,
-  action: EntryAction,
   change: EntryChange,
 ): Promise<void> {
   try {
     await core.db.transaction(async (onCommit) => {
-      await markChange(core, action, { ...change, isDeleted: false });
+      await markChange(core, { ...change, isDeleted: false });
       onCommit(() => workers.wake());
     });
   } catch (error) {
     // The editor's change is saved by now, and must not be reported as failed.
     core.log.error(`The other locales of ${change.documentId} need a resync: ${String(error)}`);
   }
-}
-
-async function findEntryDependents(
-  core: Core,
-  { hasDrafts }: EntryAction,
-  { contentType, documentId }: EntryChange,
-) {
-  if (!dependencyTypes(core).has(contentType)) return [];
-  return findDependents(core, contentType, { documentId, ...(hasDrafts && PUBLISHED) });
 }
 
 function isWithdrawal({ name }: EntryAction): boolean {
@@ -163,23 +152,23 @@ function isWithdrawal({ name }: EntryAction): boolean {
 /** Marks the entries that show a changed file or user, and those whose locale is deleted. */
 export function captureRowChanges(runtime: Runtime): RowListener<Subject[]> {
   const isShown = (uid: string) => dependencyTypes(runtime.cachedCore).has(uid);
-  async function mark(subjects: Subject[] = []): Promise<void> {
-    await markDependents(runtime.cachedCore, subjects);
-    if (subjects.length > 0) runtime.workers.wake();
-  }
 
   return {
     async afterWrite(uid, id) {
-      if (isShown(uid)) await mark(await findDependents(runtime.cachedCore, uid, { id }));
+      const { cachedCore: core, workers } = runtime;
+      const ids = isShown(uid) ? [id] : [];
+      for (const documentId of await core.entries.references.documentIds(uid, ids, {}))
+        if (await markShowing(core, uid, documentId)) workers.wake();
     },
     async beforeDelete(uid, where, locale) {
       const andSelf = locale !== undefined;
       const isConcerned =
         isShown(uid) || (andSelf && runtime.cachedCore.scopes.bindings(uid).length > 0);
-      return isConcerned ? findDependents(runtime.cachedCore, uid, where, { andSelf }) : undefined;
+      return isConcerned ? findDependents(runtime.cachedCore, uid, where, andSelf) : undefined;
     },
-    async afterDelete(uid, subjects, locale) {
-      await mark(subjects);
+    async afterDelete(uid, subjects = [], locale) {
+      await markDependents(runtime.cachedCore, subjects);
+      if (subjects.length > 0) runtime.workers.wake();
       if (locale !== undefined) await markLeftoversIn(runtime.cachedCore, uid, locale);
     },
     onError: (uid, error) =>

@@ -1,15 +1,26 @@
-import chunk from 'lodash/chunk';
+import difference from 'lodash/difference';
 import differenceBy from 'lodash/differenceBy';
 import set from 'lodash/set';
 import uniqBy from 'lodash/uniqBy';
 import { FILE } from '../../convert/mapping/model';
 import type { DependencyPath } from '../../convert/mapping/query';
 import { PUBLISHED } from '../../convert/mapping/selection';
-import { ROWS_PER_STATEMENT } from '../../strapi/database';
+import { inChunks } from '../../strapi/database';
 import type { Core } from '../core';
-import { PUBLICATION_SOURCE, publicationSubject, subjectIn, type Binding } from './bindings';
+import {
+  entryName,
+  entryOf,
+  PUBLICATION_SOURCE,
+  publicationSubject,
+  subjectIn,
+  type Binding,
+} from './bindings';
 import type { SyncState } from './records';
-import { Priority, subjectKey, subjectOf, type Subject } from './subject';
+import type { WorkerSource } from './source';
+import { Priority, subjectKey, type Subject } from './subject';
+
+const DEPENDENTS_SOURCE = 'dependents';
+const MAX_MARKED_AT_ONCE = 500;
 
 const knownTypes = new WeakMap<Core, Set<string>>();
 
@@ -31,35 +42,72 @@ function findTypes(core: Core): Set<string> {
   return new Set(namesFiles ? [...types, FILE] : types);
 }
 
-/**
- * Finds the subjects whose records show the rows of `uid` that match `where`. With `andSelf`, the
- * rows' own subjects count too.
- */
-export async function findDependents(
-  core: Core,
-  uid: string,
-  where: object,
-  { andSelf = false } = {},
-): Promise<Subject[]> {
-  const ids = await core.entries.references.ids(uid, where);
-  if (ids.length === 0) return [];
+/** Holds, for each binding, the ids of its rows that show some other rows. */
+export type Origins = Map<Binding, number[]>;
 
-  const found: Subject[][] = uid === FILE ? [await publicationsShowing(core, ids)] : [];
-  for (const binding of core.scopes.bindings()) {
-    const { dependencies, model } = binding.mapping;
-    const leading = dependencies.filter((route) => destinationOf(route).includes(uid));
-    if (andSelf && model.uid === uid) leading.push([]);
-    for (const route of leading) {
-      found.push(
-        await knownAmong(core, binding, await core.entries.references.origins(route, ids)),
-      );
-    }
+/** Finds the rows that show the published versions of a document. It takes few queries, however many they are. */
+export async function findOriginsOf(core: Core, uid: string, documentId: string) {
+  if (!dependencyTypes(core).has(uid)) return new Map<Binding, number[]>();
+  return findOrigins(core, uid, await findPublishedIds(core, uid, documentId));
+}
+
+/**
+ * Marks the entries that show a document, and those that did so `before` it was saved. Resolves to
+ * whether there are any. An editor waits for this, so where many entries show the document, one mark
+ * stands for them, and the worker puts theirs in its place.
+ */
+export async function markShowing(core: Core, uid: string, documentId: string, before?: Origins) {
+  if (!dependencyTypes(core).has(uid)) return false;
+  const ids = await findPublishedIds(core, uid, documentId);
+  const found: Subject[][] = [uid === FILE ? await findNamingFiles(core, ids) : []];
+  let hasMany = false;
+
+  for (const [binding, origins] of await findOrigins(core, uid, ids)) {
+    const isMany = origins.length > MAX_MARKED_AT_ONCE;
+    // Once the relation is gone, nothing would lead the worker to these.
+    const former = difference(before?.get(binding), origins);
+    found.push(await knownAmong(core, binding, isMany ? former : [...former, ...origins]));
+    if (!isMany || !core.settings.enableAutoSync) continue;
+    hasMany = true;
+    const subject = entryName(uid, documentId);
+    const priority = Priority.followUp;
+    const publication = binding.scope.key;
+    await core.outbox.mark([{ source: DEPENDENTS_SOURCE, publication, subject }], { priority });
   }
-  for (const binding of uid === FILE ? core.scopes.bindings() : []) {
-    found.push(await knownAmong(core, binding, await coveredByUrl(core, binding, ids)));
-  }
-  for (const source of uid === FILE ? core.scopes.entrySources() : []) {
-    found.push((await source.findNamingFiles?.(ids)) ?? []);
+  await markDependents(core, found.flat());
+  return hasMany || found.some(({ length }) => length > 0);
+}
+
+/** This source has no records. Its marks are those by which `markShowing` leaves work to the worker. */
+export function dependentsSource(core: Core): WorkerSource {
+  return {
+    name: DEPENDENTS_SOURCE,
+    readyFor: (keys) => Promise.resolve(keys),
+    recognizes: () => Promise.resolve(false),
+    async resolve(tasks) {
+      for (const task of tasks) {
+        const { contentType, documentId } = entryOf(task);
+        for (const [binding, origins] of await findOriginsOf(core, contentType, documentId)) {
+          if (binding.scope.key !== task.publication) continue;
+          for await (const some of inChunks(origins))
+            await markDependents(core, await knownAmong(core, binding, some));
+        }
+      }
+      return { answers: [] };
+    },
+  };
+}
+
+/**
+ * Finds the subjects whose records show the rows of `uid` that match `where`, before those are
+ * deleted. With `andSelf`, the rows' own subjects count too.
+ */
+export async function findDependents(core: Core, uid: string, where: object, andSelf: boolean) {
+  const ids = await core.entries.references.ids(uid, where);
+  const found: Subject[][] = [uid === FILE ? await findNamingFiles(core, ids) : []];
+  for (const [binding, origins] of await findOrigins(core, uid, ids)) {
+    const own = andSelf && binding.mapping.model.uid === uid ? ids : [];
+    found.push(await knownAmong(core, binding, [...origins, ...own]));
   }
   return found.flat();
 }
@@ -71,10 +119,10 @@ export async function markDependents(core: Core, subjects: Subject[]) {
   await markChanged(core, uniqBy(due, subjectKey), Priority.related);
 }
 
-/** Marks subjects as bulk work, except that text which must now be kept back goes as an editor's removal would. */
+/** Marks subjects, and those whose text must now be kept back as urgently as a removal. */
 export async function markChanged(core: Core, subjects: Subject[], priority: number) {
   const urgent = uniqBy(await findOverexposed(core, subjects), subjectKey);
-  await core.outbox.mark(urgent, { priority: Priority.live });
+  await core.outbox.mark(urgent, { priority: Priority.removal });
   await core.outbox.mark(differenceBy(subjects, urgent, subjectKey), { priority });
 }
 
@@ -82,6 +130,35 @@ export async function findOverexposed(core: Core, subjects: Subject[]): Promise<
   const found: SyncState[][] = [];
   for (const source of core.scopes.entrySources())
     found.push((await source.findOverexposed?.(subjects)) ?? []);
+  return found.flat();
+}
+
+function findPublishedIds({ entries }: Core, uid: string, documentId: string): Promise<number[]> {
+  const hasDrafts = entries.getModel(uid)?.draftAndPublish;
+  return entries.references.ids(uid, { documentId, ...(hasDrafts && PUBLISHED) });
+}
+
+async function findOrigins(core: Core, uid: string, ids: number[]): Promise<Origins> {
+  const origins: Origins = new Map();
+  for (const binding of core.scopes.bindings()) {
+    const found: number[][] = [];
+    for (const route of binding.mapping.dependencies) {
+      if (destinationOf(route).includes(uid))
+        found.push(await core.entries.references.origins(route, ids));
+    }
+    origins.set(binding, found.flat());
+  }
+  return origins;
+}
+
+/** Finds the subjects that show these files without a relation to them. */
+async function findNamingFiles(core: Core, ids: number[]): Promise<Subject[]> {
+  if (ids.length === 0) return [];
+  const found = [await publicationsShowing(core, ids)];
+  for (const binding of core.scopes.bindings())
+    found.push(await knownAmong(core, binding, await coveredByUrl(core, binding, ids)));
+  for (const source of core.scopes.entrySources())
+    found.push((await source.findNamingFiles?.(ids)) ?? []);
   return found.flat();
 }
 
@@ -112,9 +189,8 @@ async function knownAmong(core: Core, binding: Binding, origins: number[]): Prom
   );
 
   const known: Subject[] = [];
-  for (const some of chunk(documentIds, ROWS_PER_STATEMENT)) {
-    known.push(...(await core.records.of(some.map((id) => subjectIn(binding, id)))).map(subjectOf));
-  }
+  for await (const some of inChunks(documentIds))
+    known.push(...(await core.records.knownAmong(some.map((id) => subjectIn(binding, id)))));
   return known;
 }
 

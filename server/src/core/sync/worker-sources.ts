@@ -6,6 +6,7 @@ import type { Core } from '../core';
 import { GuardedSource } from '../operations/guards/guarded-source';
 import { filterReady } from '../publications/source';
 import { SEARCH_SOURCE, searchSubject } from './bindings';
+import { dependentsSource } from './dependents';
 import { OWN_RECORD } from './scope-configs';
 import { searchRepo } from './search';
 import { isEntrySource, type RecordSource, type WorkerSource } from './source';
@@ -18,7 +19,7 @@ export function workerSources(core: Core, account: string): WorkerSource[] {
     const complete = withDefaults(core, account, source);
     return isEntrySource(source) ? new GuardedSource(core, complete) : complete;
   });
-  return [searchSource(core, account), ...sources];
+  return [searchSource(core, account), dependentsSource(core), ...sources];
 }
 
 /** Has the repo searched before any more records of these publications are written. */

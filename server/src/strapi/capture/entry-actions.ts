@@ -18,7 +18,6 @@ export interface EntryAction {
   name: Action['action'];
   /** It is undefined for an action that makes a new entry. */
   documentId?: string;
-  hasDrafts: boolean;
   isLocalized: boolean;
   /** It is false in a script, where no server has started. */
   isInServer: boolean;
@@ -103,7 +102,6 @@ function toEntryAction(
     contentType: uid,
     name,
     documentId: name === 'create' || name === 'clone' ? undefined : documentIdIn(params),
-    hasDrafts: !!contentType.options?.draftAndPublish,
     isLocalized: i18n?.localized === true,
     isInServer: server.httpServer.listening,
   };
