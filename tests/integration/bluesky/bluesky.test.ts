@@ -285,6 +285,17 @@ describe('comments', () => {
     expect(texts((await commentsOf(entry)).body.data)).toEqual(['one two six']);
   });
 
+  it('cost a crowd one request to Bluesky, and a crawler none to the PDS', async () => {
+    const [{ entry }, old] = [await announced(), await site.publish({ date: '2019-05-01' })];
+    await site.settled();
+    const before = [appView.requests, site.proxy.calls.length];
+    const replies = await Promise.all(
+      [old, ...Array(100).fill(entry)].map((one) => commentsOf(one)),
+    );
+    expect(new Set(replies.map(({ status }) => status))).toEqual(new Set([200]));
+    expect([appView.requests, site.proxy.calls.length]).toEqual([before[0] + 1, before[1]]);
+  });
+
   it('come from the old copy while the AppView is down, and are refused without one', async () => {
     const [{ entry, uri }, unread] = [await announced(), await announced()];
     appView.reply(uri, { text: 'kept' });

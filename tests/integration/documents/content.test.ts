@@ -1,5 +1,5 @@
 import { picture } from '../pictures';
-import { ARTICLE, tides, TOPIC, useSandbox, waitFor } from '../site';
+import { ARTICLE, gate, tides, TOPIC, useSandbox, waitFor } from '../site';
 
 const sandbox = useSandbox();
 const publicUrl = 'https://cms.example.com';
@@ -101,6 +101,18 @@ describe('an article', () => {
       tags: ['Published'],
       textContent: 'Cited',
     });
+  });
+
+  it('has an estimate of a long HTML body in the lookup while it is queued', async () => {
+    await site.settled();
+    const hold = gate();
+    site.proxy.inject('applyWrites', hold.fault, { times: 1 });
+    const entry = await site.publish({
+      body: '<p class="a b c">Low <b>water</b></p>'.repeat(2_300),
+    });
+    const [{ wordCount }] = await site.lookUpEntry(entry);
+    hold.release();
+    expect(wordCount / 4_600).toBeCloseTo(1, 1);
   });
 
   it('has its word count and reading time in the lookup, even before it is sent', async () => {

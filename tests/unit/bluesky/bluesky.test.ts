@@ -76,17 +76,19 @@ describe("a post's text", () => {
 
 describe('the cache of comments', () => {
   const down = () => Promise.reject(new Error('down'));
-  const options = { freshMs: 60, retryMs: 15, maxEntries: 2 };
+  const options = { freshMs: 60, retryMs: 15, failureMs: 3, maxEntries: 2 };
 
   it('gives the old copy in an outage, and a new one after it', async () => {
     let time = 0;
     const cache = new StaleCache({ ...options, now: () => time });
     await expect(cache.get('a', down)).rejects.toThrow('down');
+    await expect(cache.get('a', async () => 'unasked')).rejects.toThrow('down');
+    time = 3;
     await cache.get('a', async () => 'old');
     expect(await cache.get('a', async () => 'unasked')).toEqual({ value: 'old', isStale: false });
-    time = 61;
+    time = 64;
     expect(await cache.get('a', down)).toEqual({ value: 'old', isStale: true });
-    time = 77;
+    time = 80;
     expect(await cache.get('a', async () => 'new')).toEqual({ value: 'new', isStale: false });
   });
 

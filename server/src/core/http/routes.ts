@@ -10,6 +10,7 @@ import type { Strapi } from '../../strapi/server';
 import type { Core } from '../core';
 import { ConflictError, throwHttpError } from '../errors';
 import type { Runtime } from '../runtime';
+import { makeConditional } from './caching';
 import { parseArguments } from './input';
 import { visibilityFor, type EntryVisibility } from './visibility';
 
@@ -72,7 +73,11 @@ export function adminRoute<Schema extends z.ZodType>(
 
 /** Declares a route of the content API that needs no token. It may show only what is public on the network. */
 export function publicRoute(endpoint: Endpoint, action: string, handle: Handler): HttpRoute {
-  return { ...apiRoute(endpoint, action, handle), config: { auth: false } };
+  const conditional: Handler = async (ctx, runtime) => {
+    await handle(ctx, runtime);
+    if (endpoint.startsWith('GET ')) makeConditional(ctx);
+  };
+  return { ...apiRoute(endpoint, action, conditional), config: { auth: false } };
 }
 
 /** Declares a route of the content API, which Strapi guards as it does those of the app. */

@@ -1,9 +1,16 @@
+// The queries behind the public routes, each of which answers in one statement.
+
+import { AtUri } from '@atproto/syntax';
+import partition from 'lodash/partition';
 import type { Model } from '../../convert/mapping/model';
 import type { Query } from '../../strapi/database';
 import type { TableDefinition } from '../../strapi/table';
 import type { Core } from '../core';
 import { heldBackQuery } from '../feature';
-import { MARKS_TABLE, SYNC_STATES_TABLE } from './tables';
+import { PUBLICATION_SOURCE } from './bindings';
+import { unsentMarksOfState } from './record-reports';
+import type { SyncState } from './records';
+import { MARKS_TABLE, SCOPE_CONFIGS_TABLE, SYNC_STATES_TABLE } from './tables';
 
 export interface EntryRecordRow {
   /** This is the id of the row in the content type's own table. */
@@ -82,4 +89,58 @@ export function findEntryRecords(
         rows.map(({ id }) => id),
       ),
   );
+}
+
+export interface LookedUpState extends SyncState {
+  markId: number | null;
+  holdId: number | null;
+}
+
+/**
+ * Loads the sync states that match `where`, with whether each is queued or held. `locations` has
+ * the publications whose record is known for good. One statement sees all of it at one moment, so a
+ * subject that the worker finishes meanwhile is not missed.
+ */
+export async function lookUpStates(
+  core: Core,
+  publications: string[],
+  where: { source: string; subject?: string; path_hash?: string | null },
+) {
+  const { db } = core;
+  const table = SYNC_STATES_TABLE.name;
+  const select = (query: Query, condition: object) =>
+    query
+      .select(
+        `${table}.*`,
+        unsentMarksOfState(db).limit(1).as('mark_id'),
+        heldBackQuery(core, table).limit(1).as('hold_id'),
+        db
+          .subquery(SCOPE_CONFIGS_TABLE)
+          .select('searched_url')
+          .whereRaw('?? = ??', ['key', `${table}.publication`])
+          .as('searched_url'),
+      )
+      .whereIn('publication', publications)
+      .where(condition);
+
+  const rows = await db.select<LookedUpState & { searchedUrl: string | null }>(
+    SYNC_STATES_TABLE,
+    (query) =>
+      select(query, where).unionAll(
+        select(db.subquery(SYNC_STATES_TABLE), { source: PUBLICATION_SOURCE }),
+      ),
+  );
+  const [own, states] = partition(rows, { source: PUBLICATION_SOURCE });
+  const locations = new Map(
+    own.flatMap(({ publication, uri, searchedUrl }) =>
+      uri && searchedUrl
+        ? [[publication, { did: new AtUri(uri).host, uri, provisional: false }]]
+        : [],
+    ),
+  );
+  return { states: states.toSorted((one, other) => one.id - other.id), locations };
+}
+
+export async function lookUpLocations(core: Core, publications: string[]) {
+  return (await lookUpStates(core, publications, { source: PUBLICATION_SOURCE })).locations;
 }

@@ -1,12 +1,10 @@
 // An article's comments are the replies to its post, as Bluesky's AppView serves them.
 
 import { setLru } from '../../../../shared/cache';
-import { DOCUMENT } from '../../../../shared/collections';
 import { flattenComments, pruneComments, type Thread } from '../../../../shared/comments';
 import type { Comments } from '../../../../shared/contracts/comments';
 import type { PostComment } from '../../../../shared/contracts/panel/bluesky';
 import { msg } from '../../../../shared/messages/message';
-import { getPostRef } from '../../../../shared/post';
 import { fetchThread } from '../../atproto/app-view';
 import type { Core } from '../../core/core';
 import { notFound, explainRemoteError } from '../../core/errors';
@@ -33,6 +31,8 @@ interface StaleCacheOptions {
    * request.
    */
   retryMs: number;
+  /** Without a stale value, the failure itself is served for this long. */
+  failureMs: number;
   maxEntries: number;
   now?: () => number;
 }
@@ -54,7 +54,7 @@ export class StaleCache<Value> {
   }
 
   private refresh(fetch: () => Promise<Value>, previous?: CacheEntry<Value>): CacheEntry<Value> {
-    const { now = Date.now, freshMs, retryMs } = this.options;
+    const { now = Date.now, freshMs, retryMs, failureMs } = this.options;
     const fallback = previous?.fallback;
     const result = fetch().then(
       (value) => {
@@ -62,7 +62,7 @@ export class StaleCache<Value> {
         return { value, isStale: false };
       },
       (error: unknown) => {
-        entry.expiresAt = fallback ? now() + retryMs : 0;
+        entry.expiresAt = now() + (fallback ? retryMs : failureMs);
         if (!fallback) throw error;
         return { ...fallback, isStale: true };
       },
@@ -72,12 +72,11 @@ export class StaleCache<Value> {
   }
 }
 
-const CACHE_OPTIONS = { freshMs: 60_000, retryMs: 15_000, maxEntries: 500 };
+const CACHE_OPTIONS = { freshMs: 60_000, retryMs: 15_000, failureMs: 3_000, maxEntries: 500 };
 const NO_THREAD = { value: { post: null, replies: [] }, isStale: false };
 
-// The caches are keyed by AT-URI, so they stay valid across a change of settings.
+// The cache is keyed by AT-URI, so it stays valid across a change of settings.
 const threadCache = new StaleCache<Thread>(CACHE_OPTIONS);
-const postUriCache = new StaleCache<string | undefined>(CACHE_OPTIONS);
 
 /**
  * Returns the comments that the site shows, or undefined if no article is at `url`. It rejects if
@@ -142,12 +141,5 @@ async function findPostUri(core: Core, article: Article): Promise<string | undef
   if (row?.postUri || row?.status === 'removed') return row.postUri ?? undefined;
 
   const state = await findDocumentState(core, article);
-  const publication = core.settings.publications.find(({ key }) => key === article.publication);
-  if (!state?.uri || !state.cid || !publication) return undefined;
-  const { value } = await postUriCache.get(`${state.uri} ${state.cid}`, async () => {
-    const repo = await core.accounts.reader(publication.account);
-    const document = (await repo.read(DOCUMENT, [state.rkey])).get(state.rkey);
-    return document && getPostRef(document.value)?.uri;
-  });
-  return value;
+  return (state?.cid && state.postUri) || undefined;
 }

@@ -139,6 +139,8 @@ async function servePublicComments(ctx: Context, runtime: Runtime): Promise<void
   const { url, depth } = parseArguments(commentsInput, ctx.query);
   try {
     ctx.body = await findPublicComments(await runtime.current(), new URL(url), depth);
+    // A CDN may take the visitors of a popular article, and a hidden reply still goes soon.
+    if (ctx.body) ctx.set('Cache-Control', 'public, max-age=0, s-maxage=30');
   } catch (error) {
     // The cause is only logged, because it may name a server of ours and this route is public.
     runtime.cachedCore.log.warn(

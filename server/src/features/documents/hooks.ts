@@ -10,7 +10,7 @@ import type { Core } from '../../core/core';
 import type { ExtraColumns } from '../../core/sync/entry-records';
 import type { SyncState } from '../../core/sync/records';
 import type { DocumentBinding } from './bindings';
-import type { DocumentInputs } from './source';
+import type { DocumentInputs } from './wanted-document';
 
 declare module '../../core/feature' {
   interface Feature {
@@ -32,12 +32,13 @@ export interface DocumentHooks {
     publication: string,
     subjects: string[],
   ): Promise<(subject: string, slot: string) => Partial<DocumentInputs>>;
-  /** Finds documents in other repos that the site's pages stand for. */
+  /** Finds, in one query, the documents in other repos that the site's pages stand for. `states` match `query`. */
   lookUp?(
     core: Core,
-    publication: PublicationSettings,
+    publications: string[],
     query: DocumentQuery,
-  ): Promise<DocumentListing[]>;
+    states: SyncState[],
+  ): Promise<ForeignDocument[]>;
   /** Fills in the feature's fields in a reply of `GET /pages`. `state` belongs to the entry behind the page. */
   extendPage?(
     core: Core,
@@ -57,6 +58,14 @@ export interface DocumentHooks {
 
 export type DocumentQuery =
   { path: string } | { contentType: string; documentId: string; locale?: string };
+
+export interface ForeignDocument extends Pick<
+  DocumentListing,
+  'uri' | 'cid' | 'locale' | 'wordCount' | 'readingTime'
+> {
+  publication: string;
+  path: string | null;
+}
 
 /** A locale that is live after an editor's action. */
 export interface PublishedLocale {

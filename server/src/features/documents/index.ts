@@ -40,13 +40,14 @@ export {
   type DocumentBinding,
 } from './bindings';
 export { getDocumentTitle, toReservation } from './capture';
-export type { DocumentHooks, DocumentQuery, PublishedLocale } from './hooks';
+export type { DocumentHooks, PublishedLocale } from './hooks';
 export { copiedEntryId, isImported, ownEntryId, parseOwnEntryId, siteTag } from './imported-ids';
 export { findPageDocuments, findPublicStatesAt, loadCoreForLookup } from './lookup';
 export { takePath } from './redirects';
 export { findLinkError } from './shared-urls';
 export { addSiteChanges, releaseSiteChanges } from './site-changes';
-export { buildWantedDocument, DocumentSource, type WantedDocument } from './source';
+export { DocumentSource } from './source';
+export { buildWantedDocument, type WantedDocument } from './wanted-document';
 export { loadAccess } from './teasers';
 
 /** Publishes the entries of mapped content types as Standard.site documents, and answers the site's lookups. */

@@ -1,6 +1,11 @@
 import { AtUri } from '@atproto/syntax';
 import type { Context } from 'koa';
+import compact from 'lodash/compact';
 import intersectionBy from 'lodash/intersectionBy';
+import isObject from 'lodash/isObject';
+import map from 'lodash/map';
+import partition from 'lodash/partition';
+import sortBy from 'lodash/sortBy';
 import uniqBy from 'lodash/uniqBy';
 import { z } from 'zod';
 import type {
@@ -11,17 +16,25 @@ import type {
 import { msg } from '../../../../shared/messages/message';
 import type { PublicationSettings } from '../../../../shared/settings/schema';
 import { canonicalPath } from '../../../../shared/site-url';
+import { estimateReading } from '../../convert/mapping/estimate-reading';
+import { getFieldValues } from '../../convert/mapping/field';
 import type { Core } from '../../core/core';
+import { hashPath } from '../../core/db/indexed-text';
 import { throwHttpError } from '../../core/errors';
 import { collect, loadHeldBack } from '../../core/feature';
 import { identifyingText } from '../../core/http/input';
 import { publicRoute } from '../../core/http/routes';
 import type { Runtime } from '../../core/runtime';
+import { entryName, entryOf, labelOf, slotOf } from '../../core/sync/bindings';
+import { lookUpLocations, lookUpStates, type LookedUpState } from '../../core/sync/entry-records';
+import { answerUnsent } from '../../core/sync/leftovers';
 import { uriOf } from '../../core/sync/record-key';
 import type { SyncState } from '../../core/sync/records';
-import { subjectKey, type Subject } from '../../core/sync/subject';
-import { listDocumentHooks, type DocumentQuery } from './hooks';
-import { DocumentSource } from './source';
+import { subjectKey, subjectOf, type Subject } from '../../core/sync/subject';
+import { Adopter, withAdoptedDate } from './adoption';
+import { DOCUMENT_SOURCE, findSubjectBinding } from './bindings';
+import { toReservation } from './capture';
+import { listDocumentHooks, type DocumentQuery, type ForeignDocument } from './hooks';
 
 const entryQuery = z.object({
   contentType: identifyingText,
@@ -40,11 +53,11 @@ export const lookupRoutes = [
     const query = urlQuery.or(entryQuery).safeParse(ctx.query).data;
     if (!query) return throwHttpError(ctx, 400, msg('documents.giveEntryOrUrl'));
     const core = await loadCoreForLookup(ctx, runtime);
-    ctx.body = toListReply(
+    const found =
       'url' in query
-        ? await findDocumentsAt(core, new URL(query.url))
-        : await findDocumentsOfEntry(core, query),
-    );
+        ? await findPageDocuments(core, new URL(query.url))
+        : await findDocuments(core, core.settings.publications, query);
+    ctx.body = toListReply(map(found, 'listing'));
   }),
 
   publicRoute('GET /pages', 'lookup.pages', async (ctx, runtime) => {
@@ -72,40 +85,16 @@ function toListReply(data: unknown[]) {
   return { data, meta: { pagination: { page: 1, pageSize: total, pageCount: 1, total } } };
 }
 
-function listPublications({ settings, scopes }: Core): Promise<PublicationListing[]> {
+async function listPublications(core: Core): Promise<PublicationListing[]> {
+  const { publications } = core.settings;
+  const locations = await lookUpLocations(core, map(publications, 'key'));
   return Promise.all(
-    settings.publications.map(async (publication) => {
+    publications.map(async (publication) => {
       const { key, name, url } = publication;
-      return { key, uri: (await scopes.locate(publication))?.uri ?? null, name, url };
+      const location = locations.get(key) ?? (await core.scopes.locate(publication));
+      return { key, uri: location?.uri ?? null, name, url };
     }),
   );
-}
-
-async function findDocumentsOfEntry(
-  core: Core,
-  query: z.output<typeof entryQuery>,
-): Promise<DocumentListing[]> {
-  const { contentType, documentId, locale } = query;
-  const listings: DocumentListing[] = [];
-  for (const publication of core.settings.publications) {
-    const subject = core.scopes.entrySubject(publication.key, contentType, documentId);
-    const states = (await findPublicStates(core, subject)).filter(
-      ({ slot }) => !locale || !slot || slot.toLowerCase() === locale.toLowerCase(),
-    );
-    listings.push(...(await toListings(core, publication, states)));
-    listings.push(...(await lookUpInOtherRepos(core, publication, query)));
-  }
-  return listings;
-}
-
-async function findDocumentsAt(core: Core, url: URL): Promise<DocumentListing[]> {
-  const listings: DocumentListing[] = [];
-  for (const { publication, path } of splitUrl(core, url)) {
-    const states = await findPublicStatesAt(core, publication.key, path);
-    listings.push(...(await toListings(core, publication, states)));
-    listings.push(...(await lookUpInOtherRepos(core, publication, { path })));
-  }
-  return listings;
 }
 
 /** Lists what the link tags of the page at `url` should name. */
@@ -121,59 +110,119 @@ async function findPagesAt(core: Core, url: URL): Promise<PageListing[]> {
   return pages;
 }
 
-interface PageDocument {
-  url: string;
+interface FoundDocument {
   listing: DocumentListing;
   /** The sync state of the entry behind the page, even if the document is in another repo. */
   state?: SyncState;
   authorDids?: string | null;
 }
 
-export async function findPageDocuments(core: Core, pageUrl: URL): Promise<PageDocument[]> {
-  const found: PageDocument[] = [];
+export async function findPageDocuments(core: Core, pageUrl: URL) {
+  const found: (FoundDocument & { url: string })[] = [];
   for (const { publication, path } of splitUrl(core, pageUrl)) {
-    const url = publication.url + path;
-    for (const state of await findPublicStatesAt(core, publication.key, path)) {
-      for (const listing of await toListings(core, publication, [state]))
-        found.push({ url, listing, state, authorDids: state.authorDids });
+    for (const document of await findDocuments(core, [publication], { path }))
+      found.push({ ...document, url: publication.url + path });
+  }
+  return found;
+}
+
+/** Takes two queries, unless an entry is queued or its publication is new. */
+async function findDocuments(
+  core: Core,
+  publications: PublicationSettings[],
+  query: DocumentQuery,
+): Promise<FoundDocument[]> {
+  const keys = map(publications, 'key');
+  const { states: stored, locations } = await lookUpStates(core, keys, toCondition(query));
+  const locale = 'path' in query ? undefined : query.locale?.toLowerCase();
+  const states = (await toPublicStates(core, stored)).filter(
+    ({ slot }) => !locale || !slot || slot.toLowerCase() === locale,
+  );
+  const others = await collect(core, ({ documents }) =>
+    documents?.lookUp?.(core, keys, query, stored),
+  );
+
+  const found: FoundDocument[] = [];
+  for (const publication of publications) {
+    const isOwn = (item: { publication: string }) => item.publication === publication.key;
+    if (!states.some(isOwn) && !others.some(isOwn)) continue;
+    const location = locations.get(publication.key) ?? (await core.scopes.locate(publication));
+    if (!location) continue;
+    const toListing = (document: Omit<ForeignDocument, 'publication'>): DocumentListing => {
+      const { uri, cid, path, locale, wordCount, readingTime } = document;
+      const url = path && publication.url + path;
+      return { uri, cid, url, publicationUri: location.uri, locale, wordCount, readingTime };
+    };
+
+    for (const state of states.filter(isOwn)) {
+      const uri = uriOf(location.did, state);
+      const listing = toListing({ ...state, uri, locale: state.slot || null });
+      if (location.provisional) listing.provisional = true;
+      found.push({ listing, state, authorDids: state.authorDids });
     }
-    for (const listing of await lookUpInOtherRepos(core, publication, { path })) {
-      const [state] = await core.records.atPath(publication.key, path);
-      found.push({ url, listing, state });
-    }
+    for (const document of others.filter(isOwn))
+      found.push({ listing: toListing(document), state: stored[0] });
   }
   return found;
 }
 
 /** Finds the sync states of the documents that are at `path`, or will be once they have been sent. */
 export async function findPublicStatesAt(core: Core, publication: string, path: string) {
-  const stored = await core.records.atPath(publication, path);
-  const states: SyncState[] = [];
-  for (const subject of uniqBy(stored, subjectKey)) {
-    states.push(...intersectionBy(await findPublicStates(core, subject), stored, 'id'));
-  }
-  return states;
+  const { states } = await lookUpStates(core, [publication], toCondition({ path }));
+  return toPublicStates(core, states);
+}
+
+function toCondition(query: DocumentQuery) {
+  return 'path' in query
+    ? { source: DOCUMENT_SOURCE, path_hash: hashPath(query.path) }
+    : { source: DOCUMENT_SOURCE, subject: entryName(query.contentType, query.documentId) };
+}
+
+/** A site's build may ask before the worker has written anything, so queued records count too. */
+async function toPublicStates(core: Core, stored: LookedUpState[]): Promise<SyncState[]> {
+  const [pending, settled] = partition(stored, ({ markId, holdId }) => markId ?? holdId);
+  const states: SyncState[] = settled.filter(({ cid }) => cid);
+  for (const subject of uniqBy(pending, subjectKey))
+    states.push(...intersectionBy(await predictStates(core, subjectOf(subject)), pending, 'id'));
+  return sortBy(states, 'id');
 }
 
 /**
- * Finds the sync states of a subject as they will be once it has been sent. A site's build may ask
- * before the worker has written anything, so a subject that is queued or held back gets a dry run.
+ * Gives the states of a subject's records as they will be once it has been sent. No visitor may
+ * cause a conversion, so the word count of a new record is an estimate.
  */
-async function findPublicStates(core: Core, subject: Subject): Promise<SyncState[]> {
-  // The order of these three reads matters. The end of a hold leaves a mark, and the worker stores
-  // its results before it clears that mark, so a subject that moves on meanwhile is not missed.
-  const isHeld = (await loadHeldBack(core, [subject])).isHeld(subject);
-  const isPending = isHeld || (await core.outbox.isMarked(subject));
+async function predictStates(core: Core, subject: Subject): Promise<SyncState[]> {
   const states = await core.records.of([subject]);
-  const [answer] = isPending ? await new DocumentSource(core).dryRun([subject], states) : [];
-  if (!answer) return states.filter(({ cid }) => cid);
+  const binding = findSubjectBinding(core, subject);
+  const { answers } = await answerUnsent(core, [subject], states, { bindings: compact([binding]) });
+  const [unsent] = answers;
+  if (unsent || !binding)
+    return states.filter(({ cid, slot }) => cid && (!unsent || unsent.kept?.includes(slot)));
+
+  const { mapping } = binding;
+  const ids = [entryOf(subject).documentId];
+  const isSent = states.every(({ cid }) => cid);
+  const selection = isSent ? mapping.addressSelection : mapping.bodySelection;
+  const entries = await core.entries.live(mapping, ids, selection);
+  const heldBack = await loadHeldBack(core, [subject]);
+  const adoptions = await new Adopter(core).find(binding, entries, states);
 
   return states.flatMap((state) => {
-    if (answer.kept?.includes(state.slot)) return isHeld || state.cid ? state : [];
-    const wanted = answer.wanted?.find(({ slot }) => slot === state.slot);
-    if (!wanted || !(wanted.record || state.cid)) return [];
-    const { rkey } = answer.adoptions?.find(({ slot }) => slot === state.slot) ?? state;
-    return { ...state, rkey, path: wanted.path, ...wanted.notes, label: wanted.label };
+    const entry = entries.find((item) => slotOf(item) === state.slot);
+    if (!entry) return [];
+    if (heldBack.keeps(subject, entry)) return heldBack.isHeld(subject) || state.cid ? state : [];
+
+    const adoption = adoptions.find(({ slot }) => slot === state.slot);
+    const { address, path, title } = toReservation(
+      entry,
+      binding,
+      withAdoptedDate(state, adoption),
+    );
+    const hasTitle = title ?? getFieldValues(entry, mapping.title).some(isObject);
+    if (!state.cid && (address.error || !hasTitle)) return [];
+    const label = labelOf(entry, mapping.model, title);
+    const reading = state.cid ? undefined : estimateReading(entry, mapping);
+    return { ...state, ...reading, rkey: (adoption ?? state).rkey, path, label };
   });
 }
 
@@ -183,28 +232,4 @@ function splitUrl({ settings }: Pick<Core, 'settings'>, url: URL) {
   return settings.publications
     .filter((publication) => `${address}/`.startsWith(`${publication.url}/`))
     .map((publication) => ({ publication, path: address.slice(publication.url.length) }));
-}
-
-async function toListings(
-  { scopes }: Pick<Core, 'scopes'>,
-  publication: PublicationSettings,
-  states: SyncState[],
-): Promise<DocumentListing[]> {
-  const location = states.length > 0 ? await scopes.locate(publication) : undefined;
-  if (!location) return [];
-
-  return states.map((state) => ({
-    uri: uriOf(location.did, state),
-    cid: state.cid,
-    url: state.path && publication.url + state.path,
-    publicationUri: location.uri,
-    locale: state.slot || null,
-    wordCount: state.wordCount,
-    readingTime: state.readingTime,
-    ...(location.provisional && { provisional: true }),
-  }));
-}
-
-function lookUpInOtherRepos(core: Core, publication: PublicationSettings, query: DocumentQuery) {
-  return collect(core, ({ documents }) => documents?.lookUp?.(core, publication, query));
 }

@@ -12,6 +12,7 @@ import {
   WELL_KNOWN_PATH,
 } from '../../../../shared/well-known';
 import type { Core } from '../../core/core';
+import { makeConditional } from '../../core/http/caching';
 import type { Runtime } from '../../core/runtime';
 
 interface ProofRequest {
@@ -41,9 +42,8 @@ export function serveWellKnown(runtime: Runtime): Middleware {
       : await findUri(core, { ...request, path: ctx.path.slice(WELL_KNOWN_PATH.length) });
     ctx.status = status;
     ctx.type = 'text/plain';
-    // The AT-URI changes when an existing record is adopted, and a cached reply would outlive that.
-    ctx.set('Cache-Control', 'no-cache');
     ctx.body = status === 200 ? body : formatMessage(body);
+    makeConditional(ctx);
   };
 }
 

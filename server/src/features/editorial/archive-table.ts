@@ -1,6 +1,6 @@
 import type { GuestDocument } from '../../../../shared/contracts/editorial';
 import type { ReferencedRecord } from '../../convert/content/guest/references';
-import type { Database } from '../../strapi/database';
+import type { Database, Query } from '../../strapi/database';
 import { column, defineTable, encodeRow, type RowOf } from '../../strapi/table';
 
 /** Holds the accepted versions, since a PDS keeps no old version of a record. */
@@ -64,6 +64,15 @@ export type ArchivedArticle = Omit<
 
 export function toVersionKey({ archive }: { archive: string }, cid: string): VersionKey {
   return { submission: archive, cid };
+}
+
+/** Builds a subquery for the article, as JSON, of the version that these columns of the outer query name. */
+export function articleQuery(db: Database, { submission, cid }: VersionKey): Query {
+  const own = (name: string) => `${ARCHIVES_TABLE.name}.${name}`;
+  return db
+    .subquery(ARCHIVES_TABLE)
+    .select('article')
+    .whereRaw('?? = ?? and ?? = ??', [own('submission'), submission, own('cid'), cid]);
 }
 
 export class ArchiveTable {

@@ -246,7 +246,11 @@ async function prepareArchive(
     record,
     proof: Buffer.from(proof).toString('base64'),
     signingKey: repo.identity.signingKey,
-    article: toArchivedArticle(parsed, (await guests.find(row))?.displayName ?? null),
+    article: await toArchivedArticle(
+      context,
+      parsed,
+      (await guests.find(row))?.displayName ?? null,
+    ),
   };
   return { parsed, archive, pinsHash: hashPins(pins) };
 }

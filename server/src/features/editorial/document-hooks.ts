@@ -1,27 +1,26 @@
-import compact from 'lodash/compact';
 import map from 'lodash/map';
-import uniqBy from 'lodash/uniqBy';
-import type { DocumentListing } from '../../../../shared/contracts/lookup';
+import pick from 'lodash/pick';
 import type { EntryStatuses } from '../../../../shared/contracts/panel/records';
 import { formatMessage } from '../../../../shared/messages/format';
 import { msg } from '../../../../shared/messages/message';
-import type { PublicationSettings } from '../../../../shared/settings/schema';
 import type { Core } from '../../core/core';
 import { entryOf } from '../../core/sync/bindings';
-import type { DocumentHooks, DocumentQuery } from '../documents';
-import { ArchiveTable, toVersionKey } from './archive-table';
-import {
-  getLiveCid,
-  SUBMISSIONS_TABLE,
-  SubmissionTable,
-  type SubmissionRow,
-} from './submission-table';
+import type { DocumentHooks } from '../documents';
+import { SUBMISSIONS_TABLE, SubmissionTable } from './submission-table';
 
 /** The page of a guest's article verifies the guest's record, so lookups answer with that one. */
 export const documentHooks: DocumentHooks = {
-  async lookUp(core, publication, query) {
-    const rows = await findSubmissions(core, publication.key, query);
-    return toListings(core, publication, rows);
+  async lookUp({ db }, publications, query, states) {
+    // An article is found at the path that its author gave, and at the path of its entry.
+    const where =
+      'path' in query ? { ...query, entries: states.map(entryOf) } : { entries: [query] };
+    const locale = 'path' in query ? undefined : query.locale?.toLowerCase();
+    return (await new SubmissionTable(db).findLive(publications, where))
+      .filter(({ entryLocale }) => !locale || !entryLocale || entryLocale.toLowerCase() === locale)
+      .map(({ publication, uri, acceptedCid, livePath, entryLocale, article }) => ({
+        ...{ publication, uri, cid: acceptedCid, path: livePath, locale: entryLocale },
+        ...pick(article, 'wordCount', 'readingTime'),
+      }));
   },
 
   apiField: {
@@ -71,52 +70,4 @@ export async function addGuestStatuses(
       warnings: row.entryNote ? [formatMessage(row.entryNote)] : [],
     }));
   }
-}
-
-async function findSubmissions(
-  { db, records }: Pick<Core, 'db' | 'records'>,
-  publication: string,
-  query: DocumentQuery,
-): Promise<SubmissionRow[]> {
-  const submissions = new SubmissionTable(db);
-  if (!('path' in query)) {
-    const locale = query.locale?.toLowerCase();
-    const rows = await submissions.listByEntries(query.contentType, [query.documentId]);
-    return rows.filter(
-      ({ entryLocale }) => !locale || !entryLocale || entryLocale.toLowerCase() === locale,
-    );
-  }
-
-  // An article is found at the path that its author gave, and at the path of its entry.
-  const rows = compact([await submissions.findLiveAt(publication, query.path)]);
-  for (const state of await records.atPath(publication, query.path)) {
-    const { contentType, documentId } = entryOf(state);
-    rows.push(...(await submissions.listByEntries(contentType, [documentId])));
-  }
-  return uniqBy(rows, 'id');
-}
-
-async function toListings(
-  { db, scopes }: Pick<Core, 'db' | 'scopes'>,
-  publication: PublicationSettings,
-  rows: SubmissionRow[],
-): Promise<DocumentListing[]> {
-  const listings: DocumentListing[] = [];
-  for (const row of rows) {
-    const cid = getLiveCid(row);
-    if (!cid || row.publication !== publication.key) continue;
-    const location = await scopes.locateNow(publication);
-    const article = await new ArchiveTable(db).read(toVersionKey(row, cid), 'article');
-    if (!location || !article) continue;
-    listings.push({
-      uri: row.uri,
-      cid,
-      url: row.livePath && publication.url + row.livePath,
-      publicationUri: location.uri,
-      locale: row.entryLocale,
-      wordCount: article.wordCount,
-      readingTime: article.readingTime,
-    });
-  }
-  return listings;
 }

@@ -158,7 +158,7 @@ async function writeEntry(
   const images = await uploadImages(core.assets.library, mapping, parsed);
   const author = toAuthor(row.did, await guests.find(row));
   const rkey = new AtUri(row.uri).rkey;
-  const draft = toArticleEntry(mapping, { ...parsed, author, rkey }, images);
+  const draft = await toArticleEntry(mapping, { ...parsed, author, rkey }, images, context.convert);
 
   // The entry is excluded and linked before it exists, so that no crash can leave it to be sent as
   // the publication's own, or on the site with nothing to take it down.

@@ -6,8 +6,10 @@ import { toOffsetAndLimit, toPaged, type Paged } from '../../../../shared/contra
 import { msg } from '../../../../shared/messages/message';
 import type { Core } from '../../core/core';
 import { notFound } from '../../core/errors';
+import { answerIfUnchanged } from '../../core/http/caching';
 import { identifyingText, paging, parseArguments } from '../../core/http/input';
 import { publicRoute } from '../../core/http/routes';
+import { lookUpLocations } from '../../core/sync/entry-records';
 import { selectPublications } from '../../core/sync/select';
 import { loadCoreForLookup } from '../documents';
 import { ArchiveTable, toVersionKey } from './archive-table';
@@ -44,8 +46,11 @@ export const guestRoutes = [
       // An image is not cached for ever, since an acceptance can be revoked.
       'Cache-Control': 'public, max-age=3600',
     });
+    if (answerIfUnchanged(ctx, ctx.path)) return;
+    const bytes = await image.read();
+    if (!bytes) throw notFound(msg('editorial.noSuchImage'));
     ctx.type = image.type;
-    ctx.body = image.bytes;
+    ctx.body = bytes;
   }),
 ];
 
@@ -58,17 +63,18 @@ async function listGuestDocuments(
   const filter = { publications: publications.map(({ key }) => key), path: query.path };
   const { rows, total } = await new SubmissionTable(db).listLive(filter, toOffsetAndLimit(query));
   const getAuthor = await new GuestTable(db).loadAuthors(rows);
-  const locations = await Promise.all(publications.map((item) => scopes.locateNow(item)));
+  const known = await lookUpLocations(core, filter.publications);
+  const locations = await Promise.all(
+    publications.map(async (item) => known.get(item.key) ?? scopes.locateNow(item)),
+  );
   const { serverUrl, routesPath } = network.ownAddress();
-  const archives = new ArchiveTable(db);
   const documents: GuestDocument[] = [];
 
   for (const row of rows) {
     const { acceptedCid: cid, acceptedAt } = row;
-    const archived = cid && (await archives.read(toVersionKey(row, cid), 'article'));
-    if (!archived || !acceptedAt) continue;
+    if (!cid || !acceptedAt) continue;
 
-    const { authorName: displayName, ...article } = archived;
+    const { authorName: displayName, ...article } = row.article;
     const index = filter.publications.indexOf(row.publication);
     const imagesUrl = `${serverUrl}${routesPath}/guest-images/${row.archive}/${cid}/`;
     const withImageUrls = (text: string) => text.replaceAll(IMAGE_PLACEHOLDER, () => imagesUrl);
@@ -94,7 +100,7 @@ async function listGuestDocuments(
 async function findGuestImage(
   { db, settings }: Pick<Core, 'db' | 'settings'>,
   { archive, cid, name }: z.output<typeof imageParams>,
-): Promise<{ type: string; bytes: Buffer } | undefined> {
+) {
   const row = await new SubmissionTable(db).findBy({ archive });
   if (!row || getLiveCid(row) !== cid) return undefined;
   if (!settings.publications.some(({ key }) => key === row.publication)) return undefined;
@@ -102,6 +108,5 @@ async function findGuestImage(
   const archives = new ArchiveTable(db);
   const version = toVersionKey(row, cid);
   const type = (await archives.listFiles(version)).find((file) => file.name === name)?.type;
-  const bytes = type && (await archives.readFile(version, name));
-  return type && bytes ? { type, bytes } : undefined;
+  return type ? { type, read: () => archives.readFile(version, name) } : undefined;
 }

@@ -15,21 +15,11 @@ import {
   type PublicRepoClient,
   type UntrustedRepo,
 } from '../../atproto/public-repo-client';
-import {
-  getTextBlobCids,
-  readGuestBody,
-  type DocumentReferences,
-} from '../../convert/content/guest/read';
+import { getTextBlobCids, type DocumentReferences } from '../../convert/content/guest/read';
 import { BLOB_SCHEME } from '../../convert/content/guest/urls';
-import {
-  listImageUrls,
-  replaceImageUrls,
-  toSafeHtml,
-  toSafeMarkdown,
-} from '../../convert/content/guest/write';
+import { listImageUrls, replaceImageUrls } from '../../convert/content/guest/write';
 import { wellFormed } from '../../convert/content/nodes';
-import { toPlainText } from '../../convert/content/plain-text';
-import { measureReading } from '../../convert/content/reading';
+import type { Convert } from '../../convert/conversions';
 import { UnusableError } from '../../convert/errors';
 import { hashKey } from '../../convert/hash';
 import { detectImageType } from '../../convert/images';
@@ -68,6 +58,7 @@ interface ParseContext {
   publication: { url: string };
   publicRepos: PublicRepoClient;
   archives: FileStore;
+  convert: Convert;
 }
 
 interface FetchOptions {
@@ -103,7 +94,12 @@ export async function parseSubmission(
   for (const cid of textCids) blobs.set(cid, await files.read(BLOB_SCHEME + cid));
   const path = readDocumentPath(record);
   const articleUrl = context.publication.url + (path ?? '/');
-  const { tree, notes } = readGuestBody(record, { blobs, blobCids, articleUrl, references });
+  const { tree, notes } = await context.convert('readGuestBody', record, {
+    blobs,
+    blobCids,
+    articleUrl,
+    references,
+  });
 
   const [cover] = findBlobCids(record.coverImage).map((cid) => BLOB_SCHEME + cid);
   const images = uniq(compact([cover, ...listImageUrls(tree)]));
@@ -126,22 +122,18 @@ export async function parseSubmission(
   };
 }
 
-export function toArchivedArticle(
+export async function toArchivedArticle(
+  { convert }: Pick<ParseContext, 'convert'>,
   parsed: ParsedSubmission,
   authorName: string | null,
-): ArchivedArticle {
+): Promise<ArchivedArticle> {
   const { cover, body, files, ...details } = parsed;
   const toUrl = (source: string) => IMAGE_PLACEHOLDER + files.findImage(source)?.name;
-  const tree = replaceImageUrls(body, toUrl);
-  const textContent = toPlainText(tree);
   return {
     ...omit(details, 'notes'),
     authorName,
     coverImage: cover && toUrl(cover),
-    body: toSafeMarkdown(tree),
-    bodyHtml: toSafeHtml(tree),
-    textContent,
-    ...measureReading(textContent),
+    ...(await convert('toArticleTexts', replaceImageUrls(body, toUrl))),
   };
 }
 

@@ -1,6 +1,7 @@
 import type { PublicationSettings } from '../../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../../shared/site-url';
 import type { PublicRepoClient } from '../../atproto/public-repo-client';
+import type { Convert } from '../../convert/conversions';
 import type { Core } from '../../core/core';
 import { selectPublication } from '../../core/sync/select';
 import { ArchiveTable } from './archive-table';
@@ -14,6 +15,7 @@ export interface PublicationContext {
   /** The publication record's address, which is unknown until its account has signed in. */
   location?: { did: string; uri: string };
   publicRepos: PublicRepoClient;
+  convert: Convert;
   guests: GuestTable;
   submissions: SubmissionTable;
   archives: ArchiveTable;
@@ -27,6 +29,7 @@ export async function openPublication(core: Core, key: string): Promise<Publicat
     publication,
     location: await core.scopes.locate(publication),
     publicRepos: await core.network.publicRepos(publication.account),
+    convert: core.conversions.run,
     guests: new GuestTable(core.db),
     submissions: new SubmissionTable(core.db),
     archives: new ArchiveTable(core.db),

@@ -74,7 +74,7 @@ export async function getReview(context: PublicationContext, row: SubmissionRow)
   let diff: Review['diff'] = null;
   if (read) {
     const { parsed, pins } = read;
-    const latest = toArchivedArticle(parsed, submission.author.displayName);
+    const latest = await toArchivedArticle(context, parsed, submission.author.displayName);
     article = await toArticleView(parsed, publication.url, latest.readingTime);
     notes.push(...parsed.notes, ...(await warnOfOtherPath(context, row, parsed)));
     if (cid === acceptedCid) notes.push(...(await warnOfOutdatedPins(context, row, pins)));

@@ -1,11 +1,14 @@
 import { randomBytes } from 'node:crypto';
+import mapValues from 'lodash/mapValues';
 import type { Submission, SubmissionStatus } from '../../../../shared/contracts/editorial';
+import type { RowRange } from '../../../../shared/contracts/paging';
 import { CodedError } from '../../../../shared/messages/format';
 import { msg } from '../../../../shared/messages/message';
 import { hashKey } from '../../convert/hash';
 import { hashPath } from '../../core/db/indexed-text';
 import type { Database, Query } from '../../strapi/database';
 import { column, defineTable, encodeRow, toColumn, type RowOf } from '../../strapi/table';
+import { articleQuery, type ArchivedArticle } from './archive-table';
 import type { GuestKey } from './guest-table';
 
 /** A row holds the latest version of a guest's document, and the editors' decisions on it. */
@@ -56,7 +59,12 @@ export const SUBMISSIONS_TABLE = defineTable({
     busyUntil: column.timestamp(),
   },
   unique: { key: ['publication', 'key'], path: ['publication', 'live_path_hash'] },
-  indexes: { did: ['publication', 'did'], entry: ['entry_id'], archive: ['archive'] },
+  indexes: {
+    did: ['publication', 'did'],
+    entry: ['entry_id'],
+    archive: ['archive'],
+    live: ['publication', 'live_date'],
+  },
   perPublication: { identity: ['key'] },
 });
 
@@ -66,14 +74,12 @@ type StoredSubmission = RowOf<typeof SUBMISSIONS_TABLE> & { id: number };
 export type SubmissionRow = Omit<StoredSubmission, 'record' | 'livePathHash'>;
 export type SubmissionChanges = Partial<Omit<StoredSubmission, 'livePathHash'>>;
 
+/** A submission that readers get, with its accepted version. */
+type LiveSubmission = SubmissionRow & { article: ArchivedArticle };
+
 export interface SubmissionFilter {
   publications: string[];
   statuses?: SubmissionStatus[];
-}
-
-interface RowRange {
-  offset: number;
-  limit: number;
 }
 
 const LOADED_COLUMNS = ['id', ...Object.keys(SUBMISSIONS_TABLE.columns)]
@@ -111,19 +117,50 @@ export class SubmissionTable {
     );
   }
 
-  list({ publications, statuses }: SubmissionFilter, range: RowRange) {
-    return this.selectPage(range, 'seen_at', (query) => {
+  async list({ publications, statuses }: SubmissionFilter, range: RowRange) {
+    const narrow = (query: Query) => {
       if (statuses) query.whereIn('status', statuses);
       return query.whereIn('publication', publications).whereNotNull('status');
-    });
+    };
+    const rows = await this.select((query) => toPage(narrow(query), 'seen_at', range));
+    return { rows, total: await this.count(narrow) };
   }
 
   /** Lists the submissions that readers get, the newest first. */
-  listLive({ publications, path }: { publications: string[]; path?: string }, range: RowRange) {
-    return this.selectPage(range, 'live_date', (query) => {
+  async listLive(
+    { publications, path }: { publications: string[]; path?: string },
+    range: RowRange,
+  ) {
+    const narrow = (query: Query) => {
       if (path !== undefined) query.where({ live_path_hash: hashPath(path) });
       return query.whereIn('publication', publications).whereNotNull('live_date');
-    });
+    };
+    // The page is chosen first, so that no article outside it is read.
+    const ids = toPage(
+      narrow(this.db.subquery(SUBMISSIONS_TABLE).select('id')),
+      'live_date',
+      range,
+    );
+    const rows = await this.selectLive((query) =>
+      latestFirst(query, 'live_date').whereIn('id', (page) =>
+        page.select('id').from(ids.as('page')),
+      ),
+    );
+    return { rows, total: await this.count(narrow) };
+  }
+
+  /** Finds the submissions that readers get at `path`, or as one of `entries`. */
+  findLive(
+    publications: string[],
+    { path, entries }: { path?: string; entries: { contentType: string; documentId: string }[] },
+  ): Promise<LiveSubmission[]> {
+    return this.selectLive((query) =>
+      query.whereIn('publication', publications).where((any) => {
+        if (path !== undefined) any.where({ live_path_hash: hashPath(path) });
+        for (const { contentType, documentId } of entries)
+          any.orWhere((all) => all.where({ entry_type: contentType, entry_id: documentId }));
+      }),
+    );
   }
 
   async findLiveAt(publication: string, path: string): Promise<SubmissionRow | undefined> {
@@ -201,20 +238,42 @@ export class SubmissionTable {
     throw new CodedError(msg('editorial.keepsChanging'));
   }
 
-  private async selectPage(range: RowRange, dateColumn: string, narrow: (query: Query) => Query) {
-    const { offset, limit } = range;
-    const rows = await this.select((query) =>
-      narrow(query).orderBy(dateColumn, 'desc').orderBy('id', 'desc').offset(offset).limit(limit),
-    );
-    const [count] = await this.db.select<{ total: unknown }>(SUBMISSIONS_TABLE, (query) =>
+  private async count(narrow: (query: Query) => Query): Promise<number> {
+    const [row] = await this.db.select<{ total: unknown }>(SUBMISSIONS_TABLE, (query) =>
       narrow(query).count({ total: '*' }),
     );
-    return { rows, total: Number(count?.total) };
+    return Number(row?.total);
+  }
+
+  private async selectLive(narrow: (query: Query) => Query): Promise<LiveSubmission[]> {
+    const version = { submission: 'archive', cid: 'accepted_cid' };
+    const article = articleQuery(
+      this.db,
+      mapValues(version, (name) => `${SUBMISSIONS_TABLE.name}.${name}`),
+    );
+    const rows = await this.db.select<SubmissionRow & { article: string | null }>(
+      SUBMISSIONS_TABLE,
+      (query) => narrow(query).select(...LOADED_COLUMNS, article.as('article')),
+    );
+    // With this condition in the query, SQLite would walk the index of all live articles.
+    return rows.flatMap((row) =>
+      row.article && row.liveDate !== null
+        ? { ...row, article: JSON.parse(row.article) as ArchivedArticle }
+        : [],
+    );
   }
 
   private select(narrow: (query: Query) => Query): Promise<SubmissionRow[]> {
     return this.db.select(SUBMISSIONS_TABLE, (query) => narrow(query).select(LOADED_COLUMNS));
   }
+}
+
+function latestFirst(query: Query, dateColumn: string): Query {
+  return query.orderBy(dateColumn, 'desc').orderBy('id', 'desc');
+}
+
+function toPage(query: Query, dateColumn: string, { offset, limit }: RowRange): Query {
+  return latestFirst(query, dateColumn).offset(offset).limit(limit);
 }
 
 /** Describes the latest version or, after a deletion, the last one that was decided on. */

@@ -34,8 +34,8 @@ export async function changeSubmission(
     await onChanged?.();
     const hasNewAcceptance = after.acceptedCid !== before.acceptedCid;
     const hasNewVersion = after.cid !== before.cid;
-    if (hasNewAcceptance)
-      await core.outbox.mark([acceptanceSubject(after)], { priority: Priority.live });
+    const priority = after.acceptedCid ? Priority.live : Priority.removal;
+    if (hasNewAcceptance) await core.outbox.mark([acceptanceSubject(after)], { priority });
     if (hasNewAcceptance || hasNewVersion)
       await archives.prune(after.archive, [after.cid, after.acceptedCid]);
     await queueSiteChange(context, before, after);

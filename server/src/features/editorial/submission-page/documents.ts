@@ -3,7 +3,7 @@
 import { AtUri } from '@atproto/syntax';
 import { parseAtUri } from '../../../../../shared/client/identifiers';
 import { DOCUMENT, PUBLICATION } from '../../../../../shared/collections';
-import type { PageCalls } from '../../../../../shared/contracts/submission-page';
+import { PAGE_LIMITS, type PageCalls } from '../../../../../shared/contracts/submission-page';
 import { formatMessage } from '../../../../../shared/messages/format';
 import { msg } from '../../../../../shared/messages/message';
 import { normalizeSiteUrl } from '../../../../../shared/site-url';
@@ -15,9 +15,8 @@ import {
   getType,
   type JsonObject,
 } from '../../../convert/content/guest/json';
-import { getTextBlobCids, readGuestBody } from '../../../convert/content/guest/read';
+import { getTextBlobCids } from '../../../convert/content/guest/read';
 import { BLOB_SCHEME } from '../../../convert/content/guest/urls';
-import { toSafeMarkdown } from '../../../convert/content/guest/write';
 import { findBlobCids } from '../../../convert/mapping/record';
 import { notFound } from '../../../core/errors';
 import { fetchReferences } from '../fetch-references';
@@ -53,7 +52,7 @@ export async function openDocument(
   if (!value) throw notFound(msg('submission.documentGone'));
   const isSubmission = isOurSite(context, value.site);
   const siteUrl = (!isSubmission && (await findSiteUrl(repo, value))) || context.publication.url;
-  const { markdown, notes } = await readAsMarkdown(repo, uri, value, siteUrl);
+  const { markdown, notes } = await readAsMarkdown(context, repo, uri, value, siteUrl);
   const [cover] = findBlobCids(value.coverImage);
 
   const form = {
@@ -70,6 +69,7 @@ export async function openDocument(
 
 /** The record's own images get `blob:` addresses, so that the next version keeps them as blobs. */
 async function readAsMarkdown(
+  { convert }: PublicationContext,
   repo: UntrustedRepo,
   uri: string,
   record: JsonObject,
@@ -80,7 +80,8 @@ async function readAsMarkdown(
   const blobCids = new Set(findBlobCids(records));
   const articleUrl = siteUrl + (readDocumentPath(record) ?? '/');
   const source = getMarkdownSource(record);
-  if (source) {
+  // A text that is too long for the page is too long to parse on this thread.
+  if (source && source.length <= PAGE_LIMITS.textBytes) {
     const body = new DraftBody(source);
     const blobUrls = body.images.flatMap((address) => {
       const cid = address.split(/[^a-z\d]/).find((part) => blobCids.has(part));
@@ -92,8 +93,13 @@ async function readAsMarkdown(
 
   const blobs = new Map<string, Uint8Array>();
   for (const cid of records.flatMap(getTextBlobCids)) blobs.set(cid, await repo.blob(cid));
-  const { tree, notes } = readGuestBody(record, { blobs, blobCids, articleUrl, references });
-  return { markdown: toSafeMarkdown(tree), notes };
+  const { tree, notes } = await convert('readGuestBody', record, {
+    blobs,
+    blobCids,
+    articleUrl,
+    references,
+  });
+  return { markdown: (await convert('toArticleTexts', tree)).body, notes };
 }
 
 /** Returns the Markdown as it was typed, unless the body has another format, a blob or facets. */

@@ -17,9 +17,8 @@ import {
   type UntrustedRepo,
 } from '../../../atproto/public-repo-client';
 import { computeBlobRef } from '../../../atproto/repo';
-import { readGuestBody } from '../../../convert/content/guest/read';
 import { BLOB_SCHEME } from '../../../convert/content/guest/urls';
-import { listImageUrls, replaceImageUrls, toSafeHtml } from '../../../convert/content/guest/write';
+import { listImageUrls, replaceImageUrls } from '../../../convert/content/guest/write';
 import { UnusableError } from '../../../convert/errors';
 import { detectImageType, encodeThumbnail } from '../../../convert/images';
 import { Warnings } from '../../../convert/mapping/errors';
@@ -90,7 +89,11 @@ export async function previewForm(
   });
   const url = publication.url + prepared.path;
   const blobCids = new Set(findBlobCids(record));
-  const { tree, notes } = readGuestBody(record, { blobs: new Map(), blobCids, articleUrl: url });
+  const { tree, notes } = await context.convert('readGuestBody', record, {
+    blobs: new Map(),
+    blobCids,
+    articleUrl: url,
+  });
 
   const uri = rkey && makeAtUri({ repo: repo.did, collection: DOCUMENT, rkey });
   const row = uri ? await submissions.find(publication.key, uri) : undefined;
@@ -119,6 +122,7 @@ export async function previewForm(
     fetchThumbnail,
   );
 
+  const withThumbnails = replaceImageUrls(tree, (source) => thumbnails.get(source));
   const fields = record as Partial<SubmissionPreview> & { title: string };
   return {
     title: fields.title,
@@ -126,7 +130,7 @@ export async function previewForm(
     tags: fields.tags ?? [],
     url,
     cover: thumbnails.get(BLOB_SCHEME + findBlobCids(record.coverImage).join()) ?? null,
-    html: toSafeHtml(replaceImageUrls(tree, (source) => thumbnails.get(source))),
+    html: (await context.convert('toArticleTexts', withThumbnails)).bodyHtml,
     notes: uniq(notes.map((note) => formatMessage(note))),
   };
 }
