@@ -11,6 +11,11 @@ export interface Paged<Item> {
   pagination: Paging & { pageCount: number; total: number };
 }
 
+export interface RowRange {
+  offset: number;
+  limit: number;
+}
+
 export function toOffsetAndLimit({ page, pageSize }: Paging) {
   return { offset: (page - 1) * pageSize, limit: pageSize };
 }

@@ -1,5 +1,4 @@
 import type { Core } from '@strapi/strapi';
-import chunk from 'lodash/chunk';
 import intersection from 'lodash/intersection';
 import isEmpty from 'lodash/isEmpty';
 import uniq from 'lodash/uniq';
@@ -9,6 +8,7 @@ import {
   WEBHOOK_PERMISSIONS,
   type Permission,
 } from '../../../shared/plugin';
+import { inChunks } from './database';
 import type { EntryRef } from './entries';
 import { toWhere } from './schemas';
 
@@ -55,22 +55,30 @@ export class Access {
     );
   }
 
+  /**
+   * Says which entries the permission covers, without a query. Even a super admin has a list of
+   * locales, but only a condition such as "is creator" depends on the entry itself.
+   */
+  reachOf(permission: EntryPermission): 'none' | 'some entries' | { locales?: string[] } {
+    const lists = this.filtersOf(permission)?.map(localesIn);
+    if (!lists) return 'none';
+    if (!lists.every((list) => !!list)) return 'some entries';
+    return lists.length > 0 ? { locales: intersection(...lists) } : {};
+  }
+
   /** Resolves to a function that tells which locales of `documentIds` the permission covers. */
   async check(
     permission: EntryPermission,
     documentIds: string[],
   ): Promise<(entry: EntryRef) => boolean> {
-    const filters = this.filtersOf(permission);
-    if (!filters) return () => false;
-    // Even a super admin has a list of locales. Checking only that needs no query, and works for
-    // deleted entries.
-    const lists = filters.map(localesIn);
-    if (lists.every((list) => !!list))
-      return ({ locale }) => !locale || lists.every((list) => list.includes(locale));
+    const reach = this.reachOf(permission);
+    if (reach === 'none') return () => false;
+    if (reach !== 'some entries')
+      return ({ locale }) => !locale || !reach.locales || reach.locales.includes(locale);
 
     const where = this.where(permission);
     const allowed = new Set<string>();
-    for (const documentId of chunk(uniq(documentIds), IDS_PER_QUERY)) {
+    for await (const documentId of inChunks(uniq(documentIds), IDS_PER_QUERY)) {
       const rows = (await this.strapi.db.query(permission.contentType).findMany({
         select: ['documentId', 'locale'],
         where: { $and: [{ documentId }, where] },

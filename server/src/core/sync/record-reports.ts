@@ -3,6 +3,7 @@ import type {
   RecordFilter,
   RecordStatus,
 } from '../../../../shared/contracts/panel/records';
+import type { RowRange } from '../../../../shared/contracts/paging';
 import type { Database, Query } from '../../strapi/database';
 import { toSearchText, whereContains } from '../db/indexed-text';
 import { whereUnsent } from './outbox';
@@ -184,6 +185,8 @@ export interface StateFilter extends Pick<RecordFilter, 'status' | 'publication'
    * one of these tables.
    */
   absentIn?: { prefix: string; table: string }[];
+  /** If this is set, the subject must have one of these prefixes, and its slot one of that prefix's locales. */
+  visible?: { prefix: string; locales?: string[] }[];
 }
 
 /** These fields are enough to tell whose sync state it is. */
@@ -196,20 +199,36 @@ export type StateHead = Subject & Pick<SyncState, 'id' | 'slot'>;
 export class StateList {
   constructor(private readonly db: Database) {}
 
-  async count(filter: StateFilter): Promise<number> {
-    const [row] = await this.db.select<{ total: unknown }>(SYNC_STATES_TABLE, (query) =>
-      this.narrow(query, filter).count({ total: '*' }),
+  /** The states that have never been settled come first. No index gives that order in every database, so they are read apart. */
+  async page(filter: StateFilter, { offset, limit }: RowRange) {
+    const [row] = await this.db.select<Record<'total' | 'settled', unknown>>(
+      SYNC_STATES_TABLE,
+      (query) => this.narrow(query, filter).count({ total: '*' }).count({ settled: 'settled_at' }),
     );
-    return Number(row?.total);
+    const total = Number(row?.total);
+    const unsettled = total - Number(row?.settled);
+    if (offset >= total) return { heads: [], total };
+    if (filter.status === 'improvable')
+      return {
+        heads: await this.heads(filter, (query) => query.offset(offset).limit(limit)),
+        total,
+      };
+
+    const read = (from: number, count: number, narrow: (query: Query) => Query) =>
+      count > 0 ? this.findHeads(filter, (query) => narrow(query).offset(from).limit(count)) : [];
+    const first = await read(offset, Math.min(limit, unsettled - offset), (query) =>
+      query.whereNull('settled_at'),
+    );
+    const rest = await read(Math.max(0, offset - unsettled), limit - first.length, (query) =>
+      query.whereNotNull('settled_at').orderBy('settled_at', 'desc'),
+    );
+    return { heads: [...first, ...rest], total };
   }
 
-  heads(filter: StateFilter, range?: { offset: number; limit: number }): Promise<StateHead[]> {
-    return this.db.select<StateHead>(SYNC_STATES_TABLE, (query) => {
-      if (range) query.offset(range.offset).limit(range.limit);
+  heads(filter: StateFilter, narrow = (query: Query) => query): Promise<StateHead[]> {
+    return this.findHeads(filter, (query) => {
       if (filter.status === 'improvable') query.orderByRaw("improvement = 'hidden-text' desc");
-      return this.narrow(query, filter)
-        .select('id', 'source', 'publication', 'subject', 'slot')
-        .orderByRaw('settled_at is null desc, settled_at desc, id desc');
+      return narrow(query).orderByRaw('settled_at is null desc, settled_at desc');
     });
   }
 
@@ -219,21 +238,24 @@ export class StateList {
     return ids.flatMap((id) => states.find((state) => state.id === id) ?? []);
   }
 
+  private findHeads(filter: StateFilter, order: (query: Query) => Query): Promise<StateHead[]> {
+    return this.db.select<StateHead>(SYNC_STATES_TABLE, (query) =>
+      order(this.narrow(query, filter))
+        .select('id', 'source', 'publication', 'subject', 'slot')
+        .orderBy('id', 'desc'),
+    );
+  }
+
   private narrow(query: Query, filter: StateFilter) {
-    const { source, publication, prefix, status, search, absentIn } = filter;
+    const { source, publication, prefix, status, search, absentIn, visible } = filter;
     query.where({ source, ...(publication && { publication }) });
     if (prefix) query.where('subject', 'like', `${prefix}%`);
     if (status === 'warned') query.whereNotNull('warnings');
     else if (status === 'improvable') whereImprovable(query);
     else if (status) this.whereStatus(query, status);
     if (absentIn) this.whereMeaningful(query, absentIn);
-    if (!search) return query;
-
-    return query.where((any) => {
-      any.where((one) => whereContains(one, 'search_text', toSearchText(search.title)));
-      any.orWhere((one) => whereContains(one, 'path', search.path));
-      any.orWhere({ rkey: search.rkey });
-    });
+    if (search) whereMatches(query, search);
+    return visible ? whereVisible(query, visible) : query;
   }
 
   private whereStatus(query: Query, status: RecordStatus): void {
@@ -242,10 +264,12 @@ export class StateList {
       query.where({ status }).whereNotExists(status === 'failed' ? direct : marks);
       return;
     }
-    query.where((any) => {
-      any.where({ status }).orWhereExists(direct);
-      any.orWhere((all) => all.whereNot({ status: 'failed' }).whereExists(marks));
-    });
+    marks.where((any) =>
+      any
+        .where('priority', '<=', Priority.live)
+        .orWhereNot(`${SYNC_STATES_TABLE.name}.status`, 'failed'),
+    );
+    query.where((any) => any.where({ status }).orWhereExists(marks));
   }
 
   private whereMeaningful(query: Query, tables: NonNullable<StateFilter['absentIn']>): void {
@@ -265,6 +289,26 @@ export class StateList {
   }
 }
 
+function whereMatches(query: Query, search: NonNullable<StateFilter['search']>): Query {
+  return query.where((any) => {
+    any.where((one) => whereContains(one, 'search_text', toSearchText(search.title)));
+    any.orWhere((one) => whereContains(one, 'path', search.path));
+    any.orWhere({ rkey: search.rkey });
+  });
+}
+
+function whereVisible(query: Query, visible: NonNullable<StateFilter['visible']>): Query {
+  return query.where((any) => {
+    any.whereRaw('false');
+    for (const { prefix, locales } of visible) {
+      any.orWhere((all) => {
+        all.where('subject', 'like', `${prefix}%`);
+        if (locales) all.whereIn('slot', ['', ...locales]);
+      });
+    }
+  });
+}
+
 function whereImprovable(query: Query): Query {
   return query.whereIn('improvement', ['hidden-text', 'formatting']).whereNotNull('cid');
 }
@@ -278,7 +322,7 @@ function directMarksOfState(db: Database): Query {
 }
 
 /** Builds a subquery for the unsent marks of the sync state in the outer query. */
-function unsentMarksOfState(db: Database): Query {
+export function unsentMarksOfState(db: Database): Query {
   const marks = whereUnsent(db.subquery(MARKS_TABLE).select('id'));
   for (const column of ['publication', 'source', 'subject']) {
     marks.whereRaw('?? = ??', [

@@ -2,6 +2,7 @@ import { AtUri } from '@atproto/syntax';
 import chunk from 'lodash/chunk';
 import filter from 'lodash/filter';
 import groupBy from 'lodash/groupBy';
+import isObject from 'lodash/isObject';
 import keyBy from 'lodash/keyBy';
 import map from 'lodash/map';
 import uniq from 'lodash/uniq';
@@ -26,7 +27,7 @@ import type { Core } from '../../core/core';
 import { explainRemoteError } from '../../core/errors';
 import { identifyingText, paging } from '../../core/http/input';
 import { adminRoute, type AdminRequest } from '../../core/http/routes';
-import { filterVisible } from '../../core/http/visibility';
+import { filterVisible, readingTitles } from '../../core/http/visibility';
 import { getSyncBlocker } from '../../core/operations/entry-status';
 import { createRecordDescriber, forecast } from '../../core/operations/forecast';
 import { entryName, entryOf } from '../../core/sync/bindings';
@@ -68,15 +69,28 @@ async function listRecords(
   return toPaged(await loadRows(request, map(heads, 'id')), total, { page, pageSize });
 }
 
-async function findPage({ core, visibility }: AdminRequest, filter: StateFilter, page: Paging) {
+async function findPage(
+  { core, access, visibility }: AdminRequest,
+  filter: StateFilter,
+  page: Paging,
+) {
   const { list } = core.records;
-  const { offset, limit } = toOffsetAndLimit(page);
-  if (!filter.search)
-    return { heads: await list.heads(filter, { offset, limit }), total: await list.count(filter) };
+  const range = toOffsetAndLimit(page);
+  if (!filter.search) return list.page(filter, range);
 
   // A search covers only visible entries, as even the number of matches would give a title away, letter by letter.
+  const reaches = (filter.absentIn ?? []).map(({ prefix }) => ({
+    prefix,
+    reach: access.reachOf(readingTitles(core, prefix.slice(0, -1))),
+  }));
+  if (reaches.every(({ reach }) => reach !== 'some entries')) {
+    const visible = reaches.flatMap(({ prefix, reach }) =>
+      isObject(reach) ? { prefix, ...reach } : [],
+    );
+    return list.page({ ...filter, visible }, range);
+  }
   const visible = await filterVisible(core, visibility, await list.heads(filter));
-  return { heads: visible.slice(offset, offset + limit), total: visible.length };
+  return { heads: visible.slice(range.offset, range.offset + range.limit), total: visible.length };
 }
 
 async function toStateFilter(core: Core, filter: RecordFilter): Promise<StateFilter> {
