@@ -69,6 +69,10 @@ export interface ResyncPlan {
   warnings: WarningGroup[];
   /** How long the writes would take under the PDS's quota, as far as that is known. */
   estimatedSeconds: number;
+  /** How long until every article is there, even if its cover is still to come. */
+  estimatedTextSeconds: number;
+  /** The covers that wait for the limit on uploads. Each costs a second write, which `estimatedSeconds` counts. */
+  lateCovers: number;
   /** It is false if the plan relies on what was last known of the repo. */
   repoSearched: boolean;
 }

@@ -125,12 +125,10 @@ export function describeChecks(checks: Check[]): string[] {
 }
 
 export function describePlan(plan: ExplainedPlan): string[] {
-  const { creates, updates, removals, unchanged, problems, reasons, estimatedSeconds } = plan;
+  const { creates, updates, removals, unchanged, problems, reasons } = plan;
   return [
     `${creates} to create, ${updates} to update, ${removals} to remove, ${unchanged} unchanged.`,
-    estimatedSeconds > 0
-      ? `That takes about ${formatDuration(estimatedSeconds)}.`
-      : 'There is nothing to send.',
+    describeEstimate(plan),
     ...describeLeftOut(plan),
     ...section(
       'Cannot be sent',
@@ -144,6 +142,15 @@ export function describePlan(plan: ExplainedPlan): string[] {
       ...examples.flatMap(({ message, url }) => [`  ${message}`, `    ${url}`]),
     ]),
   ];
+}
+
+function describeEstimate({ estimatedSeconds, estimatedTextSeconds, lateCovers }: ExplainedPlan) {
+  if (estimatedSeconds === 0) return 'There is nothing to send.';
+  const [all, text] = [estimatedSeconds, estimatedTextSeconds].map(formatDuration);
+  if (lateCovers === 0) return `That takes about ${all}.`;
+  const covers =
+    lateCovers === 1 ? 'One cover follows' : `${lateCovers.toLocaleString('en')} covers follow`;
+  return `The articles take about ${text}, the newest first. ${covers} as the limit on uploads allows, at a second write each, and all is done in about ${all}.`;
 }
 
 function describeLeftOut({

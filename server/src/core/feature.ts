@@ -135,6 +135,8 @@ export interface EntryChange {
   contentType: string;
   documentId: string;
   isDeleted: boolean;
+  /** The marks for the entry's own records get this priority. */
+  priority: number;
   /** The locale that the action wrote. It is known only after the save. */
   locale?: string | null;
 }

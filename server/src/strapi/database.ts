@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Core } from '@strapi/strapi';
 import chunk from 'lodash/chunk';
 import { decodeRow, encodeRow, type TableDefinition } from './table';
@@ -11,6 +11,8 @@ type OnCommit = (callback: () => void) => void;
 type Build = (query: Query) => PromiseLike<unknown>;
 
 export const ROWS_PER_STATEMENT = 200;
+export const MAX_ID = 2 ** 31 - 1;
+const MAX_MS_PER_TURN = 8;
 const LOCK_CONFLICTS = ['55P03', '40P01', 'ER_LOCK_DEADLOCK', 'ER_LOCK_WAIT_TIMEOUT'];
 
 /**
@@ -33,7 +35,8 @@ export class Database {
   /** Resolves to Knex's own result, which for an update or a delete is the number of rows. */
   async run(table: Table, build: Build): Promise<unknown> {
     const query = this.subquery(table);
-    if (!this.db.inTransaction()) return build(query);
+    if (!this.db.inTransaction())
+      return this.isSqlite ? takeTurn(() => build(query)) : build(query);
 
     // A timer inherits the transaction that it was started in, even after that has ended.
     const transaction = (await this.db.transaction()).get();
@@ -91,7 +94,7 @@ export class Database {
     // MySQL has no lock timeout under a second, and fails the smaller of two transactions.
     const size = client === 'mysql' && isInBackground ? 1 : ROWS_PER_STATEMENT;
 
-    for (const some of chunk(rows, size)) {
+    for await (const some of inChunks(rows, size)) {
       const write = () => this.run(table, (query) => build(query, some));
       if (!isInBackground) await write();
       else if (client === 'postgres') await untilUnlocked(() => this.withLockTimeout(write));
@@ -139,6 +142,24 @@ export class Database {
   }
 }
 
+let spentInTurnMs: number | undefined;
+
+/**
+ * SQLite answers without leaving the event loop's turn, so a series of queries would keep every
+ * visitor waiting. Once ours have taken a while in one turn, the next of them waits for another.
+ */
+async function takeTurn(query: () => PromiseLike<unknown>): Promise<unknown> {
+  if ((spentInTurnMs ?? 0) > MAX_MS_PER_TURN) await nextTurn();
+  if (spentInTurnMs === undefined) {
+    spentInTurnMs = 0;
+    setImmediate(() => (spentInTurnMs = undefined));
+  }
+  const start = performance.now();
+  const result = await query();
+  if (spentInTurnMs !== undefined) spentInTurnMs += performance.now() - start;
+  return result;
+}
+
 async function untilUnlocked(write: () => Promise<unknown>): Promise<unknown> {
   for (;;) {
     try {
@@ -147,6 +168,17 @@ async function untilUnlocked(write: () => Promise<unknown>): Promise<unknown> {
       if (!LOCK_CONFLICTS.includes(String((error as { code?: unknown }).code))) throw error;
       await sleep(50);
     }
+  }
+}
+
+/**
+ * Yields `items` in chunks of one statement each. This and `pagesByKey` pause between two of them,
+ * for Strapi to serve its visitors, even where the statements are Strapi's own or in a transaction.
+ */
+export async function* inChunks<Item>(items: Item[], size = ROWS_PER_STATEMENT) {
+  for (const [index, some] of chunk(items, size).entries()) {
+    if (index > 0) await nextTurn();
+    yield some;
   }
 }
 
@@ -165,5 +197,6 @@ export async function* pagesByKey<Row, Key extends keyof Row>(
     if (!last) return;
     after = last[key];
     yield page;
+    await nextTurn();
   }
 }

@@ -7,7 +7,6 @@ import isPlainObject from 'lodash/isPlainObject';
 import map from 'lodash/map';
 import mapValues from 'lodash/mapValues';
 import set from 'lodash/set';
-import uniq from 'lodash/uniq';
 import uniqBy from 'lodash/uniqBy';
 import type { ValidationIssue } from '../../../shared/settings/parse';
 import type { MappingSettings } from '../../../shared/settings/schema';
@@ -21,7 +20,7 @@ import {
 } from '../convert/mapping/model';
 import type { EntryQuery } from '../convert/mapping/query';
 import { baseSelection, PUBLISHED, type Selection } from '../convert/mapping/selection';
-import { pagesByKey, type Database } from './database';
+import { MAX_ID, pagesByKey, type Database } from './database';
 import { EntryWriter } from './entry-writer';
 import { References } from './references';
 import { checkFilters, findModel, localesOf, mappableTypes, modelsOf, toWhere } from './schemas';
@@ -262,26 +261,24 @@ export class Entries {
     return uniqBy([...live, ...(await find([where]))], localeKey).slice(0, limit);
   }
 
-  /**
-   * Yields the ids of every live entry, a page at a time. Rows are roughly in order of date, as
-   * record keys are, and a PDS writes and lists neighbouring keys much faster than scattered ones.
-   */
-  async *liveIds(mapping: EntryQuery): AsyncGenerator<string[]> {
-    const find = (where: object, limit?: number) =>
+  /** Yields one locale of every live entry, a page at a time, and the last rows first. */
+  async *livePages(mapping: EntryQuery, selection = baseSelection()): AsyncGenerator<Entry[]> {
+    const find = (where: object, options: object) =>
       this.strapi.db.query(mapping.model.uid).findMany({
-        select: ['id', 'documentId'],
         where: { $and: [where, ...this.liveIn(mapping)] },
-        orderBy: 'id',
-        limit,
-      }) as Promise<{ id: number; documentId: string }[]>;
-    const next = (after: number) => find({ id: { $gt: after } }, PAGE_SIZE);
+        orderBy: { id: 'desc' },
+        ...options,
+      }) as Promise<(Entry & { id: number })[]>;
+    const next = (before: number) =>
+      find({ id: { $lt: before } }, { ...selection, limit: PAGE_SIZE });
 
-    for await (const rows of pagesByKey('id', 0, next)) {
-      const ids = uniq(map(rows, 'documentId'));
+    for await (const rows of pagesByKey('id', MAX_ID, next)) {
       // Another locale of an entry may have been on an earlier page.
-      const others = mapping.model.localized ? await find({ documentId: ids }) : [];
-      const earlier = others.filter(({ id }) => id < (rows[0]?.id ?? 0));
-      yield difference(ids, map(earlier, 'documentId'));
+      const others = mapping.model.localized
+        ? await find({ documentId: map(rows, 'documentId') }, { select: ['id', 'documentId'] })
+        : [];
+      const earlier = others.filter(({ id }) => id > (rows[0]?.id ?? 0));
+      yield differenceBy(uniqBy(rows, 'documentId'), earlier, 'documentId');
     }
   }
 

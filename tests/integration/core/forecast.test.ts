@@ -317,7 +317,7 @@ describe('a backfill', () => {
     held.release();
     await site.statusWhen(({ synced }) => synced === 200);
 
-    const last = await site.query('findOne', { where: { slug: rows[300].slug } });
+    const last = await site.query('findOne', { where: { slug: rows[100].slug } });
     expect(await sidePanelOf(site, last)).toMatchObject({ state: 'paused', next: null });
     const fields = { title: 'title', path: 'slug', description: 'body' };
     expect(await saveMapping(site, key, { fields })).toMatchObject({ creates: 0, updates: 200 });

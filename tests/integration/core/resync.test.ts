@@ -9,6 +9,7 @@ const NOTHING = {
   problems: 0,
   reasons: [],
   warnings: [],
+  lateCovers: 0,
   repoSearched: true,
 };
 
@@ -49,6 +50,8 @@ describe('with automatic sync off', () => {
         unchanged: 1,
         problems: 1,
         estimatedSeconds: 1,
+        estimatedTextSeconds: 1,
+        lateCovers: 0,
         warnings: [],
         repoSearched: true,
         reasons: [
@@ -134,6 +137,7 @@ it('sends an archive in full batches, with keys in date order, behind live edits
     ...NOTHING,
     creates: 450,
     estimatedSeconds: 3,
+    estimatedTextSeconds: 3,
   });
 
   const hold = gate();

@@ -54,7 +54,10 @@ it('is tested on the fixture as it was released', () => {
 });
 
 it('keeps every table, column and row', async () => {
-  expect(await dump(Object.keys(fixture.tables))).toMatchObject(fixture.tables);
+  const tables = structuredClone(fixture.tables);
+  // The upgrade forgets the repo's last commit, so that the repo is searched once more.
+  for (const account of tables.atproto_accounts.rows) delete account.known_commit;
+  expect(await dump(Object.keys(tables))).toMatchObject(tables);
 });
 
 it('has a fixture of the storage version that it records, with all of its columns', async () => {

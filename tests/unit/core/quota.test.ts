@@ -1,5 +1,5 @@
 import { parseRetryTime } from '../../../server/src/atproto/xrpc';
-import { estimateSeconds, Quota } from '../../../server/src/core/sync/quota';
+import { estimate, Quota } from '../../../server/src/core/sync/quota';
 
 const [HOUR, DAY] = [3600, 86_400];
 const inSeconds = (seconds) => Math.floor(Date.now() / 1000) + seconds;
@@ -44,7 +44,23 @@ it.each([
   ['1,000 covers', [reply(3000, 300, 2990)], { write: 3000, upload: 1000 }, 24],
   ["another PDS's own limit", [reply(100, HOUR, 100)], { write: 900, upload: 0 }, 9],
 ])('estimates %s', (_, replies, cost, hours) => {
-  expect(Math.round(estimateSeconds(quotaAfter(...replies), cost) / HOUR)).toBe(hours);
+  expect(Math.round(estimate(quotaAfter(...replies), cost).seconds / HOUR)).toBe(hours);
+});
+
+it('gives the text its own time, and the covers that miss it a second write', () => {
+  const quota = quotaAfter(reply(3000, 300, 2990));
+  const archive = estimate(quota, { write: 300_000, upload: 100_000 });
+  expect(Math.round(archive.textSeconds / HOUR)).toBe(9 * 24 + 3);
+  expect(Math.floor(archive.seconds / DAY)).toBe(111);
+  expect(archive.lateUploads).toBe(100_000 - 10 * 900);
+  expect(estimate(quota, { write: 1500, upload: 500 }).lateUploads).toBe(0);
+
+  // Here the writes set the pace, so that the second ones lengthen the whole.
+  const slow = quotaAfter(reply(100, DAY, 100));
+  slow.observe('upload', reply(10, DAY, 10));
+  const { textSeconds, seconds, lateUploads } = estimate(slow, { write: 900, upload: 99 });
+  expect([textSeconds, seconds].map((time) => Math.round(time / DAY))).toEqual([9, 10]);
+  expect(lateUploads).toBe(9);
 });
 
 it.each([

@@ -117,7 +117,15 @@ function PlanModal({ plan, options, onClose }: PlanModalProps) {
   const { formatDuration } = useDateFormat();
   const [resync] = useResync();
   const idempotencyKey = useIdempotencyKey();
-  const { estimatedSeconds: seconds, repoSearched, reasons, problems, removals } = plan;
+  const { estimatedSeconds: seconds, lateCovers, repoSearched, reasons, problems, removals } = plan;
+  const times = {
+    time: formatDuration(seconds),
+    textTime: formatDuration(plan.estimatedTextSeconds),
+  };
+  const estimate = t(lateCovers > 0 ? 'plan.estimate.lateCovers' : 'plan.estimate', {
+    ...times,
+    count: lateCovers,
+  });
 
   const leftOut = LEFT_OUT.filter((name) => plan.leftOut[name] > 0);
 
@@ -140,9 +148,7 @@ function PlanModal({ plan, options, onClose }: PlanModalProps) {
           isBad: name === 'problems' || name === 'removals',
         }))}
       />
-      <Text>
-        {seconds > 0 ? t('plan.estimate', { time: formatDuration(seconds) }) : t('plan.nothing')}
-      </Text>
+      <Text>{seconds > 0 ? estimate : t('plan.nothing')}</Text>
       {leftOut.map((name) => (
         <Text key={name} isMuted>
           {t(`plan.leftOut.${name}`, { count: plan.leftOut[name] })}

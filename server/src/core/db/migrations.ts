@@ -1,6 +1,7 @@
 import { PLUGIN_ID } from '../../../../shared/plugin';
 import type { Database } from '../../strapi/database';
 import { readStorageVersion, writeStorageVersion, type Strapi } from '../../strapi/server';
+import { ACCOUNTS_TABLE } from '../accounts/tables';
 import { MARKS_TABLE } from '../sync/tables';
 
 /** It goes up with every change to what is stored. See docs/stored-data.md. */
@@ -21,5 +22,8 @@ export async function migrateStorage(strapi: Strapi, db: Database): Promise<void
   await db.run(MARKS_TABLE, (query) =>
     query.whereNull('queued_at').update({ queued_at: Date.now() }),
   );
+  await db.run(MARKS_TABLE, (query) => query.whereNull('sort_key').update({ sort_key: 0 }));
+  // Version 1 did not store the post that a record names, so the next search must not be skipped.
+  await db.run(ACCOUNTS_TABLE, (query) => query.update({ known_commit: null }));
   await writeStorageVersion(strapi, STORAGE_VERSION);
 }

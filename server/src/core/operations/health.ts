@@ -72,8 +72,13 @@ export async function checkAccountHealth(
   const findOldest = async (...priorities: number[]) =>
     min(await Promise.all(priorities.map((priority) => outbox.oldest(keys, priority))));
   const setupSince = await findOldest(Priority.search, Priority.publication);
-  const editSince = await findOldest(Priority.live);
-  const bulkSince = await findOldest(Priority.related, Priority.backfill, Priority.last);
+  const editSince = await findOldest(Priority.removal, Priority.live, Priority.followUp);
+  const bulkSince = await findOldest(
+    Priority.related,
+    Priority.backfill,
+    Priority.uploads,
+    Priority.last,
+  );
 
   // Bulk work may take days. It has stalled only if it is neither moving nor waiting for its quota.
   const quota = new Quota(row?.quota);

@@ -12,8 +12,9 @@ import type { Queued } from '../../../../shared/contracts/runs';
 import { joinStrings, repeatsMoreOften } from '../../convert/content/quotes';
 import type { Core } from '../core';
 import type { Binding, SyncScope } from '../sync/bindings';
+import { toInputDigest } from '../sync/input-digest';
 import { diff, expectation, type SlotComparison } from '../sync/plan';
-import { slotKey, type SyncState } from '../sync/records';
+import { toDatedSubject, slotKey, type SyncState } from '../sync/records';
 import { Priority, subjectKey, subjectOf, type Subject } from '../sync/subject';
 import { dryRun } from '../sync/subject-pages';
 import { queueRun, type RunPage } from './runs';
@@ -38,7 +39,7 @@ async function reviewPage(core: Core, binding: Binding, page: Subject[]): Promis
   const marked = await core.outbox.marked(page);
   const subjects = page.filter((subject) => !marked.has(subjectKey(subject)));
   const states = await records.of(subjects);
-  const answers = await dryRun(core, subjects, states, {});
+  const answers = await dryRun(core, subjects, states, { isBulk: true });
   await scopes.entrySource(binding.scope.key)?.onAnswered?.(answers, states);
 
   // The last reconciliation has sent whatever was edited before it.
@@ -51,11 +52,12 @@ async function reviewPage(core: Core, binding: Binding, page: Subject[]): Promis
     const item = compared.find((other) => slotKey(other.state) === slotKey(state));
     // Storage version 1 did not store `shortenedBy`.
     const shortenedBy = state.shortenedBy ?? item?.wanted?.notes?.shortenedBy ?? null;
+    const inputDigest = item?.wanted?.record ? toInputDigest(item.wanted, item.digest) : null;
     if (item && improvable.includes(item)) {
       const improvement = hiding.includes(item) ? 'hidden-text' : 'formatting';
-      await records.correct(state, { shortenedBy, improvement, digest: item.digest });
+      await records.correct(state, { shortenedBy, inputDigest, improvement, digest: item.digest });
     } else {
-      await records.correct(state, { shortenedBy, improvement: 'none' });
+      await records.correct(state, { shortenedBy, inputDigest, improvement: 'none' });
     }
   }
 }
@@ -112,7 +114,7 @@ export function queueImprovements(core: Core, { onlyHiddenText = false }): Promi
             (state) => !marked.has(subjectKey(state)),
           );
           yield {
-            subjects,
+            subjects: subjects.map(toDatedSubject),
             priority: kind === 'hidden-text' ? Priority.related : Priority.backfill,
           };
         }

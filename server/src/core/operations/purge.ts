@@ -39,7 +39,7 @@ export async function purge(core: Core, options: PurgeOptions): Promise<Purge> {
       const known = contentType
         ? knownSubjects(core, key, contentType)
         : attachedSubjects(core, key);
-      for await (const subjects of known) yield { subjects, priority: Priority.backfill };
+      for await (const subjects of known) yield { subjects, priority: Priority.related };
     }
   }
   return { removals, unknown, ...(await queueRun(core, 'purge', runScopes, pages())) };

@@ -12,7 +12,7 @@ import { EMPTY_CID } from '../assets/asset-resolver';
 import type { Core } from '../core';
 import { badRequest, notFound } from '../errors';
 import { entryOf, publicationSubject, subjectIn, type Binding } from '../sync/bindings';
-import { estimateSeconds, POINTS, Quota, type Cost } from '../sync/quota';
+import { estimate, POINTS, Quota, type Cost } from '../sync/quota';
 import { isPurged, OWN_RECORD } from '../sync/scope-configs';
 import { trySearch } from '../sync/search';
 import { selectBindings, selectPublications } from '../sync/select';
@@ -76,7 +76,8 @@ export async function queueResync(
 export async function planResync(core: Core, options: ResyncOptions): Promise<ExplainedPlan> {
   const bindings = selectBindings(core, options);
   const { documentId } = options;
-  const plan = { ...emptyPlanCounts(), estimatedSeconds: 0, repoSearched: !documentId };
+  const times = { estimatedSeconds: 0, estimatedTextSeconds: 0, lateCovers: 0 };
+  const plan = { ...emptyPlanCounts(), ...times, repoSearched: !documentId };
   const subjects = documentId ? await selectEntrySubjects(core, bindings, documentId) : undefined;
   const warnings = new WarningGroups(core.entries);
 
@@ -95,10 +96,13 @@ export async function planResync(core: Core, options: ResyncOptions): Promise<Ex
       const { write, upload } = countForecast(plan, item);
       cost.write += write;
       cost.upload += upload;
-      if (item.wanted && !item.isHeld) warnings.add(item.wanted);
+      if (item.wanted && !item.isHeld) await warnings.add(item.wanted);
     }
     // The accounts are written in parallel, so the slowest one decides.
-    plan.estimatedSeconds = Math.max(plan.estimatedSeconds, estimateSeconds(quota, cost));
+    const { seconds, textSeconds, lateUploads } = estimate(quota, cost);
+    plan.estimatedSeconds = Math.max(plan.estimatedSeconds, seconds);
+    plan.estimatedTextSeconds = Math.max(plan.estimatedTextSeconds, textSeconds);
+    plan.lateCovers += lateUploads;
   }
 
   // A resync does not go through the entries that are left out, so they are counted separately.
@@ -132,7 +136,10 @@ async function selectEntrySubjects(
     : notFound(msg('operations.mappedEntryNotFound', { documentId }));
 }
 
-type PlanCounts = Omit<ExplainedPlan, 'estimatedSeconds' | 'repoSearched' | 'warnings'>;
+type PlanCounts = Omit<
+  ExplainedPlan,
+  `estimated${string}` | 'lateCovers' | 'repoSearched' | 'warnings'
+>;
 
 const MAX_REASONS = 100;
 

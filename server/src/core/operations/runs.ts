@@ -7,15 +7,15 @@ import { AccountTable } from '../accounts/tables';
 import type { Core } from '../core';
 import { notFound } from '../errors';
 import type { Binding } from '../sync/bindings';
-import { estimateSeconds, POINTS, Quota } from '../sync/quota';
+import { estimate, POINTS, Quota } from '../sync/quota';
 import { covers, type RunRow, type RunScope } from '../sync/runs';
 import { OWN_RECORD } from '../sync/scope-configs';
-import type { Subject } from '../sync/subject';
+import type { DatedSubject } from '../sync/subject';
 import { guardRenamedFields } from './guards/field-guard';
 
 /** A run is queued one page of subjects at a time. */
 export interface RunPage {
-  subjects: Subject[];
+  subjects: DatedSubject[];
   priority: number;
   force?: boolean;
 }
@@ -174,7 +174,7 @@ async function estimateTimeLeft(
     const entries = sum(own.map(({ key }) => left.get(key) ?? 0));
     if (entries === 0) continue;
     const quota = new Quota((await new AccountTable(db).find(account))?.quota);
-    seconds.push(estimateSeconds(quota, { write: entries * pointsEach, upload: 0 }));
+    seconds.push(estimate(quota, { write: entries * pointsEach, upload: 0 }).seconds);
     if (quota.resumesAt) waits.push(quota.resumesAt);
   }
 

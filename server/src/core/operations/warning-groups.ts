@@ -51,8 +51,8 @@ export class WarningGroups {
 
   constructor(private readonly entries: Core['entries']) {}
 
-  add(wanted: Wanted): void {
-    const remarks = labelWarnings(wanted.label, wanted.listRemarks?.() ?? []);
+  async add(wanted: Wanted): Promise<void> {
+    const remarks = labelWarnings(wanted.label, (await wanted.listRemarks?.()) ?? []);
     const warnings = [...(wanted.notes?.warnings ?? []), ...remarks].toReversed();
     for (const [kind, warning] of new Map(warnings.map((item) => [getKind(item), item]))) {
       const group = this.groups.get(kind) ?? createGroup(kind);

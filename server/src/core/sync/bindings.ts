@@ -21,6 +21,8 @@ export interface Binding {
   mapping: EntryQuery;
   /** These are the app's own functions and conditions that read the entries, and that may hold text back by a field. */
   functions: FieldReader[];
+  /** A backfill sends the entries with the latest date in this field first. */
+  dateField?: Field;
   /** Entries name a file of the media library by its URL in this text field. */
   fileUrlField?: Field;
   /** Its entries' texts may name files of the media library. */

@@ -26,8 +26,13 @@ export class CommitPacer {
 
   /** The next small commit has to wait this long. */
   get waitMs(): number {
+    return Math.max(this.refillMs, this.lastCommitAt + this.gapMs - this.now());
+  }
+
+  /** A removal does not wait for the gap, but only for the token bucket. */
+  get refillMs(): number {
     const refillMs = (1 - this.tokens) * this.intervals.commitMs;
-    return Math.max(0, this.lastCommitAt + Math.max(this.gapMs, refillMs) - this.now());
+    return Math.max(0, this.lastCommitAt + refillMs - this.now());
   }
 
   /** Notes a commit that was not full, and how many changes it had. */

@@ -16,6 +16,10 @@ export interface Intervals {
   shutdownGraceMs: number;
   /** A record waits this long for the server of an image or a handle. */
   slowHostMs: number;
+  /** A conversion may take this long. */
+  conversionMs: number;
+  /** A worker thread ends after it has been idle for this long. */
+  idleThreadMs: number;
   /** `atproto.site-changed` waits this long for a further change. */
   siteQuietMs: number;
   /** `atproto.site-changed` collects editors' changes for at most this long, when they keep coming. */
@@ -33,6 +37,8 @@ export const DEFAULT_INTERVALS: Readonly<Intervals> = {
   abandonedRunMs: 5 * 60_000,
   shutdownGraceMs: 3_000,
   slowHostMs: 4_000,
+  conversionMs: 30_000,
+  idleThreadMs: 30_000,
   siteQuietMs: 1_000,
   siteEditsMs: 60_000,
   siteBulkMs: 6 * 60 * 60_000,

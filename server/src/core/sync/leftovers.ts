@@ -41,7 +41,7 @@ export async function markLeftovers(
   documentId: string,
 ): Promise<void> {
   const states = (await findLeftovers(core, contentType, [documentId])).filter(mayBeOnNetwork);
-  await core.outbox.mark(states, { priority: Priority.live });
+  await core.outbox.mark(states, { priority: Priority.removal });
 }
 
 /** Marks every leftover in a locale that has been deleted. */
@@ -56,7 +56,7 @@ export async function markLeftoversIn(
       const states = (await core.records.of(page)).filter(
         (state) => state.slot === locale && mayBeOnNetwork(state),
       );
-      await core.outbox.mark(states, { priority: Priority.live });
+      await core.outbox.mark(states, { priority: Priority.removal });
     }
   }
 }
@@ -72,7 +72,7 @@ export async function clearLeftoverFailures(core: Core): Promise<void> {
       const scope = core.scopes.entrySubject(key, contentType, '');
       if (core.scopes.findBinding(scope)) continue;
       const onNetwork = await core.records.clearFailures(scope);
-      await outbox.mark(onNetwork, { priority: Priority.live });
+      await outbox.mark(onNetwork, { priority: Priority.removal });
     }
   }
 }

@@ -1,12 +1,19 @@
-import chunk from 'lodash/chunk';
+import map from 'lodash/map';
 import range from 'lodash/range';
 import type { RunKind } from '../../../../shared/contracts/runs';
-import { ROWS_PER_STATEMENT, type Database, type Query } from '../../strapi/database';
+import { inChunks, ROWS_PER_STATEMENT, type Database, type Query } from '../../strapi/database';
 import { toColumns, type RowOf } from '../../strapi/table';
 import type { Intervals } from './intervals';
 import { MAX_OPERATIONS } from './request-size';
 import { PARKED, RunMarks, Runs, type RunOutcome } from './runs';
-import { Priority, subjectKey, subjectOf, whereSubjects, type Subject } from './subject';
+import {
+  Priority,
+  subjectKey,
+  subjectOf,
+  whereSubjects,
+  type DatedSubject,
+  type Subject,
+} from './subject';
 import { MARKS_TABLE, RUNS_TABLE } from './tables';
 import { retryDelay } from './timing';
 
@@ -48,18 +55,25 @@ export function isRequested(task: Task): boolean {
 
 /** Whether the task is bulk work, which may not use the share of the quota that is kept for editors. */
 export function isBulk({ priority }: Pick<Task, 'priority'>): boolean {
-  return priority > Priority.live;
+  return priority > Priority.followUp;
 }
 
 interface DueOptions {
   areRetries: boolean;
-  withBulk: boolean;
+  /** Only the marks from the first of these priorities to the second count. */
+  priorities: [number, number];
   /** The marks with these ids are passed over. */
   except: number[];
 }
 
+export interface Recheck extends Pick<Mark, 'priority' | 'sortKey'> {
+  subject: Subject;
+  afterMs: number;
+}
+
 const FIRST_TRY = { force: false, dueAt: 0, attempts: 0, maxBatch: MAX_OPERATIONS, run: null };
 const SPLIT_WAYS = 4;
+const LAST_DATE = Date.UTC(10_000, 0);
 
 /**
  * The queue of work for the PDS. A mark in it says only "look at this subject again", and has no
@@ -82,11 +96,13 @@ export class Outbox {
   }
 
   async mark(
-    subjects: Subject[],
+    subjects: DatedSubject[],
     options: Partial<MarkOptions> & Pick<MarkOptions, 'priority'>,
   ): Promise<void> {
     const all = { ...FIRST_TRY, queuedAt: options.dueAt ?? Date.now(), ...options };
-    await this.insert(subjects.map((item) => ({ ...subjectOf(item), ...all })));
+    await this.insert(
+      subjects.map((item) => ({ ...subjectOf(item), sortKey: toSortKey(item), ...all })),
+    );
   }
 
   /**
@@ -106,30 +122,56 @@ export class Outbox {
   }
 
   /** Has the worker ask the sources again after a while, in place of any earlier such request. */
-  async recheck(requests: { subject: Subject; afterMs: number }[]): Promise<void> {
+  async recheck(requests: Recheck[]): Promise<void> {
     if (requests.length === 0) return;
     await this.cancelTimed(
       requests.map(({ subject }) => subject),
       { force: false },
     );
     await this.insert(
-      requests.map(({ subject, afterMs }) => ({
+      requests.map(({ subject, afterMs, ...order }) => ({
         ...subjectOf(subject),
         ...FIRST_TRY,
-        priority: Priority.backfill,
+        ...order,
         dueAt: Date.now() + afterMs,
         queuedAt: Date.now() + afterMs,
       })),
     );
   }
 
-  /** Finds the first marks that are due. New marks are ordered by priority, and retries by age. */
-  due(readySources: ReadySource[], { areRetries, withBulk, except }: DueOptions): Promise<Mark[]> {
+  /** Puts off the due marks of records that lack their files, without asking their sources again. */
+  async postponeUploads(publications: string[], afterMs: number): Promise<void> {
+    const now = Date.now();
+    const changes = { due_at: now + afterMs, queued_at: now + afterMs, attempts: 0 };
+    for (;;) {
+      const page = await this.find((query) =>
+        query
+          .select('id')
+          .where({ priority: Priority.uploads })
+          .where('queued_at', '<=', now)
+          .whereIn('publication', publications)
+          .orderBy('queued_at')
+          .limit(ROWS_PER_STATEMENT),
+      );
+      if (page.length === 0) return;
+      await this.db.run(MARKS_TABLE, (query) =>
+        query.whereIn('id', map(page, 'id')).update(changes),
+      );
+    }
+  }
+
+  /** Finds the first marks that are due, the most urgent first. */
+  async due(
+    readySources: ReadySource[],
+    { areRetries, priorities, except }: DueOptions,
+  ): Promise<Mark[]> {
+    // There is seldom a retry, and SQLite would read the whole queue to find none for the sources.
+    if (areRetries && !(await this.hasRetries())) return [];
     return this.find((query) => {
-      if (areRetries) query.where('attempts', '>', 0).orderBy('id');
-      else query.where({ attempts: 0 }).orderBy(['priority', 'id']);
+      if (areRetries) query.where('attempts', '>', 0).orderBy(['priority', 'id']);
+      else query.where({ attempts: 0 }).orderBy(['priority', 'sort_key', 'id']);
       return this.whereSources(query, readySources)
-        .where('priority', '<=', withBulk ? PARKED - 1 : Priority.live)
+        .whereBetween('priority', priorities)
         .where('due_at', '<=', Date.now())
         .whereNotIn('id', except)
         .limit(MAX_OPERATIONS);
@@ -174,12 +216,12 @@ export class Outbox {
     const dueAt = Date.now() + retryDelay(this.intervals, attempts);
     const maxBatch = Math.ceil(batchSize / SPLIT_WAYS);
     await this.insert(
-      tasks.flatMap(({ priority, force, runs, queuedAt, ...task }) =>
+      tasks.flatMap(({ priority, sortKey, force, runs, queuedAt, ...task }) =>
         // A task that an editor has marked too gets a mark without a run, which cancelling a run
         // cannot drop.
         (task.run ? runs : [null, ...runs]).map((run) => ({
           ...subjectOf(task),
-          ...{ priority, run, force, attempts, dueAt, queuedAt, maxBatch },
+          ...{ priority, sortKey, run, force, attempts, dueAt, queuedAt, maxBatch },
         })),
       ),
     );
@@ -204,12 +246,12 @@ export class Outbox {
   /** Whether the ready sources have marks that wait to be sent. The marks of paused runs do not count. */
   async hasUnsent(
     readySources: ReadySource[],
-    { withBulk }: Pick<DueOptions, 'withBulk'>,
+    { withBulk }: { withBulk: boolean },
   ): Promise<boolean> {
     if (readySources.length === 0) return false;
     const marks = await this.find((query) =>
       whereUnsent(this.whereSources(query, readySources))
-        .where('priority', '<=', withBulk ? PARKED - 1 : Priority.live)
+        .where('priority', '<=', withBulk ? PARKED - 1 : Priority.followUp)
         .limit(1),
     );
     return marks.length > 0;
@@ -260,6 +302,11 @@ export class Outbox {
     return Object.fromEntries(rows.map(({ source, total }) => [source, Number(total)]));
   }
 
+  private async hasRetries(): Promise<boolean> {
+    const marks = await this.find((query) => query.select('id').where('attempts', '>', 0).limit(1));
+    return marks.length > 0;
+  }
+
   private clear(tasks: Task[]): Promise<void> {
     return this.delete(tasks.flatMap((task) => task.markIds));
   }
@@ -291,13 +338,13 @@ export class Outbox {
   }
 
   private async insert(marks: Omit<Mark, 'id'>[]): Promise<void> {
-    for (const some of chunk(marks, ROWS_PER_STATEMENT)) {
+    for await (const some of inChunks(marks)) {
       await this.db.run(MARKS_TABLE, (query) => query.insert(some.map(toColumns)));
     }
   }
 
   private async delete(ids: number[]): Promise<void> {
-    for (const some of chunk(ids, ROWS_PER_STATEMENT)) {
+    for await (const some of inChunks(ids)) {
       await this.db.run(MARKS_TABLE, (query) => query.whereIn('id', some).delete());
     }
   }
@@ -305,6 +352,10 @@ export class Outbox {
   private find(narrow: (query: Query) => Query): Promise<Mark[]> {
     return this.db.select<Mark>(MARKS_TABLE, narrow);
   }
+}
+
+function toSortKey({ date }: DatedSubject): number {
+  return date ? LAST_DATE - date : 0;
 }
 
 /** Narrows a query to the marks that are due, or that only wait for a retry. */

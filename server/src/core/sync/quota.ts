@@ -1,6 +1,8 @@
 // Tracks the PDS's rate limits from its `RateLimit-*` headers. A reply names only the limit that is
 // closest to used up, so each limit that has been seen is remembered until its reset.
 
+import filter from 'lodash/filter';
+import sumBy from 'lodash/sumBy';
 import uniqBy from 'lodash/uniqBy';
 import type { Write } from '../../atproto/repo';
 import { parseResetTime } from '../../atproto/xrpc';
@@ -163,17 +165,35 @@ const HIDDEN: Pick<Window, 'kind' | 'limit' | 'seconds'>[] = [
 /** These round speeds are assumed for work that no limit holds up. */
 const PER_SECOND: Cost = { write: 600, upload: 5 };
 
+export interface Estimate {
+  /** By then every record is on the network, even if some lack their files. */
+  textSeconds: number;
+  seconds: number;
+  /** These files come after their records, each at the cost of a second write. */
+  lateUploads: number;
+}
+
 /** Estimates how long bulk work takes, given its `cost` in points and uploads. */
-export function estimateSeconds(quota: Quota, cost: Cost, now = Date.now()): number {
+export function estimate(quota: Quota, cost: Cost, now = Date.now()): Estimate {
+  if (cost.write + cost.upload === 0) return { textSeconds: 0, seconds: 0, lateUploads: 0 };
   const windows = assumedWindows(quota.state.windows);
   const start = Math.max(now, quota.state.blockedUntil);
-  const secondsFor = (kind: keyof Cost) => {
-    const own = windows.filter((window) => window.kind === kind);
-    return (lastStart(own, cost[kind], start) - now) / 1000 + cost[kind] / PER_SECOND[kind];
-  };
-  return cost.write + cost.upload > 0
-    ? Math.ceil(Math.max(secondsFor('write'), secondsFor('upload')))
-    : 0;
+  const stepsOf = (kind: keyof Cost, amount: number) =>
+    simulate(filter(windows, { kind }), amount, start);
+  const secondsFor = (kind: keyof Cost, amount: number) =>
+    ((stepsOf(kind, amount).at(-1)?.time ?? start) - now) / 1000 + amount / PER_SECOND[kind];
+
+  const writeSeconds = secondsFor('write', cost.write);
+  const late = stepsOf('upload', cost.upload).filter(
+    ({ time }) => time > now + writeSeconds * 1000,
+  );
+  const lateUploads = sumBy(late, 'amount');
+  const textSeconds = Math.max(writeSeconds, (cost.upload - lateUploads) / PER_SECOND.upload);
+  const seconds = Math.max(
+    secondsFor('write', cost.write + lateUploads * POINTS.update),
+    secondsFor('upload', cost.upload),
+  );
+  return { textSeconds: Math.ceil(textSeconds), seconds: Math.ceil(seconds), lateUploads };
 }
 
 function assumedWindows(seen: Window[]): Window[] {
@@ -185,15 +205,17 @@ function assumedWindows(seen: Window[]): Window[] {
   return uniqBy(all, ({ kind, limit }) => `${kind} ${limit}`);
 }
 
-/** Simulates the pacing, and returns the time at which the last of `amount` can be spent. */
-function lastStart(first: Window[], amount: number, start: number): number {
-  let [windows, left, time] = [first, amount, start];
+/** Simulates the pacing, and returns when each part of `total` can be spent. */
+function simulate(first: Window[], total: number, start: number) {
+  const steps: { time: number; amount: number }[] = [];
+  let [windows, left, time] = [first, total, start];
   while (left > 0) {
     const spent = windows.filter((window) => spareIn(window, time) < leastUse(window));
     time = Math.max(time, ...spent.map(({ resetAt }) => resetAt));
-    const step = Math.min(left, ...windows.map((window) => spareIn(window, time)));
-    windows = windows.map((window) => afterSpending(window, step, time));
-    left -= step;
+    const amount = Math.min(left, ...windows.map((window) => spareIn(window, time)));
+    windows = windows.map((window) => afterSpending(window, amount, time));
+    steps.push({ time, amount });
+    left -= amount;
   }
-  return time;
+  return steps;
 }

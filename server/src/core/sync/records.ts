@@ -1,12 +1,13 @@
+import { isValidTid } from '@atproto/syntax';
 import isEqual from 'lodash/isEqual';
 import keyBy from 'lodash/keyBy';
 import pick from 'lodash/pick';
 import { pagesByKey, ROWS_PER_STATEMENT, type Database, type Query } from '../../strapi/database';
 import { encodeRow, toColumns, type RowOf } from '../../strapi/table';
 import { hashPath, toSearchText } from '../db/indexed-text';
-import { recordKeyAt } from './record-key';
+import { recordKeyAt, timeOfKey } from './record-key';
 import { StateList, StateReports } from './record-reports';
-import { subjectKey, subjectOf, whereSubjects, type Subject } from './subject';
+import { subjectKey, subjectOf, whereSubjects, type DatedSubject, type Subject } from './subject';
 import { findStates, SYNC_STATES_TABLE } from './tables';
 
 /** What is known of one record. Its row lasts for as long as the subject does, even while there is no record. */
@@ -30,6 +31,13 @@ export type RecordNotes = Pick<
   'label' | 'warnings' | 'wordCount' | 'readingTime' | 'shortenedBy' | 'teaserOf' | 'authorDids'
 >;
 
+export type Correction = Partial<
+  Pick<
+    SyncState,
+    'cid' | 'drift' | 'digest' | 'inputDigest' | 'improvement' | 'shortenedBy' | 'postUri'
+  >
+>;
+
 /** A draft that has been given its record key ahead has this as its `firstLiveAt`. */
 export const NEVER_LIVE = '';
 
@@ -40,6 +48,11 @@ export function slotKey(slot: Subject & { slot: string }): string {
 /** Whether the PDS holds the record, or may hold it because a write is in flight. */
 export function mayBeOnNetwork({ cid, inFlight }: SyncState): boolean {
   return !!cid || inFlight;
+}
+
+/** A record key holds its article's date. */
+export function toDatedSubject(state: Subject & { rkey: string }): DatedSubject {
+  return { ...subjectOf(state), date: isValidTid(state.rkey) ? timeOfKey(state.rkey) : undefined };
 }
 
 const KEY_ATTEMPTS = 8;
@@ -116,18 +129,23 @@ export class SyncRecords {
   }
 
   /** Yields the subjects that have states and start with `prefix`, a page at a time. */
-  subjectPages(source: string, publication: string, prefix: string): AsyncGenerator<Subject[]> {
-    return pagesByKey<Subject, 'subject'>('subject', '', (after) =>
-      this.db.select<Subject>(SYNC_STATES_TABLE, (query) =>
+  subjectPages(source: string, publication: string, prefix: string) {
+    return pagesByKey<DatedSubject, 'subject'>('subject', '', (after) =>
+      this.findSubjects((query) =>
         query
-          .distinct('publication', 'source', 'subject')
           .where({ source, publication })
           .where('subject', 'like', `${prefix}%`)
           .where('subject', '>', after)
-          .orderBy('subject')
+          // With the order of the index, SQLite groups only the rows of this page.
+          .orderBy(['publication', 'source', 'subject'])
           .limit(ROWS_PER_STATEMENT),
       ),
     );
+  }
+
+  /** Keeps the subjects that have a state. */
+  knownAmong(subjects: Subject[]): Promise<DatedSubject[]> {
+    return this.findSubjects((query) => whereSubjects(query, subjects));
   }
 
   /** Gives each slot a record key, unless it has one, and keeps its path current. */
@@ -167,10 +185,7 @@ export class SyncRecords {
   }
 
   /** Stores what a search saw, unless the record has been written since `state` was read. */
-  async correct(
-    state: SyncState,
-    changes: Partial<Pick<SyncState, 'cid' | 'drift' | 'digest' | 'improvement' | 'shortenedBy'>>,
-  ) {
+  async correct(state: SyncState, changes: Correction) {
     await this.db.run(SYNC_STATES_TABLE, (query) =>
       query
         .where({ id: state.id, cid: state.cid, settled_at: state.settledAt })
@@ -245,6 +260,14 @@ export class SyncRecords {
     return Number(changed) > 0;
   }
 
+  private async findSubjects(narrow: (query: Query) => Query): Promise<DatedSubject[]> {
+    const columns = ['publication', 'source', 'subject'];
+    const rows = await this.db.select<Subject & { rkey: string }>(SYNC_STATES_TABLE, (query) =>
+      narrow(query).select(columns).max({ rkey: 'rkey' }).groupBy(columns),
+    );
+    return rows.map(toDatedSubject);
+  }
+
   private async setFirstLive(state: SyncState, slot: Reservation): Promise<SyncState> {
     const changes = { firstLiveAt: slot.firstLiveAt, ...titleColumns(slot) };
     await this.db.run(SYNC_STATES_TABLE, (query) =>
@@ -315,6 +338,8 @@ const OUTCOME_PROPERTIES = [
   'teaserOf',
   'improvement',
   'authorDids',
+  'postUri',
+  'inputDigest',
 ] as const;
 
 function titleColumns({ title = null }: Pick<Reservation, 'title'>) {

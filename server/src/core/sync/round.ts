@@ -4,6 +4,7 @@ import differenceWith from 'lodash/differenceWith';
 import groupBy from 'lodash/groupBy';
 import isEqual from 'lodash/isEqual';
 import keyBy from 'lodash/keyBy';
+import once from 'lodash/once';
 import sortBy from 'lodash/sortBy';
 import uniqBy from 'lodash/uniqBy';
 import { detailOf, formatMessage } from '../../../../shared/messages/format';
@@ -17,6 +18,7 @@ import {
   StalePlanError,
 } from '../../atproto/errors';
 import type { RemoteRecord, Repo } from '../../atproto/repo';
+import { ConversionUnfinishedError } from '../../convert/errors';
 import { computeCid, jsonByteLength, type JsonRecord } from '../../convert/mapping/record';
 import type { AccountSyncState } from './account-state';
 import { LeaseLostError } from './lease';
@@ -29,6 +31,7 @@ import {
   type SlotToSync,
   type SlotWithRemote,
 } from './plan';
+import type { Quota } from './quota';
 import { isSameMessage } from './record-errors';
 import { recordKeyAt, uriOf } from './record-key';
 import type { SyncRecords, SyncState } from './records';
@@ -66,16 +69,22 @@ interface Hooks {
   onSending?: (tasks: Task[]) => void;
 }
 
+/** A round that has had its last reply. */
+export interface SentRound {
+  tasks: Task[];
+  /** Stores that reply, and clears the marks of the tasks that are done. Calling it again does no more. */
+  finish: () => Promise<void>;
+}
+
 /**
- * Makes the repo match what the sources want for `offered`, and clears the marks of the tasks that
- * are done. A round has four steps: `buildDesired` asks the sources, `fetchRemote` reads the keys
+ * Makes the repo match what the sources want for `offered`. A round has four steps: `buildDesired` asks the sources, `fetchRemote` reads the keys
  * whose contents matter, `plan` decides on each write, and a `Sender` sends the writes in batches.
  */
 export async function runRound(
   offered: Task[],
   deps: RoundDependencies,
   hooks: Hooks = {},
-): Promise<void> {
+): Promise<SentRound> {
   const { outbox } = deps;
   const start = async () => {
     const { tasks, items } = hooks.prebuilt ?? (await buildDesired(offered, deps));
@@ -119,7 +128,12 @@ export async function runRound(
     await outbox.defer(failed, interrupted.length);
     throw new BatchError(reason);
   }
-  await clearFinished();
+  const finish = async () => {
+    await sender.finish();
+    await clearFinished();
+    if (offered.some(isBulk)) await deps.accountState.noteProgress();
+  };
+  return { tasks, finish: once(finish) };
 }
 
 /** `results` are the states of a subject's records that have been written or have failed. */
@@ -201,7 +215,13 @@ async function readBackLateWrites({ items }: Fetched, outbox: Outbox): Promise<v
 }
 
 function mayBeCausedByTask(error: unknown): boolean {
-  const others = [AccountError, RateLimitError, StalePlanError, LeaseLostError];
+  const others = [
+    AccountError,
+    RateLimitError,
+    StalePlanError,
+    LeaseLostError,
+    ConversionUnfinishedError,
+  ];
   return !others.some((kind) => error instanceof kind);
 }
 
@@ -255,15 +275,20 @@ export async function buildDesired(offered: Task[], deps: BuildDependencies): Pr
       accountState.quota,
     );
     postponed.push(...unreached);
+    const tasks = keyBy(own, subjectKey);
     await outbox.recheck(
-      answers.flatMap(({ subject, recheckInMs: afterMs }) => (afterMs ? { subject, afterMs } : [])),
+      answers.flatMap(({ subject, recheckInMs: afterMs }) => {
+        const task = tasks[subjectKey(subject)];
+        if (!task || !afterMs) return [];
+        const priority = getRecheckPriority(task, accountState.quota);
+        return { subject, afterMs, priority, sortKey: task.sortKey };
+      }),
     );
 
     const reserved = await states.reserve(
       answers.flatMap((answer) => answer.wanted ?? []),
       known,
     );
-    const tasks = keyBy(own, subjectKey);
     for (const { state, ...finding } of diff(answers, reserved)) {
       if (!state) throw new Error(`No key could be reserved for ${finding.wanted?.label}.`);
       const task = tasks[subjectKey(state)];
@@ -280,6 +305,12 @@ export async function buildDesired(offered: Task[], deps: BuildDependencies): Pr
     }
   }
   return { tasks: differenceBy(offered, postponed, subjectKey), items };
+}
+
+function getRecheckPriority(task: Task, quota: Quota): number {
+  if (!isBulk(task)) return Priority.followUp;
+  const awaitsUploads = quota.uploadWaitMs({ isBulk: true }) > 0;
+  return Math.max(task.priority, awaitsUploads ? Priority.uploads : 0);
 }
 
 export interface Fetched {

@@ -1,7 +1,8 @@
 import countBy from 'lodash/countBy';
 import groupBy from 'lodash/groupBy';
+import map from 'lodash/map';
 import type { RunKind, RunState } from '../../../../shared/contracts/runs';
-import type { Database, Query } from '../../strapi/database';
+import { pagesByKey, type Database, type Query } from '../../strapi/database';
 import { toColumns, type RowOf } from '../../strapi/table';
 import { MARKS_TABLE, RUNS_TABLE, SYNC_STATES_TABLE } from './tables';
 
@@ -61,6 +62,10 @@ export class Runs {
     return changed === 1;
   }
 
+  async get(id: number): Promise<RunRow | undefined> {
+    return (await this.find((query) => query.where({ id })))[0];
+  }
+
   open(): Promise<RunRow[]> {
     return this.find((query) => query.whereIn('state', OPEN));
   }
@@ -80,23 +85,28 @@ export class Runs {
  * reads.
  */
 export const PARKED = 100;
+const MARKS_PER_CHANGE = 900;
 
 /** Changes the marks of runs in bulk. An editor's mark has no run, so nothing here can touch one. */
 export class RunMarks {
   constructor(private readonly db: Database) {}
 
-  /** Parks the marks of every paused run. */
+  /** Parks the marks of every paused run, and stops if it is resumed meanwhile. */
   async park(): Promise<void> {
     for (const id of (await this.pausedKinds()).keys()) {
-      await this.change(id, (query) =>
-        query.where('priority', '<', PARKED).increment('priority', PARKED),
+      await this.change(
+        id,
+        (query) => query.where('priority', '<', PARKED).whereExists(this.pausedRun(id)),
+        (query) => query.increment('priority', PARKED),
       );
     }
   }
 
   unpark(run: number): Promise<void> {
-    return this.change(run, (query) =>
-      query.where('priority', '>=', PARKED).decrement('priority', PARKED),
+    return this.change(
+      run,
+      (query) => query.where('priority', '>=', PARKED).whereNotExists(this.pausedRun(run)),
+      (query) => query.decrement('priority', PARKED),
     );
   }
 
@@ -112,7 +122,11 @@ export class RunMarks {
         `${MARKS_TABLE.name}.${column}`,
       ]);
     }
-    await this.change(run, (query) => query.whereNotExists(inFlight).delete());
+    await this.change(
+      run,
+      (query) => query.whereNotExists(inFlight),
+      (query) => query.delete(),
+    );
     await this.unpark(run);
   }
 
@@ -153,7 +167,27 @@ export class RunMarks {
     return new Map(rows.map(({ publication, total }) => [publication, Number(total)]));
   }
 
-  private async change(run: number, build: (query: Query) => PromiseLike<unknown>): Promise<void> {
-    await this.db.writeGivingWay(MARKS_TABLE, [run], (query) => build(query.where({ run })));
+  private pausedRun(id: number): Query {
+    return this.db.subquery(RUNS_TABLE).select('id').where({ id, state: 'paused' });
+  }
+
+  /** Works a page at a time, since one statement for a whole archive would hold SQLite up. */
+  private async change(
+    run: number,
+    narrow: (query: Query) => Query,
+    apply: (query: Query) => PromiseLike<unknown>,
+  ): Promise<void> {
+    const pages = pagesByKey<{ id: number }, 'id'>('id', 0, (after) =>
+      this.db.select(MARKS_TABLE, (query) =>
+        narrow(query.select('id').where({ run }).where('id', '>', after))
+          .orderBy('id')
+          .limit(MARKS_PER_CHANGE),
+      ),
+    );
+    for await (const page of pages) {
+      await this.db.writeGivingWay(MARKS_TABLE, [run], (query) =>
+        apply(narrow(query.whereIn('id', map(page, 'id')))),
+      );
+    }
   }
 }

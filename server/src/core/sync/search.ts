@@ -1,8 +1,10 @@
+import isMatch from 'lodash/isMatch';
 import keyBy from 'lodash/keyBy';
 import map from 'lodash/map';
 import pick from 'lodash/pick';
 import { PUBLICATION } from '../../../../shared/collections';
 import { msg } from '../../../../shared/messages/message';
+import { getPostRef } from '../../../../shared/post';
 import type { PublicationSettings } from '../../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../../shared/site-url';
 import { AccountError, isNetworkError, toSentence } from '../../atproto/errors';
@@ -14,7 +16,7 @@ import { publicationsOf, publicationSubject, type Binding } from './bindings';
 import { digestOf, signingKeysIn } from './owned-fields';
 import { Quota } from './quota';
 import { uriOf } from './record-key';
-import type { SyncState } from './records';
+import type { Correction, SyncState } from './records';
 import type { RecordSource } from './source';
 import { createYielder } from './timing';
 
@@ -85,7 +87,8 @@ export async function searchKnownKeys(
 
 async function compareWithState(state: SyncState, { cid, value }: RemoteRecord, repo: string) {
   const isAsSent = cid === state.cid || (await hasOurPart(state, value, repo));
-  return isAsSent ? { cid, drift: null } : { drift: 'changed' as const };
+  const postUri = getPostRef(value)?.uri ?? null;
+  return isAsSent ? { cid, postUri, drift: null } : { postUri, drift: 'changed' as const };
 }
 
 /**
@@ -190,11 +193,11 @@ class Search implements RepoSearch {
     await this.correct(state, await compareWithState(state, record, this.repo.did));
   }
 
-  private async correct(state: SyncState, changes: Partial<Pick<SyncState, 'cid' | 'drift'>>) {
+  private async correct(state: SyncState, changes: Correction) {
     await this.yieldToEventLoop();
     // The worker knows better about a record that it has written since the search began.
     if (state.inFlight || (state.settledAt ?? 0) >= this.startedAt) return;
-    if (changes.drift === state.drift && (changes.cid ?? state.cid) === state.cid) return;
+    if (isMatch(state, changes)) return;
     await this.core.records.correct(state, changes);
   }
 

@@ -95,6 +95,8 @@ export class Sender {
   /** Whether every commit since the repo was last searched has been ours. */
   private isSearchCurrent = false;
   private onSending?: () => void;
+  /** The last batch has been applied, and `finish` has yet to store that. */
+  private lastBatch: PlannedWrite[] = [];
 
   constructor(
     writes: PlannedWrite[],
@@ -104,13 +106,13 @@ export class Sender {
     this.unsent = new Set(writes);
   }
 
-  /** Sends the writes. With `usesSpareQuotaOnly`, those that there is no quota for stay unsent. */
+  /** Sends the writes. With `usesSpareQuotaOnly`, those that there is no quota for stay unsent. Call `finish` afterwards. */
   async send({ maxOperations, usesSpareQuotaOnly, onSending }: SendOptions): Promise<void> {
     const { sizer, accountState } = this.deps;
     if (this.unsent.size > 0) await this.chooseCommit();
     this.onSending = onSending;
 
-    for (;;) {
+    while (this.lastBatch.length === 0) {
       let points = usesSpareQuotaOnly ? accountState.quota.spare('write') : Infinity;
       const batch = sizer
         .take([...this.unsent], maxOperations)
@@ -118,6 +120,11 @@ export class Sender {
       if (batch.length === 0) return;
       await this.sendBatch(batch);
     }
+  }
+
+  /** Stores the outcome of the last batch. Until then its keys are in flight, as they were. */
+  async finish(): Promise<void> {
+    if (this.lastBatch.length > 0) await this.storeApplied(this.lastBatch);
   }
 
   private async chooseCommit(): Promise<void> {
@@ -168,7 +175,12 @@ export class Sender {
       await this.sendBatch(batch.slice(0, half));
       return this.sendBatch(batch.slice(half));
     }
-    await this.storeOutcomes(batch, ({ after }) => ({
+    if (batch.length === this.unsent.size) this.lastBatch = batch;
+    else await this.storeApplied(batch);
+  }
+
+  private storeApplied(batch: PlannedWrite[]): Promise<void> {
+    return this.storeOutcomes(batch, ({ after }) => ({
       ...after,
       uri: uriOf(this.deps.repo.did, after),
     }));

@@ -4,7 +4,10 @@
 import map from 'lodash/map';
 import uniq from 'lodash/uniq';
 import type { PublicationSettings } from '../../../../shared/settings/schema';
-import { baseSelection } from '../../convert/mapping/selection';
+import { earliestLiveTime, readDateField } from '../../convert/mapping/dates';
+import { MappingError } from '../../convert/mapping/errors';
+import type { Entry } from '../../convert/mapping/model';
+import { baseSelection, selectField } from '../../convert/mapping/selection';
 import type { Core } from '../core';
 import type { RunPage } from '../operations/runs';
 import { entryOf, subjectIn, type Binding } from './bindings';
@@ -41,9 +44,25 @@ export async function* entryPages(core: Core, bindings: Binding[]): AsyncGenerat
     }
   }
   for (const binding of bindings) {
-    for await (const ids of core.entries.liveIds(binding.mapping)) {
-      yield { subjects: ids.map((id) => subjectIn(binding, id)), priority: Priority.backfill };
+    const selection = baseSelection();
+    if (binding.dateField) selectField(selection, binding.dateField);
+    for await (const page of core.entries.livePages(binding.mapping, selection)) {
+      const subjects = page.map((entry) => ({
+        ...subjectIn(binding, entry.documentId),
+        date: getDate(entry, binding),
+      }));
+      yield { subjects, priority: Priority.backfill };
     }
+  }
+}
+
+/** An entry whose date cannot be read has none here, and fails when its turn comes. */
+function getDate(entry: Entry, { dateField, mapping }: Binding): number | undefined {
+  try {
+    return Date.parse(readDateField(entry, dateField) ?? earliestLiveTime(entry, mapping.model));
+  } catch (error) {
+    if (error instanceof MappingError) return undefined;
+    throw error;
   }
 }
 

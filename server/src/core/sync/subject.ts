@@ -32,12 +32,25 @@ export function whereSubjects(query: Query, subjects: Subject[]): Query {
   });
 }
 
-/** A mark with a lower priority is sent first. */
+/** Among the marks of one priority, those without a `date` are sent first, and then the latest. */
+export interface DatedSubject extends Subject {
+  /** The article's date, in Unix milliseconds. */
+  date?: number;
+}
+
+/** A mark with a lower priority is sent first, and a retry keeps its priority. The numbers are stored. */
 export const Priority = {
   search: 0,
   publication: 1,
+  /** An editor has taken something off the network. */
+  removal: 5,
   live: 10,
+  /** What completes an editor's change: its post, or a cover that was slow to come. */
+  followUp: 12,
+  /** The entries that show a changed one. This and all after it are bulk work. */
   related: 15,
   backfill: 20,
+  /** Records that were sent without their files, because the limit on uploads was spent. */
+  uploads: 25,
   last: 30,
 } as const;

@@ -50,6 +50,8 @@ export const MARKS_TABLE = defineTable({
   columns: {
     ...SUBJECT_COLUMNS,
     priority: column.integer(),
+    /** It orders the marks of one priority. It is the time from an article's date to the year 10000, or zero. */
+    sortKey: column.timestamp(),
     /** If set, the worker reads the record from the PDS instead of trusting the sync state. */
     force: column.boolean(),
     /** Zero means at once, whatever the instances' clocks say. */
@@ -64,7 +66,7 @@ export const MARKS_TABLE = defineTable({
   },
   indexes: {
     subject: ['publication', 'source', 'subject'],
-    order: ['attempts', 'priority', 'id'],
+    next: ['attempts', 'priority', 'sort_key', 'id', 'due_at'],
     run: ['run'],
     age: ['priority', 'queued_at'],
   },
@@ -141,12 +143,20 @@ export const SYNC_STATES_TABLE = defineTable({
     improvement: column.shortString<Improvement | 'none'>().nullable(),
     /** The DIDs of the record's contributors are joined by spaces. */
     authorDids: column.text().nullable(),
+    /** The record names this post in its `bskyPostRef`, whichever app has put that there. */
+    postUri: column.text().nullable(),
+    /** This hash of all that the record was made from lets a reconciliation skip the conversion. See `input-digest.ts`. */
+    inputDigest: column.shortString().nullable(),
   },
   unique: {
     slot: ['publication', 'source', 'subject', 'slot'],
     rkey: ['publication', 'collection', 'rkey'],
   },
-  indexes: { path: ['path_hash'], status: ['source', 'status', 'publication'] },
+  indexes: {
+    path: ['path_hash'],
+    status: ['source', 'status', 'publication'],
+    latest: ['source', 'settled_at', 'id', 'status'],
+  },
   perPublication: { identity: ['source', 'subject', 'slot'] },
   // What the source of a transfer knows of the network may be about another account, or out of date.
   onTransfer: (row, sources) =>

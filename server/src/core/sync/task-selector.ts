@@ -19,7 +19,8 @@ const FEWEST_BULK_TASKS = 50;
 export interface SelectOptions {
   /** These are the keys of the scopes to work for. */
   publications: string[];
-  withRetries: boolean;
+  /** Failed tasks of either kind are left alone while their backoff lasts. */
+  withRetries: Record<'urgent' | 'bulk', boolean>;
 }
 
 /** Asks each source that has marks which scopes it can answer for now. */
@@ -58,7 +59,21 @@ export class TaskSelector {
     const affordable = quota.spare('write') / POINTS.create;
     const wanted = Math.max(FEWEST_BULK_TASKS, Math.floor(affordable));
     const maxBulk = quota.hasRoom ? Math.min(wanted, this.roundSize) : 0;
-    return nextTasks(outbox, readySources, { withRetries, maxBulk, except });
+    const marks = await nextMarks(outbox, readySources, { withRetries, maxBulk, except });
+    const [first] = marks;
+    if (!first) return [];
+    for (const mark of uniqBy(marks, 'run'))
+      if (mark.run && !(await this.mayTakeFromRun(mark)) && mark === first) return [];
+
+    const waitMs = first.priority === Priority.uploads && quota.uploadWaitMs({ isBulk: true });
+    if (waitMs) {
+      await outbox.postponeUploads(publications, waitMs);
+      return [];
+    }
+    // A run may have been paused since its marks were read.
+    return (await tasksFor(outbox, marks))
+      .filter(({ markIds }) => markIds.length > 0)
+      .map((task) => ({ ...task, ...pick(first, 'attempts', 'maxBatch') }));
   }
 
   /**
@@ -80,45 +95,61 @@ export class TaskSelector {
   learn({ offered, taken }: { offered: number; taken: number }): void {
     this.roundSize = taken < offered ? Math.ceil(taken * 1.1) : MAX_OPERATIONS;
   }
+
+  /** A run's marks are written and changed a page at a time, which the worker must not overtake. */
+  private async mayTakeFromRun({ run: id, priority }: Mark): Promise<boolean> {
+    const { runs, runMarks } = this.deps.outbox;
+    const run = await runs.get(id ?? 0);
+    if (run?.state === 'paused') await runMarks.park();
+    if (run?.state === 'cancelled') await runMarks.drop(run.id);
+    // Which articles are the newest is known only once all of them are marked.
+    const isBeingQueued = run?.kind === 'backfill' && run.state === 'running' && !run.isQueued;
+    return !isBeingQueued || priority < Priority.backfill;
+  }
 }
 
-interface NextTaskOptions {
-  withRetries: boolean;
+interface NextMarkOptions extends Pick<SelectOptions, 'withRetries'> {
   /** The quota allows this many bulk tasks. */
   maxBulk: number;
   /** These tasks are under way, so their marks are passed over. */
   except?: Task[];
 }
 
-/** Takes new urgent work, or else the oldest retries, or else bulk work. A round never mixes them. */
-async function nextTasks(
+/**
+ * Takes the marks of the first priority that has any. A round never mixes priorities, nor first
+ * tries with retries. Within a backfill the retries go first, and otherwise the new work does.
+ */
+async function nextMarks(
   outbox: Outbox,
   readySources: ReadySource[],
-  { withRetries, maxBulk, except = [] }: NextTaskOptions,
-): Promise<Task[]> {
-  const eligible = { withBulk: maxBulk > 0, except: except.flatMap(({ markIds }) => markIds) };
-  const fresh = await outbox.due(readySources, { ...eligible, areRetries: false });
-  const isUrgent = fresh.some(({ priority }) => priority < Priority.backfill);
-  const retries =
-    withRetries && !isUrgent
-      ? await outbox.due(readySources, { ...eligible, areRetries: true })
-      : [];
+  { withRetries, maxBulk, except = [] }: NextMarkOptions,
+): Promise<Mark[]> {
+  const skipped = except.flatMap(({ markIds }) => markIds);
+  const find = async (areRetries: boolean, from: number, to: number) =>
+    from > to
+      ? []
+      : outbox.due(readySources, { areRetries, priorities: [from, to], except: skipped });
+
+  const last = maxBulk > 0 ? PARKED - 1 : Priority.followUp;
+  const fresh = await find(false, 0, last);
+  const { priority: next = last } = fresh[0] ?? {};
+  const lastAhead = fresh.length > 0 && next < Priority.backfill ? next - 1 : next;
+  const retries = await find(
+    true,
+    withRetries.urgent ? 0 : Priority.followUp + 1,
+    withRetries.bulk ? lastAhead : Math.min(lastAhead, Priority.followUp),
+  );
+
   const due = retries.length > 0 ? retries : fresh;
   const [first] = due;
   if (!first) return [];
-
-  const alike = due
+  return due
     .filter(({ priority, attempts }) => priority === first.priority && attempts === first.attempts)
     .slice(0, Math.min(first.maxBatch, isBulk(first) ? maxBulk : Infinity));
-  const tasks = await tasksFor(outbox, alike);
-  // A run may have been paused since its marks were read.
-  return tasks
-    .filter(({ markIds }) => markIds.length > 0)
-    .map((task) => ({ ...task, ...pick(first, 'attempts', 'maxBatch') }));
 }
 
 /**
- * Builds a task for each subject that waits to be sent. A task has no marks if only a paused run
+ * Builds a task for each subject that waits to be sent, in the order of `subjects`. A task has no marks if only a paused run
  * has marked its subject.
  */
 export async function tasksFor(outbox: Outbox, subjects: Subject[]): Promise<Task[]> {
@@ -126,8 +157,10 @@ export async function tasksFor(outbox: Outbox, subjects: Subject[]): Promise<Tas
   const kinds = marks.some(isParked) ? await outbox.runMarks.pausedKinds() : undefined;
 
   const bySubject = groupBy(marks, subjectKey);
-  return uniqBy(marks, subjectKey).map((mark) => {
-    const all = bySubject[subjectKey(mark)] ?? [];
+  return uniqBy(subjects, subjectKey).flatMap((subject) => {
+    const all = bySubject[subjectKey(subject)] ?? [];
+    const [mark] = all;
+    if (!mark) return [];
     const [parked, active] = partition(all, isParked);
     // Only a person's own request overrides a pause. A changed setting or related entry does not.
     const isAsked = active.some((own) => own.run !== null || own.force || !isBulk(own));
@@ -138,6 +171,7 @@ export async function tasksFor(outbox: Outbox, subjects: Subject[]): Promise<Tas
       ...subjectOf(mark),
       ...pick(mark, 'attempts', 'maxBatch'),
       priority: Math.min(...all.map(({ priority }) => priority)),
+      sortKey: Math.min(...all.map(({ sortKey }) => sortKey)),
       queuedAt: Math.min(...all.map(({ queuedAt }) => Number(queuedAt ?? Date.now()))),
       // Cancelling a run must not take an editor's change along.
       run: same.every(({ run }) => run) ? (runs[0] ?? null) : null,

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import clamp from 'lodash/clamp';
 import type { Intervals } from './intervals';
 
@@ -81,17 +81,17 @@ export class Alarm {
   }
 }
 
-const STRETCH_MS = 4;
+const STRETCH_MS = 1;
 
 /**
  * Returns a function for a long loop to await at each turn, so that Strapi can serve requests in
- * between.
+ * between. A request takes many turns of the event loop, so work that `canWait` leaves it some in a row.
  */
-export function createYielder(): () => Promise<void> {
+export function createYielder({ canWait = false } = {}): () => Promise<void> {
   let since = performance.now();
   return async () => {
     if (performance.now() - since < STRETCH_MS) return;
-    await nextTurn();
+    await (canWait ? sleep(2 * STRETCH_MS) : nextTurn());
     since = performance.now();
   };
 }

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import filter from 'lodash/filter';
 import map from 'lodash/map';
@@ -122,6 +123,8 @@ export class WorkerPool {
     }
 
     const { signal } = this.stopping;
+    // Every job waits on this signal, and Node would warn of a leak at the eleventh.
+    setMaxListeners(0, signal);
     const review = () => reviewAddresses(core, { isInUse: isServer });
     if (isServer) {
       const failure = 'The deployment’s address could not be checked';
@@ -211,6 +214,8 @@ export class WorkerPool {
         // A sign-in that a rate limit refuses costs nothing, so each new worker may try one.
         if ((await sessions.findSignInError())?.resetAt) await sessions.clearSignInError();
         await applySettings(core, name);
+        // A process may have died while it was resuming a run.
+        for (const { id } of await core.outbox.runs.open()) await core.outbox.runMarks.unpark(id);
         await requestSearch(core, keys);
       },
       connect: async () => {

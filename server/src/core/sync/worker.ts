@@ -1,5 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import isEqual from 'lodash/isEqual';
+import mapValues from 'lodash/mapValues';
+import some from 'lodash/some';
 import { detailOf } from '../../../../shared/messages/format';
 import type { Message } from '../../../../shared/messages/message';
 import {
@@ -18,7 +20,14 @@ import type { Intervals } from './intervals';
 import { LeaseLostError } from './lease';
 import { isBulk, type Task } from './outbox';
 import { BatchSizer, MAX_OPERATIONS } from './request-size';
-import { BatchError, buildDesired, runRound, type Desired, type RoundDependencies } from './round';
+import {
+  BatchError,
+  buildDesired,
+  runRound,
+  type Desired,
+  type RoundDependencies,
+  type SentRound,
+} from './round';
 import { Priority } from './subject';
 import { TaskSelector, type SelectOptions } from './task-selector';
 import { Alarm, Backoff } from './timing';
@@ -53,6 +62,8 @@ const RECONNECT_MS = 60 * 60_000;
 const IMMEDIATE_REREADS = 3;
 /** While edits are collected for one commit, the worker checks this often whether the commit is full. */
 const COMMIT_CHECK_MS = 250;
+/** A request needs a few turns of the event loop to leave, which other work would keep from it. */
+const DEPARTURE_MS = 10;
 
 /** Sends one account's marks, for as long as this instance holds the account's lease. */
 export class Worker {
@@ -61,14 +72,17 @@ export class Worker {
   /** This backoff holds back all work. */
   private readonly outage: Backoff;
   /**
-   * This backoff holds back only tasks that have failed before, so that a bad record does not delay
-   * new edits.
+   * These hold back only tasks that have failed before, so that a bad record does not delay new
+   * edits. Bulk work has its own, so that it does not delay the retry of an edit either.
    */
-  private readonly retries: Backoff;
+  private readonly retries: Record<'urgent' | 'bulk', Backoff>;
   private readonly lookahead = new Lookahead();
   private readonly selector: TaskSelector;
   private readonly pacer: CommitPacer;
 
+  /** A round of bulk work is finished while the next is in flight, so that the PDS need not wait for that. */
+  private unfinished?: SentRound;
+  private previous?: SentRound;
   private connection?: Connection;
   private connectedAt = 0;
   private hasTakenOver = false;
@@ -82,7 +96,7 @@ export class Worker {
 
   constructor(private readonly deps: Dependencies) {
     this.outage = new Backoff(deps.intervals);
-    this.retries = new Backoff(deps.intervals);
+    this.retries = { urgent: new Backoff(deps.intervals), bulk: new Backoff(deps.intervals) };
     this.selector = new TaskSelector(deps);
     this.pacer = new CommitPacer(deps.intervals);
   }
@@ -98,7 +112,7 @@ export class Worker {
   /** Cuts a backoff short, because a person has said that it is worth trying again. */
   hurry(): void {
     this.outage.reset();
-    this.retries.reset();
+    this.resetRetries();
     this.deps.accountState.quota.blockUploads(0);
     this.wake();
   }
@@ -122,30 +136,46 @@ export class Worker {
       await (outcome === 'busy' ? nextTurn() : this.alarm.sleep(this.idleMs()));
     }
     await this.lookahead.finish();
+    await this.unfinished?.finish().catch(this.deps.onUnexpected);
     await this.deps.beforeRelease();
     await this.deps.lease.release().catch(this.deps.onUnexpected);
   }
 
   private async step(): Promise<'busy' | 'idle'> {
+    [this.previous, this.unfinished] = [this.unfinished, undefined];
+    try {
+      return await this.runNextRound();
+    } finally {
+      await this.previous?.finish();
+    }
+  }
+
+  private async runNextRound(): Promise<'busy' | 'idle'> {
     const prebuiltFor = await this.lookahead.finish();
     if (this.outage.remainingMs > 0 || !(await this.mayWrite())) return 'idle';
 
+    const { previous } = this;
     const { repo } = await this.connect();
-    const tasks = await this.selector.next(this.selectOptions());
+    const tasks = await this.selector.next(this.selectOptions(), previous?.tasks);
+    const prebuilt = previous && prebuiltFor(tasks);
+    // Only a round that was built ahead is known not to depend on the previous one.
+    if (previous && !prebuilt?.tasks.length) return 'busy';
     await this.tick(tasks.length === 0);
     if (tasks.length === 0) {
-      if (!this.retries.isFailing) await this.succeed();
+      if (!some(this.retries, 'isFailing')) await this.succeed();
       return 'idle';
     }
     const collectsEdits = tasks.length < MAX_OPERATIONS && tasks.every(isEdit);
-    if (collectsEdits && this.pacer.waitMs > 0) {
-      await sleep(Math.min(Math.ceil(this.pacer.waitMs), COMMIT_CHECK_MS));
+    const isRemoval = tasks.some(({ priority }) => priority === Priority.removal);
+    const waitMs = isRemoval ? this.pacer.refillMs : this.pacer.waitMs;
+    if (collectsEdits && waitMs > 0) {
+      await sleep(Math.min(Math.ceil(waitMs), COMMIT_CHECK_MS));
       return 'busy';
     }
     // This is asked after the marks were read, since they may be for a mapping that has only just
     // been saved.
     if (await this.deps.isOutdated()) return 'idle';
-    if (tasks.some(({ priority }) => priority >= Priority.live)) this.resolveConnected?.();
+    if (tasks.some(({ priority }) => priority >= Priority.removal)) this.resolveConnected?.();
 
     const deps = { ...this.deps, repo, sizer: this.sizer };
     let isSmallCommit = false;
@@ -155,17 +185,23 @@ export class Worker {
       if (!current.every(isBulk) || this.isStopping) return;
       this.selector.learn({ offered: tasks.length, taken: current.length });
       this.lookahead.start(
-        () => this.selector.after(current, this.selectOptions()),
+        async () => {
+          await sleep(DEPARTURE_MS);
+          await previous?.finish();
+          return this.selector.after(current, this.selectOptions());
+        },
         (next) => buildDesired(next, deps),
       );
     };
     try {
-      await runRound(tasks, deps, { prebuilt: prebuiltFor(tasks), onSending });
+      const round = await runRound(tasks, deps, { prebuilt, onSending });
+      if (tasks.every(isBulk)) this.unfinished = round;
+      else await round.finish();
     } catch (error) {
       // The round that was built ahead may rest on what has just proved wrong.
       await this.lookahead.finish();
       if (!(error instanceof BatchError) || this.isStopping) throw error;
-      this.retries.fail();
+      this.retries[tasks.every(isBulk) ? 'bulk' : 'urgent'].fail();
       if (tasks.some((task) => task.attempts === 0)) throw error;
       // Connecting again tells an outage, which holds everything back, from a bad record.
       this.connection = undefined;
@@ -173,8 +209,7 @@ export class Worker {
       return 'busy';
     }
     if (isSmallCommit) this.pacer.note(tasks.length);
-    if (tasks.some(isBulk)) await this.deps.accountState.noteProgress();
-    this.retries.reset();
+    this.resetRetries();
     await this.succeed();
     return 'busy';
   }
@@ -185,6 +220,8 @@ export class Worker {
     if (await this.deps.blocker()) return lease.release().then(() => false);
     if (!lease.isHeld) {
       this.hasTakenOver = false;
+      // Another instance may have read its keys back, and stored what it found.
+      this.previous = undefined;
       if (!(await lease.acquire())) return false;
     }
     if (this.isGuarded && this.hasTakenOver && (await this.deps.isGuarded())) return false;
@@ -209,7 +246,12 @@ export class Worker {
 
   private selectOptions(): SelectOptions {
     const publications = this.connection?.publications ?? [];
-    return { publications, withRetries: this.retries.remainingMs === 0 };
+    const withRetries = mapValues(this.retries, ({ remainingMs }) => remainingMs === 0);
+    return { publications, withRetries };
+  }
+
+  private resetRetries(): void {
+    for (const backoff of Object.values(this.retries)) backoff.reset();
   }
 
   private async tick(isIdle: boolean): Promise<void> {
@@ -260,7 +302,7 @@ export class Worker {
 
 /** Whether the task is the first try of an editor's change, or of what follows from one. */
 function isEdit({ priority, run, attempts }: Task): boolean {
-  return priority >= Priority.live && priority <= Priority.related && !run && attempts === 0;
+  return priority >= Priority.removal && priority <= Priority.related && !run && attempts === 0;
 }
 
 /**

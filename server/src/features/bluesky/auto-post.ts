@@ -12,7 +12,7 @@ import { repeat } from '../../core/jobs';
 import { slotOf, subjectIn } from '../../core/sync/bindings';
 import { Priority, type Subject } from '../../core/sync/subject';
 import type { PublishedLocale } from '../documents';
-import { documentSubject, findDocumentState, postSubject } from './sync-state';
+import { awaitsDocument, findDocumentState, postSubject } from './sync-state';
 import { AnnouncementTable, type Announcement, type AnnouncementStatus } from './tables';
 
 /** An article is new for three days, which covers yesterday's date in any time zone. */
@@ -111,7 +111,7 @@ export function watchPages(core: Core, signal: AbortSignal, wake: () => void): P
  */
 async function findPageUrl(core: Core, row: Announcement): Promise<URL | 'notYet' | undefined> {
   const publication = core.settings.publications.find(({ key }) => key === row.publication);
-  if (await core.outbox.isMarked(documentSubject(row))) return 'notYet';
+  if (await awaitsDocument(core, row)) return 'notYet';
   const state = await findDocumentState(core, row);
   if (state?.status === 'failed') return 'notYet';
   // Without a document the post becomes due too, so that `PostSource` marks it as lapsed.
@@ -163,6 +163,6 @@ function setStatusAndMark(core: Core, row: Announcement, status: AnnouncementSta
   return core.db.transaction(async () => {
     // With its old date, a delayed post would arrive far down its followers' feeds.
     await new AnnouncementTable(core).update(row, { status, dueAt: new Date().toISOString() });
-    await core.outbox.mark([postSubject(row)], { priority: Priority.related });
+    await core.outbox.mark([postSubject(row)], { priority: Priority.followUp });
   });
 }

@@ -159,7 +159,8 @@ async function updateAnnouncement(
         ...((changes.dueAt ?? row.dueAt) ? [postSubject(row)] : []),
         ...(document?.cid && (isReferenceChanged || isRetry) ? [documentSubject(row)] : []),
       ];
-      await core.outbox.mark(subjects, { priority: Priority.live });
+      const priority = changes.status === 'removed' ? Priority.removal : Priority.live;
+      await core.outbox.mark(subjects, { priority });
       return true;
     });
     if (isStored) return;

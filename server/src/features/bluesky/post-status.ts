@@ -240,7 +240,7 @@ async function buildNextVersion(
   const entry = await findLatestEntry(core, binding, article);
   if (!entry) return undefined;
   const state = await findDocumentState(core, article);
-  const inputs = await new DocumentSource(core).loadInputs(binding.publication, { mode: 'recall' });
+  const inputs = await new DocumentSource(core).loadInputs(binding, { mode: 'recall' });
   const shortenedBy = state?.shortenedBy;
   const access = (await loadAccess(core, binding.mapping, [entry], state ? [state] : []))(entry);
   const wanted = await buildWantedDocument(

@@ -13,6 +13,7 @@ import { Priority, type Subject } from '../../core/sync/subject';
 import { stopIfBurst } from './auto-post';
 import { toPostRecord } from './post-record';
 import {
+  awaitsDocument,
   documentSubject,
   findDocumentState,
   findPostLinkError,
@@ -83,7 +84,7 @@ export class PostSource implements RecordSource {
 
     const post = await findPostState(core, row);
     // If the document is still queued, `advanceAnnouncements` marks the post again after it.
-    if (post?.cid || (await core.outbox.isMarked(documentSubject(row)))) return 'keep';
+    if (post?.cid || (await awaitsDocument(core, row))) return 'keep';
     const state = await findDocumentState(core, row);
     if (state?.status === 'failed') return 'keep';
 
@@ -168,7 +169,7 @@ export async function advanceAnnouncements(core: Core, written: Subject[]): Prom
         await core.outbox.mark([documentSubject(row)], { priority: Priority.live });
       });
     } else if (subjects.includes(row.subject)) {
-      await core.outbox.mark([postSubject(row)], { priority: Priority.related });
+      await core.outbox.mark([postSubject(row)], { priority: Priority.followUp });
     }
   }
 }

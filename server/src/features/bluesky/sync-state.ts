@@ -4,8 +4,10 @@ import { msg } from '../../../../shared/messages/message';
 import type { Core } from '../../core/core';
 import { blocked } from '../../core/errors';
 import { entryOf } from '../../core/sync/bindings';
+import { isBulk } from '../../core/sync/outbox';
 import type { SyncState } from '../../core/sync/records';
-import type { Subject } from '../../core/sync/subject';
+import { Priority, type Subject } from '../../core/sync/subject';
+import { tasksFor } from '../../core/sync/task-selector';
 import {
   DOCUMENT_SOURCE,
   documentBindings,
@@ -30,6 +32,15 @@ export async function findPostState({ records }: Pick<Core, 'records'>, row: Ann
 
 export async function findDocumentState({ records }: Pick<Core, 'records'>, article: Article) {
   return (await records.of([documentSubject(article)])).find(({ slot }) => slot === article.slot);
+}
+
+/** A document that is queued as bulk work is moved up, so that its post does not wait for an archive. */
+export async function awaitsDocument({ outbox }: Pick<Core, 'outbox'>, article: Article) {
+  const subjects = [documentSubject(article)];
+  const [task] = await tasksFor(outbox, subjects);
+  if (task && isBulk(task) && task.pausedRun !== 'purge')
+    await outbox.mark(subjects, { priority: Priority.followUp });
+  return !!task;
 }
 
 /** Returns the document's sync state, and throws unless a post about the document would go out. */

@@ -81,6 +81,7 @@ export function toDocumentBinding(
       ...Object.values(schemas.renderers),
       JSON.stringify(settings.teaser?.when),
     ]),
+    dateField: mapping.publishedAt,
     fileUrlField: coverImage?.type === 'media' ? undefined : coverImage,
     hasBodyFiles: mapping.content.length > 0 || !!mapping.teaser?.field,
   };

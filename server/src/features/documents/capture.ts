@@ -10,8 +10,8 @@ import type { Entry } from '../../convert/mapping/model';
 import type { Core } from '../../core/core';
 import type { EntryChange } from '../../core/feature';
 import { slotOf, subjectIn } from '../../core/sync/bindings';
+import { markChanged } from '../../core/sync/dependents';
 import { NEVER_LIVE, type Reservation, type SyncState } from '../../core/sync/records';
-import { Priority } from '../../core/sync/subject';
 import { documentBindings, type DocumentBinding } from './bindings';
 import { listDocumentHooks, type PublishedLocale } from './hooks';
 import { isImported } from './imported-ids';
@@ -55,7 +55,7 @@ export async function snapshotBefore(
  */
 export async function captureChange(
   core: Core,
-  { contentType, documentId, locale: savedLocale }: EntryChange,
+  { contentType, documentId, locale: savedLocale, priority }: EntryChange,
   snapshot?: SnapshotBefore,
 ): Promise<boolean> {
   const bindings = documentBindings(core, contentType);
@@ -96,7 +96,7 @@ export async function captureChange(
   for (const { publishing } of listDocumentHooks(core)) {
     for (const locale of published) await publishing?.onPublished(core, locale);
   }
-  if (core.settings.enableAutoSync) await core.outbox.mark(subjects, { priority: Priority.live });
+  if (core.settings.enableAutoSync) await markChanged(core, subjects, priority);
   return published.some(({ entry }) => entry.locale !== savedLocale);
 }
 

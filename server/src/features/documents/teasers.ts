@@ -1,4 +1,3 @@
-import chunk from 'lodash/chunk';
 import groupBy from 'lodash/groupBy';
 import type { Mapping } from '../../convert/mapping/mapping';
 import type { Data, Entry } from '../../convert/mapping/model';
@@ -9,7 +8,7 @@ import type { Core } from '../../core/core';
 import { entryOf, isIn, slotOf } from '../../core/sync/bindings';
 import type { SyncState } from '../../core/sync/records';
 import type { Subject } from '../../core/sync/subject';
-import { ROWS_PER_STATEMENT } from '../../strapi/database';
+import { inChunks } from '../../strapi/database';
 import { documentBindings } from './bindings';
 
 /** A sync state keeps this while its record is a teaser. */
@@ -77,7 +76,7 @@ export async function findOverexposed(core: Core, subjects: Subject[]): Promise<
   for (const binding of documentBindings(core).filter(({ mapping }) => mapping.teaser)) {
     const { mapping } = binding;
     const own = subjects.filter((subject) => isIn(binding, subject));
-    for (const page of chunk(own, ROWS_PER_STATEMENT)) {
+    for await (const page of inChunks(own)) {
       const states = (await core.records.of(page)).filter(holdsWholeText);
       const ids = states.map((state) => entryOf(state).documentId);
       const entries = ids.length > 0 ? await core.entries.live(mapping, ids, baseSelection()) : [];

@@ -200,7 +200,8 @@ export async function* entriesToSend(core: Core, account: string): AsyncGenerato
     }
     const config = await scopes.configs.find(scope.key);
     const isBackfilled = config?.backfilled.includes(mapping.model.uid);
-    for await (const ids of entries.liveIds(mapping)) {
+    for await (const page of entries.livePages(mapping)) {
+      const ids = map(page, 'documentId');
       const live = ids.map((id) => subjectIn(binding, id));
       const unsent = differenceBy(live, await records.of(live), subjectKey);
       const marked = await outbox.marked(live);
