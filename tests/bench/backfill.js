@@ -9,57 +9,36 @@ const { newAccount, publication, withSite } = require('./site');
 
 const DOCUMENT = 'site.standard.document';
 
-/** Runs inside Strapi, from the call to the end of the run. */
-async function timeResync(strapi) {
+/** Runs inside Strapi, from the call of a method of `sync` to the end of its run. CPU and memory include the worker threads. */
+async function timeRun(strapi, method, options) {
   const sync = strapi.plugin('strapi-plugin-atproto').service('sync');
-  const delay = require('node:perf_hooks').monitorEventLoopDelay({ resolution: 1 });
-  delay.enable();
-  const start = performance.now();
+  const [start, cpuBefore] = [performance.now(), process.cpuUsage()];
   let peakBytes = 0;
 
-  await sync.resync();
-  do {
+  const { run } = await sync[method](options);
+  while (run && (await sync.runs())[0].state !== 'done') {
     await require('node:timers/promises').setTimeout(50);
     peakBytes = Math.max(peakBytes, process.memoryUsage.rss());
-  } while ((await sync.runs())[0].state !== 'done');
-
-  const seconds = (performance.now() - start) / 1000;
-  delay.disable();
-  return {
-    seconds,
-    peakMb: peakBytes / 1e6,
-    delayMs: delay.percentile(99) / 1e6,
-    longestMs: delay.max / 1e6,
-  };
-}
-
-/** The median time of the slowest of the records table's requests. */
-async function timeRecordsTable(app, count) {
-  const token = await app.registerAdmin();
-  const medians = [];
-  for (const query of ['', `page=${count / 20}`, 'status=failed', 'search=e', 'search=nowhere']) {
-    const times = [];
-    for (let repeat = 0; repeat < 5; repeat += 1) {
-      const start = performance.now();
-      assert.equal((await app.request(`/atproto/records?${query}`, { token })).status, 200);
-      times.push(performance.now() - start);
-    }
-    medians.push(times.sort((a, b) => a - b)[2]);
   }
-  return Math.max(...medians);
+
+  const { user, system } = process.cpuUsage(cpuBefore);
+  const seconds = (performance.now() - start) / 1000;
+  return { seconds, cpuSeconds: (user + system) / 1e6, peakMb: peakBytes / 1e6 };
 }
 
-function backfill(network, count) {
-  return withSite(network, { archive: articles(count) }, async ({ app, account }) => {
-    const first = await app.run(timeResync);
+/** Backfills a new site, and then reconciles it. */
+function backfill(network, count, format) {
+  return withSite(network, { archive: articles(count, { format }) }, async ({ app, account }) => {
+    const first = await app.run(timeRun, 'resync', {});
     const writes = () => network.proxy.callsTo('applyWrites').length;
     const before = writes();
-    const again = await app.run(timeResync);
-    const unchanged = { seconds: again.seconds, writes: writes() - before };
+    const reconciled = await app.run(timeRun, 'reconcile', {});
+    assert.equal(writes(), before);
 
     const records = await account.documents();
     assert.equal(records.length, count);
-    return { ...first, unchanged, records, tableMs: await timeRecordsTable(app, count) };
+    assert(records.every(({ value }) => value.content));
+    return { ...first, reconciled, records };
   });
 }
 
@@ -144,4 +123,4 @@ async function sequoia(network, stack, count) {
   return seconds;
 }
 
-module.exports = { backfill, readyMade, sequoia };
+module.exports = { backfill, readyMade, sequoia, timeRun };

@@ -31,17 +31,15 @@ async function timePublishes(strapi, uid, list) {
 function publishTimes(network) {
   return withSite(network, { hasPlugin: false }, (plain) =>
     withSite(network, {}, async ({ app }) => {
-      const times = { with: [], without: [] };
+      const turns = [];
       for (let turn = 0; turn <= TURNS; turn += 1) {
-        const list = articles(PER_TURN, turn * PER_TURN);
+        const list = articles(PER_TURN, { first: turn * PER_TURN });
         const without = await plain.app.run(timePublishes, ARTICLE, list);
         const withPlugin = await app.run(timePublishes, ARTICLE, list);
         await settled(app);
-        if (turn === 0) continue;
-        times.without.push(...without);
-        times.with.push(...withPlugin);
+        if (turn > 0) turns.push({ withPlugin, without });
       }
-      return times;
+      return turns;
     }),
   );
 }

@@ -25,22 +25,28 @@ const publication = {
   ],
 };
 
+function withFields(fields) {
+  const [mapping] = publication.mappings;
+  return { ...publication, mappings: [{ ...mapping, fields: { ...mapping.fields, ...fields } }] };
+}
+
 let count = 0;
 const newAccount = (network) => network.createAccount(`bench${(count += 1)}`);
 
 /** Runs `measure` on a freshly started Strapi with an account of its own, and `archive` in its database. */
-async function withSite(network, { archive = [], hasPlugin = true }, measure) {
+async function withSite(network, { archive = [], hasPlugin = true, fields }, measure) {
   const account = await newAccount(network);
   const app = await StrapiApp.create(network, { databaseUrl: process.env.SANDBOX_DATABASE_URL });
   try {
     app.configure({
-      config: { allowPrivateNetwork: true, publications: [publication] },
+      config: { allowPrivateNetwork: true, publications: [withFields(fields)] },
       env: {
         ATPROTO_SERVICE: network.url,
         ATPROTO_IDENTIFIER: account.handle,
         ATPROTO_APP_PASSWORD: account.appPassword,
       },
     });
+    app.addRestApi('article', { routes: '{ config: { find: { auth: false } } }' });
     if (!hasPlugin) app.configure({ plugin: { ...app.setup.plugin, enabled: false } });
 
     if (archive.length > 0) {
@@ -60,4 +66,4 @@ async function withSite(network, { archive = [], hasPlugin = true }, measure) {
   }
 }
 
-module.exports = { ARTICLE, newAccount, publication, withSite };
+module.exports = { ARTICLE, newAccount, publication, withFields, withSite };
