@@ -1,5 +1,6 @@
 import { isValidTid } from '@atproto/syntax';
 import fc from 'fast-check';
+import { hashInputs } from '../../../server/src/core/sync/input-digest';
 import { DEFAULT_INTERVALS } from '../../../server/src/core/sync/intervals';
 import { digestOf, mergeInto } from '../../../server/src/core/sync/owned-fields';
 import { recordKeyAt, timeOfKey } from '../../../server/src/core/sync/record-key';
@@ -73,4 +74,10 @@ describe('owned fields', () => {
     expect(digestOf({ value: older, owned })).toBe(digestOf(ours));
     expect(digestOf({ value: { ...older, title: 'Old' }, owned })).not.toBe(digestOf(ours));
   });
+});
+
+it('gives inputs one digest whatever the order of their keys, but not of their items', () => {
+  const digest = hashInputs({ cover: { id: 1, url: '/a' }, topics: ['a', 'b'] });
+  expect(hashInputs({ topics: ['a', 'b'], cover: { url: '/a', id: 1 } })).toBe(digest);
+  expect(hashInputs({ cover: { id: 1, url: '/a' }, topics: ['b', 'a'] })).not.toBe(digest);
 });
