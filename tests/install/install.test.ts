@@ -75,7 +75,6 @@ describe.each(Object.keys(SOURCES))('installed from %s into a separate app', (so
     await settled(app);
     const documents = await account.documents();
     expect(documents).toHaveLength(published);
-    expect(await app.run(() => process.report.getReport().workers.length)).toBeGreaterThan(0);
 
     const types = await app.run((strapi) =>
       Object.keys(strapi.plugin('graphql').service('content-api').buildSchema().getTypeMap()),
@@ -86,6 +85,15 @@ describe.each(Object.keys(SOURCES))('installed from %s into a separate app', (so
     await expect(app.sync.resync({ publication: 'nope' })).rejects.toMatchObject({
       name: 'NotFoundError',
     });
+  });
+
+  it('converts HTML in a worker thread', async () => {
+    const contentType = 'api::article.article';
+    const data = { title: 'Low water', slug: 'low-water', body: '<p>Low <b>water</b>.</p>' };
+    const { documentId } = await app.documents(contentType).create({ data });
+    const { records } = await app.sync.preview({ contentType, documentId });
+    expect(records[0].record.content.text.markdown).toBe('Low **water**.');
+    expect(await app.run(() => process.report.getReport().workers.length)).toBe(1);
   });
 
   it('has types that take a good config and refuse a bad one', () => {
