@@ -239,7 +239,7 @@ describe.each([
   });
 
   it('says that it failed, and tries again by keyboard without losing the focus', async () => {
-    const { links, reply } = await publish();
+    const { links, reply, src } = await publish();
     reply('At last');
     appView.isDown = true;
     await open(links[source]);
@@ -253,9 +253,8 @@ describe.each([
     expect(await focused()).toBe('Try again');
 
     appView.isDown = false;
-    // Strapi waits a while before it asks Bluesky again, and a restart ends that wait.
-    if (source === 'Strapi')
-      await site.restart({ ...setup, port: Number(new URL(site.app.url).port) });
+    // Strapi waits a few seconds before it asks Bluesky again.
+    if (source === 'Strapi') await waitFor(async () => (await fetch(src)).ok);
     await page.keyboard.press('Enter');
     await expectSoon(texts, ['At last']);
     expect(await focused()).toBe('Comments');
