@@ -155,9 +155,9 @@ export function captureRowChanges(runtime: Runtime): RowListener<Subject[]> {
 
   return {
     async afterWrite(uid, id) {
+      if (!isShown(uid)) return;
       const { cachedCore: core, workers } = runtime;
-      const ids = isShown(uid) ? [id] : [];
-      for (const documentId of await core.entries.references.documentIds(uid, ids, {}))
+      for (const documentId of await core.entries.references.documentIds(uid, [id], {}))
         if (await markShowing(core, uid, documentId)) workers.wake();
     },
     async beforeDelete(uid, where, locale) {
