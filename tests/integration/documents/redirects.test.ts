@@ -40,6 +40,28 @@ it('drops a path for good once another article has taken it', async () => {
   expect(await listed('neap')).toEqual([]);
 });
 
+it('keeps the redirect from a path that is left while the first record is being built', async () => {
+  const transform = () => globalThis.hold?.();
+  const other = await (await sandbox.newSite()).start({ config: withMapping({ transform }) });
+  await other.settled();
+  await other.app.run(() => {
+    globalThis.hold = () => {
+      delete globalThis.hold;
+      return new Promise((resolve) => (globalThis.release = resolve));
+    };
+  });
+
+  const entry = await other.publish({ slug: 'slack' });
+  await waitFor(() => other.app.run(() => !!globalThis.release));
+  await other.republish(entry, { slug: 'slack-water' });
+  await other.app.run(() => globalThis.release());
+
+  await other.recordOf({ slug: 'slack-water' });
+  expect((await get({}, other)).body.data).toEqual([
+    { from: '/articles/slack', to: '/articles/slack-water' },
+  ]);
+});
+
 it('names no draft, and no article that is off the network', async () => {
   const draft = await site.draft({ slug: 'flood-draft' });
   await site.republish(draft, { slug: 'flood-1' });

@@ -1,4 +1,5 @@
 import chunk from 'lodash/chunk';
+import groupBy from 'lodash/groupBy';
 import map from 'lodash/map';
 import uniqBy from 'lodash/uniqBy';
 import { toOffsetAndLimit, type Paging } from '../../../../shared/contracts/paging';
@@ -27,6 +28,9 @@ export const REDIRECTS_TABLE = defineTable({
 
 export type FormerPath = Omit<RowOf<typeof REDIRECTS_TABLE>, 'pathHash'>;
 
+/** A page that is no entry's has no subject and no slot. */
+type TakenPath = Pick<FormerPath, 'path'> & Partial<Pick<FormerPath, 'subject' | 'slot'>>;
+
 /**
  * Stores the paths that articles used to have. A row names its article and no target, which is read
  * from the article's sync state. So a redirect always leads straight to the current path, and can
@@ -49,14 +53,27 @@ export class RedirectTable {
     );
   }
 
-  /** Rows are deleted by id, so that MySQL locks no gap in an editor's transaction. */
-  async remove(publication: string, paths: string[]): Promise<void> {
-    for (const some of chunk(paths, ROWS_PER_STATEMENT)) {
-      const rows = await this.db.select<{ id: number }>(REDIRECTS_TABLE, (query) =>
-        query.select('id').where({ publication }).whereIn('path_hash', some.map(hashPath)),
+  /**
+   * Ends the redirects from paths that other pages have taken. An article's own redirect stays, since
+   * the worker may report a path that an editor has just left, and `list` hides it while the path is
+   * in use. Rows are deleted by id, so that MySQL locks no gap in an editor's transaction.
+   */
+  async removeTaken(publication: string, taken: TakenPath[]): Promise<void> {
+    for (const some of chunk(taken, ROWS_PER_STATEMENT)) {
+      const takers = groupBy(some, ({ path }) => hashPath(path));
+      const rows = await this.db.select<RowOf<typeof REDIRECTS_TABLE> & { id: number }>(
+        REDIRECTS_TABLE,
+        (query) =>
+          query
+            .select('id', 'subject', 'slot', { pathHash: 'path_hash' })
+            .where({ publication })
+            .whereIn('path_hash', Object.keys(takers)),
       );
-      if (rows.length === 0) continue;
-      await this.db.run(REDIRECTS_TABLE, (query) => query.whereIn('id', map(rows, 'id')).delete());
+      const ended = rows.filter(({ pathHash, subject, slot }) =>
+        takers[pathHash]?.some((taker) => taker.subject !== subject || taker.slot !== slot),
+      );
+      if (ended.length === 0) continue;
+      await this.db.run(REDIRECTS_TABLE, (query) => query.whereIn('id', map(ended, 'id')).delete());
     }
   }
 

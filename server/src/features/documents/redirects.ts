@@ -52,16 +52,16 @@ export async function followPaths({ db }: Pick<Core, 'db'>, changes: PathChange[
     });
     const taken = own.filter(({ now, before }) => !before?.cid || before.path !== now.path);
     await table.add(left);
-    await table.remove(
+    await table.removeTaken(
       publication,
-      taken.flatMap(({ now }) => now.path ?? []),
+      taken.flatMap(({ now: { subject, slot, path } }) => (path ? { subject, slot, path } : [])),
     );
   }
 }
 
 /** A page that is no entry's, such as a guest's article, ends the redirect from its path too. */
 export function takePath({ db }: Pick<Core, 'db'>, publication: string, path: string) {
-  return new RedirectTable(db).remove(publication, [path]);
+  return new RedirectTable(db).removeTaken(publication, [{ path }]);
 }
 
 function getLeftPath({ now, before }: PathChange): string | undefined {
