@@ -104,7 +104,7 @@ export interface LookedUpState extends SyncState {
 export async function lookUpStates(
   core: Core,
   publications: string[],
-  where: { source: string; subject?: string; path_hash?: string | null },
+  where?: { source: string; subject?: string; path_hash?: string | null },
 ) {
   const { db } = core;
   const table = SYNC_STATES_TABLE.name;
@@ -125,10 +125,12 @@ export async function lookUpStates(
 
   const rows = await db.select<LookedUpState & { searchedUrl: string | null }>(
     SYNC_STATES_TABLE,
-    (query) =>
-      select(query, where).unionAll(
-        select(db.subquery(SYNC_STATES_TABLE), { source: PUBLICATION_SOURCE }),
-      ),
+    (query) => {
+      const ofPublications = select(query, { source: PUBLICATION_SOURCE });
+      return where
+        ? ofPublications.unionAll(select(db.subquery(SYNC_STATES_TABLE), where))
+        : ofPublications;
+    },
   );
   const [own, states] = partition(rows, { source: PUBLICATION_SOURCE });
   const locations = new Map(
@@ -142,5 +144,5 @@ export async function lookUpStates(
 }
 
 export async function lookUpLocations(core: Core, publications: string[]) {
-  return (await lookUpStates(core, publications, { source: PUBLICATION_SOURCE })).locations;
+  return (await lookUpStates(core, publications)).locations;
 }

@@ -135,12 +135,11 @@ async function findDocuments(
   const keys = map(publications, 'key');
   const { states: stored, locations } = await lookUpStates(core, keys, toCondition(query));
   const locale = 'path' in query ? undefined : query.locale?.toLowerCase();
-  const states = (await toPublicStates(core, stored)).filter(
-    ({ slot }) => !locale || !slot || slot.toLowerCase() === locale,
-  );
-  const others = await collect(core, ({ documents }) =>
-    documents?.lookUp?.(core, keys, query, stored),
-  );
+  const isWanted = (own: string | null) => !locale || !own || own.toLowerCase() === locale;
+  const states = (await toPublicStates(core, stored)).filter(({ slot }) => isWanted(slot));
+  const others = (
+    await collect(core, ({ documents }) => documents?.lookUp?.(core, keys, query, stored))
+  ).filter((document) => isWanted(document.locale));
 
   const found: FoundDocument[] = [];
   for (const publication of publications) {

@@ -14,13 +14,12 @@ export const documentHooks: DocumentHooks = {
     // An article is found at the path that its author gave, and at the path of its entry.
     const where =
       'path' in query ? { ...query, entries: states.map(entryOf) } : { entries: [query] };
-    const locale = 'path' in query ? undefined : query.locale?.toLowerCase();
-    return (await new SubmissionTable(db).findLive(publications, where))
-      .filter(({ entryLocale }) => !locale || !entryLocale || entryLocale.toLowerCase() === locale)
-      .map(({ publication, uri, acceptedCid, livePath, entryLocale, article }) => ({
+    return (await new SubmissionTable(db).findLive(publications, where)).map(
+      ({ publication, uri, acceptedCid, livePath, entryLocale, article }) => ({
         ...{ publication, uri, cid: acceptedCid, path: livePath, locale: entryLocale },
         ...pick(article, 'wordCount', 'readingTime'),
-      }));
+      }),
+    );
   },
 
   apiField: {
