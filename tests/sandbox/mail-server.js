@@ -1,24 +1,27 @@
 'use strict';
 
 const { once } = require('node:events');
-const { text } = require('node:stream/consumers');
+const { buffer } = require('node:stream/consumers');
+const PostalMime = require('postal-mime');
 const { SMTPServer } = require('smtp-server');
 
-/** A real SMTP server on loopback. `inbox` gets each e-mail, and while `isDown` all are refused. */
-async function startMailServer() {
+/**
+ * A real SMTP server on loopback. `inbox` gets each e-mail. It refuses those for `unknown@`, and all
+ * while `isDown`.
+ */
+async function startMailServer(onEmail = () => {}) {
   const mail = { inbox: [], isDown: false };
   const server = new SMTPServer({
     disabledCommands: ['AUTH', 'STARTTLS'],
     disableReverseLookup: true,
     onMailFrom: (_from, _session, done) => done(mail.isDown ? new Error('Try again later') : null),
+    onRcptTo: ({ address }, _session, done) =>
+      done(address.startsWith('unknown@') ? new Error(`No mailbox <${address}>`) : null),
     async onData(stream, { envelope }, done) {
-      // Long lines come folded, and a body comes as quoted-printable.
-      const [head, ...body] = (await text(stream)).split('\r\n\r\n');
-      mail.inbox.push({
-        to: envelope.rcptTo.map(({ address }) => address),
-        subject: /^Subject: (.*)$/m.exec(head.replace(/\r\n /g, ' '))[1],
-        text: body.join('\n\n').replace(/=\r\n/g, ''),
-      });
+      const { subject, text, html } = await PostalMime.parse(await buffer(stream));
+      const to = envelope.rcptTo.map(({ address }) => address);
+      mail.inbox.push({ to, subject, text: text.trimEnd(), html });
+      onEmail(mail.inbox.at(-1));
       done();
     },
   });

@@ -1,4 +1,5 @@
 import type { Core } from '@strapi/strapi';
+import escape from 'lodash/escape';
 import type { AtprotoEvents } from '../../../shared/contracts/events';
 import { PLUGIN_ID } from '../../../shared/plugin';
 import type { Strapi } from './server';
@@ -21,7 +22,7 @@ interface Email {
 }
 
 interface EmailService {
-  send(email: Email): Promise<void>;
+  send(email: Email & { html: string }): Promise<void>;
 }
 
 export class Events {
@@ -39,8 +40,13 @@ export class Events {
     for (const name of NAMES) webhooks.allowEvent(name);
   }
 
+  /** Without an HTML part, Strapi's nodemailer provider would send the text as one, unescaped. */
   sendEmail(email: Email): Promise<void> {
-    return this.strapi.plugin('email').service<EmailService>('email').send(email);
+    const html = escape(email.text).replaceAll('\n', '<br>\n');
+    return this.strapi
+      .plugin('email')
+      .service<EmailService>('email')
+      .send({ ...email, html });
   }
 
   /** This does not wait, so that no listener can slow the worker down or stop it. */

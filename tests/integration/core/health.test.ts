@@ -85,7 +85,7 @@ it('tells of a longer one everywhere, with true counts and one alert between two
   expect(await obstacleFor(editor)).toEqual({ kind: 'stalled', detail: null });
   expect((await obstacleFor(reader)).detail).toContain('502');
 
-  expect(await nextEmail()).toEqual({
+  expect(await nextEmail()).toMatchObject({
     to: ['desk@example.com', 'ops@example.com'],
     subject: 'Publishing to the AT Protocol has stalled (cms.example.com)',
     text: expect.stringContaining('answered 502'),
