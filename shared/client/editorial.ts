@@ -34,10 +34,26 @@ export interface GuestVerdict {
   acceptance: { uri: string; cid: string } | null;
 }
 
+/** A record that a verdict rests on, as a PDS has given it. Without `record`, the PDS says that there is none. */
+export interface Evidence {
+  role: 'article' | 'publication' | 'acceptance' | 'reference';
+  uri: string;
+  record?: PublicRecord;
+}
+
 /** Checks from public records alone whether a publication has accepted the article at `uri`. */
-export async function verifyGuestArticle(
+export function verifyGuestArticle(
   uri: string,
   options: NetworkOptions = {},
+): Promise<GuestVerdict> {
+  return judgeGuestArticle(uri, options, []);
+}
+
+/** It adds the records that it has relied on to `evidence`, for a caller that can check their proofs. */
+export async function judgeGuestArticle(
+  uri: string,
+  options: NetworkOptions,
+  evidence: Evidence[],
 ): Promise<GuestVerdict> {
   const parts = parseAtUri(uri);
   if (parts?.collection !== DOCUMENT) throw new TypeError(`"${uri}" is not a document's AT-URI.`);
@@ -48,6 +64,7 @@ export async function verifyGuestArticle(
     publication: null,
     acceptance: null,
   };
+  evidence.push({ role: 'article', uri: unlinked.uri, record: document });
   if (!document) return { status: 'deleted', ...unlinked, cid: null };
 
   // The CID code is loaded on demand, since it is large and most users of the client never need it.
@@ -58,6 +75,7 @@ export async function verifyGuestArticle(
   if (!found) return { status: 'claimed', ...unlinked, cid };
 
   const { repo, record, url, name } = found;
+  evidence.push({ role: 'publication', uri: record.uri, record });
   const site = { uri: record.uri, url };
   const isVerified = !!site.url && !(await verifyPublication(site, options)).flaw;
   const publication = { ...site, name, isVerified };
@@ -65,10 +83,12 @@ export async function verifyGuestArticle(
   if (repo.did === author.did) return { status: 'own', ...linked };
 
   let acceptance: GuestVerdict['acceptance'] = null;
-  for await (const { uri: at, value } of listEditorialRecords(repo, record.uri, 'acceptance')) {
+  for await (const item of listEditorialRecords(repo, record.uri, 'acceptance')) {
+    const { value } = item;
     if (!isObject(value.document) || value.document.uri !== document.uri) continue;
-    const candidate = { uri: at, cid: toText(value.document.cid) };
-    if (candidate.cid === cid && (await holdsVersions(author, value.references)))
+    const candidate = { uri: item.uri, cid: toText(value.document.cid) };
+    evidence.push({ role: 'acceptance', uri: item.uri, record: item });
+    if (candidate.cid === cid && (await holdsVersions(author, value.references, evidence)))
       return { status: 'accepted', ...linked, acceptance: candidate };
     // Records are listed newest first, so this keeps the latest acceptance.
     if (candidate.cid) acceptance ??= candidate;
@@ -77,13 +97,15 @@ export async function verifyGuestArticle(
 }
 
 /** Whether the records that an acceptance pins, such as a gallery, are still as it names them. */
-async function holdsVersions(author: PublicRepo, references: unknown): Promise<boolean> {
+async function holdsVersions(author: PublicRepo, references: unknown, evidence: Evidence[]) {
   const { computeFetchedCid } = await import('./cid');
   const pins = Array.isArray(references) ? references.filter(isObject) : [];
   if (pins.length > MAX_REFERENCES) return false;
   for (const { uri, cid } of pins) {
     const parts = parseAtUri(toText(uri));
-    const record = parts && (await author.record(parts.collection, parts.rkey));
+    if (!parts) return false;
+    const record = await author.record(parts.collection, parts.rkey);
+    evidence.push({ role: 'reference', uri: makeAtUri({ ...parts, repo: author.did }), record });
     if (!record || (await computeFetchedCid(record.value)) !== cid) return false;
   }
   return true;

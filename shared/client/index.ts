@@ -1,7 +1,7 @@
 // `strapi-plugin-atproto/client`. It needs only `fetch`, and loads nothing of Strapi.
 
 export type { Comment, CommentFacet, Comments } from '../contracts/comments';
-export type { GuestDocument, GuestAuthor } from '../contracts/editorial';
+export type { GuestDocument, GuestAuthor, ListedContributor } from '../contracts/editorial';
 export type { DocumentListing, PageListing, PublicationListing } from '../contracts/lookup';
 export { makeAtUri, parseAtUri, type AtUriParts } from './identifiers';
 export { commentSegments, type CommentSegment } from '../comments';

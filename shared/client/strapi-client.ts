@@ -1,5 +1,5 @@
 import type { Comments } from '../contracts/comments';
-import type { GuestDocument } from '../contracts/editorial';
+import type { GuestDocument, ListedContributor } from '../contracts/editorial';
 import type {
   DocumentListing,
   PageListing,
@@ -33,6 +33,10 @@ export interface StrapiClient {
   guestDocuments(
     query?: { publication?: string; path?: string } & Partial<Paging>,
   ): Promise<GuestDocuments>;
+  /** Lists those who may write for a publication now. */
+  contributors(
+    query?: { publication?: string } & Partial<Paging>,
+  ): Promise<{ data: ListedContributor[]; meta: Pick<Paged<ListedContributor>, 'pagination'> }>;
   /** Lists the paths that articles have moved from. With `path`, it lists only that one. */
   redirects(
     query?: { publication?: string; path?: string } & Partial<Paging>,
@@ -82,6 +86,7 @@ export function createStrapiClient(options: StrapiOptions): StrapiClient {
     documents: async (query) => (await get<{ data: DocumentListing[] }>('documents', query)).data,
     pages: async (query) => (await get<{ data: PageListing[] }>('pages', query)).data,
     guestDocuments: (query) => get('guest-documents', query),
+    contributors: (query) => get('contributors', query),
     redirects: (query) => get('redirects', query),
     comments: (query) =>
       get<Comments>('comments', query).catch((error: unknown) => {

@@ -12,6 +12,10 @@ export const SUBMISSION_STATUSES = [
 ] as const;
 export type SubmissionStatus = (typeof SUBMISSION_STATUSES)[number];
 
+export const MAX_NOTE_LENGTH = 5_000;
+
+export type Decision = 'accepted' | 'rejected' | 'changes-requested';
+
 export interface GuestAuthor {
   did: string;
   /** The handle is null unless it and the DID resolve to each other. */
@@ -19,9 +23,13 @@ export interface GuestAuthor {
   displayName: string | null;
 }
 
-export interface Contributor extends GuestAuthor {
-  publication: string;
+/** An item of `GET /api/atproto/contributors`. */
+export interface ListedContributor extends GuestAuthor {
   role: string;
+}
+
+export interface Contributor extends ListedContributor {
+  publication: string;
   createdAt: string;
   expiresAt: string | null;
   /** The AT-URI of the contributor record, or null until that has been written. */
@@ -29,6 +37,8 @@ export interface Contributor extends GuestAuthor {
   checkedAt: string | null;
   /** Why the contributor's repo could not be read in full, or the record could not be written. */
   reason: string | null;
+  /** The link to send them, or null if the publication has no submission page. */
+  invitationUrl: string | null;
 }
 
 export interface Submission {
@@ -41,10 +51,15 @@ export interface Submission {
   /** What has been decided about the version `cid`, which need not be the accepted one. */
   latest: {
     cid: string;
-    decision: 'accepted' | 'rejected' | 'changes-requested' | null;
+    decision: Decision | null;
     /** What the editors said with their decision. */
     note: string | null;
   };
+  /**
+   * It is set while this version is a private draft, which no repo has. Accepting a draft lets its
+   * writer publish it, from `notBefore` on.
+   */
+  draft: { notBefore: string | null } | null;
   /** Why this version cannot be accepted. */
   reason: string | null;
   title: string | null;
@@ -60,6 +75,17 @@ export interface Submission {
   entry: { contentType: string; documentId: string; locale: string | null } | null;
   /** Why the import was not published, or what it lacks. */
   importNote: string | null;
+}
+
+export interface HistoryEntry {
+  action: Decision | 'submitted' | 'revoked' | 'withdrawn';
+  cid: string;
+  at: string;
+  /** The writer's DID, or the editor's name. It is null for a decision that was made in code. */
+  by: string | null;
+  note: string | null;
+  /** It is present if the version was a private draft. */
+  isDraft?: true;
 }
 
 export interface Refreshed {
@@ -105,6 +131,17 @@ interface ArticleRef extends InPublication {
   uri: string;
 }
 
+interface WithNote {
+  /** The writer gets to read it. */
+  note?: string | null;
+}
+
+interface SubmissionQuery extends InPublication, Paging {
+  status: SubmissionStatus | SubmissionStatus[];
+  /** If set, only the submissions whose latest version needs a decision are listed. */
+  isWaiting: boolean;
+}
+
 export interface EditorialService {
   addContributor(
     options: InPublication & { actor: string; role?: string; expiresAt?: string | Date | null },
@@ -112,11 +149,13 @@ export interface EditorialService {
   removeContributor(options: InPublication & { did: string }): Promise<void>;
   listContributors(options?: Partial<InPublication>): Promise<Contributor[]>;
   refresh(options?: Partial<ArticleRef>): Promise<Refreshed>;
-  listSubmissions(
-    options?: Partial<InPublication & Paging & { status: SubmissionStatus | SubmissionStatus[] }>,
-  ): Promise<Paged<Submission>>;
-  accept(options: ArticleRef & { cid: string }): Promise<Submission>;
-  reject(options: ArticleRef & { cid?: string }): Promise<Submission>;
-  revoke(options: ArticleRef): Promise<Submission>;
+  listSubmissions(options?: Partial<SubmissionQuery>): Promise<Paged<Submission>>;
+  history(options: ArticleRef): Promise<HistoryEntry[]>;
+  accept(
+    options: ArticleRef & WithNote & { cid: string; notBefore?: string | Date | null },
+  ): Promise<Submission>;
+  requestChanges(options: ArticleRef & WithNote & { cid: string }): Promise<Submission>;
+  reject(options: ArticleRef & WithNote & { cid?: string }): Promise<Submission>;
+  revoke(options: ArticleRef & WithNote): Promise<Submission>;
   purge(options: ArticleRef): Promise<void>;
 }

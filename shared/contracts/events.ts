@@ -28,7 +28,7 @@ export interface AtprotoEvents {
   'atproto.stalled': { health: 'stalled' | 'paused'; reason: string; oldestPendingSeconds: number };
   /** Publishing is healthy again. `since` is when the trouble began, in ISO 8601. */
   'atproto.recovered': { health: 'ok'; since: string };
-  /** A guest's article has arrived, has a new version, or has another status. */
+  /** A guest's article has arrived, has a new version, or has another status or decision. The `note` is always null. */
   'atproto.submission': {
     publication: string;
     uri: string;

@@ -95,6 +95,7 @@ export const publicationSchema = options({
       enabled: optional(flag),
       template: optional(postTemplate),
       waitForPage: optional(flag),
+      guests: optional(flag),
     }),
   ),
   editorial: optional(
@@ -102,6 +103,8 @@ export const publicationSchema = options({
       authority: optional(authority),
       importInto: optional(text('the uid of a mapped content type')),
       submissionPage: optional(flag),
+      review: optional(oneOf('public', 'private')),
+      notify: optional(emailAddresses),
     }),
   ),
   mappings: optional(list(mappingSchema)).transform((value) => value ?? []),

@@ -153,8 +153,9 @@ export const paragraphCount = fromParser<number | string, number>(
 
 export const timeZone = fromTextParser('a time zone, such as "Europe/Paris"', readTimeZone);
 
-const emailAddress = fromTextParser('an e-mail address, such as "desk@example.com"', (value) =>
-  /^[^\s@<>,;"]+@[^\s@<>,;"]+$/.test(value) ? value : undefined,
+export const emailAddress = fromTextParser(
+  'an e-mail address, such as "desk@example.com"',
+  (value) => (/^[^\s@<>,;"]+@[^\s@<>,;"]+$/.test(value) ? value : undefined),
 );
 
 /** A string is split at commas, since that is how an environment variable holds a list. */

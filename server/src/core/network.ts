@@ -18,7 +18,7 @@ export class Network {
     /** It aborts at a shutdown, and ends every request that is under way. */
     readonly signal: AbortSignal,
     /** Says where the public reaches this Strapi. */
-    readonly ownAddress: () => OwnAddress,
+    readonly ownAddress: () => OwnAddress & { adminUrl: string },
   ) {
     this.lexicons = new LexiconCatalog({
       configured: deps.settings.lexicons,

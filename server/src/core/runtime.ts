@@ -8,6 +8,7 @@ import { Events } from '../strapi/events';
 import { MediaLibrary } from '../strapi/media-library';
 import {
   createLog,
+  getAdminName,
   getService,
   ownAddressOf,
   readAppSecrets,
@@ -71,6 +72,11 @@ export class Runtime {
   /** Gets one of the plugin's services from Strapi, so that an app's extension of it applies to the panel too. */
   service<Service>(name: string): Service {
     return getService<Service>(this.strapi, name);
+  }
+
+  /** The name of the admin whose request is being served, if there is one. */
+  get adminName(): string | null {
+    return getAdminName(this.strapi);
   }
 
   async open(): Promise<void> {

@@ -29,8 +29,24 @@ export function ownAddressOf(strapi: Core.Strapi, publicUrl: string) {
   return {
     serverUrl: publicUrl.replace(/:0(?=\/|$)/, `:${port}`),
     routesPath: `${prefix}/atproto`,
+    adminUrl: strapi.config.get<string>('admin.absoluteUrl'),
     configuredUrl: strapi.config.get<string>('server.url', '').trim().replace(/^\/+$/, ''),
   };
+}
+
+interface AdminUser {
+  firstname?: string | null;
+  lastname?: string | null;
+  email?: string | null;
+}
+
+/** Names the admin whose request is being served. Outside of one, it returns null. */
+export function getAdminName({ requestContext }: Strapi): string | null {
+  const state = requestContext.get()?.state as
+    { user?: AdminUser; auth?: { strategy?: { name?: string } } } | undefined;
+  if (state?.auth?.strategy?.name !== 'admin') return null;
+  const { firstname, lastname, email = null } = state.user ?? {};
+  return [firstname, lastname].filter(Boolean).join(' ') || email;
 }
 
 const LIST_CONFIGURATION = /^\/content-manager\/content-types\/[^/]+\/configuration$/;

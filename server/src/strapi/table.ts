@@ -52,6 +52,12 @@ export const column = {
       decode: (stored) => (typeof stored === 'string' ? (JSON.parse(stored) as Value) : ifNull()),
       encode: (value) => JSON.stringify(value),
     }),
+  /** It is base64, since Strapi has no binary attribute and `strapi export` must carry it. */
+  bytes: () =>
+    column.custom<Buffer>({
+      decode: (stored) => Buffer.from(stored as string, 'base64'),
+      encode: (bytes) => bytes.toString('base64'),
+    }),
   message: () =>
     column.custom<Message>({
       decode: (stored) => parseStoredMessage(String(stored)),

@@ -1,7 +1,7 @@
 // The inbox of guest articles.
 
 import type { Root } from 'mdast';
-import type { Submission, SubmissionStatus } from '../editorial';
+import type { HistoryEntry, Submission, SubmissionStatus } from '../editorial';
 
 export interface Inbox {
   counts: Record<SubmissionStatus, number>;
@@ -15,6 +15,43 @@ export interface Inbox {
 export interface DiffPart {
   kind: 'same' | 'added' | 'removed';
   text: string;
+}
+
+/** One of the sides is null if the item was added or removed. They are equal if it has only moved. */
+export interface Change<Item> {
+  before: Item | null;
+  after: Item | null;
+}
+
+export interface ComparedLink {
+  text: string;
+  url: string;
+}
+
+export interface ComparedImage {
+  /** It is a `data:` URL, or empty if the image cannot be shown. */
+  url: string;
+  alt: string;
+}
+
+export interface BodyComparison {
+  /** The prose, word by word. */
+  text: DiffPart[];
+  links: Change<ComparedLink>[];
+  images: Change<ComparedImage>[];
+  /** Whether the two differ in nothing but such things as emphasis and headings. */
+  isOnlyFormatting: boolean;
+}
+
+export type ComparedField =
+  'title' | 'description' | 'path' | 'publishedAt' | 'tags' | 'labels' | 'author';
+
+/** Says how the latest version differs from an earlier one. */
+export interface Comparison extends BodyComparison {
+  /** The earlier version is the one that editors last sent back or approved, or the accepted one. */
+  against: 'reviewed' | 'accepted';
+  fields: (Change<string> & { name: ComparedField })[];
+  cover: Change<ComparedImage> | null;
 }
 
 export interface ArticleView {
@@ -59,8 +96,10 @@ export interface Review {
   notes: string[];
   /** Why this version cannot be accepted. */
   obstacles: string[];
-  /** The diff from the accepted version to this one. */
-  diff: DiffPart[] | null;
+  comparisons: Comparison[];
+  history: HistoryEntry[];
+  /** The Bluesky post that announces the article. */
+  postUrl: string | null;
   /** The signatures on the version `submission.cid`. */
   signatures: SignatureCheck[];
   /** Identifies the versions of the other records that `article` was read from. */

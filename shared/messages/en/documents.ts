@@ -5,6 +5,9 @@ export const documents = {
   'documents.mayNotMap': 'You may map only a content type that you may read.',
   'documents.publicationGone': 'The publication "{key}" does not exist any more.',
 
+  'documents.pathTaken':
+    'its path {path} belongs to {owner}. Give the entry another path, and publish it again.',
+
   // Previews. The reasons for not sending an entry follow its label.
   'documents.noEntry': '{contentType} has no entry "{documentId}".',
   'documents.noEntryInLocale':

@@ -51,7 +51,15 @@ export const editorial = {
     'The other records that hold parts of the article could not be checked for changes, because {cause}.',
   'editorial.entryAtOtherPath':
     'Its entry is at {entryPath}, but other apps link to the path that the author gave, {path}. Ask the author to change it, or redirect it.',
-  'editorial.pathTaken': 'The path {path} belongs to another article. Ask the author for another.',
+  'editorial.pathTaken':
+    'The path {path} belongs to another article: {owner}. Ask the author for another.',
+  'editorial.owner.guest': 'the guest article "{title}" by {author}',
+  'editorial.owner.entry': 'the entry "{title}"',
+  'editorial.owner.record': 'a record that another tool has written',
+  'editorial.noteTooLong': 'A note has at most {max} characters',
+  'editorial.datePassed': 'The date has passed.',
+  'editorial.dateOnlyForDraft':
+    'Only a private draft can be approved for a date. This version is public already.',
   'editorial.authorNotInvited': 'The author is not a contributor. Add them first.',
   'editorial.authorExpired':
     'The author is not a contributor any more: their invitation ended on {date}, before this version arrived. Give them a later end date first.',

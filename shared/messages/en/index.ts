@@ -9,6 +9,7 @@ import { importing } from './importing';
 import { mappers } from './mappers';
 import { mapping } from './mapping';
 import { network } from './network';
+import { notice } from './notice';
 import { operations } from './operations';
 import { recurrence } from './recurrence';
 import { schedule } from './schedule';
@@ -36,6 +37,7 @@ export const ENGLISH = {
   ...mappers,
   ...mapping,
   ...network,
+  ...notice,
   ...operations,
   ...recurrence,
   ...schedule,

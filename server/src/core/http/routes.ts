@@ -93,6 +93,11 @@ export function readInput(ctx: Context): Record<string, unknown> {
   return { ...given, ...omit(ctx.params as object, 0) };
 }
 
+/** Returns a list's query. Strapi's own lists take `pagination[page]`, so ours do too. */
+export function readListQuery({ query }: Context): object {
+  return { ...query, ...(query.pagination as object | undefined) };
+}
+
 /** Builds the `routes` and `controllers` of the plugin. */
 export function toStrapiRoutes(all: HttpRoute[], runtimeOf: (strapi: Strapi) => Runtime) {
   const routes = mapValues(groupBy(all, 'type'), (group, type) => ({

@@ -26,6 +26,8 @@ export interface Intervals {
   siteEditsMs: number;
   /** `atproto.site-changed` collects the changes of unfinished bulk work for at most this long. */
   siteBulkMs: number;
+  /** An e-mail about submissions waits this long for further news. */
+  emailQuietMs: number;
 }
 
 export const DEFAULT_INTERVALS: Readonly<Intervals> = {
@@ -42,4 +44,5 @@ export const DEFAULT_INTERVALS: Readonly<Intervals> = {
   siteQuietMs: 1_000,
   siteEditsMs: 60_000,
   siteBulkMs: 6 * 60 * 60_000,
+  emailQuietMs: 10_000,
 };
