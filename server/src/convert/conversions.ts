@@ -3,18 +3,22 @@
 // plain data.
 
 import { richTextToPlain } from './content/composer';
+import { compareBodies } from './content/guest/compare';
 import { readGuestBody, sanitizeMarkdown } from './content/guest/read';
 import { toRichValue } from './content/guest/rich-value';
 import { toArticleTexts } from './content/guest/write';
 import { parseMarkdown } from './content/markdown';
 import { toMarkpubFacets } from './content/markpub-facets';
 import { rewriteMedia } from './content/media';
+import { convertPastedHtml } from './content/pasted-html';
 import { listReaderWarnings } from './content/reader-support';
 import { convertBody, convertText } from './mapping/body';
 import { deriveDescription } from './mapping/description';
 
 const CONVERSIONS = {
+  compareBodies,
   convertBody,
+  convertPastedHtml,
   convertText,
   deriveDescription,
   listReaderWarnings,
