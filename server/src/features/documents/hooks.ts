@@ -39,12 +39,10 @@ export interface DocumentHooks {
     query: DocumentQuery,
     states: SyncState[],
   ): Promise<ForeignDocument[]>;
-  /** Fills in the feature's fields in a reply of `GET /pages`. `state` belongs to the entry behind the page. */
-  extendPage?(
-    core: Core,
-    page: PageListing,
-    found: { url: string; state?: SyncState },
-  ): Promise<void>;
+  /** Resolves to a function that names the page which has a path, so that no entry's record may have it. */
+  loadPathOwners?(core: Core, publication: string): Promise<FindPathOwner>;
+  /** Fills in the feature's fields in a reply of `GET /pages`. */
+  extendPage?(core: Core, page: PageListing, found: PageSource & { url: string }): Promise<void>;
   /** Adds to the `atproto` field of entries, within the one query that loads it. A `uri` replaces the entry's own. */
   apiField?: { columns: ExtraColumns; read(row: object): Partial<AtprotoField> };
   /** Gives a preview the feature's own reason for not sending an entry, as a clause that follows the entry's label. */
@@ -56,6 +54,14 @@ export interface DocumentHooks {
   ): Message | undefined;
 }
 
+export type FindPathOwner = (path: string) => Promise<Message | undefined>;
+
+/** Says what is behind a page. A document in another repo may have an entry too. */
+export interface PageSource {
+  state?: SyncState;
+  foreign?: Pick<ForeignDocument, 'publication' | 'id'>;
+}
+
 export type DocumentQuery =
   { path: string } | { contentType: string; documentId: string; locale?: string };
 
@@ -64,6 +70,8 @@ export interface ForeignDocument extends Pick<
   'uri' | 'cid' | 'locale' | 'wordCount' | 'readingTime'
 > {
   publication: string;
+  /** It is the documentId that the document's entry has, or would have. */
+  id: string;
   path: string | null;
 }
 

@@ -40,7 +40,7 @@ export {
   type DocumentBinding,
 } from './bindings';
 export { getDocumentTitle, toReservation } from './capture';
-export type { DocumentHooks, PublishedLocale } from './hooks';
+export type { DocumentHooks, PageSource, PublishedLocale } from './hooks';
 export { copiedEntryId, isImported, ownEntryId, parseOwnEntryId, siteTag } from './imported-ids';
 export { findPageDocuments, findPublicStatesAt, loadCoreForLookup } from './lookup';
 export { takePath } from './redirects';

@@ -34,7 +34,12 @@ import { subjectKey, subjectOf, type Subject } from '../../core/sync/subject';
 import { Adopter, withAdoptedDate } from './adoption';
 import { DOCUMENT_SOURCE, findSubjectBinding } from './bindings';
 import { toReservation } from './capture';
-import { listDocumentHooks, type DocumentQuery, type ForeignDocument } from './hooks';
+import {
+  listDocumentHooks,
+  type DocumentQuery,
+  type ForeignDocument,
+  type PageSource,
+} from './hooks';
 
 const entryQuery = z.object({
   contentType: identifyingText,
@@ -110,10 +115,8 @@ async function findPagesAt(core: Core, url: URL): Promise<PageListing[]> {
   return pages;
 }
 
-interface FoundDocument {
+interface FoundDocument extends PageSource {
   listing: DocumentListing;
-  /** The sync state of the entry behind the page, even if the document is in another repo. */
-  state?: SyncState;
   authorDids?: string | null;
 }
 
@@ -147,20 +150,26 @@ async function findDocuments(
     if (!states.some(isOwn) && !others.some(isOwn)) continue;
     const location = locations.get(publication.key) ?? (await core.scopes.locate(publication));
     if (!location) continue;
-    const toListing = (document: Omit<ForeignDocument, 'publication'>): DocumentListing => {
+    const toListing = (document: Omit<ForeignDocument, 'publication' | 'id'>): DocumentListing => {
       const { uri, cid, path, locale, wordCount, readingTime } = document;
       const url = path && publication.url + path;
       return { uri, cid, url, publicationUri: location.uri, locale, wordCount, readingTime };
     };
 
-    for (const state of states.filter(isOwn)) {
+    // An entry cannot take the page of an accepted article.
+    const isTaken =
+      'path' in query &&
+      others.some((other) => isOwn(other) && other.path === canonicalPath(query.path));
+    for (const state of isTaken ? [] : states.filter(isOwn)) {
       const uri = uriOf(location.did, state);
       const listing = toListing({ ...state, uri, locale: state.slot || null });
       if (location.provisional) listing.provisional = true;
       found.push({ listing, state, authorDids: state.authorDids });
     }
-    for (const document of others.filter(isOwn))
-      found.push({ listing: toListing(document), state: stored[0] });
+    for (const foreign of others.filter(isOwn)) {
+      const state = stored.find((item) => isOwn(item) && entryOf(item).documentId === foreign.id);
+      found.push({ listing: toListing(foreign), state, foreign });
+    }
   }
   return found;
 }

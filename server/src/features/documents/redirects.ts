@@ -4,7 +4,7 @@ import { MAX_REDIRECTS_PER_PAGE, toPaged } from '../../../../shared/contracts/pa
 import { canonicalPath } from '../../../../shared/site-url';
 import type { Core } from '../../core/core';
 import { identifyingText, paging, parseArguments } from '../../core/http/input';
-import { publicRoute } from '../../core/http/routes';
+import { publicRoute, readListQuery } from '../../core/http/routes';
 import { NEVER_LIVE, type Reservation, type SyncState } from '../../core/sync/records';
 import { selectOnlyPublication } from '../../core/sync/select';
 import { RedirectTable } from './redirect-table';
@@ -31,9 +31,7 @@ export const redirectRoute = publicRoute(
   'GET /redirects',
   'lookup.redirects',
   async (ctx, runtime) => {
-    // Strapi's own lists take `pagination[page]`.
-    const given = { ...(ctx.query.pagination as object | undefined), ...ctx.query };
-    const { publication, path, ...page } = parseArguments(listInput, given);
+    const { publication, path, ...page } = parseArguments(listInput, readListQuery(ctx));
     const core = await runtime.current();
     const { key } = selectOnlyPublication(core, publication);
     const { results, total } = await new RedirectTable(core.db).list(key, { ...page, path });

@@ -175,7 +175,14 @@ export class DocumentSource implements EntrySource {
   async loadInputs(binding: DocumentBinding, purpose: Purpose): Promise<DocumentInputs> {
     const { assets, conversions, settings } = this.core;
     const { publication } = binding;
+    const finders = await Promise.all(
+      listDocumentHooks(this.core).flatMap(
+        (hooks) => hooks.loadPathOwners?.(this.core, publication.key) ?? [],
+      ),
+    );
     return {
+      findPathOwner: async (path) =>
+        (await Promise.all(finders.map((find) => find(path)))).find(Boolean),
       fingerprint: fingerprintOf(this.core, binding),
       convert: conversions.run,
       site: await this.findSite(publication),

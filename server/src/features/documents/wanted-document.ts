@@ -7,6 +7,7 @@ import mapValues from 'lodash/mapValues';
 import omit from 'lodash/omit';
 import uniq from 'lodash/uniq';
 import { detailOf } from '../../../../shared/messages/format';
+import { msg } from '../../../../shared/messages/message';
 import { isLocalUrl } from '../../atproto/guarded-fetch';
 import { ContentError, ConversionLimitError } from '../../convert/errors';
 import type { BodyFile } from '../../convert/mapping/body-media';
@@ -32,6 +33,7 @@ import type { Wanted } from '../../core/sync/source';
 import type { DocumentBinding } from './bindings';
 import { BodyFileTable } from './body-file-table';
 import { toReservation, type StoredAddress } from './capture';
+import type { FindPathOwner } from './hooks';
 import { getVersion } from './teasers';
 
 export type WantedDocument = Wanted & { retryInMs?: number; files?: BodyFile[] };
@@ -40,6 +42,7 @@ export type WantedDocument = Wanted & { retryInMs?: number; files?: BodyFile[] }
 export type DocumentInputs = Omit<DocumentOptions, 'publication' | 'address' | 'isLocal'> & {
   /** It stands for the settings and the schemas. */
   fingerprint: string;
+  findPathOwner: FindPathOwner;
 };
 
 /** What is known of the last time that a document was built. */
@@ -60,6 +63,11 @@ export async function buildWantedDocument(
   const { publication, mapping } = binding;
   const { address, ...reservation } = toReservation(entry, binding, stored);
   const label = labelOf(entry, mapping.model, reservation.title);
+  const owner = address.path && (await inputs.findPathOwner(address.path));
+  if (owner) {
+    const cause = msg('documents.pathTaken', { path: address.path ?? '', owner });
+    return { ...reservation, label, error: notSent(label, cause) };
+  }
   const options = { ...inputs, publication, address, isLocal: isLocalUrl };
   const { fingerprint, site, access, post, assets } = inputs;
   const own = hashInputs(fingerprint, site, assets.maxRecordBytes, access, post, address, entry);
