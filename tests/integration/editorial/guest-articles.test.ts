@@ -299,7 +299,7 @@ describe('an accepted article', () => {
     expect(await desk.served(first)).toEqual(served);
     expect(await colourOf((await download(served.coverImage)).bytes)).toBe('red');
     expect(await verify(first)).toBe('changed');
-    expect((await desk.review(first)).diff).toEqual(
+    expect((await desk.review(first)).comparisons[0].text).toEqual(
       expect.arrayContaining([
         { kind: 'removed', text: 'turns' },
         { kind: 'added', text: 'waits' },

@@ -45,9 +45,12 @@ export function createEditor(site) {
         did,
       ),
     refresh: (options) => editorial.refresh({ publication, ...options }),
-    accept: ({ uri, cid }) => editorial.accept({ publication, uri, cid }),
-    reject: ({ uri }) => editorial.reject({ publication, uri }),
-    revoke: ({ uri }) => editorial.revoke({ publication, uri }),
+    accept: ({ uri, cid }, options) => editorial.accept({ publication, uri, cid, ...options }),
+    requestChanges: ({ uri, cid }, note) =>
+      editorial.requestChanges({ publication, uri, cid, note }),
+    reject: ({ uri }, note) => editorial.reject({ publication, uri, note }),
+    revoke: ({ uri }, note) => editorial.revoke({ publication, uri, note }),
+    history: ({ uri }) => editorial.history({ publication, uri }),
     purge: ({ uri }) => editorial.purge({ publication, uri }),
     review: ({ uri }) =>
       site.ask(`GET /submissions/review?${new URLSearchParams({ publication, uri })}`),

@@ -1,8 +1,8 @@
-import { CALL_CONTENT_TYPE } from '../../../shared/contracts/submission-page';
 import { Visitor } from '../../sandbox/consent';
-import { picture } from '../pictures';
+import { colourOf, picture } from '../pictures';
 import { ARTICLE, articleMapping, DOCUMENT, tides, useSandbox } from '../site';
 import { createEditor, useGuests } from './guests';
+import { dataUrl, pageAddressOf, visitPage } from './writer-page';
 
 const sandbox = useSandbox();
 const guests = useGuests(sandbox);
@@ -27,31 +27,10 @@ beforeAll(async () => {
     await sandbox.newSite()
   ).start({ config: { publications: [publication, closed, other] } });
   desk = createEditor(site);
-  address = `${site.app.url.replace('localhost', '127.0.0.1')}/api/atproto/submit/tides`;
+  address = pageAddressOf(site);
 });
 
-const dataUrl = async (colour) =>
-  `data:image/jpeg;base64,${(await picture(colour)).toString('base64')}`;
-
-/** A browser at the page. */
-function visit() {
-  const visitor = new Visitor();
-  const call = (name, json = {}, { headers, at = address } = {}) =>
-    visitor.request(`${at}/${name}`, {
-      json,
-      headers: { origin: new URL(address).origin, 'content-type': CALL_CONTENT_TYPE, ...headers },
-    });
-  async function ask(name, json) {
-    const { status, body } = await call(name, json);
-    if (status !== 200) throw new Error(`${status}: ${body.error?.message}`);
-    return body;
-  }
-  async function signIn(guest, decision, scopes) {
-    const { url } = await ask('sign-in', { handle: ` @${guest.handle.toUpperCase()} ` });
-    return visitor.request(await visitor.consent(url, guest, decision, scopes));
-  }
-  return { call, ask, signIn, submit: (form, rkey) => ask('submit', { form, rkey }) };
-}
+const visit = () => visitPage(address);
 
 async function signedIn() {
   const guest = await desk.invite(await guests.create());
@@ -406,4 +385,31 @@ it('asks for a new sign-in when the grant was revoked or has run out', async () 
       .decrement('expires_at', 7_200_000),
   );
   expect((await call('writer')).status).toBe(401);
+});
+
+it('stores an added image in the writer’s repo on submitting, and gives the editors the note', async () => {
+  const { guest, ask, submit } = await signedIn();
+  const { address: image } = await ask('add-image', { image: await dataUrl('green') });
+  await submit({ title: 'Eelgrass', markdown: `![A bed](${image})` }, undefined, ' First try. ');
+  const [{ uri, cid, value }] = await guest.documents();
+  expect(await colourOf(await guest.blob(value.content.images[0]))).toBe('green');
+  expect(await desk.history({ uri })).toMatchObject([
+    { action: 'submitted', cid, note: 'First try.' },
+  ]);
+  const countImages = (strapi) =>
+    strapi.db.query('plugin::strapi-plugin-atproto.draft-image').count();
+  expect(await site.app.run(countImages)).toBe(0);
+});
+
+it('keeps the formatting of pasted HTML, copies its images, and leaves out what it hides', async () => {
+  const { ask } = await signedIn();
+  const html = `<b style="font-weight:normal" id="docs-internal-guid-1"><h2>Mud</h2>
+    <p><span style="font-weight:700">Soft</span><span style="display:none">secret</span> going.</p>
+    <p><img src="${await dataUrl('red')}" alt="Boots"><img src="file:///C:/clip_image001.png"></p></b>`;
+  const { markdown, notes } = await ask('convert-html', { html });
+  expect(markdown).toMatch(/^## Mud\n\n\*\*Soft\*\* going\.\n\n!\[Boots\]\(blob:\w+\)$/);
+  expect(notes).toEqual([expect.stringContaining('no copy of'), expect.stringContaining('hides')]);
+  expect((await ask('preview', { form: { title: 'Mud flats', markdown } })).html).toContain(
+    'alt="Boots"',
+  );
 });

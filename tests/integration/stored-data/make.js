@@ -12,8 +12,10 @@ const { startAppView } = require('../../sandbox/app-view');
 const { Visitor } = require('../../sandbox/consent');
 const { createGuest } = require('../../sandbox/guest');
 const { startJetstream } = require('../../sandbox/jetstream');
+const { startMailServer } = require('../../sandbox/mail-server');
 const { startNetwork } = require('../../sandbox/network');
 const { StrapiApp } = require('../../sandbox/strapi-app');
+const { visitPage } = require('../../sandbox/submission-page');
 const { settled, waitFor } = require('../../sandbox/wait-for');
 const { WALK, WALKS, walkLexicon } = require('../../sandbox/walks');
 
@@ -29,7 +31,11 @@ function settingsFor(guest, streamUrl) {
   const mappings = [{ contentType: ARTICLE, pathPrefix: '/articles', fields }];
   return {
     publications: [
-      { key: publication, name: 'Tide Tables', url: SITE, announce: { enabled: true }, mappings },
+      {
+        ...{ key: publication, name: 'Tide Tables', url: SITE, mappings },
+        announce: { enabled: true },
+        editorial: { review: 'private', notify: ['desk@example.com'] },
+      },
     ],
     mappers: [
       { contentType: WALK, collection: WALKS, fields: { name: 'title' }, follow: [guest.did] },
@@ -75,6 +81,22 @@ async function acceptGuestArticle({ app, guest }) {
   await app.editorial.addContributor({ publication, actor: guest.handle, role: 'columnist' });
   await app.editorial.refresh({ publication });
   await app.editorial.accept({ publication, uri, cid });
+}
+
+async function saveDraft({ app, guest }) {
+  const page = visitPage(`${app.url.replace('localhost', '127.0.0.1')}/api/atproto/submit/tides`);
+  await page.signIn(guest);
+  const create = { width: 4, height: 4, channels: 3, background: 'olive' };
+  const png = await sharp({ create }).png().toBuffer();
+  const image = `data:image/png;base64,${png.toString('base64')}`;
+  const { address: cover } = await page.ask('add-image', { image });
+  const form = { title: 'Lugworms', markdown: 'They burrow.', cover };
+  await page.ask('save-draft', {
+    id: crypto.randomUUID(),
+    revision: 0,
+    form,
+    editedAt: Date.now(),
+  });
 }
 
 async function acceptSecondArticle({ app, guest }) {
@@ -133,7 +155,7 @@ async function leaveWorkWaiting({ app, guest }) {
   );
 }
 
-async function useEverything(network, app, { appView, jetstream }) {
+async function useEverything(network, app, { appView, jetstream, mail }) {
   const account = await network.createAccount('tides');
   const guest = await createGuest(network, 'harbour', SITE);
   await guest.put(WALKS, { $type: 'com.atproto.lexicon.schema', ...walkLexicon });
@@ -146,6 +168,7 @@ async function useEverything(network, app, { appView, jetstream }) {
   const settings = settingsFor(guest, jetstream.url);
   await app.start({
     secret: SECRET,
+    smtpPort: mail.port,
     config: { ...settings, allowPrivateNetwork: true, appViewUrl: appView.url },
     env: {
       ATPROTO_SERVICE: network.url,
@@ -162,7 +185,14 @@ async function useEverything(network, app, { appView, jetstream }) {
   }
 
   await ask('POST /publications', { settings: { name: 'Logbook', url: `${SITE}/logbook` } });
-  const steps = [publishArticles, acceptGuestArticle, mapWalks, holdWrites, connectWithOAuth];
+  const steps = [
+    publishArticles,
+    acceptGuestArticle,
+    saveDraft,
+    mapWalks,
+    holdWrites,
+    connectWithOAuth,
+  ];
   for (const step of [...steps, leaveWorkWaiting]) {
     await settled(app);
     await step({ app, account, guest, appView, ask });
@@ -206,7 +236,11 @@ async function save(fixture, folder) {
 
 async function main() {
   const network = await startNetwork();
-  const standIns = { appView: await startAppView(), jetstream: await startJetstream() };
+  const standIns = {
+    appView: await startAppView(),
+    jetstream: await startJetstream(),
+    mail: await startMailServer(),
+  };
   const app = await StrapiApp.create(network);
   try {
     const made = await useEverything(network, app, standIns);

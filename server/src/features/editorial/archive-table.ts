@@ -29,25 +29,21 @@ export const ARCHIVED_FILES_TABLE = defineTable({
   columns: {
     submission: column.shortString(),
     cid: column.string(),
-    /** A blob's CID, the hash of an image's URL, or `PINS_FILE`. */
+    /** A blob's CID, the hash of an image's URL, `PINS_FILE` or `RECORD_FILE`. */
     name: column.string(),
     /** The MIME type is detected from the bytes. It is null unless they are a safe image. */
     type: column.shortString().nullable(),
     /** The size is null if the file could not be fetched. */
     size: column.integer().nullable(),
-    /** It is base64, since Strapi has no binary attribute and `strapi export` must carry it. */
-    data: column
-      .custom<Buffer>({
-        decode: (stored) => Buffer.from(stored as string, 'base64'),
-        encode: (bytes) => bytes.toString('base64'),
-      })
-      .nullable(),
+    data: column.bytes().nullable(),
   },
   unique: { name: ['submission', 'cid', 'name'] },
 });
 
 /** This file of a version holds the records that it refers to, as JSON. See `pins.ts`. */
 const PINS_FILE = 'pinned-records';
+/** This file holds the record of a private draft, or of a version that editors have sent back. */
+const RECORD_FILE = 'record';
 
 export type ArchiveRow = RowOf<typeof ARCHIVES_TABLE>;
 type FileRow = RowOf<typeof ARCHIVED_FILES_TABLE>;
@@ -93,7 +89,10 @@ export class ArchiveTable {
 
   listFiles(version: VersionKey): Promise<ArchivedFile[]> {
     return this.db.select<ArchivedFile>(ARCHIVED_FILES_TABLE, (query) =>
-      query.select('name', 'type', 'size').where(version).whereNot({ name: PINS_FILE }),
+      query
+        .select('name', 'type', 'size')
+        .where(version)
+        .whereNotIn('name', [PINS_FILE, RECORD_FILE]),
     );
   }
 
@@ -119,9 +118,22 @@ export class ArchiveTable {
     return bytes ? (JSON.parse(bytes.toString()) as ReferencedRecord[]) : [];
   }
 
-  async savePins(version: VersionKey, records: ReferencedRecord[]): Promise<void> {
-    const bytes = Buffer.from(JSON.stringify(records));
-    await this.saveFile(version, { name: PINS_FILE, type: null, size: bytes.length }, bytes);
+  savePins(version: VersionKey, records: ReferencedRecord[]): Promise<void> {
+    return this.saveText(version, PINS_FILE, JSON.stringify(records));
+  }
+
+  async readRecordCopy(version: VersionKey): Promise<string | undefined> {
+    return (await this.readFile(version, RECORD_FILE))?.toString();
+  }
+
+  saveRecordCopy(version: VersionKey, json: string): Promise<void> {
+    return this.saveText(version, RECORD_FILE, json);
+  }
+
+  /** Gives another version the same files, and the same failed fetches. */
+  async copyFiles(from: VersionKey, to: VersionKey): Promise<void> {
+    for (const file of await this.listFiles(from))
+      await this.saveFile(to, file, await this.readFile(from, file.name));
   }
 
   /** Deletes a version's files, and its pins with them. */
@@ -129,13 +141,17 @@ export class ArchiveTable {
     await this.db.run(ARCHIVED_FILES_TABLE, (query) => query.where(version).delete());
   }
 
-  /** Deletes every version of a submission, with its files, except those of `keptCids`. */
-  async prune(submission: string, keptCids: (string | null)[]): Promise<void> {
-    const kept = keptCids.filter((cid) => cid !== null);
+  /** Deletes every version of a submission, with its files, except those whose CIDs are `kept`. */
+  async prune(submission: string, kept: string[]): Promise<void> {
     for (const table of [ARCHIVES_TABLE, ARCHIVED_FILES_TABLE]) {
       await this.db.run(table, (query) =>
         query.where({ submission }).whereNotIn('cid', kept).delete(),
       );
     }
+  }
+
+  private saveText(version: VersionKey, name: string, text: string): Promise<void> {
+    const bytes = Buffer.from(text);
+    return this.saveFile(version, { name, type: null, size: bytes.length }, bytes);
   }
 }

@@ -16,7 +16,7 @@ import type { Core } from '../../core/core';
 import { badField, describeRemoteError, explainRemoteError } from '../../core/errors';
 import { repeat, createErrorLogger, tickMsOf } from '../../core/jobs';
 import { fetchDisplayName } from './contributors';
-import { restoreAccepted } from './decisions';
+import { acceptApproved, restoreAccepted } from './decisions';
 import { syncEntry } from './entries';
 import { GuestTable, isContributor, type Guest } from './guest-table';
 import {
@@ -106,7 +106,8 @@ export async function fetchSubmission(
       : msg('editorial.advice.invite');
     throw badField('uri', msg('editorial.pastedAuthorNotInvited', { author: parts.repo, advice }));
   }
-  await saveVersion(context, await context.submissions.ensure(key, record.uri), record, startedAt);
+  const row = await context.submissions.ensure(key, record.uri);
+  await acceptApproved(context, await saveVersion(context, row, record, startedAt));
   return { checked: 1, faults: [] };
 }
 
@@ -153,8 +154,8 @@ async function readRepo(context: PublicationContext, guest: Guest): Promise<Mess
   }
 
   for (const row of await submissions.listByAuthor(guest)) {
-    const restoreError = await restoreAccepted(context, row, repo);
-    error ??= restoreError;
+    const own = (await restoreAccepted(context, row, repo)) ?? (await acceptApproved(context, row));
+    error ??= own;
   }
   return error;
 }

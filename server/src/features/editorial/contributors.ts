@@ -1,10 +1,17 @@
 import filter from 'lodash/filter';
 import isUndefined from 'lodash/isUndefined';
+import map from 'lodash/map';
 import omitBy from 'lodash/omitBy';
 import pick from 'lodash/pick';
 import { ROLE_LIMIT } from '../../../../shared/client/editorial';
 import { parseActor } from '../../../../shared/client/identifiers';
 import type { Contributor } from '../../../../shared/contracts/editorial';
+import {
+  toOffsetAndLimit,
+  toPaged,
+  type Paged,
+  type Paging,
+} from '../../../../shared/contracts/paging';
 import { formatMessage } from '../../../../shared/messages/format';
 import { msg } from '../../../../shared/messages/message';
 import { cutToFit } from '../../../../shared/text-limit';
@@ -13,13 +20,14 @@ import {
   type PublicRepoClient,
   type UntrustedRepo,
 } from '../../atproto/public-repo-client';
-import { parseDateCandidates } from '../../convert/mapping/dates';
 import { findDid } from '../../core/accounts/actors';
 import type { Core } from '../../core/core';
 import { badField, blocked, notFound } from '../../core/errors';
+import { selectPublication, selectPublications } from '../../core/sync/select';
 import { Priority } from '../../core/sync/subject';
 import { GuestTable, toAuthor, type Guest, type GuestKey } from './guest-table';
-import type { PublicationContext } from './publication-context';
+import { parseFutureDate } from './input';
+import { getPageUrl, type PublicationContext } from './publication-context';
 import { contributorSubject, findAuthority } from './records';
 import { toSingleLine } from './validate-submission';
 
@@ -33,7 +41,6 @@ interface Invitation {
 type EditableFields = Pick<Contributor, 'role' | 'expiresAt'>;
 
 const DEFAULT_ROLE = 'author';
-const DAY_MS = 86_400_000;
 const NAME_LIMIT = { graphemes: 64, bytes: 640 };
 
 /**
@@ -46,7 +53,10 @@ export async function addContributor(
   shown?: EditableFields,
 ): Promise<Contributor> {
   const fields: Partial<EditableFields> = omitBy(
-    { role: parseRole(invitation.role), expiresAt: parseEndDate(invitation.expiresAt) },
+    {
+      role: parseRole(invitation.role),
+      expiresAt: parseFutureDate('expiresAt', invitation.expiresAt),
+    },
     isUndefined,
   );
   if (!(await findAuthority(core, publication))) throw blocked(msg('editorial.noAuthority'));
@@ -93,9 +103,24 @@ export async function removeContributor(
   });
 }
 
-export async function listContributors(core: Pick<Core, 'db' | 'records'>, keys: string[]) {
+export async function listContributors(core: Core, keys: string[]) {
   const guests = await new GuestTable(core.db).list(keys);
   return toContributors(core, filter(guests, 'role'));
+}
+
+/** People search by a part of a name or a role, and also paste a handle or a profile's URL. */
+export async function searchContributors(
+  core: Core,
+  { publication, search = '', ...paging }: Paging & { publication?: string; search?: string },
+): Promise<Paged<Contributor>> {
+  const publications = map(selectPublications(core, publication), 'key');
+  const typed = search.replace(/\p{Cc}/gu, ' ').trim();
+  const text = parseActor(typed) ?? typed.replace(/^@/, '');
+  const { rows, total } = await new GuestTable(core.db).listContributors(
+    { publications, text },
+    toOffsetAndLimit(paging),
+  );
+  return toPaged(await toContributors(core, rows), total, paging);
 }
 
 /** Reads the name in the account's Bluesky profile. If the PDS fails, the `known` name stays. */
@@ -140,26 +165,12 @@ function parseRole(typed = ''): string | undefined {
   throw badField('role', msg('editorial.roleTooLong', { max: ROLE_LIMIT.graphemes }));
 }
 
-function parseEndDate(typed: string | null | undefined): string | null | undefined {
-  if (!typed?.trim()) return typed === undefined ? undefined : null;
-  const [time, otherTime] = parseDateCandidates(typed.trim());
-  if (time === undefined || otherTime !== undefined) {
-    throw badField('expiresAt', msg('editorial.unclearEndDate', { text: typed }));
-  }
-  // A date without a time is the invitation's last day.
-  const end = typed.includes(':') ? time : time + DAY_MS - 1;
-  if (end <= Date.now()) throw badField('expiresAt', msg('editorial.endDatePassed'));
-  return new Date(end).toISOString();
-}
-
-async function toContributors(
-  { records }: Pick<Core, 'records'>,
-  guests: Guest[],
-): Promise<Contributor[]> {
-  const states = await records.of(guests.map(contributorSubject));
+async function toContributors(core: Core, guests: Guest[]): Promise<Contributor[]> {
+  const states = await core.records.of(guests.map(contributorSubject));
   return guests.map((guest) => {
     const { publication, did, checkedAt } = guest;
     const state = states.find((item) => item.publication === publication && item.subject === did);
+    const pageUrl = getPageUrl(core, selectPublication(core, publication));
     return {
       publication,
       ...toAuthor(did, guest),
@@ -169,6 +180,8 @@ async function toContributors(
       uri: state?.cid ? state.uri : null,
       checkedAt: checkedAt ? new Date(checkedAt).toISOString() : null,
       reason: formatMessage(state?.lastError ?? guest.fault),
+      invitationUrl:
+        pageUrl && `${pageUrl}?${new URLSearchParams({ handle: guest.handle ?? did })}`,
     };
   });
 }

@@ -6,6 +6,8 @@ import { msg } from '../../../../shared/messages/message';
 import type { Core } from '../../core/core';
 import { entryOf } from '../../core/sync/bindings';
 import type { DocumentHooks } from '../documents';
+import { getEntryId } from './entries';
+import { loadPathOwners } from './paths';
 import { SUBMISSIONS_TABLE, SubmissionTable } from './submission-table';
 
 /** The page of a guest's article verifies the guest's record, so lookups answer with that one. */
@@ -14,13 +16,17 @@ export const documentHooks: DocumentHooks = {
     // An article is found at the path that its author gave, and at the path of its entry.
     const where =
       'path' in query ? { ...query, entries: states.map(entryOf) } : { entries: [query] };
-    return (await new SubmissionTable(db).findLive(publications, where)).map(
-      ({ publication, uri, acceptedCid, livePath, entryLocale, article }) => ({
-        ...{ publication, uri, cid: acceptedCid, path: livePath, locale: entryLocale },
-        ...pick(article, 'wordCount', 'readingTime'),
-      }),
-    );
+    return (await new SubmissionTable(db).findLive(publications, where)).map((row) => ({
+      id: getEntryId(row),
+      cid: row.acceptedCid,
+      path: row.livePath,
+      locale: row.entryLocale,
+      ...pick(row, 'publication', 'uri'),
+      ...pick(row.article, 'wordCount', 'readingTime'),
+    }));
   },
+
+  loadPathOwners,
 
   apiField: {
     columns: ({ contentType, lookUp }) =>

@@ -1,19 +1,24 @@
-// The public routes that serve accepted versions to readers, from the archive alone.
+// The public routes that serve accepted versions and the masthead, from the database alone.
 
 import { z } from 'zod';
-import type { GuestDocument } from '../../../../shared/contracts/editorial';
-import { toOffsetAndLimit, toPaged, type Paged } from '../../../../shared/contracts/paging';
+import type { GuestDocument, ListedContributor } from '../../../../shared/contracts/editorial';
+import {
+  MAX_PAGE_SIZE,
+  toOffsetAndLimit,
+  toPaged,
+  type Paged,
+} from '../../../../shared/contracts/paging';
 import { msg } from '../../../../shared/messages/message';
 import type { Core } from '../../core/core';
 import { notFound } from '../../core/errors';
 import { answerIfUnchanged } from '../../core/http/caching';
 import { identifyingText, paging, parseArguments } from '../../core/http/input';
-import { publicRoute } from '../../core/http/routes';
+import { publicRoute, readListQuery } from '../../core/http/routes';
 import { lookUpLocations } from '../../core/sync/entry-records';
-import { selectPublications } from '../../core/sync/select';
+import { selectOnlyPublication, selectPublications } from '../../core/sync/select';
 import { loadCoreForLookup } from '../documents';
 import { ArchiveTable, toVersionKey } from './archive-table';
-import { GuestTable } from './guest-table';
+import { GuestTable, toAuthor } from './guest-table';
 import { IMAGE_PLACEHOLDER } from './parse-submission';
 import { getLiveCid, SubmissionTable } from './submission-table';
 
@@ -22,17 +27,33 @@ const listQuery = z.object({
   path: z.string().max(8_000).optional(),
   ...paging,
 });
+const mastheadQuery = listQuery.omit({ path: true }).extend({
+  pageSize: paging.pageSize.unwrap().default(MAX_PAGE_SIZE),
+});
 const word = z.string().regex(/^\w{1,128}$/);
 const imageParams = z.object({ archive: word, cid: word, name: word });
 
 export const guestRoutes = [
   publicRoute('GET /guest-documents', 'guests.documents', async (ctx, runtime) => {
-    // Strapi's own lists take `pagination[page]`.
-    const { pagination: nested } = ctx.query as { pagination?: object };
-    const query = parseArguments(listQuery, { ...ctx.query, ...nested });
+    const query = parseArguments(listQuery, readListQuery(ctx));
     const core = await loadCoreForLookup(ctx, runtime);
     const { results, pagination } = await listGuestDocuments(core, query);
     ctx.body = { data: results, meta: { pagination } };
+  }),
+
+  publicRoute('GET /contributors', 'guests.contributors', async (ctx, runtime) => {
+    const query = parseArguments(mastheadQuery, readListQuery(ctx));
+    const core = await runtime.current();
+    const { key } = selectOnlyPublication(core, query.publication);
+    const { rows, total } = await new GuestTable(core.db).listContributors(
+      { publications: [key], isCurrent: true },
+      toOffsetAndLimit(query),
+    );
+    const data = rows.map((guest): ListedContributor => ({
+      ...toAuthor(guest.did, guest),
+      role: guest.role ?? '',
+    }));
+    ctx.body = { data, meta: { pagination: toPaged(data, total, query).pagination } };
   }),
 
   publicRoute('GET /guest-images/:archive/:cid/:name', 'guests.image', async (ctx, runtime) => {

@@ -2,6 +2,8 @@ import find from 'lodash/find';
 import map from 'lodash/map';
 import uniq from 'lodash/uniq';
 import type { GuestAuthor } from '../../../../shared/contracts/editorial';
+import type { RowRange } from '../../../../shared/contracts/paging';
+import { toSearchText, whereContains } from '../../core/db/indexed-text';
 import type { Database, Query } from '../../strapi/database';
 import { column, defineTable, encodeRow, type RowOf } from '../../strapi/table';
 import { SUBMISSIONS_TABLE } from './submission-table';
@@ -20,6 +22,11 @@ export const GUESTS_TABLE = defineTable({
     /** A handle is stored only if it resolves back to the DID. */
     handle: column.string().nullable(),
     displayName: column.text().nullable(),
+    /** The display name without case and accents. */
+    searchText: column.text().nullable(),
+    /** The writer hears of decisions at this address, once they have confirmed it. Editors never see it. */
+    email: column.string().nullable(),
+    isEmailConfirmed: column.boolean(),
     /** A hash of the repo's revision, and of whatever else the last complete check depended on. */
     seen: column.shortString().nullable(),
     /** Zero means that a check is due. */
@@ -43,6 +50,12 @@ export function toAuthor(did: string, guest: Guest | undefined): GuestAuthor {
   return { did, handle: guest?.handle ?? null, displayName: guest?.displayName ?? null };
 }
 
+/** Anyone can choose any display name, so the handle or the DID goes with it. */
+export function formatAuthor({ did, handle, displayName }: GuestAuthor): string {
+  const account = handle ? `@${handle}` : did;
+  return displayName ? `${displayName} (${account})` : account;
+}
+
 export class GuestTable {
   constructor(private readonly db: Database) {}
 
@@ -55,6 +68,29 @@ export class GuestTable {
       if (dids) query.whereIn('did', dids);
       return query.whereIn('publication', publications);
     });
+  }
+
+  /** Lists contributors in the order of their invitation. With `isCurrent`, only those who may submit now. */
+  async listContributors(
+    {
+      publications,
+      text,
+      isCurrent,
+    }: { publications: string[]; text?: string; isCurrent?: boolean },
+    { offset, limit }: RowRange,
+  ) {
+    const narrow = (query: Query) => {
+      const now = new Date().toISOString();
+      if (isCurrent)
+        query.where((any) => any.whereNull('expires_at').orWhere('expires_at', '>', now));
+      if (text) query.where((any) => whereMentions(any, text));
+      return query.whereIn('publication', publications).whereNotNull('role');
+    };
+    const [count] = await this.db.select<{ total: unknown }>(GUESTS_TABLE, (query) =>
+      narrow(query).count({ total: '*' }),
+    );
+    const rows = await this.select((query) => narrow(query).offset(offset).limit(limit));
+    return { rows, total: Number(count?.total) };
   }
 
   /** Lists the contributors, and the former contributors who still have a submission. */
@@ -89,8 +125,10 @@ export class GuestTable {
   /** Changes nothing, and resolves to false, unless the row still has the values in `expected`. */
   async update({ publication, did }: GuestKey, changes: Partial<Guest>, expected?: Partial<Guest>) {
     const where = encodeRow(GUESTS_TABLE, { publication, did, ...expected });
+    const { displayName } = changes;
+    const searchText = displayName && toSearchText(displayName);
     const count = await this.db.run(GUESTS_TABLE, (query) =>
-      query.where(where).update(encodeRow(GUESTS_TABLE, changes)),
+      query.where(where).update(encodeRow(GUESTS_TABLE, { ...changes, searchText })),
     );
     return Number(count) > 0;
   }
@@ -109,4 +147,10 @@ export class GuestTable {
   private select(narrow: (query: Query) => Query): Promise<Guest[]> {
     return this.db.select<Guest>(GUESTS_TABLE, (query) => narrow(query).orderBy('id'));
   }
+}
+
+function whereMentions(query: Query, text: string): Query {
+  for (const name of ['handle', 'did', 'display_name', 'role'])
+    query.orWhere((one) => whereContains(one, name, text));
+  return query.orWhere((one) => whereContains(one, 'search_text', toSearchText(text)));
 }

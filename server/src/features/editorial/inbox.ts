@@ -16,6 +16,7 @@ import type { Core } from '../../core/core';
 import { GuestTable, toAuthor } from './guest-table';
 import type { PublicationContext } from './publication-context';
 import {
+  describeLatest,
   getLatestVersion,
   SubmissionTable,
   type SubmissionFilter,
@@ -38,6 +39,11 @@ export async function getInbox({ db, settings }: Pick<Core, 'db' | 'settings'>):
   };
 }
 
+export function countWaiting({ db, settings }: Pick<Core, 'db' | 'settings'>): Promise<number> {
+  const publications = map(settings.publications, 'key');
+  return new SubmissionTable(db).countMatching({ publications, isWaiting: true });
+}
+
 export async function listSubmissions(
   { db }: Pick<Core, 'db'>,
   filter: SubmissionFilter,
@@ -54,7 +60,8 @@ export async function describeSubmission({ guests }: PublicationContext, row: Su
 }
 
 function toSubmission(row: SubmissionRow, author: GuestAuthor): Submission {
-  const { publication, uri, title, path, acceptedCid, acceptedAt } = row;
+  const { publication, uri, acceptedCid, acceptedAt } = row;
+  const { title, path, draft, reason } = describeLatest(row);
   const { entryType: contentType, entryId: documentId, entryLocale: locale } = row;
   const latest = getLatestVersion(row);
   return {
@@ -64,7 +71,8 @@ function toSubmission(row: SubmissionRow, author: GuestAuthor): Submission {
     // A row has no status here only after an orphaned article has been revoked.
     status: row.status ?? 'rejected',
     latest,
-    reason: formatMessage(row.reason),
+    draft,
+    reason: formatMessage(reason),
     title,
     path,
     author,

@@ -10,20 +10,28 @@ import { watchGuests } from './check-repos';
 import { addGuestStatuses, documentHooks } from './document-hooks';
 import { guestRoutes } from './guest-documents';
 import { GUESTS_TABLE, GuestTable } from './guest-table';
+import { HISTORY_TABLE } from './history-table';
 import { editorialCommands, lexiconSource } from './lexicons';
+import { NOTICES_TABLE } from './notice-table';
+import { sendNotices } from './notices';
+import { getPageUrl } from './publication-context';
 import { EDITORIAL_KINDS } from './records';
 import { inboxRoutes } from './routes';
 import { createEditorialService } from './service';
 import { EditorialSource } from './source';
-import { finishSignIn, getPageUrl, submissionPageRoutes } from './submission-page/routes';
+import { DRAFT_IMAGES_TABLE, DRAFTS_TABLE } from './submission-page/draft-table';
+import { sweepImages } from './submission-page/images';
+import { finishSignIn, submissionPageRoutes } from './submission-page/routes';
 import { SUBMISSIONS_TABLE } from './submission-table';
 
 export { fetchDisplayName } from './contributors';
 export { fetchReferences, type ReferenceSource } from './fetch-references';
+export type { EditorialHooks } from './hooks';
+export { findLiveArticle } from './live-articles';
 export {
+  createMemoryStore,
   parseSubmission,
   uploadImages,
-  type FileStore,
   type ParsedSubmission,
 } from './parse-submission';
 export { toSingleLine, validateSubmission } from './validate-submission';
@@ -31,14 +39,23 @@ export { toSingleLine, validateSubmission } from './validate-submission';
 /** Accepts guest articles, which stay in their authors' own repos. */
 export const editorial: Feature = {
   name: 'editorial',
-  tables: [GUESTS_TABLE, SUBMISSIONS_TABLE, ARCHIVES_TABLE, ARCHIVED_FILES_TABLE],
+  tables: [
+    GUESTS_TABLE,
+    SUBMISSIONS_TABLE,
+    ARCHIVES_TABLE,
+    ARCHIVED_FILES_TABLE,
+    HISTORY_TABLE,
+    NOTICES_TABLE,
+    DRAFTS_TABLE,
+    DRAFT_IMAGES_TABLE,
+  ],
   sources: (core) => [
     ...EDITORIAL_KINDS.map((kind) => new EditorialSource(core, kind)),
     lexiconSource,
   ],
   routes: [...inboxRoutes, ...guestRoutes, ...submissionPageRoutes],
   services: { editorial: createEditorialService, internal: editorialCommands },
-  jobs: [watchGuests],
+  jobs: [watchGuests, sendNotices, sweepImages],
   documents: documentHooks,
 
   stream: {

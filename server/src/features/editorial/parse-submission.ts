@@ -54,6 +54,19 @@ export interface ParsedSubmission {
 
 export type FileStore = Pick<ArchiveTable, 'listFiles' | 'saveFile' | 'readFile'>;
 
+/** Keeps the files of one version, for an article that is only looked at. */
+export function createMemoryStore(): FileStore {
+  const files = new Map<string, { file: ArchivedFile; bytes: Buffer }>();
+  return {
+    listFiles: () => Promise.resolve(map([...files.values()], 'file')),
+    readFile: (_version, name) => Promise.resolve(files.get(name)?.bytes),
+    saveFile(_version, file, bytes) {
+      if (bytes) files.set(file.name, { file, bytes: Buffer.from(bytes) });
+      return Promise.resolve();
+    },
+  };
+}
+
 interface ParseContext {
   publication: { url: string };
   publicRepos: PublicRepoClient;

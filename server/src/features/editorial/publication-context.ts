@@ -1,11 +1,13 @@
 import type { PublicationSettings } from '../../../../shared/settings/schema';
 import { normalizeSiteUrl } from '../../../../shared/site-url';
+import { getRoutesUrl } from '../../atproto/oauth/client-metadata';
 import type { PublicRepoClient } from '../../atproto/public-repo-client';
 import type { Convert } from '../../convert/conversions';
 import type { Core } from '../../core/core';
 import { selectPublication } from '../../core/sync/select';
 import { ArchiveTable } from './archive-table';
 import { GuestTable } from './guest-table';
+import { HistoryTable } from './history-table';
 import { SubmissionTable } from './submission-table';
 
 /** What a request or a check needs in order to work on one publication's guest articles. */
@@ -16,9 +18,12 @@ export interface PublicationContext {
   location?: { did: string; uri: string };
   publicRepos: PublicRepoClient;
   convert: Convert;
+  /** The history names this admin for a decision. */
+  editor: string | null;
   guests: GuestTable;
   submissions: SubmissionTable;
   archives: ArchiveTable;
+  history: HistoryTable;
 }
 
 /** Waits for a sign-in or a repo search that is under way, since those give the `location`. */
@@ -30,9 +35,11 @@ export async function openPublication(core: Core, key: string): Promise<Publicat
     location: await core.scopes.locate(publication),
     publicRepos: await core.network.publicRepos(publication.account),
     convert: core.conversions.run,
+    editor: null,
     guests: new GuestTable(core.db),
     submissions: new SubmissionTable(core.db),
     archives: new ArchiveTable(core.db),
+    history: new HistoryTable(core.db),
   };
 }
 
@@ -49,4 +56,14 @@ export function withDeadline<Result>(
 export function isOurSite({ publication, location }: PublicationContext, site: unknown): boolean {
   if (typeof site !== 'string') return false;
   return site.trim() === location?.uri || normalizeSiteUrl(site) === publication.url;
+}
+
+export function isPrivateReview({ editorial }: PublicationSettings): boolean {
+  return editorial?.review === 'private';
+}
+
+/** Returns null unless the publication has a submission page, which private review needs. */
+export function getPageUrl({ network }: Pick<Core, 'network'>, publication: PublicationSettings) {
+  const hasPage = publication.editorial?.submissionPage || isPrivateReview(publication);
+  return hasPage ? `${getRoutesUrl(network.ownAddress())}/submit/${publication.key}` : null;
 }

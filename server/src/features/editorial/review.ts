@@ -1,56 +1,47 @@
-import { diffLines, diffWordsWithSpace } from 'diff';
 import compact from 'lodash/compact';
 import once from 'lodash/once';
 import { DOCUMENT } from '../../../../shared/collections';
-import type {
-  ArticleView,
-  DiffPart,
-  Review,
-  SignatureCheck,
-} from '../../../../shared/contracts/panel/editorial';
+import type { Review, SignatureCheck } from '../../../../shared/contracts/panel/editorial';
 import { formatMessage } from '../../../../shared/messages/format';
 import { msg } from '../../../../shared/messages/message';
 import { createGuardedFetch } from '../../atproto/guarded-fetch';
 import { IDENTITY_LIMITS, IdentityResolver } from '../../atproto/identity';
 import { getSignatures } from '../../atproto/signatures/signer';
 import { unchecked, verifySignatures } from '../../atproto/signatures/verify';
-import { listImageUrls, replaceImageUrls } from '../../convert/content/guest/write';
 import type { ReferencedRecord } from '../../convert/content/guest/references';
-import { encodeThumbnail } from '../../convert/images';
 import type { JsonRecord } from '../../convert/mapping/record';
 import type { Core } from '../../core/core';
 import { describeRemoteError } from '../../core/errors';
-import { toVersionKey, type ArchivedArticle } from './archive-table';
+import { collect } from '../../core/feature';
+import { toVersionKey } from './archive-table';
+import { toArticleView } from './article-view';
+import { compareWithEarlier } from './comparisons';
 import { findAuthorBlocker } from './decisions';
-import { predictEntryPath } from './entries';
+import { getEntryId, predictEntryPath } from './entries';
 import { describeSubmission } from './inbox';
-import {
-  IMAGE_PLACEHOLDER,
-  parseSubmission,
-  toArchivedArticle,
-  type ParsedSubmission,
-} from './parse-submission';
+import { parseSubmission, type ParsedSubmission } from './parse-submission';
 import { findPathBlocker } from './paths';
 import { hashPins, listOutdatedPins, pinForReview, type StoredVersion } from './pins';
 import { withDeadline, type PublicationContext } from './publication-context';
-import type { SubmissionRow } from './submission-table';
+import { describeLatest, getLatestCid, type SubmissionRow } from './submission-table';
 
 const DEADLINE_MS = 45_000;
 /** An accepted version is shown from the archive, so its review does not wait long for the PDS. */
 const PIN_CHECK_MS = 5_000;
 /** Each signature can cost a request to a server that the guest chose. */
 const MAX_SIGNATURES = 5;
-/** A diff takes time by the square of the difference, and the guest chooses how large that is. */
-const DIFF_OPTIONS = { timeout: 300 };
 
 interface ReviewedVersion extends StoredVersion {
-  isArchived: boolean;
+  /** Whether it is accepted or approved, so that no file may be added to it. */
+  isFinal: boolean;
 }
 
 /** Shows an editor the latest version or, if its author has deleted it, the archived one. */
 export async function getReview(context: PublicationContext, row: SubmissionRow): Promise<Review> {
   const { core, publication, guests, archives } = context;
-  const { cid, acceptedCid } = row;
+  const { acceptedCid } = row;
+  const cid = getLatestCid(row);
+  const { reason } = describeLatest(row);
   const submission = await describeSubmission(context, row);
   const isUnaccepted = cid !== null && cid !== acceptedCid;
   const accepted = acceptedCid && (await archives.read(toVersionKey(row, acceptedCid), 'article'));
@@ -59,10 +50,10 @@ export async function getReview(context: PublicationContext, row: SubmissionRow)
 
   const notes = acceptedCid && cid !== acceptedCid && !accepted ? [msg('editorial.noArchive')] : [];
   const blockers = compact([
-    row.reason,
+    reason,
     isUnaccepted && findAuthorBlocker(await guests.find(row), row),
   ]);
-  const version = row.reason ? undefined : await loadVersion(context, row, submission.cid);
+  const version = reason ? undefined : await loadVersion(context, row, submission.cid);
   const signatures = version ? await checkSignatures(core, version.json, row.did) : [];
   const read =
     version &&
@@ -70,24 +61,29 @@ export async function getReview(context: PublicationContext, row: SubmissionRow)
       blockers.unshift(msg('editorial.articleUnreadable', { cause: describeRemoteError(error) }));
     }));
 
-  let article: ArticleView | null = null;
-  let diff: Review['diff'] = null;
+  let comparisons: Review['comparisons'] = [];
   if (read) {
     const { parsed, pins } = read;
-    const latest = await toArchivedArticle(context, parsed, submission.author.displayName);
-    article = await toArticleView(parsed, publication.url, latest.readingTime);
     notes.push(...parsed.notes, ...(await warnOfOtherPath(context, row, parsed)));
     if (cid === acceptedCid) notes.push(...(await warnOfOutdatedPins(context, row, pins)));
     if (isUnaccepted) blockers.push(...compact([await findPathBlocker(context, row, parsed)]));
-    if (isUnaccepted && accepted) diff = diffArticles(accepted, latest);
+    const latest = { parsed, author: submission.author.displayName };
+    if (isUnaccepted) comparisons = await compareWithEarlier(context, row, latest);
   }
+  const [postUrl = null] = await collect(core, async ({ editorial }) =>
+    compact([
+      await editorial?.findPostUrl?.(core, { publication: publication.key, id: getEntryId(row) }),
+    ]),
+  );
   return {
     submission,
     live,
-    article,
+    article: read ? (await toArticleView(context, read.parsed)).article : null,
     notes: notes.map((note) => formatMessage(note)),
     obstacles: blockers.map((blocker) => formatMessage(blocker)),
-    diff,
+    comparisons,
+    history: await context.history.list(row),
+    postUrl,
     signatures,
     pinsHash: read ? hashPins(read.pins) : null,
   };
@@ -100,8 +96,9 @@ async function loadVersion(
 ): Promise<ReviewedVersion | undefined> {
   const key = toVersionKey(row, cid);
   const archived = cid === row.acceptedCid && (await archives.read(key, 'record'));
-  const json = archived || (await submissions.readRecord(row));
-  return json ? { key, json, isArchived: !!archived } : undefined;
+  const json =
+    archived || (await (row.draft ? archives.readRecordCopy(key) : submissions.readRecord(row)));
+  return json ? { key, json, isFinal: !!archived || !!row.approval } : undefined;
 }
 
 async function parseVersion(
@@ -109,15 +106,15 @@ async function parseVersion(
   row: SubmissionRow,
   version: ReviewedVersion,
 ) {
-  const { key, json, isArchived } = version;
+  const { key, json, isFinal } = version;
   const { uri, did } = row;
-  if (isArchived) {
+  if (isFinal) {
     const pins = await context.archives.readPins(key);
     return { pins, parsed: await parseSubmission(context, key, json, { uri, records: pins }) };
   }
   return withDeadline(context, DEADLINE_MS, async (timed) => {
     const openRepo = once(() => timed.publicRepos.open(did));
-    const pins = await pinForReview(timed, row, version, openRepo);
+    const pins = row.draft ? [] : await pinForReview(timed, row, version, openRepo);
     const options = { openRepo, retriesFailed: true };
     return {
       pins,
@@ -140,30 +137,6 @@ async function warnOfOutdatedPins(
   ]);
 }
 
-/** Images become thumbnails, so the panel loads no guest's file and asks no guest's server. */
-async function toArticleView(
-  parsed: ParsedSubmission,
-  siteUrl: string,
-  readingTime: number,
-): Promise<ArticleView> {
-  const { title, description, path, tags, labels, publishedAt, cover, body, files } = parsed;
-  const thumbnails = new Map<string, string | undefined>();
-  for (const source of compact([cover, ...listImageUrls(body)])) {
-    thumbnails.set(source, await encodeThumbnail(await files.read(source)).catch(() => undefined));
-  }
-  return {
-    title,
-    description,
-    url: path && siteUrl + path,
-    tags,
-    labels,
-    publishedAt,
-    cover: (cover && thumbnails.get(cover)) ?? null,
-    body: replaceImageUrls(body, (source) => thumbnails.get(source)),
-    readingTime,
-  };
-}
-
 async function warnOfOtherPath(
   context: PublicationContext,
   row: SubmissionRow,
@@ -173,37 +146,6 @@ async function warnOfOtherPath(
   const entryPath = await predictEntryPath(context, parsed, row);
   if (!entryPath || !path || entryPath === path) return [];
   return [msg('editorial.entryAtOtherPath', { entryPath, path })];
-}
-
-/** Compares all that a reader gets. The body is compared as Markdown, so a changed link shows. */
-function diffArticles(before: ArchivedArticle, after: ArchivedArticle): DiffPart[] {
-  const [oldText, newText] = [toDiffText(before), toDiffText(after)];
-  const parts =
-    diffWordsWithSpace(oldText, newText, DIFF_OPTIONS) ?? diffLines(oldText, newText, DIFF_OPTIONS);
-  if (!parts) {
-    return [
-      { kind: 'removed', text: oldText },
-      { kind: 'added', text: newText },
-    ];
-  }
-  return parts.map(({ added, removed, value }) => ({
-    kind: added ? 'added' : removed ? 'removed' : 'same',
-    text: value,
-  }));
-}
-
-function toDiffText(article: ArchivedArticle): string {
-  const details = Object.entries({
-    Title: article.title,
-    Author: article.authorName,
-    Path: article.path,
-    Date: article.publishedAt,
-    Description: article.description,
-    Tags: article.tags.join(', '),
-    Labels: article.labels.join(', '),
-    Cover: article.coverImage,
-  }).flatMap(([name, value]) => (value ? `${name}: ${value}` : []));
-  return `${details.join('\n')}\n\n${article.body}`.replaceAll(IMAGE_PLACEHOLDER, 'image:');
 }
 
 async function checkSignatures(

@@ -12,24 +12,24 @@ import {
   accept,
   getSubmission,
   purgeSubmission,
-  reject,
   resolveDocumentUri,
   revoke,
+  sendBack,
 } from './decisions';
 import { describeSubmission, listSubmissions } from './inbox';
+import { dateInput, noteInput, parseFutureDate } from './input';
 import { openPublication, type PublicationContext } from './publication-context';
 
 const inPublication = z.strictObject({ publication: identifyingText });
 export const articleOptions = inPublication.extend({ uri: pastedText });
-const versionOptions = articleOptions.extend({ cid: identifyingText });
+const decisionOptions = articleOptions.extend({ note: noteInput });
+const versionOptions = decisionOptions.extend({ cid: identifyingText });
+const acceptOptions = versionOptions.extend({ notBefore: dateInput });
 
 const invitationOptions = inPublication.extend({
   actor: pastedText,
   role: z.string().max(8_000).optional(),
-  expiresAt: z.preprocess(
-    (end) => (end instanceof Date ? (end.toJSON() ?? 'Invalid Date') : end),
-    z.string().max(200).nullish(),
-  ),
+  expiresAt: dateInput,
 });
 
 const splitList = (text: string) => text.trim().split(/\s*,\s*/);
@@ -37,7 +37,10 @@ const statuses = z.preprocess(
   (given) => (typeof given === 'string' ? splitList(given.toLowerCase()) : given),
   z.array(z.enum(SUBMISSION_STATUSES)),
 );
-const listOptions = inPublication.extend({ status: statuses }).partial().extend(paging);
+const listOptions = inPublication
+  .extend({ status: statuses, isWaiting: z.boolean().or(z.stringbool()) })
+  .partial()
+  .extend(paging);
 
 export function createEditorialService(runtime: Runtime) {
   /**
@@ -58,7 +61,9 @@ export function createEditorialService(runtime: Runtime) {
       const context = await openPublication(await runtime.current(), options.publication);
       // A method that is the callback of `map` gets an index as its second argument.
       const shown = typeof second === 'object' ? second : undefined;
-      return run(context, options, shown).finally(() => runtime.workers.wake());
+      return run({ ...context, editor: runtime.adminName }, options, shown).finally(() =>
+        runtime.workers.wake(),
+      );
     };
 
   /** Builds a method that covers one publication, or all of them if none is named. */
@@ -84,23 +89,47 @@ export function createEditorialService(runtime: Runtime) {
       uri ? fetchSubmission(core, keys, uri) : checkAllGuests(core, keys),
     ),
     listSubmissions: query(listOptions, (core, publications, options) =>
-      listSubmissions(core, { publications, statuses: options.status }, options),
+      listSubmissions(
+        core,
+        { publications, statuses: options.status, isWaiting: options.isWaiting },
+        options,
+      ),
     ),
+    async history(input: unknown = {}) {
+      const { publication, uri } = parseArguments(articleOptions, input);
+      const context = await openPublication(await runtime.current(), publication);
+      return context.history.list(await getSubmission(context, uri, { evenIfWithdrawn: true }));
+    },
 
-    accept: mutation(versionOptions, async (context, { uri, cid }, shown?: ReviewedState) => {
+    accept: mutation(acceptOptions, async (context, options, reviewed?: ReviewedState) => {
+      const { uri, cid, note } = options;
+      const notBefore = parseFutureDate('notBefore', options.notBefore);
       const address = await resolveDocumentUri(context, uri);
-      return describeSubmission(context, await accept(context, address, cid, shown));
+      const row = await accept(context, address, cid, { reviewed, note, notBefore });
+      return describeSubmission(context, row);
     }),
-    reject: mutation(versionOptions.partial({ cid: true }), async (context, { uri, cid }) => {
+    requestChanges: mutation(versionOptions, sendingBack('changes-requested')),
+    reject: mutation(versionOptions.partial({ cid: true }), sendingBack('rejected')),
+    revoke: mutation(decisionOptions, async (context, { uri, note }, reviewed?: ReviewedState) => {
       const row = await getSubmission(context, uri);
-      return describeSubmission(context, await reject(context, row, cid));
-    }),
-    revoke: mutation(articleOptions, async (context, { uri }, shown?: ReviewedState) => {
-      const row = await getSubmission(context, uri);
-      return describeSubmission(context, await revoke(context, row, shown));
+      return describeSubmission(context, await revoke(context, row, { reviewed, note }));
     }),
     purge: mutation(articleOptions, async (context, { uri }) =>
       purgeSubmission(context, await getSubmission(context, uri)),
     ),
   } satisfies EditorialService;
+}
+
+function sendingBack(decision: 'rejected' | 'changes-requested') {
+  return async (
+    context: PublicationContext,
+    { uri, cid, note }: { uri: string; cid?: string; note: string | null },
+    reviewed?: ReviewedState,
+  ) => {
+    const row = await getSubmission(context, uri);
+    return describeSubmission(
+      context,
+      await sendBack(context, row, decision, { cid, note, reviewed }),
+    );
+  };
 }

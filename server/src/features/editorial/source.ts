@@ -70,7 +70,8 @@ export class EditorialSource implements RecordSource {
   }
 
   isEnabled({ editorial }: PublicationSettings): boolean {
-    return Object.values(editorial ?? {}).some(Boolean);
+    const { review, notify = [], ...rest } = editorial ?? {};
+    return review === 'private' || notify.length > 0 || Object.values(rest).some(Boolean);
   }
 
   /** One search recovers both kinds of record, so only one of the two sources runs it. */

@@ -1,6 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import mapValues from 'lodash/mapValues';
-import type { Submission, SubmissionStatus } from '../../../../shared/contracts/editorial';
+import type {
+  Decision,
+  Submission,
+  SubmissionStatus,
+} from '../../../../shared/contracts/editorial';
 import type { RowRange } from '../../../../shared/contracts/paging';
 import { CodedError } from '../../../../shared/messages/format';
 import { msg } from '../../../../shared/messages/message';
@@ -10,6 +14,26 @@ import type { Database, Query } from '../../strapi/database';
 import { column, defineTable, encodeRow, toColumn, type RowOf } from '../../strapi/table';
 import { articleQuery, type ArchivedArticle } from './archive-table';
 import type { GuestKey } from './guest-table';
+
+/** A version that only its writer and the editors have. Its record is among the archived files. */
+export interface PrivateDraft {
+  /** It is the CID of the record without the dates that publishing will set. */
+  cid: string;
+  title: string | null;
+  path: string | null;
+  /** Whether the `publishedAt` of the record is to stay when it is published. */
+  keepsDate: boolean;
+}
+
+/** What goes with the editors' acceptance of a private draft. */
+export interface Approval {
+  by: string | null;
+  notBefore: string | null;
+  /** The writer's display name, which they could otherwise change between approval and publishing. */
+  authorName: string | null;
+  /** The writer has begun to publish the draft, as the record with this CID and this date. */
+  publishing?: { cid: string; at: string };
+}
 
 /** A row holds the latest version of a guest's document, and the editors' decisions on it. */
 export const SUBMISSIONS_TABLE = defineTable({
@@ -40,6 +64,15 @@ export const SUBMISSIONS_TABLE = defineTable({
     reason: column.message().nullable(),
     /** The time at which the check that found the latest version began. */
     seenAt: column.timestamp(),
+
+    /** A private draft is newer than the repo's version, and goes when that one changes. */
+    draft: column.json<PrivateDraft | null>(),
+    /** The decision on the latest version, be that the draft or the repo's. Storage version 1 has none. */
+    decision: column.shortString<Decision>().nullable(),
+    note: column.text().nullable(),
+    approval: column.json<Approval | null>(),
+    /** The last version that editors decided on and readers do not get. The next is compared with it. */
+    reviewedCid: column.string().nullable(),
 
     rejectedCid: column.string().nullable(),
     acceptedCid: column.string().nullable(),
@@ -80,6 +113,7 @@ type LiveSubmission = SubmissionRow & { article: ArchivedArticle };
 export interface SubmissionFilter {
   publications: string[];
   statuses?: SubmissionStatus[];
+  isWaiting?: boolean;
 }
 
 const LOADED_COLUMNS = ['id', ...Object.keys(SUBMISSIONS_TABLE.columns)]
@@ -117,11 +151,19 @@ export class SubmissionTable {
     );
   }
 
-  async list({ publications, statuses }: SubmissionFilter, range: RowRange) {
-    const narrow = (query: Query) => {
-      if (statuses) query.whereIn('status', statuses);
-      return query.whereIn('publication', publications).whereNotNull('status');
-    };
+  /** Finds the submission whose entry has, or would have, this documentId. */
+  async findById(publication: string, id: string): Promise<SubmissionRow | undefined> {
+    return (
+      await this.select((query) => query.where({ publication }).where('key', 'like', `${id}%`))
+    )[0];
+  }
+
+  countMatching(filter: SubmissionFilter): Promise<number> {
+    return this.count((query) => whereMatching(query, filter));
+  }
+
+  async list(filter: SubmissionFilter, range: RowRange) {
+    const narrow = (query: Query) => whereMatching(query, filter);
     const rows = await this.select((query) => toPage(narrow(query), 'seen_at', range));
     return { rows, total: await this.count(narrow) };
   }
@@ -166,6 +208,17 @@ export class SubmissionTable {
   async findLiveAt(publication: string, path: string): Promise<SubmissionRow | undefined> {
     const where = { publication, live_path_hash: hashPath(path) };
     return (await this.select((query) => query.where(where).whereNotNull('live_date')))[0];
+  }
+
+  async listLivePathHashes(publication: string, limit: number): Promise<string[]> {
+    const rows = await this.db.select<{ livePathHash: string }>(SUBMISSIONS_TABLE, (query) =>
+      query
+        .select('live_path_hash')
+        .where({ publication })
+        .whereNotNull('live_path_hash')
+        .limit(limit),
+    );
+    return rows.map(({ livePathHash }) => livePathHash);
   }
 
   async countByStatus(publications: string[]): Promise<Partial<Record<SubmissionStatus, number>>> {
@@ -268,6 +321,12 @@ export class SubmissionTable {
   }
 }
 
+function whereMatching(query: Query, { publications, statuses, isWaiting }: SubmissionFilter) {
+  if (statuses) query.whereIn('status', statuses);
+  if (isWaiting) query.whereIn('status', ['pending', 'changed']).whereNull('decision');
+  return query.whereIn('publication', publications).whereNotNull('status');
+}
+
 function latestFirst(query: Query, dateColumn: string): Query {
   return query.orderBy(dateColumn, 'desc').orderBy('id', 'desc');
 }
@@ -276,15 +335,28 @@ function toPage(query: Query, dateColumn: string, { offset, limit }: RowRange): 
   return latestFirst(query, dateColumn).offset(offset).limit(limit);
 }
 
-/** Describes the latest version or, after a deletion, the last one that was decided on. */
-export function getLatestVersion(row: SubmissionRow): Submission['latest'] {
-  const cid = row.cid ?? row.acceptedCid ?? row.rejectedCid ?? '';
-  return { cid, decision: getDecision(row, cid), note: null };
+/** Returns the CID of the writer's latest version, or null if they have withdrawn all. */
+export function getLatestCid({ draft, cid }: SubmissionRow): string | null {
+  return draft?.cid ?? cid;
 }
 
-export function getDecision({ acceptedCid, rejectedCid }: SubmissionRow, cid: string) {
-  if (cid === acceptedCid) return 'accepted';
-  return cid === rejectedCid ? 'rejected' : null;
+/** Describes the latest version or, after a deletion, the last one that was decided on. */
+export function getLatestVersion(row: SubmissionRow): Submission['latest'] {
+  const cid = getLatestCid(row) ?? row.acceptedCid ?? row.rejectedCid ?? '';
+  return { cid, decision: getDecision(row, cid), note: row.note };
+}
+
+export function getDecision(row: SubmissionRow, cid: string): Decision | null {
+  if (cid === row.acceptedCid) return 'accepted';
+  if (cid === getLatestCid(row) && row.decision) return row.decision;
+  return cid === row.rejectedCid ? 'rejected' : null;
+}
+
+/** Gives the title, the path and the fault of the latest version. A draft is stored only if it is valid. */
+export function describeLatest(row: SubmissionRow) {
+  const { title, path } = row.draft ?? row;
+  const draft = row.draft && { notBefore: row.approval?.notBefore ?? null };
+  return { title, path, draft, reason: row.draft ? null : row.reason };
 }
 
 /** Returns the CID of the version that readers get, or null if they get none. */
@@ -292,7 +364,9 @@ export function getLiveCid({ liveDate, acceptedCid }: SubmissionRow): string | n
   return liveDate === null ? null : acceptedCid;
 }
 
-function deriveStatus({ cid, acceptedCid, rejectedCid, reason }: SubmissionRow) {
+function deriveStatus({ cid, draft, decision, acceptedCid, rejectedCid, reason }: SubmissionRow) {
+  if (draft && decision === 'rejected') return acceptedCid ? 'accepted' : 'rejected';
+  if (draft) return acceptedCid ? 'changed' : 'pending';
   if (!cid) return acceptedCid ? 'orphaned' : null;
   if (acceptedCid) return [acceptedCid, rejectedCid].includes(cid) ? 'accepted' : 'changed';
   if (cid === rejectedCid) return 'rejected';

@@ -43,7 +43,7 @@ import {
   toSingleLine,
   uploadImages,
   validateSubmission,
-  type FileStore,
+  createMemoryStore,
   type ParsedSubmission,
 } from '../editorial';
 import type { SourceRepo } from './source-repo';
@@ -290,17 +290,4 @@ function explainParseError(error: unknown): Message {
     msg('importing.unreadable', { reason }),
     advice && !REVIEW_ADVICE.includes(advice.code) && advice,
   );
-}
-
-/** Holds one document's files until they are in the media library. */
-function createMemoryStore(): FileStore {
-  const files = new Map<string, Buffer>();
-  return {
-    listFiles: () => Promise.resolve([]),
-    readFile: (_version, name) => Promise.resolve(files.get(name)),
-    saveFile(_version, { name }, bytes) {
-      if (bytes) files.set(name, Buffer.from(bytes));
-      return Promise.resolve();
-    },
-  };
 }

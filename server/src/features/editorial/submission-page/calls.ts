@@ -8,21 +8,42 @@ import type { PageCalls } from '../../../../../shared/contracts/submission-page'
 import { formatMessage } from '../../../../../shared/messages/format';
 import { msg, type Message } from '../../../../../shared/messages/message';
 import { ScopeError } from '../../../atproto/errors';
-import { RevokedError } from '../../../atproto/oauth/sessions';
-import type { Repo } from '../../../atproto/repo';
-import { blocked, describeRemoteError, forbidden } from '../../../core/errors';
-import { checkGuest } from '../check-repos';
-import { findTakenRecordPath } from '../paths';
-import { isOurSite, withDeadline, type PublicationContext } from '../publication-context';
+import { blocked, ConflictError, describeRemoteError, forbidden } from '../../../core/errors';
+import { noteInput } from '../input';
+import {
+  isOurSite,
+  isPrivateReview,
+  withDeadline,
+  type PublicationContext,
+} from '../publication-context';
 import { getDecision } from '../submission-table';
 import { DraftError, toDraftError } from '../writing/draft';
 import { submitArticle, UnconfirmedError } from '../writing/submit-article';
 import { listOtherDocuments, openDocument } from './documents';
-import { createImageOpener, previewForm, toDraft } from './form';
+import { DraftTable } from './draft-table';
+import { deleteDraft, listDrafts, saveDraft } from './drafts';
+import { setEmail } from './email';
+import { previewForm, toDraft } from './form';
+import {
+  addImage,
+  convertHtml,
+  createImageOpener,
+  deleteUnusedImages,
+  getThumbnail,
+} from './images';
+import { assertPathIsFree, publish, retract, submitPrivately } from './private-review';
 import type { RATE_LIMITS } from './rate-limiter';
-import { assertContributor, describeWriter, SignedOutError, type Writer } from './writers';
+import {
+  assertContributor,
+  describeWriter,
+  NeedsGrantError,
+  SignedOutError,
+  updateInbox,
+  withWritableRepo,
+  type Writer,
+} from './writers';
 
-type CallName = Exclude<keyof PageCalls, 'sign-in' | 'sign-out'>;
+type CallName = Exclude<keyof PageCalls, 'sign-in' | 'sign-out' | 'authorize' | 'confirm-email'>;
 
 interface PageCall<Input = unknown, Output = object> {
   rateLimit: keyof typeof RATE_LIMITS;
@@ -47,6 +68,7 @@ const form = z.object({
   version: line,
 });
 const formInput = z.object({ form, rkey: rkey.optional() });
+const draftInput = z.object({ id: z.uuid(), revision: z.int32().min(0) });
 
 const CALLS: { [Name in CallName]: PageCall<PageCalls[Name]['input'], PageCalls[Name]['output']> } =
   {
@@ -74,9 +96,63 @@ const CALLS: { [Name in CallName]: PageCall<PageCalls[Name]['input'], PageCalls[
       failure: msg('submission.failure.preview'),
       run: previewForm,
     },
+    drafts: {
+      rateLimit: 'read',
+      schema: z.object({}),
+      failure: msg('submission.failure.drafts'),
+      run: listDrafts,
+    },
+    'save-draft': {
+      rateLimit: 'save',
+      schema: draftInput.extend({ ...formInput.shape, editedAt: z.int().min(0) }),
+      failure: msg('submission.failure.save'),
+      run: saveDraft,
+    },
+    'delete-draft': {
+      rateLimit: 'save',
+      schema: draftInput.extend({ keepsImages: z.boolean().optional() }),
+      failure: msg('submission.failure.delete'),
+      run: deleteDraft,
+    },
+    'add-image': {
+      rateLimit: 'image',
+      schema: z.object({ image: z.string().startsWith('data:image/') }),
+      failure: msg('submission.failure.image'),
+      run: addImage,
+    },
+    thumbnail: {
+      rateLimit: 'image',
+      schema: z.object({ address: line.pipe(z.string().startsWith('blob:')) }),
+      failure: msg('submission.failure.thumbnail'),
+      run: getThumbnail,
+    },
+    'convert-html': {
+      rateLimit: 'preview',
+      schema: z.object({ html: z.string() }),
+      failure: msg('submission.failure.paste'),
+      run: convertHtml,
+    },
+    'set-email': {
+      rateLimit: 'read',
+      schema: z.object({ address: z.string().max(1_000) }),
+      failure: msg('submission.failure.email'),
+      run: setEmail,
+    },
+    publish: {
+      rateLimit: 'write',
+      schema: z.object({ rkey, version: line }),
+      failure: msg('submission.failure.publish'),
+      run: publish,
+    },
+    retract: {
+      rateLimit: 'write',
+      schema: z.object({ rkey }),
+      failure: msg('submission.failure.withdraw'),
+      run: retract,
+    },
     submit: {
       rateLimit: 'write',
-      schema: formInput,
+      schema: formInput.extend({ note: noteInput, isPrivate: z.boolean().optional() }),
       failure: msg('submission.failure.submit'),
       run: submitForm,
     },
@@ -105,8 +181,9 @@ export async function runCall(
     return await withDeadline(context, DEADLINE_MS, (timed) => call.run(timed, writer, input));
   } catch (thrown) {
     const error = toDraftError(thrown);
-    if (error instanceof RevokedError) throw new SignedOutError();
-    if (error instanceof UnconfirmedError) throw blocked(error.detail);
+    if (error instanceof SignedOutError || error instanceof ConflictError) throw error;
+    if (error instanceof NeedsGrantError || error instanceof UnconfirmedError)
+      throw blocked(error.detail);
     // A `ScopeError`'s own message tells an admin to go to the panel, which a writer cannot do.
     if (error instanceof ScopeError) throw blocked(msg('submission.notAllowed', { failure }));
     if (error instanceof DraftError)
@@ -115,67 +192,62 @@ export async function runCall(
   }
 }
 
-async function submitForm(
+/** A page that was loaded under private review never submits in public, whatever the settings have become. */
+function submitForm(
   context: PublicationContext,
   writer: Writer,
-  { form, rkey }: PageCalls['submit']['input'],
+  input: PageCalls['submit']['input'],
+) {
+  const isPrivate = input.isPrivate || isPrivateReview(context.publication);
+  return (isPrivate ? submitPrivately : submitPublicly)(context, writer, input);
+}
+
+async function submitPublicly(
+  context: PublicationContext,
+  writer: Writer,
+  { form, rkey, note }: PageCalls['submit']['input'],
 ): Promise<PageCalls['submit']['output']> {
-  const { publication, location, publicRepos, submissions } = context;
+  const { core, publication, location, publicRepos, submissions, history } = context;
   await assertContributor(context, writer);
   const publicRepo = await publicRepos.open(writer.did);
   const draft = await toDraft(context, form);
-  const { action, warnings, uri, cid } = await submitArticle(draft, {
-    repo: await openWritableRepo(context, writer),
-    publication: { url: publication.url, uri: location?.uri ?? publication.url },
-    imagesOnly: true,
-    replaces: rkey ? { rkey, cid: form.version } : null,
-    blobUrl: (cid) => publicRepo.blobUrl(cid),
-    openImage: createImageOpener(publicRepos, publicRepo),
-    async check(record, uri) {
-      const row = await submissions.find(publication.key, uri);
-      const path = await findTakenRecordPath(context, record, row);
-      if (path) throw new DraftError(msg('submission.draft.pathTaken', { path }));
-    },
-  });
+  const { action, warnings, uri, cid } = await withWritableRepo(context, writer, (repo) =>
+    submitArticle(draft, {
+      repo,
+      publication: { url: publication.url, uri: location?.uri ?? publication.url },
+      imagesOnly: true,
+      replaces: rkey ? { rkey, cid: form.version } : null,
+      blobUrl: (cid) => publicRepo.blobUrl(cid),
+      openImage: createImageOpener(context, writer),
+      check: async (record, uri) =>
+        assertPathIsFree(context, record, await submissions.find(publication.key, uri)),
+    }),
+  );
+  await deleteUnusedImages(new DraftTable(core.db, writer), { namedIn: form });
 
   const notes = warnings.map((warning) => msg('submission.warning', { warning }));
   if (await updateInbox(context, writer)) notes.push(msg('submission.inboxDelayed'));
   const row = await submissions.find(publication.key, uri);
+  const isNoteKept = !!row && !!note && (await history.addWritersNote(row, cid, note));
+  if (note && !isNoteKept) notes.push(msg('submission.noteLost', { note }));
   return {
     rkey: new AtUri(uri).rkey,
     version: cid,
     isChanged: action !== 'none',
     decision: row ? getDecision(row, cid) : null,
-    notes: notes.map((note) => formatMessage(note)),
+    notes: notes.map((item) => formatMessage(item)),
   };
 }
 
 async function withdraw(context: PublicationContext, writer: Writer, { rkey }: { rkey: string }) {
-  const repo = await openWritableRepo(context, writer);
-  const commit = await repo.latestCommit();
-  const record = (await repo.read(DOCUMENT, [rkey])).get(rkey);
-  if (record && !isOurSite(context, record.value.site)) {
-    throw forbidden(msg('submission.notSubmission', { publication: context.publication.name }));
-  }
-  if (record) await repo.apply([{ action: 'delete', collection: DOCUMENT, rkey }], commit);
+  await withWritableRepo(context, writer, async (repo) => {
+    const commit = await repo.latestCommit();
+    const record = (await repo.read(DOCUMENT, [rkey])).get(rkey);
+    if (record && !isOurSite(context, record.value.site)) {
+      throw forbidden(msg('submission.notSubmission', { publication: context.publication.name }));
+    }
+    if (record) await repo.apply([{ action: 'delete', collection: DOCUMENT, rkey }], commit);
+  });
   const error = await updateInbox(context, writer);
   return { notes: error ? [formatMessage(msg('submission.removalDelayed'))] : [] };
-}
-
-/** The grant covers all the writer's documents, so only `submitForm` and `withdraw` use it. */
-async function openWritableRepo(
-  { core, publication }: PublicationContext,
-  writer: Writer,
-): Promise<Repo> {
-  const { sessions } = await core.accounts.oauth(publication.account);
-  return (await sessions.open(writer.session)).repo;
-}
-
-/** The inbox learns of a write from the usual check of the repo. Resolves to that check's error. */
-async function updateInbox(
-  context: PublicationContext,
-  writer: Writer,
-): Promise<Message | undefined> {
-  const guest = await context.guests.find(writer);
-  return guest && checkGuest(context, guest);
 }

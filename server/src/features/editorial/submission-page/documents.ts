@@ -23,7 +23,9 @@ import { fetchReferences } from '../fetch-references';
 import { isOurSite, type PublicationContext } from '../publication-context';
 import { readDocumentPath, toSingleLine } from '../validate-submission';
 import { DraftBody } from '../writing/body';
-import type { Writer } from './writers';
+import { DraftTable } from './draft-table';
+import { findSubmittedForm } from './drafts';
+import { findOwnSubmission, type Writer } from './writers';
 
 /** Lists the documents that were written for other sites, the newest first. */
 export async function listOtherDocuments(
@@ -44,10 +46,15 @@ export async function listOtherDocuments(
 
 export async function openDocument(
   context: PublicationContext,
-  { did }: Writer,
+  writer: Writer,
   { rkey }: PageCalls['open']['input'],
 ): Promise<PageCalls['open']['output']> {
-  const repo = await context.publicRepos.open(did);
+  const { draft } = (await findOwnSubmission(context, writer, rkey)) ?? {};
+  const typed =
+    draft && (await findSubmittedForm(new DraftTable(context.core.db, writer), draft.cid));
+  if (typed) return { form: { ...typed.form, version: draft.cid }, notes: [] };
+
+  const repo = await context.publicRepos.open(writer.did);
   const { uri = '', value, cid = '' } = (await repo.record(DOCUMENT, rkey)) ?? {};
   if (!value) throw notFound(msg('submission.documentGone'));
   const isSubmission = isOurSite(context, value.site);

@@ -11,27 +11,23 @@ import {
 } from '../../../../../shared/contracts/submission-page';
 import { formatMessage } from '../../../../../shared/messages/format';
 import { msg } from '../../../../../shared/messages/message';
-import {
-  describeFailure,
-  type PublicRepoClient,
-  type UntrustedRepo,
-} from '../../../atproto/public-repo-client';
+import type { UntrustedRepo } from '../../../atproto/public-repo-client';
 import { computeBlobRef } from '../../../atproto/repo';
-import { BLOB_SCHEME } from '../../../convert/content/guest/urls';
-import { listImageUrls, replaceImageUrls } from '../../../convert/content/guest/write';
-import { UnusableError } from '../../../convert/errors';
-import { detectImageType, encodeThumbnail } from '../../../convert/images';
 import { Warnings } from '../../../convert/mapping/errors';
-import { findBlobCids, jsonByteLength, MAX_BLOB_BYTES } from '../../../convert/mapping/record';
+import { jsonByteLength } from '../../../convert/mapping/record';
+import type { VersionKey } from '../archive-table';
+import { toArticleView } from '../article-view';
 import { predictEntryPath } from '../entries';
-import { fetchEach, parseBlobSource } from '../parse-submission';
+import type { GuestKey } from '../guest-table';
+import { createMemoryStore, parseSubmission, type FileStore } from '../parse-submission';
 import { findTakenRecordPath } from '../paths';
 import type { PublicationContext } from '../publication-context';
 import { parseTags, readArticleText } from '../writing/article-text';
 import { DraftBody } from '../writing/body';
-import { BlobUploader, buildFields, prepareDraft, type OpenImage } from '../writing/document';
+import { BlobUploader, buildFields, prepareDraft } from '../writing/document';
 import { DraftError, resolveDraftPath, type Draft } from '../writing/draft';
-import { assertContributor, type Writer } from './writers';
+import { createImageOpener } from './images';
+import { assertContributor } from './writers';
 
 const PASTED_IMAGE = /data:image\/[^\s()"'<>]*/gi;
 
@@ -68,88 +64,68 @@ export async function toDraft(context: PublicationContext, form: SubmissionForm)
   };
 }
 
-/** Builds the record that would be written, and parses it as a review does. It uploads nothing. */
-export async function previewForm(
+/** Builds the fields of the record that the form would become, and sends nothing to the writer's repo. */
+export async function buildUnwritten(
   context: PublicationContext,
-  writer: Writer,
-  { form, rkey }: PageCalls['preview']['input'],
-): Promise<SubmissionPreview> {
-  const { publication, publicRepos, submissions } = context;
-  await assertContributor(context, writer);
-  const repo = await publicRepos.open(writer.did);
-  const openImage = createImageOpener(publicRepos, repo);
+  writer: GuestKey,
+  repo: UntrustedRepo,
+  form: SubmissionForm,
+) {
+  const { publication } = context;
+  const openImage = createImageOpener(context, writer);
   const prepared = await prepareDraft(await toDraft(context, form), { publication, openImage });
   const warnings = new Warnings();
-  const record = await buildFields(prepared, {
+  const fields = await buildFields(prepared, {
     publication,
     warnings,
     imagesOnly: true,
     uploader: new BlobUploader(),
     blobUrl: (cid) => repo.blobUrl(cid),
   });
-  const url = publication.url + prepared.path;
-  const blobCids = new Set(findBlobCids(record));
-  const { tree, notes } = await context.convert('readGuestBody', record, {
-    blobs: new Map(),
-    blobCids,
-    articleUrl: url,
-  });
 
-  const uri = rkey && makeAtUri({ repo: repo.did, collection: DOCUMENT, rkey });
-  const row = uri ? await submissions.find(publication.key, uri) : undefined;
-  const { publishedAt } = prepared.draft;
-  const path = await findTakenRecordPath(context, { ...record, publishedAt }, row);
-  if (path) notes.unshift(msg('submission.pathTaken', { path }));
-  notes.unshift(...warnings.messages.map((warning) => msg('submission.warning', { warning })));
-
-  // Thumbnails are `data:` URLs, so that the page's content security policy can allow no host.
-  const thumbnails = new Map<string, string>();
-  for (const file of prepared.images.values()) {
-    thumbnails.set(
-      BLOB_SCHEME + (await computeBlobRef(file)).ref.$link,
-      await encodeThumbnail(file.bytes),
-    );
-  }
-  async function fetchThumbnail(source: string): Promise<void> {
-    try {
-      thumbnails.set(source, await encodeThumbnail(await publicRepos.download(new URL(source))));
-    } catch (error) {
-      notes.push(msg('editorial.imageNotShown', { cause: describeFailure(error) }));
+  async function saveImages(store: FileStore, version: VersionKey): Promise<void> {
+    for (const file of prepared.images.values()) {
+      const { ref, mimeType: type, size } = await computeBlobRef(file);
+      await store.saveFile(version, { name: ref.$link, type, size }, file.bytes);
     }
   }
-  await fetchEach(
-    listImageUrls(tree).filter((source) => !thumbnails.has(source)),
-    fetchThumbnail,
-  );
-
-  const withThumbnails = replaceImageUrls(tree, (source) => thumbnails.get(source));
-  const fields = record as Partial<SubmissionPreview> & { title: string };
-  return {
-    title: fields.title,
-    description: fields.description ?? '',
-    tags: fields.tags ?? [],
-    url,
-    cover: thumbnails.get(BLOB_SCHEME + findBlobCids(record.coverImage).join()) ?? null,
-    html: (await context.convert('toArticleTexts', withThumbnails)).bodyHtml,
-    notes: uniq(notes.map((note) => formatMessage(note))),
-  };
+  const notes = warnings.messages.map((warning) => msg('submission.warning', { warning }));
+  return { fields, draft: prepared.draft, notes, saveImages };
 }
 
-/** The opener reads from the web and the writer's own repo, and never from this machine's files. */
-export function createImageOpener(publicRepos: PublicRepoClient, repo: UntrustedRepo): OpenImage {
-  return async (address) => {
-    try {
-      if (/^https?:/i.test(address) && URL.canParse(address))
-        return await publicRepos.download(new URL(address));
-      const cid = parseBlobSource(address);
-      if (!cid) throw new UnusableError(msg('submission.imageNotOnWeb'));
+/** Reads the record that would be written by the same steps as a review. */
+export async function previewForm(
+  context: PublicationContext,
+  writer: GuestKey,
+  { form, rkey = 'new' }: PageCalls['preview']['input'],
+): Promise<SubmissionPreview> {
+  const { publication, publicRepos, submissions } = context;
+  await assertContributor(context, writer);
+  const repo = await publicRepos.open(writer.did);
+  const { fields, draft, notes, saveImages } = await buildUnwritten(context, writer, repo, form);
+  const record = { ...fields, publishedAt: draft.publishedAt ?? new Date().toISOString() };
 
-      const bytes = await repo.blob(cid);
-      // A blob that fits is not encoded again, since it would lose quality with every revision.
-      const mimeType = bytes.length < MAX_BLOB_BYTES && (await detectImageType(bytes));
-      return mimeType ? { bytes, mimeType } : bytes;
-    } catch (error) {
-      throw new UnusableError(describeFailure(error));
-    }
+  const uri = makeAtUri({ repo: repo.did, collection: DOCUMENT, rkey });
+  const path = await findTakenRecordPath(
+    context,
+    record,
+    await submissions.find(publication.key, uri),
+  );
+  if (path) notes.push(msg('submission.pathTaken', { path }));
+
+  const [archives, version] = [createMemoryStore(), { submission: '', cid: '' }];
+  await saveImages(archives, version);
+  const parsed = await parseSubmission(
+    { ...context, archives },
+    version,
+    JSON.stringify(record),
+    { uri, records: [] },
+    { openRepo: () => repo },
+  );
+  const { article, html } = await toArticleView(context, parsed);
+  const { title, description, tags, url, cover } = article;
+  return {
+    ...{ title, description: description ?? '', tags, url: url ?? '', cover, html },
+    notes: uniq([...notes, ...parsed.notes].map((note) => formatMessage(note))),
   };
 }

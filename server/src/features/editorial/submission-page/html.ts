@@ -5,8 +5,10 @@ import escape from 'lodash/escape';
 import mapValues from 'lodash/mapValues';
 import memoize from 'lodash/memoize';
 import { themeVariables } from '../../../../../shared/client/reader';
+import { MAX_NOTE_LENGTH } from '../../../../../shared/contracts/editorial';
 import { PAGE_LIMITS } from '../../../../../shared/contracts/submission-page';
 import type { PublicationSettings } from '../../../../../shared/settings/schema';
+import { isPrivateReview } from '../publication-context';
 import { RATE_LIMITS } from './rate-limiter';
 
 const BYTES_PER_WORD = 6.25;
@@ -16,6 +18,8 @@ const SHOWN_LIMITS = {
   words: PAGE_LIMITS.textBytes / BYTES_PER_WORD,
   images: PAGE_LIMITS.images,
   tags: PAGE_LIMITS.tags,
+  drafts: PAGE_LIMITS.drafts,
+  privateSubmissions: PAGE_LIMITS.privateSubmissions,
   megabytes: PAGE_LIMITS.requestBytes / 1e6,
   changes: (RATE_LIMITS.write.max * 60) / RATE_LIMITS.write.minutes,
 };
@@ -28,12 +32,15 @@ const toCspHash = (text: string) =>
   `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
 /** Renders a self-contained page, and a content security policy that lets nothing else load. */
-export function renderPage({ name, url, theme }: PublicationSettings, pageUrl: string) {
+export function renderPage(publication: PublicationSettings, pageUrl: string) {
+  const { name, url, theme } = publication;
   const colors = Object.entries(themeVariables(theme)).map((pair) => pair.join(':'));
   const style = `${readAsset('style.css')}:root{${colors.join(';')}}`;
   const script = readAsset('index.js');
   const slots: Record<string, string> = {
     ...mapValues(SHOWN_LIMITS, (limit) => limit.toLocaleString('en')),
+    review: isPrivateReview(publication) ? 'private' : 'public',
+    noteLength: String(MAX_NOTE_LENGTH),
     name: escape(name),
     url: escape(url),
     pageUrl: escape(pageUrl),

@@ -1,4 +1,5 @@
 import { errors } from '@strapi/utils';
+import mapValues from 'lodash/mapValues';
 import { msg, type Message } from '../../../../../shared/messages/message';
 import { toStrapiError } from '../../../core/errors';
 
@@ -17,11 +18,14 @@ export const RATE_LIMITS = {
   signIn: { max: 30, minutes: 15, unit: msg('submission.unit.signIns') },
   read: { max: 300, minutes: 15, unit: msg('submission.unit.requests') },
   preview: { max: 60, minutes: 15, unit: msg('submission.unit.previews') },
+  save: { max: 900, minutes: 15, unit: msg('submission.unit.saves') },
+  image: { max: 150, minutes: 15, unit: msg('submission.unit.images') },
+  email: { max: 5, minutes: 60, unit: msg('submission.unit.emails') },
   write: { max: 30, minutes: 60, unit: msg('submission.unit.changes') },
 };
 
 /** Counts each key's requests in a fixed window. Each instance keeps its own counts in memory. */
-export class RateLimiter {
+class RateLimiter {
   private readonly windows = new Map<string, { endsAt: number; count: number }>();
 
   constructor(private readonly limit: RateLimit) {}
@@ -44,3 +48,5 @@ export class RateLimiter {
     throw toStrapiError(errors.RateLimitError, detail);
   }
 }
+
+export const limiters = mapValues(RATE_LIMITS, (limit) => new RateLimiter(limit));

@@ -1,6 +1,5 @@
 import { errors } from '@strapi/utils';
 import type { Context } from 'koa';
-import mapValues from 'lodash/mapValues';
 import { z } from 'zod';
 import { parseActor } from '../../../../../shared/client/identifiers';
 import { DOCUMENT } from '../../../../../shared/collections';
@@ -8,8 +7,6 @@ import { CALL_CONTENT_TYPE, PAGE_LIMITS } from '../../../../../shared/contracts/
 import { NO_SIGN_IN } from '../../../../../shared/loopback';
 import { formatMessage } from '../../../../../shared/messages/format';
 import { msg, sentences, verbatim, type Message } from '../../../../../shared/messages/message';
-import type { PublicationSettings } from '../../../../../shared/settings/schema';
-import { getRoutesUrl } from '../../../atproto/oauth/client-metadata';
 import { allowsScope } from '../../../atproto/oauth/scopes';
 import type { SignInResult } from '../../../atproto/oauth/sign-ins';
 import { findSignInBlocker, setSignInCookie } from '../../../core/accounts/oauth';
@@ -25,24 +22,24 @@ import {
 import { readCookie, setCookie } from '../../../core/http/cookies';
 import { parseArguments } from '../../../core/http/input';
 import { publicRoute } from '../../../core/http/routes';
-import { openPublication } from '../publication-context';
+import { getPageUrl, openPublication } from '../publication-context';
 import { MB } from '../validate-submission';
 import { getCall, runCall } from './calls';
+import { confirmEmail } from './email';
 import { renderPage } from './html';
-import { RATE_LIMITS, RateLimiter } from './rate-limiter';
+import { limiters } from './rate-limiter';
 import {
   authenticate,
+  authorize,
   beginSignIn,
   issueToken,
-  SESSION_MS,
   SignedOutError,
   signOut,
 } from './writers';
 
 const COOKIE = 'atproto_writer';
 const signInInput = z.object({ handle: z.string().trim().max(1_000) });
-
-const limiters = mapValues(RATE_LIMITS, (limit) => new RateLimiter(limit));
+const confirmationInput = z.object({ token: z.string().max(200) });
 
 export const submissionPageRoutes = [
   publicRoute('GET /submit/:publication', 'submissionPage.show', async (ctx, runtime) => {
@@ -87,10 +84,21 @@ export const submissionPageRoutes = [
       await signOut(core, token);
       setCookie(ctx, { name: COOKIE, value: '', url, lifetimeMs: 0 });
       ctx.body = {};
+    } else if (name === 'confirm-email') {
+      limiters.address.consume(ctx.ip);
+      const input = parseArguments(confirmationInput, await readJsonBody(ctx));
+      ctx.body = await confirmEmail(context, input.token);
     } else {
-      const call = getCall(name);
+      const call = name === 'authorize' ? undefined : getCall(name);
       try {
         const writer = await authenticate(context, token);
+        if (!call) {
+          limiters.signIn.consume(writer.did);
+          const redirect = await authorize(context, writer.did, 'repo');
+          setSignInCookie(ctx, core, redirect.cookie);
+          ctx.body = { url: redirect.url };
+          return;
+        }
         limiters[call.rateLimit].consume(writer.did);
         const input = parseArguments(call.schema, await readJsonBody(ctx));
         ctx.body = await runCall(call, context, writer, input);
@@ -108,25 +116,21 @@ type PageParams = Record<'publication' | 'call', string>;
 /** Redirects a guest from the OAuth callback back to the submission page. */
 export async function finishSignIn(core: Core, ctx: Context, result: SignInResult): Promise<void> {
   if (result.purpose.kind !== 'guest') return;
-  const { publication = '' } = result.purpose;
-  const { url } = getPage(core, publication);
+  const { publication: key = '', access } = result.purpose;
+  const { publication, url } = getPage(core, key);
   if (result.outcome !== 'granted') return ctx.redirect(`${url}?oauth=${result.outcome}`);
-  const { did, session, grantedScopes } = result;
-  if (!allowsScope(grantedScopes, repoScope(DOCUMENT))) {
-    await (await core.accounts.oauth()).sessions.revoke(session);
-    return ctx.redirect(`${url}?oauth=no-documents`);
-  }
-  const value = await issueToken(core, { publication, did, session });
-  setCookie(ctx, { name: COOKIE, value, url, lifetimeMs: SESSION_MS });
-  ctx.redirect(allowsScope(grantedScopes, IMAGE_SCOPE) ? url : `${url}?oauth=no-images`);
-}
+  const { did, grantedScopes } = result;
+  const isIdentity = access === 'identity';
+  const session =
+    !isIdentity && allowsScope(grantedScopes, repoScope(DOCUMENT)) ? result.session : null;
+  if (!session) await (await core.accounts.oauth()).sessions.revoke(result.session);
+  if (!session && !isIdentity) return ctx.redirect(`${url}?oauth=no-documents`);
 
-/** Returns null unless the publication has turned its submission page on. */
-export function getPageUrl(
-  { network }: Pick<Core, 'network'>,
-  { key, editorial }: PublicationSettings,
-) {
-  return editorial?.submissionPage ? `${getRoutesUrl(network.ownAddress())}/submit/${key}` : null;
+  const cookie = await issueToken(core, publication, { publication: key, did, session });
+  setCookie(ctx, { name: COOKIE, url, ...cookie });
+  ctx.redirect(
+    isIdentity || allowsScope(grantedScopes, IMAGE_SCOPE) ? url : `${url}?oauth=no-images`,
+  );
 }
 
 function getPage(core: Pick<Core, 'settings' | 'network'>, key: string) {

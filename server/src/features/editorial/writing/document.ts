@@ -133,7 +133,7 @@ export class BlobUploader {
 }
 
 /** Encoding also strips a photo's metadata, such as where it was taken. */
-async function loadImage(address: string, openImage: OpenImage): Promise<EncodedFile> {
+export async function loadImage(address: string, openImage: OpenImage): Promise<EncodedFile> {
   const isPasted = PASTED_IMAGE.test(address);
   try {
     const file = isPasted

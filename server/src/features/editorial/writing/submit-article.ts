@@ -88,16 +88,16 @@ async function writeRecord(prepared: PreparedDraft, options: SubmitOptions): Pro
   const uploader = new BlobUploader(dryRun ? undefined : repo, existing?.value);
   const fields = await buildFields(prepared, { ...options, uploader, warnings });
   const now = new Date().toISOString();
-  const publishedAt = prepared.draft.publishedAt ?? existing?.value.publishedAt ?? now;
-  const value = { ...fields, publishedAt };
-  const changed = existing
-    ? mergeInto(existing.value, { value: { ...value, updatedAt: now }, owned: OWNED_FIELDS }, [])
-    : { ...value, site: publication.uri };
+  const changed = toRecord(fields, prepared.draft, {
+    site: publication.uri,
+    existing: existing?.value,
+    now,
+  });
 
   // An equal record is no conflict. It is this very article, sent again after its reply was lost.
   if (existing && changed) assertReplaceable(existing, prepared.path, options);
 
-  const record = changed ?? existing?.value ?? value;
+  const record = changed ?? existing?.value ?? fields;
   assertValid(DOCUMENT, record);
   const rkey = existing?.rkey ?? recordKeyAt(prepared.draft.publishedAt ?? now);
   const action = existing ? 'update' : 'create';
@@ -110,8 +110,25 @@ async function writeRecord(prepared: PreparedDraft, options: SubmitOptions): Pro
   return { action: changed ? action : 'none', uri, cid, record, warnings: warnings.messages };
 }
 
+/** Completes a draft's fields to a record. It returns undefined if the `existing` record has them already. */
+export function toRecord(
+  fields: JsonRecord,
+  draft: Draft,
+  { site, existing, now }: { site: string; existing?: JsonRecord; now: string },
+): JsonRecord | undefined {
+  const value = { ...fields, publishedAt: draft.publishedAt ?? existing?.publishedAt ?? now };
+  return existing
+    ? mergeInto(existing, { value: { ...value, updatedAt: now }, owned: OWNED_FIELDS }, [])
+    : { ...value, site };
+}
+
 /** If the reply is lost, the record may be public all the same, so the repo is read to find out. */
-async function applyWrite(repo: Repo, write: Write, cid: string, commit?: string): Promise<void> {
+export async function applyWrite(
+  repo: Repo,
+  write: Write,
+  cid: string,
+  commit?: string,
+): Promise<void> {
   try {
     await repo.apply([write], commit);
   } catch (error) {
