@@ -4,7 +4,7 @@
 const FEATURE_EDGES = {
   documents: [],
   mappers: [],
-  bluesky: ['documents'],
+  bluesky: ['documents', 'editorial'],
   editorial: ['documents'],
   schedule: ['documents'],
   importing: ['documents', 'editorial'],

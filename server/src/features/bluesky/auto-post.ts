@@ -4,7 +4,6 @@ import chunk from 'lodash/chunk';
 import clamp from 'lodash/clamp';
 import map from 'lodash/map';
 import { msg } from '../../../../shared/messages/message';
-import type { PublicationSettings } from '../../../../shared/settings/schema';
 import { createPageCheck } from '../../atproto/download';
 import type { Core } from '../../core/core';
 import { loadHeldBack } from '../../core/feature';
@@ -12,8 +11,15 @@ import { repeat } from '../../core/jobs';
 import { slotOf, subjectIn } from '../../core/sync/bindings';
 import { Priority, type Subject } from '../../core/sync/subject';
 import type { PublishedLocale } from '../documents';
+import { findLiveArticle } from '../editorial';
+import { isGuestArticle } from './guest-posts';
 import { awaitsDocument, findDocumentState, postSubject } from './sync-state';
-import { AnnouncementTable, type Announcement, type AnnouncementStatus } from './tables';
+import {
+  AnnouncementTable,
+  getInitialStatus,
+  type Announcement,
+  type AnnouncementStatus,
+} from './tables';
 
 /** An article is new for three days, which covers yesterday's date in any time zone. */
 const NEW_FOR_MS = 3 * 86_400_000;
@@ -68,10 +74,6 @@ export function isRecent(date: string): boolean {
   return Date.now() - Date.parse(date) < NEW_FOR_MS;
 }
 
-function getInitialStatus({ announce }: PublicationSettings): AnnouncementStatus {
-  return announce?.waitForPage ? 'awaitingPage' : 'due';
-}
-
 /**
  * Makes a post due once its article's page answers, since a link to a 404 is worse than a late
  * post.
@@ -111,6 +113,10 @@ export function watchPages(core: Core, signal: AbortSignal, wake: () => void): P
  */
 async function findPageUrl(core: Core, row: Announcement): Promise<URL | 'notYet' | undefined> {
   const publication = core.settings.publications.find(({ key }) => key === row.publication);
+  if (isGuestArticle(row)) {
+    const { path } = (await findLiveArticle(core, row.publication, row.subject)) ?? {};
+    return path && publication?.announce?.waitForPage ? new URL(publication.url + path) : undefined;
+  }
   if (await awaitsDocument(core, row)) return 'notYet';
   const state = await findDocumentState(core, row);
   if (state?.status === 'failed') return 'notYet';

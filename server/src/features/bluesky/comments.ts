@@ -8,9 +8,12 @@ import { msg } from '../../../../shared/messages/message';
 import { fetchThread } from '../../atproto/app-view';
 import type { Core } from '../../core/core';
 import { notFound, explainRemoteError } from '../../core/errors';
-import { findPageDocuments } from '../documents';
+import { findPageDocuments, type PageSource } from '../documents';
+import { toGuestArticle } from './guest-posts';
 import { findDocumentState } from './sync-state';
 import { AnnouncementTable, HiddenCommentTable, type Article } from './tables';
+
+type ArticleSource = Pick<PageSource, 'foreign'> & { state?: Article };
 
 export interface Cached<Value> {
   value: Value;
@@ -90,7 +93,7 @@ export async function findPublicComments(
   const [page] = await findPageDocuments(core, url);
   if (!page) return undefined;
 
-  const { value, isStale } = page.state ? await loadThread(core, page.state) : NO_THREAD;
+  const { value, isStale } = await loadThread(core, page);
   const isHidden = await new HiddenCommentTable(core.db).load(value.post?.uri ?? '');
   const data = pruneComments(value.replies, depth, isHidden);
   return { data, meta: { post: value.post, total: flattenComments(data).length, isStale } };
@@ -123,12 +126,12 @@ export async function setCommentHidden(
 }
 
 async function requireThread(core: Core, article: Article): Promise<Thread> {
-  const thread = loadThread(core, article);
+  const thread = loadThread(core, { state: article });
   return (await explainRemoteError(msg('bluesky.commentsUnreadable'), thread)).value;
 }
 
-async function loadThread(core: Core, article: Article): Promise<Cached<Thread>> {
-  const uri = await findPostUri(core, article);
+async function loadThread(core: Core, source: ArticleSource): Promise<Cached<Thread>> {
+  const uri = await findPostUri(core, source);
   if (!uri) return NO_THREAD;
   const { appViewUrl, allowPrivateNetwork } = core.settings;
   const policy = { appViewUrl, allowPrivateNetwork, signal: core.network.signal };
@@ -136,10 +139,16 @@ async function loadThread(core: Core, article: Article): Promise<Cached<Thread>>
 }
 
 /** Finds the announcement's post, or else the one that another tool has named in the document. */
-async function findPostUri(core: Core, article: Article): Promise<string | undefined> {
-  const row = await new AnnouncementTable(core).find(article);
+async function findPostUri(core: Core, source: ArticleSource): Promise<string | undefined> {
+  const row = await findAnnouncement(core, source);
   if (row?.postUri || row?.status === 'removed') return row.postUri ?? undefined;
 
-  const state = await findDocumentState(core, article);
+  const state = source.state && (await findDocumentState(core, source.state));
   return (state?.cid && state.postUri) || undefined;
+}
+
+export async function findAnnouncement(core: Core, { state, foreign }: ArticleSource) {
+  const announcements = new AnnouncementTable(core);
+  const guests = foreign && (await announcements.find(toGuestArticle(foreign)));
+  return guests ?? (state && announcements.find(state));
 }

@@ -11,9 +11,12 @@ import type { QueuedPost } from '../../core/feature';
 import { REPORT_SAMPLES } from '../../core/operations/status';
 import { entryName } from '../../core/sync/bindings';
 import type { DocumentHooks } from '../documents';
+import { findLiveArticle } from '../editorial';
 import { announceIfNew } from './auto-post';
+import { findAnnouncement } from './comments';
+import { isGuestArticle } from './guest-posts';
 import { documentSubject, findDocumentBinding, POST_SOURCE, postSubject } from './sync-state';
-import { ANNOUNCEMENTS_TABLE, AnnouncementTable } from './tables';
+import { ANNOUNCEMENTS_TABLE, AnnouncementTable, type Announcement } from './tables';
 
 /** Gives a document, its page and its entry the reference to their post. */
 export const postHooks: DocumentHooks = {
@@ -28,9 +31,9 @@ export const postHooks: DocumentHooks = {
     };
   },
 
-  async extendPage(core, page, { url, state }) {
+  async extendPage(core, page, { url, ...source }) {
     const { configuredUrl, serverUrl, routesPath } = core.network.ownAddress();
-    page.bskyPostUri = (state && (await new AnnouncementTable(core).find(state))?.postUri) ?? null;
+    page.bskyPostUri = (await findAnnouncement(core, source))?.postUri ?? null;
     // Without `server.url`, Strapi knows only the address that it listens on.
     page.commentsUrl = URL.canParse(configuredUrl)
       ? `${serverUrl}${routesPath}/comments?${new URLSearchParams({ url })}`
@@ -40,8 +43,13 @@ export const postHooks: DocumentHooks = {
   apiField: {
     columns: ({ lookUp }) => [
       lookUp(ANNOUNCEMENTS_TABLE, 'post_uri', 'post_uri', ['subject', 'slot']),
+      lookUp(ANNOUNCEMENTS_TABLE, 'post_uri', 'guest_post_uri', []).whereRaw(
+        'subject = e.document_id',
+      ),
     ],
-    read: ({ postUri }: { postUri: string | null }) => ({ bskyPostUri: postUri }),
+    read: ({ postUri, guestPostUri }: Record<'postUri' | 'guestPostUri', string | null>) => ({
+      bskyPostUri: guestPostUri ?? postUri,
+    }),
   },
 
   explainPathError({ announce }, { isMisspelt }) {
@@ -52,15 +60,20 @@ export const postHooks: DocumentHooks = {
 
 export async function listUnsentPosts(core: Core, publications: string[]): Promise<QueuedPost[]> {
   const announcements = new AnnouncementTable(core);
-  return (await announcements.listUnsent(publications)).map((row) => ({
+  const describe = async (row: Announcement) =>
+    isGuestArticle(row)
+      ? { name: (await findLiveArticle(core, row.publication, row.subject))?.title }
+      : { about: { ...documentSubject(row), slot: row.slot } };
+  const toPost = async (row: Announcement) => ({
     key: row.key,
-    about: { ...documentSubject(row), slot: row.slot },
+    ...(await describe(row)),
     async drop() {
       // The sync state goes too, or a post that the other deployment has sent would be deleted.
       if (await announcements.update(row, { status: 'removed' }))
         await core.records.forget(postSubject(row));
     },
-  }));
+  });
+  return Promise.all((await announcements.listUnsent(publications)).map(toPost));
 }
 
 export async function addUndeletedPosts({ records, scopes }: Core, report: Overview) {

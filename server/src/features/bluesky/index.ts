@@ -2,6 +2,7 @@ import { POST } from '../../../../shared/collections';
 import { repoScope } from '../../core/accounts/oauth-scopes';
 import type { Feature } from '../../core/feature';
 import { announceReleased, listBurstGuards, resolveBurst, watchPages } from './auto-post';
+import { guestPostHooks } from './guest-posts';
 import { addPostsToStatuses, addUndeletedPosts, postHooks, listUnsentPosts } from './hooks';
 import { blueskyRoutes } from './routes';
 import { advanceAnnouncements, PostSource } from './source';
@@ -21,6 +22,7 @@ export const bluesky: Feature = {
   },
   declaredOAuthScopes: [repoScope(POST)],
   documents: postHooks,
+  editorial: guestPostHooks,
 
   onRecordsWritten: advanceAnnouncements,
   onReleased: announceReleased,

@@ -29,10 +29,18 @@ const documentFields = z.object({
   tags: z.array(z.string()).catch([]),
 });
 
-interface PostInput {
-  publication: PublicationSettings;
-  /** This is the document as the repo holds it. */
+/** What a post is about. */
+export interface PostTopic {
+  label: string;
+  ref: StrongRef;
+  /** This is an entry's document as the repo holds it, or the accepted fields of a guest's. */
   document: JsonRecord;
+  /** The post mentions a guest. */
+  writer?: { did: string; handle: string | null };
+}
+
+interface PostInput extends Pick<PostTopic, 'document' | 'writer'> {
+  publication: PublicationSettings;
   /** These refer to the document's record and the publication's. */
   refs: StrongRef[];
   /** An editor's text takes the place of the publication's template. */
@@ -48,13 +56,17 @@ interface TemplateValues {
   tags: string[];
 }
 
-type PartKind = keyof TemplateValues | 'literal';
+type PartKind = keyof TemplateValues | 'literal' | 'byline';
 type Part = RichTextSpan & { kind: PartKind };
 
 export function toPostRecord(input: PostInput): JsonRecord {
   const { publication, document, refs, language, createdAt } = input;
   const values = getTemplateValues(publication, document);
-  const { text, facets } = composePost(input.text ?? getTemplate(publication), values);
+  const { text, facets } = composePost(
+    input.text ?? getTemplate(publication),
+    values,
+    input.writer,
+  );
   const [thumb] = findBlobRefs(document.coverImage);
   const { url: uri, title, description } = values;
   return {
@@ -93,10 +105,11 @@ function getTemplateValues(publication: PublicationSettings, document: JsonRecor
   return { ...values, url: publication.url + path };
 }
 
-/** Fills in a template's placeholders, and shortens the result until it fits in a post. */
+/** Fills in a template's placeholders, and shortens the result until it fits in a post with the byline. */
 export function composePost(
   template: string,
   values: TemplateValues,
+  writer?: PostTopic['writer'],
 ): { text: string; facets: JsonRecord[]; isCut: boolean } {
   // Splitting on a group puts the placeholders at the odd indexes.
   const pieces = wellFormed(template)
@@ -109,6 +122,7 @@ export function composePost(
         : fillPlaceholder(piece.toLowerCase() as keyof TemplateValues, values),
     ),
   );
+  if (writer) parts.push(...toByline(writer));
 
   const isCut = !fits(parts);
   for (const kind of SHORTENING_ORDER) {
@@ -125,6 +139,12 @@ export function composePost(
 
 function toParts(kind: PartKind, spans: RichTextSpan[]): Part[] {
   return spans.map((span) => ({ ...span, kind }));
+}
+
+/** The byline has no word in it, so that it suits a template in any language. */
+function toByline({ did, handle }: NonNullable<PostTopic['writer']>): Part[] {
+  const mention = { text: truncate(`@${handle ?? did}`, URL_LIMIT), did };
+  return toParts('byline', [{ text: '\n✍️ ' }, mention]);
 }
 
 /** A title or a description stays plain text, even where it looks like a link or a tag. */
@@ -177,7 +197,9 @@ function trimParts(parts: Part[]): Part[] {
 function findPartToShorten(parts: Part[], kind: PartKind): number {
   // A part that is only whitespace goes with its neighbours, or when nothing else is left.
   const index = parts.findLastIndex((part) => part.kind === kind && part.text.trim());
-  return index >= 0 || kind !== 'url' ? index : parts.length - 1;
+  return index >= 0 || kind !== 'url'
+    ? index
+    : parts.findLastIndex((part) => part.kind !== 'byline');
 }
 
 function getRoomLeft(parts: Part[]): TextLimit {

@@ -7,11 +7,13 @@ import type { Core } from '../../core/core';
 import { loadHeldBack } from '../../core/feature';
 import { publicationSubject } from '../../core/sync/bindings';
 import type { Task } from '../../core/sync/outbox';
+import { uriOf } from '../../core/sync/record-key';
 import type { SyncState } from '../../core/sync/records';
 import type { Answer, RecordSource, Resolution, Wanted } from '../../core/sync/source';
 import { Priority, type Subject } from '../../core/sync/subject';
 import { stopIfBurst } from './auto-post';
-import { toPostRecord } from './post-record';
+import { isGuestArticle, loadGuestTopic } from './guest-posts';
+import { toPostRecord, type PostTopic } from './post-record';
 import {
   awaitsDocument,
   documentSubject,
@@ -46,7 +48,7 @@ export class PostSource implements RecordSource {
   }
 
   isEnabled({ announce }: PublicationSettings): boolean {
-    return !!announce?.enabled;
+    return !!(announce?.enabled || announce?.guests);
   }
 
   async resolve(tasks: Task[], states: SyncState[], repo: Repo): Promise<Resolution> {
@@ -83,32 +85,22 @@ export class PostSource implements RecordSource {
     if (!isQueued(row)) return [];
 
     const post = await findPostState(core, row);
-    // If the document is still queued, `advanceAnnouncements` marks the post again after it.
-    if (post?.cid || (await awaitsDocument(core, row))) return 'keep';
-    const state = await findDocumentState(core, row);
-    if (state?.status === 'failed') return 'keep';
-
+    if (post?.cid) return 'keep';
     // A post that is in flight may have landed, so no hold, link error or burst stops it.
     const canStop = !post?.inFlight;
     const publication = core.settings.publications.find(({ key }) => key === row.publication);
-    const isHeld = canStop && (await loadHeldBack(core, [row])).isHeld(row);
-    const isWanted =
-      row.status === 'confirmed' || (publication?.announce?.enabled && !isHeld && !row.isOff);
-    const document = state?.cid && (await repo.read(DOCUMENT, [state.rkey])).get(state.rkey);
-    if (!publication || !isWanted || !document) {
-      await announcements.update(row, { status: 'lapsed' });
-      return [];
-    }
-
-    const linkError = canStop && (await findPostLinkError(core, state));
-    if (linkError) {
-      core.log.warn(`${state.label} was not posted on Bluesky. ${formatMessage(linkError)}`);
+    const topic = isGuestArticle(row)
+      ? (row.status === 'confirmed' || publication?.announce?.guests) &&
+        (await loadGuestTopic(core, row, repo))
+      : await this.loadEntryTopic(row, publication, repo, canStop);
+    if (topic === 'keep') return 'keep';
+    if (!publication || !topic) {
       await announcements.update(row, { status: 'lapsed' });
       return [];
     }
 
     // Another tool, or this plugin with a database that was lost, may have announced the article.
-    const ref = row.status === 'due' && getPostRef(document.value);
+    const ref = row.status === 'due' && getPostRef(topic.document);
     if (ref) {
       await announcements.update(row, { status: 'attached', postUri: ref.uri, postCid: ref.cid });
       return [];
@@ -118,24 +110,52 @@ export class PostSource implements RecordSource {
     // An editor may have reworded or stopped the post while the PDS was being read.
     const locked = await announcements.lockText(row);
     if (locked?.status !== row.status || locked.dueAt !== row.dueAt) return 'postpone';
-    return [await this.buildWanted(locked, publication, state, document)];
+    return [await this.buildWanted(locked, publication, topic)];
+  }
+
+  /** Resolves to undefined if the entry is to have no post. */
+  private async loadEntryTopic(
+    row: Announcement,
+    publication: PublicationSettings | undefined,
+    repo: Repo,
+    canStop: boolean,
+  ): Promise<PostTopic | 'keep' | undefined> {
+    const { core } = this;
+    // If the document is still queued, `advanceAnnouncements` marks the post again after it.
+    if (await awaitsDocument(core, row)) return 'keep';
+    const state = await findDocumentState(core, row);
+    if (state?.status === 'failed') return 'keep';
+
+    const isHeld = canStop && (await loadHeldBack(core, [row])).isHeld(row);
+    const isWanted =
+      row.status === 'confirmed' || (publication?.announce?.enabled && !isHeld && !row.isOff);
+    const document = state?.cid && (await repo.read(DOCUMENT, [state.rkey])).get(state.rkey);
+    if (!isWanted || !document) return undefined;
+
+    const linkError = canStop && (await findPostLinkError(core, state));
+    if (linkError) {
+      core.log.warn(`${state.label} was not posted on Bluesky. ${formatMessage(linkError)}`);
+      return undefined;
+    }
+    const ref = { uri: uriOf(repo.did, state), cid: document.cid };
+    return { label: state.label ?? ref.uri, ref, document: document.value };
   }
 
   private async buildWanted(
     row: Announcement,
     publication: PublicationSettings,
-    state: SyncState,
-    document: RemoteRecord,
+    { label, ref, document, writer }: PostTopic,
   ): Promise<Wanted> {
     const { records, entries } = this.core;
     const [publicationState] = await records.of([publicationSubject(publication.key)]);
-    const refs = [{ uri: state.uri, cid: document.cid }, publicationState].flatMap((item) =>
+    const refs = [ref, publicationState].flatMap((item) =>
       item?.uri && item.cid ? { uri: item.uri, cid: item.cid } : [],
     );
     const createdAt = row.dueAt ?? '';
     const value = toPostRecord({
       publication,
-      document: document.value,
+      document,
+      writer,
       refs,
       text: row.text,
       language: row.slot || (await entries.defaultLocale()),
@@ -148,7 +168,7 @@ export class PostSource implements RecordSource {
       path: null,
       firstLiveAt: createdAt,
       keyTime: createdAt,
-      label: `The post about ${state.label}`,
+      label: `The post about ${label}`,
       // With no field owned, a post that turns out to have landed is never updated.
       record: { value, owned: [] },
     };
@@ -166,6 +186,8 @@ export async function advanceAnnouncements(core: Core, written: Subject[]): Prom
     if (postUri && postCid) {
       await core.db.transaction(async () => {
         await announcements.update(row, { status: 'posted', postUri, postCid, takenDueAt: null });
+        // A guest's record is not ours to add the post to.
+        if (isGuestArticle(row)) return;
         await core.outbox.mark([documentSubject(row)], { priority: Priority.live });
       });
     } else if (subjects.includes(row.subject)) {

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import pick from 'lodash/pick';
+import type { PublicationSettings } from '../../../../shared/settings/schema';
 import { hashKey } from '../../convert/hash';
 import type { Core } from '../../core/core';
 import { heldBackQuery } from '../../core/feature';
@@ -59,11 +60,15 @@ export const ANNOUNCEMENTS_TABLE = defineTable({
 /** An announcement has an editor's choices for an article's post, and that post's progress. */
 export type Announcement = RowOf<typeof ANNOUNCEMENTS_TABLE>;
 
-/** An article is one locale of an entry. These fields also identify its document's sync state. */
+/** An article is a guest's, or one locale of an entry, whose sync state these fields identify too. */
 export type Article = Pick<Announcement, 'publication' | 'subject' | 'slot'>;
 
 export function isQueued({ status }: Announcement): boolean {
   return !!status && QUEUED.includes(status);
+}
+
+export function getInitialStatus({ announce }: PublicationSettings): AnnouncementStatus {
+  return announce?.waitForPage ? 'awaitingPage' : 'due';
 }
 
 export class AnnouncementTable {
