@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { TID } from '@atproto/common-web';
+import { generatePrivateKey } from '../../../server/src/atproto/signatures/keys';
+import { createSigner } from '../../../server/src/atproto/signatures/signer';
 import { makeFolder, ROOT, runScript } from '../../sandbox/child';
 import { startFileServer } from '../../sandbox/file-server';
 import { startNetwork } from '../../sandbox/network';
@@ -231,6 +233,47 @@ describe('verify', () => {
       saying(3, 'Only claimed: its author says that it belongs to "Tides [2J Accepted"'),
     ]);
     expect(results.map(({ stdout }) => /not vouch/.test(stdout))).toEqual([false, false, true]);
+  });
+
+  it.each([
+    ['an acceptance that its repo lacks', 'claimed', 'listRecords', 'the acceptance'],
+    ['a deletion that never was', 'accepted', 'getRecord', 'the article'],
+  ])('gives no verdict if a server claims %s', async (_, name, method, role) => {
+    const { uri, cid } = cases[name];
+    const value = { publication, document: { uri, cid } };
+    const forged = {
+      uri: `at://${editor.did}/example.tides.editorial.acceptance/${TID.nextStr()}`,
+      cid,
+      value,
+    };
+    const isLie = (call) =>
+      call.method === method &&
+      /repo\.(getRecord.*document|listRecords.*acceptance)/.test(call.url);
+    network.proxy.inject(isLie, () =>
+      method === 'getRecord'
+        ? { status: 400, json: { error: 'RecordNotFound' } }
+        : { status: 200, json: { records: [forged] } },
+    );
+    const result = await verify(uri).finally(() => network.proxy.heal());
+    expect(result).toMatchObject(failing(1, role));
+    expect(result.stderr).toContain('is not as its signed repo has it');
+  });
+
+  it('checks the acceptance’s own signature', async () => {
+    const signer = createSigner(generatePrivateKey('k256'));
+    const results = [];
+    for (const createdAt of [NOW, '2001-01-01T00:00:00.000Z']) {
+      const { uri, cid } = await put(writer, article({}));
+      const value = {
+        $type: 'example.tides.editorial.acceptance',
+        publication,
+        createdAt: NOW,
+        document: { uri, cid },
+      };
+      await put(editor, { ...(await signer.sign(value, editor.did)), createdAt });
+      results.push(await verify(uri));
+    }
+    expect(results).toMatchObject([saying(0, 'Valid:'), saying(3, "! The acceptance's signature")]);
   });
 
   it('keeps off a private network unless it is allowed', async () => {
