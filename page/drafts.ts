@@ -1,5 +1,6 @@
-// Drafts are what a writer has typed and not submitted. Each is kept in local storage under a name
-// of its own. The tab that has a draft open holds a Web Lock on that name, so no two tabs ever
+// Drafts are what a writer has typed and not submitted. Under public review, each is kept in local
+// storage under a name of its own.
+// The tab that has a draft open holds a Web Lock on that name, so no two tabs ever
 // write to the same draft, and the browser frees the draft when its tab closes.
 
 import type { SubmissionForm } from '../shared/contracts/submission-page';
@@ -7,7 +8,7 @@ import { PAGE_URL } from './api';
 import { localStore, sessionStore } from './storage';
 
 export interface Draft {
-  /** The name is `<did> form <rkey> <id>`. A draft that version 0.1 stored has no id. */
+  /** In local storage it is `<did> form <rkey> <id>`, where a draft that version 0.1 stored has no id. */
   name: string;
   /** The record key of the submission that the draft revises. */
   rkey: string | undefined;
@@ -19,7 +20,29 @@ export interface Draft {
 type StoredDraft = SubmissionForm & Partial<Pick<Draft, 'editedAt'>>;
 
 /** One writer's drafts, of which this tab has one open. */
-export class Drafts {
+export interface DraftStore {
+  /** The name of the draft that this tab had open before it was reloaded. */
+  readonly previousName: string | undefined;
+  /** Lists the drafts that are not open, the last edited first. */
+  listClosed(): Promise<Draft[]>;
+  /** Opens a draft in this tab, unless it is gone or cannot be shared with another tab. */
+  open(name: string): Promise<Draft | undefined>;
+  /** Opens a new draft in this tab. It is not stored until it is saved. */
+  create(rkey: string | undefined, form: SubmissionForm): Promise<Draft>;
+  /** Returns a warning if the draft cannot be kept whole. */
+  save(draft: Draft): string | undefined;
+  /** The images of a draft that was only emptied are kept, since an undo brings their addresses back. */
+  delete(draft: Draft, options?: { isEmptied: boolean }): void;
+  /** Resolves once every save and deletion so far has been tried. */
+  flush(): Promise<void>;
+}
+
+const NOT_STORED =
+  'This browser cannot keep your text. Copy it somewhere before you leave the page or sign in again.';
+const COVER_NOT_STORED =
+  'This browser has no room to keep the cover. Choose it again if you leave the page or sign in again.';
+
+export class LocalDrafts implements DraftStore {
   private readonly prefix: string;
   /** The lock on the draft that is open in this tab. */
   private openDraft?: { name: string; release: () => void };
@@ -28,12 +51,10 @@ export class Drafts {
     this.prefix = `${did} form `;
   }
 
-  /** The name of the draft that this tab had open before it was reloaded. */
   get previousName(): string | undefined {
     return sessionStore.get<string>(`${this.did} draft`);
   }
 
-  /** Lists the drafts that no tab has open, the last edited first. */
   async listClosed(): Promise<Draft[]> {
     const { held = [] } = await navigator.locks.query().catch((): LockManagerSnapshot => ({}));
     // A lock that this tab has just released may still be listed.
@@ -47,19 +68,17 @@ export class Drafts {
       .sort((a, b) => b.editedAt - a.editedAt);
   }
 
-  /** Opens a draft in this tab, unless it is gone or another tab has it open. */
   async open(name: string): Promise<Draft | undefined> {
     return this.read(name) && (await this.lock(name)) ? this.read(name) : undefined;
   }
 
-  /** Opens a new draft in this tab. It is not stored until it is saved. */
   async create(rkey: string | undefined, form: SubmissionForm): Promise<Draft> {
     const name = `${this.prefix}${rkey ?? ''} ${crypto.randomUUID()}`;
     await this.lock(name);
     return { name, rkey, form, editedAt: 0 };
   }
 
-  read(name: string): Draft | undefined {
+  private read(name: string): Draft | undefined {
     const stored = localStore.get<StoredDraft>(name);
     if (!stored) return undefined;
     const { editedAt = 1, ...form } = stored;
@@ -67,9 +86,15 @@ export class Drafts {
     return { name, rkey: rkey || undefined, form, editedAt };
   }
 
-  /** Returns whether the browser has stored it. */
-  save({ name, form, editedAt }: Draft): boolean {
-    return localStore.set(name, { ...form, editedAt } satisfies StoredDraft);
+  save({ name, form, editedAt }: Draft): string | undefined {
+    const stored: StoredDraft = { ...form, editedAt };
+    if (localStore.set(name, stored)) return undefined;
+    const cover = this.read(name)?.form.cover ?? '';
+    return localStore.set(name, { ...stored, cover }) ? COVER_NOT_STORED : NOT_STORED;
+  }
+
+  flush(): Promise<void> {
+    return Promise.resolve();
   }
 
   delete({ name }: Draft): void {

@@ -1,6 +1,12 @@
 import type { SubmissionForm } from '../shared/contracts/submission-page';
+import { call, IS_PRIVATE } from './api';
+import { handleBodyInput } from './body-input';
 import { action, byId, createElement, rowButton, showNotice } from './dom';
-import { Drafts, type Draft } from './drafts';
+import { LocalDrafts, type Draft, type DraftStore } from './drafts';
+import { readImage } from './image-files';
+import { moveDraftsToBrowser, moveDraftsToSite } from './move-drafts';
+import { SiteDrafts } from './site-drafts';
+import { sessionStore } from './storage';
 
 const FIELDS = ['title', 'description', 'tags', 'path', 'markdown'] as const;
 const EMPTY_FORM: SubmissionForm = {
@@ -15,10 +21,6 @@ const EMPTY_FORM: SubmissionForm = {
 const REVISED_ELSEWHERE =
   'This article has been revised elsewhere. Load that version, in place of what you have here?';
 const NOT_AVAILABLE = 'That draft is open in another tab, or has been submitted or deleted there.';
-const NOT_STORED =
-  'This browser cannot keep your text. Copy it somewhere before you leave the page or sign in again.';
-const COVER_NOT_STORED =
-  'This browser has no room to keep the cover. Choose it again if you leave the page or sign in again.';
 
 const input = (id: string) => byId<HTMLInputElement>(id);
 
@@ -27,23 +29,28 @@ export class Editor {
   private warning: string | undefined;
 
   private constructor(
-    private readonly drafts: Drafts,
+    private readonly drafts: DraftStore,
     /** The draft's form also holds the cover and the version, which have no text input. */
     private draft: Draft,
   ) {
     for (const name of FIELDS) input(name).oninput = () => this.edit(this.form);
+    input('note').oninput = () => this.setNote(this.note);
+    handleBodyInput(byId('markdown'));
     input('cover').onchange = action(() => this.onCoverChosen());
     byId('remove-cover').onclick = action(() => this.fill({ ...this.form, cover: '' }));
   }
 
   /** A reloaded tab gets its own draft back. A new tab gets the latest closed draft. */
   static async start(did: string): Promise<Editor> {
-    const drafts = new Drafts(did);
+    const drafts = IS_PRIVATE ? new SiteDrafts(did) : new LocalDrafts(did);
+    await (IS_PRIVATE ? moveDraftsToSite(did) : moveDraftsToBrowser(drafts));
     const name =
       drafts.previousName ?? (await drafts.listClosed()).find(({ editedAt }) => editedAt)?.name;
     const draft =
       (name && (await drafts.open(name))) || (await drafts.create(undefined, EMPTY_FORM));
     const editor = new Editor(drafts, draft);
+    if (drafts instanceof SiteDrafts)
+      drafts.onCopied = () => void editor.listOtherDrafts().catch(() => {});
     await editor.load(draft);
     return editor;
   }
@@ -58,9 +65,24 @@ export class Editor {
     return { ...this.draft.form, ...Object.fromEntries(typed) };
   }
 
+  /** The note to the editors belongs to the open draft, and outlasts a reload of this tab. */
+  get note(): string {
+    return input('note').value;
+  }
+
+  setNote(note: string): void {
+    if (note !== this.note) input('note').value = note;
+    sessionStore.set(`note ${this.draft.name}`, note || undefined);
+  }
+
   get isEmpty(): boolean {
     const { form } = this;
     return !form.cover && FIELDS.every((name) => !form[name].trim());
+  }
+
+  /** Resolves once what has been typed is stored, as far as it can be. */
+  flush(): Promise<void> {
+    return this.drafts.flush();
   }
 
   /** Opens a submission for revision. A draft with unsubmitted changes wins over `start`. */
@@ -93,8 +115,10 @@ export class Editor {
   /** Keeps the form's content, as a revision of the article that has just been submitted. */
   async continueAsRevision({ rkey, version }: { rkey: string; version: string }): Promise<void> {
     const next = await this.drafts.create(rkey, EMPTY_FORM);
-    this.drafts.delete(this.draft);
+    const { note } = this;
+    this.drafts.delete(this.draft, { isEmptied: true });
     await this.load({ ...next, form: { ...this.form, version }, editedAt: Date.now() });
+    this.setNote(note);
   }
 
   /** Opens the last closed draft of a submission or of a new article, or else begins one. */
@@ -108,13 +132,15 @@ export class Editor {
     this.draft = draft;
     this.show(form);
     this.save();
+    this.setNote(sessionStore.get<string>(`note ${draft.name}`) ?? '');
     byId('editor-title').textContent = rkey ? 'Revise your article' : 'New article';
+    byId('editors-note').textContent = '';
     byId('pick').hidden = !!rkey;
     byId('discard').hidden = !rkey;
     await this.listOtherDrafts();
   }
 
-  private async listOtherDrafts(): Promise<void> {
+  async listOtherDrafts(): Promise<void> {
     const others = (await this.drafts.listClosed()).filter(({ editedAt }) => editedAt);
     const rows = others.map((draft) => {
       const name = draft.form.title.trim() || draft.form.markdown.trim().slice(0, 60) || 'Untitled';
@@ -148,12 +174,21 @@ export class Editor {
 
   private show(form: SubmissionForm): void {
     for (const name of FIELDS) input(name).value = form[name];
-    const isNew = form.cover.startsWith('data:');
-    if (isNew) byId<HTMLImageElement>('cover-image').src = form.cover;
-    byId('cover-image').hidden = !isNew;
-    byId('cover-kept').hidden = isNew;
+    void this.showCover(form.cover);
     byId('has-cover').hidden = !form.cover;
     byId('picker').hidden = byId('preview').hidden = true;
+  }
+
+  private async showCover(cover: string): Promise<void> {
+    const show = (url: string | undefined) => {
+      if (url) byId<HTMLImageElement>('cover-image').src = url;
+      byId('cover-image').hidden = !url;
+      byId('cover-kept').hidden = !!url;
+    };
+    const isStored = cover.startsWith('blob:');
+    show(isStored ? undefined : cover);
+    const stored = isStored && (await call('thumbnail', { address: cover }).catch(() => undefined));
+    if (stored && this.draft.form.cover === cover) show(stored.url);
   }
 
   private edit(form: SubmissionForm): void {
@@ -164,55 +199,19 @@ export class Editor {
 
   private save(): void {
     const { drafts, draft } = this;
-    if (!draft.rkey && this.isEmpty) return drafts.delete(draft);
-    if (drafts.save(draft)) return;
-    const form = { ...draft.form, cover: drafts.read(draft.name)?.form.cover ?? '' };
-    const warning = drafts.save({ ...draft, form }) ? COVER_NOT_STORED : NOT_STORED;
-    if (warning !== this.warning) showNotice(warning);
-    this.warning = warning;
+    if (!draft.rkey && this.isEmpty) return drafts.delete(draft, { isEmptied: true });
+    const warning = drafts.save(draft);
+    if (warning && warning !== this.warning) showNotice(warning);
+    this.warning = warning ?? this.warning;
   }
 
   private async onCoverChosen(): Promise<void> {
     const [file] = input('cover').files ?? [];
     // Without this reset, choosing the same file again would fire no change event.
     input('cover').value = '';
-    const cover = file && (await readCover(file));
-    if (cover) this.fill({ ...this.form, cover });
+    if (!file) return;
+    const image = await readImage(file);
+    const cover = IS_PRIVATE ? (await call('add-image', { image })).address : image;
+    this.fill({ ...this.form, cover });
   }
-}
-
-const MAX_BYTES = 1_000_000;
-const MAX_SIDE = 2_000;
-
-/** Reads an image as a `data:` URL small enough for local storage, and to send from a phone. */
-async function readCover(file: File): Promise<string> {
-  const bitmap = await createImageBitmap(file).catch(() => {
-    throw new Error(
-      `${file.name} is not an image that this browser can read. Try a JPEG or a PNG.`,
-    );
-  });
-  const isUsable = file.size <= MAX_BYTES && /^image\/(jpeg|png|webp|gif)$/.test(file.type);
-  return isUsable ? toDataUrl(file) : shrink(bitmap);
-}
-
-function toDataUrl(file: File): Promise<string> {
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve(reader.result as string);
-    reader.onerror = () => reject(new Error(`${file.name} could not be read.`));
-    reader.readAsDataURL(file);
-  });
-}
-
-function shrink(bitmap: ImageBitmap): string {
-  const scale = Math.min(1, MAX_SIDE / Math.max(bitmap.width, bitmap.height));
-  const canvas = document.createElement('canvas');
-  canvas.width = Math.ceil(bitmap.width * scale);
-  canvas.height = Math.ceil(bitmap.height * scale);
-  const context = canvas.getContext('2d') as CanvasRenderingContext2D;
-  // A JPEG has no alpha channel, so transparent pixels would turn black.
-  context.fillStyle = 'white';
-  context.fillRect(0, 0, canvas.width, canvas.height);
-  context.drawImage(bitmap, 0, 0, canvas.width, canvas.height);
-  return canvas.toDataURL('image/jpeg', 0.85);
 }

@@ -6,9 +6,12 @@ import type {
   SubmissionPreview,
   WriterView,
 } from '../shared/contracts/submission-page';
-import { call } from './api';
-import { action, byId, createElement, rowButton, showNotice } from './dom';
+import { call, IS_PRIVATE, NeedsGrantError } from './api';
+import { action, byId, createElement, rowButton, showNotice, showSignIn } from './dom';
 import { Editor } from './editor';
+import { showEmail } from './email';
+import { localStore, sessionStore } from './storage';
+import { getEditorsNote, showSubmissions } from './submission-list';
 
 const UNCHANGED = {
   accepted: 'Nothing has changed. The editors have accepted this version already.',
@@ -18,14 +21,24 @@ const UNCHANGED = {
     'Nothing was submitted: the editors have asked for changes to this version. Change it before you submit it again.',
 };
 
-export async function showWriterPage(writer: WriterView): Promise<void> {
+/** A change to the writer's repo. It may have to wait for a visit to their server's consent page. */
+type RepoChange = { name: 'publish' | 'withdraw'; rkey: string; version: string };
+
+/** `isGranted` is false if the writer has come back from a consent page without allowing anything. */
+export async function showWriterPage(writer: WriterView, isGranted: boolean): Promise<void> {
   const editor = await Editor.start(writer.did);
 
-  function show({ name, refusal, submissions }: WriterView): void {
+  function show({ name, refusal, submissions, email }: WriterView): void {
     byId('writer-name').textContent = name;
     byId('editor').hidden = !!refusal;
-    if (refusal) byId('drafts').hidden = true;
-    showSubmissions(submissions, { revise: refusal ? undefined : revise, withdraw });
+    byId('drafts').classList.toggle('read-only', !!refusal);
+    showSubmissions(submissions, {
+      revise: refusal ? undefined : revise,
+      publish,
+      retract,
+      withdraw,
+    });
+    showEmail(email, report);
     if (refusal) showNotice(refusal);
   }
 
@@ -39,30 +52,67 @@ export async function showWriterPage(writer: WriterView): Promise<void> {
     showNotice(...lines);
   }
 
-  async function revise({ rkey }: OwnSubmission): Promise<void> {
+  async function revise(submission: OwnSubmission): Promise<void> {
+    const { rkey } = submission;
     const { form, notes } = await call('open', { rkey });
     await editor.revise(rkey, form);
+    byId('editors-note').textContent = getEditorsNote(submission);
     byId('editor-title').focus();
     showNotice(...notes);
   }
 
-  async function withdraw({ rkey, title, url }: OwnSubmission): Promise<void> {
+  async function withdraw({ rkey, title, url, latest }: OwnSubmission): Promise<void> {
     const effect = url ? ', and takes it off the site' : '';
     if (!confirm(`Withdraw “${title ?? 'Untitled'}”? That deletes it from your account${effect}.`))
       return;
-    const { notes } = await call('withdraw', { rkey });
-    if (editor.rkey === rkey) await editor.close();
-    await report('Withdrawn.', ...notes);
+    await changeRepo({ name: 'withdraw', rkey, version: latest.cid }).catch(askForGrant);
+  }
+
+  async function publish({ rkey, title, latest }: OwnSubmission): Promise<void> {
+    if (!confirm(`Publish “${title ?? 'Untitled'}”? Anyone can read it from then on.`)) return;
+    await changeRepo({ name: 'publish', rkey, version: latest.cid }).catch(askForGrant);
+  }
+
+  async function retract({ rkey, title }: OwnSubmission): Promise<void> {
+    if (
+      !confirm(
+        `Take “${title ?? 'Untitled'}” back from the editors? It becomes a draft of yours again.`,
+      )
+    )
+      return;
+    await call('retract', { rkey });
+    await editor.listOtherDrafts();
+    await report('The editors no longer have it. It is among your drafts.');
+  }
+
+  async function changeRepo(change: RepoChange): Promise<void> {
+    const { name, ...input } = change;
+    const { notes } = await call(name, input).catch(async (error: unknown) => {
+      if (error instanceof NeedsGrantError) sessionStore.set('change', change);
+      else await refreshList();
+      throw error;
+    });
+    if (name === 'withdraw' && editor.rkey === change.rkey) await editor.close();
+    await report(name === 'publish' ? 'Published.' : 'Withdrawn.', ...notes);
+  }
+
+  async function askForGrant(error: unknown): Promise<never> {
+    if (!(error instanceof NeedsGrantError)) throw error;
+    await editor.flush();
+    location.assign((await call('authorize', {})).url);
+    throw new Error('Your own server now asks you to allow this.');
   }
 
   async function submit(): Promise<void> {
     if (!byId<HTMLFormElement>('editor').reportValidity()) return;
-    const { form, rkey } = editor;
-    const submitted = await call('submit', { form, rkey }).catch(async (error: unknown) => {
+    const { form, rkey, note } = editor;
+    const input = { form, rkey, note, isPrivate: IS_PRIVATE };
+    const submitted = await call('submit', input).catch(async (error: unknown) => {
       // If only the answer was lost, the list shows that the article has arrived.
       await refreshList();
-      throw error;
+      return askForGrant(error);
     });
+    if (submitted.isChanged) editor.setNote('');
     const { decision, notes } = submitted;
     const needsChanges = decision !== null && decision !== 'accepted';
     const hasTypedSince = JSON.stringify(editor.form) !== JSON.stringify(form);
@@ -70,7 +120,7 @@ export async function showWriterPage(writer: WriterView): Promise<void> {
     await report(describeOutcome(submitted), ...notes);
   }
 
-  // A submission is public at once, so only its button makes one, and Enter in a field does not.
+  // A submission may be public at once, so only its button makes one, and Enter in a field does not.
   byId('editor').onsubmit = (event) => event.preventDefault();
   byId('submit-article').onclick = action(submit);
   byId('show-preview').onclick = action(async () => {
@@ -82,7 +132,25 @@ export async function showWriterPage(writer: WriterView): Promise<void> {
   byId('discard').onclick = action(async () => {
     if (confirm('Discard the changes that you have not submitted?')) await editor.close();
   });
+  byId('sign-out').onclick = action(async () => {
+    await editor.flush();
+    await call('sign-out', {});
+    localStore.set('handle', undefined);
+    location.reload();
+  });
   show(writer);
+  showSignIn(false);
+
+  const change = sessionStore.get<RepoChange>('change');
+  sessionStore.set('change', undefined);
+  if (!change || !isGranted) return;
+  await changeRepo(change).catch((error: unknown) => {
+    sessionStore.set('change', undefined);
+    // The writer has come back with the browser's own button, and must not be sent away again.
+    showNotice(
+      error instanceof NeedsGrantError ? 'Nothing was changed.' : (error as Error).message,
+    );
+  });
 }
 
 function describeOutcome({ isChanged, decision }: PageCalls['submit']['output']): string {
@@ -90,61 +158,6 @@ function describeOutcome({ isChanged, decision }: PageCalls['submit']['output'])
   return decision
     ? UNCHANGED[decision]
     : 'Nothing has changed. This version is submitted already, and is waiting for the editors.';
-}
-
-const DECISIONS = {
-  accepted: 'Accepted.',
-  rejected: 'Not accepted.',
-  'changes-requested': 'The editors have asked for changes.',
-};
-const DECISIONS_ON_REVISION = { ...DECISIONS, rejected: 'Your revision was not accepted.' };
-
-type SubmissionAction = (submission: OwnSubmission) => Promise<void>;
-
-function showSubmissions(
-  submissions: OwnSubmission[],
-  actions: { revise?: SubmissionAction; withdraw: SubmissionAction },
-): void {
-  const { revise, withdraw } = actions;
-  const rows = submissions.map((submission) => {
-    const { latest, reason, liveTitle, url } = submission;
-    const isAccepted = latest.decision === 'accepted';
-    const title = submission.title ?? 'Untitled';
-    const summary = createElement(
-      'div',
-      {},
-      createElement('strong', {}, linkTo(isAccepted ? url : null, title)),
-      createElement('p', { className: 'hint' }, describeLatest(submission), reason && ` ${reason}`),
-      !isAccepted &&
-        liveTitle &&
-        createElement(
-          'p',
-          { className: 'hint' },
-          'Readers still get the earlier version: ',
-          linkTo(url, liveTitle),
-        ),
-    );
-    return createElement(
-      'li',
-      { className: 'row' },
-      summary,
-      !!revise && rowButton('Revise', title, () => revise(submission)),
-      rowButton('Withdraw', title, () => withdraw(submission)),
-    );
-  });
-  byId('submission-list').replaceChildren(...rows);
-  byId('submissions').hidden = rows.length === 0;
-}
-
-function describeLatest({ status, latest: { decision }, reason }: OwnSubmission): string {
-  const isRevision = status === 'accepted' || status === 'changed';
-  if (decision) return (isRevision ? DECISIONS_ON_REVISION : DECISIONS)[decision];
-  if (reason) return `${isRevision ? 'Your revision' : 'It'} cannot be accepted as it is.`;
-  return isRevision ? 'Your revision is waiting for the editors.' : 'Waiting for the editors.';
-}
-
-function linkTo(url: string | null, text: string): HTMLElement | string {
-  return url ? createElement('a', { href: url }, text) : text;
 }
 
 /** Lists the writer's other documents to copy from. Without a `cursor`, the list starts again. */
