@@ -4,6 +4,7 @@ import { PLUGIN_ID } from '../../shared/plugin';
 import { SidePanel } from './core/entries/SidePanel';
 import { addStatusColumn, BulkResyncAction } from './core/entries/list-view';
 import { PostsOnSaveWarning } from './features/bluesky/PostsOnSaveWarning';
+import { MenuIcon } from './features/editorial/MenuIcon';
 import { HOME } from './paths';
 import { ACCESS_PERMISSIONS, READ_PERMISSIONS } from './permissions';
 import { getPrefixedTranslations, getTranslation } from './translations/messages';
@@ -12,7 +13,7 @@ const plugin = {
   register(app: StrapiApp): void {
     app.addMenuLink({
       to: HOME.slice(1),
-      icon: Earth,
+      icon: MenuIcon,
       intlLabel: getTranslation('title'),
       permissions: ACCESS_PERMISSIONS,
       Component: () => import('./App'),

@@ -18,6 +18,8 @@ const VARIANTS = {
   running: 'secondary',
   guest: 'alternative',
   received: 'alternative',
+  approved: 'alternative',
+  changesRequested: 'neutral',
   held: 'alternative',
   scheduled: 'alternative',
   changed: 'warning',

@@ -181,7 +181,7 @@ describe('a list', () => {
     await openAs('reviewer');
     const { page, link, button } = admin;
     await admin.go('inbox?pageSize=10');
-    await admin.choose('Status', 'Waiting or changed');
+    await admin.choose('Status', 'Needs a decision');
     await page.getByRole('link', { name: 'Go to page 2' }).click();
     await rows(admin).nth(1).waitFor({ state: 'detached' });
     const filtered = page.url();
@@ -194,7 +194,7 @@ describe('a list', () => {
       await goBack();
       await rows(admin).first().waitFor();
       expect(page.url()).toBe(filtered);
-      await admin.see('Waiting or changed', page.getByRole('combobox', { name: 'Status' }));
+      await admin.see('Needs a decision', page.getByRole('combobox', { name: 'Status' }));
     }
   });
 
@@ -258,7 +258,7 @@ describe('an action', () => {
     await page.mouse.up({ clickCount: 2 });
     await button('Cancel', dialog).click();
     await dialog.waitFor({ state: 'detached' });
-    expect(await site.ask('GET /contributors')).toHaveLength(1);
+    expect((await site.ask('GET /contributors')).results).toHaveLength(1);
   });
 
   it('is no longer asked about once its page has been left', async () => {

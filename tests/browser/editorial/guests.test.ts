@@ -185,6 +185,7 @@ step("shows the author's edit as a diff, to a role that may only review", async 
   await expectOnScreen(...['Revoke', 'Reject', 'Accept'].map((name) => button(name)));
 
   await button('Reject').click();
+  await button('Reject', admin.dialog).click();
   await see(/^Rejected$/, page.getByRole('group', { name: 'Latest version' }));
   await see(/^Readers still get/, page.getByRole('group', { name: 'Earlier version' }));
   expect(await page.getByText('Readers get this version.').count()).toBe(0);

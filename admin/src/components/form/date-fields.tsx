@@ -145,7 +145,7 @@ function CalendarButton({ day, onPick }: { day: string; onPick: (day: string) =>
 }
 
 /** Returns the day in the admin's time zone, such as `2027-01-04`. */
-function toLocalDay(instant: string | number = Date.now()): string {
+export function toLocalDay(instant: string | number = Date.now()): string {
   const date = new Date(instant);
   const midnight = Date.UTC(date.getFullYear(), date.getMonth(), date.getDate());
   return new Date(midnight).toISOString().slice(0, 10);

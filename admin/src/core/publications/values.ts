@@ -26,12 +26,15 @@ export function toValues(details: Partial<PublicationDetails> = {}) {
     theme: theme ? mapValues(theme, toHex) : DEFAULT_THEME,
     announce: {
       enabled: details.announce?.enabled ?? false,
+      guests: details.announce?.guests ?? false,
       waitForPage: details.announce?.waitForPage ?? false,
       template: details.announce?.template ?? DEFAULT_POST_TEMPLATE,
     },
     editorial: {
       importInto: details.editorial?.importInto ?? '',
       authority: details.editorial?.authority ?? '',
+      review: details.editorial?.review ?? 'public',
+      notify: details.editorial?.notify?.join(', ') ?? '',
       submissionPage: details.editorial?.submissionPage ?? false,
     },
   };
@@ -39,18 +42,31 @@ export function toValues(details: Partial<PublicationDetails> = {}) {
 
 export function toSettings(values: PublicationValues): object {
   const { hasTheme, theme, announce, editorial, timeZone, ...rest } = values;
-  const { enabled, waitForPage, template } = announce;
+  const { enabled, guests, waitForPage, template } = announce;
   const hasTemplate = !['', DEFAULT_POST_TEMPLATE].includes(template.trim());
-  const { submissionPage, ...texts } = editorial;
-  const hasEditorial = submissionPage || Object.values(texts).some((value) => value.trim());
+  const { submissionPage, review, ...texts } = editorial;
+  const isPrivate = review === 'private';
+  const hasEditorial =
+    submissionPage || isPrivate || Object.values(texts).some((value) => value.trim());
   return {
     ...rest,
     // Text that is no time zone has an empty value, which the server must refuse and not take for UTC.
     ...(timeZone !== 'UTC' && { timeZone: timeZone || '?' }),
     ...(hasTheme && { theme }),
-    ...((enabled || waitForPage || hasTemplate) && {
-      announce: { enabled, ...(waitForPage && { waitForPage }), ...(hasTemplate && { template }) },
+    ...((enabled || guests || waitForPage || hasTemplate) && {
+      announce: {
+        enabled,
+        ...(guests && { guests }),
+        ...(waitForPage && { waitForPage }),
+        ...(hasTemplate && { template }),
+      },
     }),
-    ...(hasEditorial && { editorial: submissionPage ? editorial : texts }),
+    ...(hasEditorial && {
+      editorial: {
+        ...texts,
+        ...(submissionPage && { submissionPage }),
+        ...(isPrivate && { review }),
+      },
+    }),
   };
 }

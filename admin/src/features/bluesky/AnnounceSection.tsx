@@ -14,6 +14,11 @@ export function AnnounceSection() {
         hint={t('announce.enabled.hint')}
       />
       <CheckboxField
+        name="announce.guests"
+        label={t('announce.guests')}
+        hint={t('announce.guests.hint')}
+      />
+      <CheckboxField
         name="announce.waitForPage"
         label={t('announce.waitForPage')}
         hint={t('announce.waitForPage.hint')}

@@ -1,7 +1,10 @@
 import type { Contributor } from '../../../../shared/contracts/editorial';
 import type { Inbox } from '../../../../shared/contracts/panel/editorial';
 import { formatAccount } from '../../components/Author';
-import { Columns } from '../../components/Layout';
+import { CodeBlock } from '../../components/CodeBlock';
+import { Columns, Stack } from '../../components/Layout';
+import { Modal } from '../../components/Modal';
+import { Text } from '../../components/Text';
 import { FormModal } from '../../components/form/FormModal';
 import { EndDateField } from '../../components/form/date-fields';
 import { TextField } from '../../components/form/fields';
@@ -13,8 +16,8 @@ import { useSaveContributor } from './api';
 
 interface InviteContributorModalProps {
   inbox: Inbox;
-  /** The current contributors, which tell a new invitation from an update. */
-  contributors: Contributor[];
+  /** It is called if there is a link to send. */
+  onInvited: (contributor: Contributor) => void;
   onClose: () => void;
 }
 
@@ -25,11 +28,7 @@ interface ContributorValues {
 
 type InvitationValues = ContributorValues & { publication: string; actor: string };
 
-export function InviteContributorModal({
-  inbox,
-  contributors,
-  onClose,
-}: InviteContributorModalProps) {
+export function InviteContributorModal({ inbox, onInvited, onClose }: InviteContributorModalProps) {
   const t = useTranslate();
   const notify = useNotify();
   const { formatDateTime, hasPassed } = useDateFormat();
@@ -43,15 +42,14 @@ export function InviteContributorModal({
       role: role.trim() || undefined,
       expiresAt: expiresAt || undefined,
     };
-    notifySaved(await save(request).unwrap());
+    const { wasListed, ...saved } = await save(request).unwrap();
+    notifySaved(saved, wasListed);
+    if (saved.invitationUrl) onInvited(saved);
   }
 
-  function notifySaved(saved: Contributor) {
-    const { did, role, expiresAt } = saved;
+  function notifySaved(saved: Contributor, wasListed: boolean) {
+    const { role, expiresAt } = saved;
     const account = formatAccount(saved);
-    const wasListed = contributors.some(
-      (other) => other.did === did && other.publication === saved.publication,
-    );
     if (expiresAt && hasPassed(expiresAt)) {
       notify.warning(t('contributor.listed.ended', { account, time: formatDateTime(expiresAt) }));
     } else if (!wasListed) {
@@ -86,12 +84,24 @@ export function InviteContributorModal({
   );
 }
 
-interface EditContributorModalProps {
+export function InvitationLinkModal({ contributor, onClose }: ContributorModalProps) {
+  const t = useTranslate();
+  return (
+    <Modal title={t('contributor.link.title')} onClose={onClose}>
+      <Stack>
+        <Text>{t('contributor.link.text', { account: formatAccount(contributor) })}</Text>
+        <CodeBlock>{contributor.invitationUrl ?? ''}</CodeBlock>
+      </Stack>
+    </Modal>
+  );
+}
+
+interface ContributorModalProps {
   contributor: Contributor;
   onClose: () => void;
 }
 
-export function EditContributorModal({ contributor, onClose }: EditContributorModalProps) {
+export function EditContributorModal({ contributor, onClose }: ContributorModalProps) {
   const t = useTranslate();
   const notify = useNotify();
   const [save] = useSaveContributor();

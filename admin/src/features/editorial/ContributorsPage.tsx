@@ -1,20 +1,27 @@
 import { Button, Tr } from '@strapi/design-system';
 import { Plus } from '@strapi/icons';
+import { SearchInput } from '@strapi/strapi/admin';
 import { useState } from 'react';
 import { useMatch, useNavigate } from 'react-router-dom';
 import type { Contributor } from '../../../../shared/contracts/editorial';
 import { Author, formatAccount } from '../../components/Author';
-import { ActionsCell, Cell, DataTable } from '../../components/DataTable';
+import { ActionsCell, Cell } from '../../components/DataTable';
 import { Stack } from '../../components/Layout';
 import { LoadingState, Page } from '../../components/Page';
+import { PagedTable } from '../../components/PagedTable';
 import { RequestButton } from '../../components/RequestButton';
 import { StateBadge } from '../../components/StateBadge';
 import { Caption, Text } from '../../components/Text';
 import { findPublicationName } from '../../components/publication-options';
 import { useDateFormat } from '../../hooks/useDateFormat';
+import { useListParams } from '../../hooks/useListParams';
 import { paths } from '../../paths';
 import { useTranslate } from '../../translations/messages';
-import { EditContributorModal, InviteContributorModal } from './ContributorModals';
+import {
+  EditContributorModal,
+  InvitationLinkModal,
+  InviteContributorModal,
+} from './ContributorModals';
 import { useContributors, useInbox, useRemoveContributor } from './api';
 
 export function ContributorsPage() {
@@ -23,8 +30,11 @@ export function ContributorsPage() {
   const isInviting = !!useMatch(paths.invitation);
   const [edited, setEdited] = useState<Contributor>();
   const { data: inbox, error: inboxError } = useInbox();
-  const { data: contributors, error } = useContributors();
-  if (!inbox || !contributors) return <LoadingState error={error ?? inboxError} />;
+  const [invited, setInvited] = useState<Contributor>();
+  const { getParam, paging } = useListParams();
+  const search = getParam('_q');
+  const query = useContributors({ ...paging, search });
+  if (!inbox || !query.data) return <LoadingState error={query.error ?? inboxError} />;
 
   const hasPublication = inbox.publications.length > 0;
   const invite = (variant: 'default' | 'secondary') =>
@@ -43,35 +53,51 @@ export function ContributorsPage() {
       title={t('contributors.title')}
       subtitle={t('contributors.subtitle')}
       actions={invite('default')}
-      error={error}
+      error={query.error}
     >
-      <DataTable
+      <PagedTable
+        query={query}
+        filters={
+          <SearchInput
+            label={t('contributors.search')}
+            placeholder={t('contributors.search.hint')}
+          />
+        }
+        isFiltered={!!search}
         headings={[
           t('contributor'),
           t('contributor.role'),
           t('contributor.expiresAt'),
           t('contributor.checkedAt'),
         ]}
-        empty={{
-          text: t(hasPublication ? 'contributors.empty' : 'guests.noPublication'),
-          action: invite('secondary'),
-        }}
+        empty={
+          search
+            ? { text: t('contributors.noMatch') }
+            : {
+                text: t(hasPublication ? 'contributors.empty' : 'guests.noPublication'),
+                action: invite('secondary'),
+              }
+        }
       >
-        {contributors.map((contributor) => (
+        {(contributor) => (
           <ContributorRow
             key={`${contributor.publication} ${contributor.did}`}
             contributor={contributor}
             publication={findPublicationName(inbox, contributor.publication)}
             onEdit={() => setEdited(contributor)}
+            onShowLink={() => setInvited(contributor)}
           />
-        ))}
-      </DataTable>
+        )}
+      </PagedTable>
       {isInviting && hasPublication && (
         <InviteContributorModal
           inbox={inbox}
-          contributors={contributors}
+          onInvited={setInvited}
           onClose={() => navigate(paths.contributors, { replace: true })}
         />
+      )}
+      {invited && !isInviting && (
+        <InvitationLinkModal contributor={invited} onClose={() => setInvited(undefined)} />
       )}
       {edited && <EditContributorModal contributor={edited} onClose={() => setEdited(undefined)} />}
     </Page>
@@ -83,9 +109,10 @@ interface ContributorRowProps {
   /** The publication's name is set only if there are several publications. */
   publication?: string;
   onEdit: () => void;
+  onShowLink: () => void;
 }
 
-function ContributorRow({ contributor, publication, onEdit }: ContributorRowProps) {
+function ContributorRow({ contributor, publication, onEdit, onShowLink }: ContributorRowProps) {
   const t = useTranslate();
   const { formatDateTime, hasPassed } = useDateFormat();
   const { role, expiresAt, checkedAt, reason } = contributor;
@@ -99,13 +126,13 @@ function ContributorRow({ contributor, publication, onEdit }: ContributorRowProp
         </Stack>
       </Cell>
       <Cell>
-        <Stack gap={0} minWidth="10rem">
+        <Stack gap={0} minWidth="6rem">
           <Text>{role}</Text>
           {publication && <Caption>{publication}</Caption>}
         </Stack>
       </Cell>
       <Cell>
-        <Stack gap={1} minWidth="11rem">
+        <Stack gap={1} minWidth="8rem">
           <Text isMuted>{expiresAt ? formatDateTime(expiresAt) : t('none')}</Text>
           {expiresAt && hasPassed(expiresAt) && <StateBadge state="ended" />}
         </Stack>
@@ -116,6 +143,11 @@ function ContributorRow({ contributor, publication, onEdit }: ContributorRowProp
         </Stack>
       </Cell>
       <ActionsCell>
+        {contributor.invitationUrl && (
+          <Button variant="tertiary" onClick={onShowLink}>
+            {t('contributor.link')}
+          </Button>
+        )}
         <Button variant="tertiary" onClick={onEdit}>
           {t('edit')}
         </Button>

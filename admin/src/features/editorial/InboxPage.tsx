@@ -39,7 +39,7 @@ function Submissions({ inbox }: { inbox: Inbox }) {
   const { status, publication } = params;
   const query = useSubmissions({
     ...params,
-    status: status === 'waiting' ? 'pending,changed' : status,
+    ...(status === 'waiting' && { status: undefined, isWaiting: true }),
   });
   if (!query.data) return <LoadingState error={query.error} />;
 
@@ -109,9 +109,9 @@ interface SubmissionRowProps {
 function SubmissionRow({ submission, publication }: SubmissionRowProps) {
   const t = useTranslate();
   const { formatDateTime } = useDateFormat();
-  const { title, path, reason, author, status, receivedAt, isLive } = submission;
-  const isWaiting = status === 'pending' || status === 'changed';
-  const location = [publication, path].filter(Boolean).join(' · ');
+  const { title, path, reason, author, status, receivedAt, isLive, draft, latest } = submission;
+  const isWaiting = !latest.decision && (status === 'pending' || status === 'changed');
+  const location = [publication, draft && t('inbox.draft'), path].filter(Boolean).join(' · ');
 
   return (
     <Tr>

@@ -1,26 +1,26 @@
 import { Button, Flex, Link } from '@strapi/design-system';
 import type { ComponentProps, ReactNode } from 'react';
-import { Navigate, useNavigate, useSearchParams } from 'react-router-dom';
-import type { Submission } from '../../../../shared/contracts/editorial';
+import { Navigate, useSearchParams } from 'react-router-dom';
 import type { Review, SignatureCheck } from '../../../../shared/contracts/panel/editorial';
 import { formatAccount } from '../../components/Author';
 import { CodeBlock } from '../../components/CodeBlock';
-import { useConfirm } from '../../components/ConfirmDialog';
-import { Section, Stack, Toolbar } from '../../components/Layout';
+import { Section, Stack } from '../../components/Layout';
 import { LinkButton } from '../../components/LinkButton';
 import { Notice } from '../../components/Notice';
-import { LoadingState, Page, withLastQuery } from '../../components/Page';
+import { LoadingState, Page } from '../../components/Page';
 import { StateBadge } from '../../components/StateBadge';
 import { Text } from '../../components/Text';
 import { findPublicationName } from '../../components/publication-options';
-import { useErrorMessage, useNotify } from '../../hooks/requests';
+import { useErrorMessage } from '../../hooks/requests';
 import { useDateFormat } from '../../hooks/useDateFormat';
 import { getEntryPath, paths } from '../../paths';
 import { useEntryReadPermission } from '../../permissions';
 import { useTranslate } from '../../translations/messages';
-import { Diff } from './Diff';
+import { DecisionButtons } from './DecisionButtons';
+import { DiffSection } from './Diff';
 import { GuestArticle } from './GuestArticle';
-import { useDecide, useInbox, useReview, type Decision, type SubmissionKey } from './api';
+import { HistorySection, Note } from './HistorySection';
+import { useInbox, useReview, type SubmissionKey } from './api';
 import { getLatestState, hasEarlierAccepted } from './submission-state';
 
 export function ReviewPage() {
@@ -53,32 +53,38 @@ function SubmissionReview(key: SubmissionKey) {
     );
   }
 
-  const { submission, live, article, notes, obstacles: blockers, diff, signatures } = review;
-  const isOpen = submission.latest.decision !== 'accepted' && submission.status !== 'orphaned';
+  const {
+    submission,
+    article,
+    notes,
+    obstacles: blockers,
+    comparisons,
+    history,
+    signatures,
+  } = review;
+  const isOpen = submission.cid !== submission.acceptedCid && submission.status !== 'orphaned';
   return (
     <Page {...pageProps} actions={<DecisionButtons review={review} isStale={isFetching} />}>
       {blockers.length > 0 && (
         <Notice level="error" title={isOpen ? t('review.blockers') : undefined} lines={blockers} />
       )}
-      <SubmissionSection submission={submission} live={live} />
+      <SubmissionSection {...review} />
       {signatures.length > 0 && <SignaturesSection checks={signatures} />}
-      {diff && (
-        <Section title={t('review.diff')} hint={t('review.diff.hint')}>
-          <Diff changes={diff} />
-        </Section>
-      )}
+      <DiffSection comparisons={comparisons} />
       {notes.length > 0 && <Notice level="info" title={t('review.notes')} lines={notes} />}
       {article && <GuestArticle article={article} author={submission.author} />}
+      {history.length > 0 && <HistorySection history={history} author={submission.author} />}
     </Page>
   );
 }
 
 /** Shows what was decided on a submission, what readers see, and the entry that it was imported as. */
-function SubmissionSection({ submission, live }: Pick<Review, 'submission' | 'live'>) {
+function SubmissionSection({ submission, live, history, postUrl }: Review) {
   const t = useTranslate();
   const { formatDateTime } = useDateFormat();
   const { data: inbox } = useInbox();
-  const { uri, author, receivedAt, acceptedAt, isLive, entry, importNote } = submission;
+  const { uri, author, receivedAt, acceptedAt, isLive, entry, importNote, draft } = submission;
+  const last = history.at(-1);
   const mayOpen = useEntryReadPermission(entry?.contentType);
   const state = getLatestState(submission);
   const hasEarlier = hasEarlierAccepted(submission);
@@ -109,6 +115,21 @@ function SubmissionSection({ submission, live }: Pick<Review, 'submission' | 'li
         <Text>{t(state === 'accepted' ? acceptedKey : `review.status.${state}`)}</Text>
         {state === 'accepted' && pageLink}
       </Version>
+      {draft && (
+        <Text>
+          {t(state === 'approved' ? 'review.draft.approved' : 'review.draft')}{' '}
+          {draft.notBefore &&
+            t('review.draft.notBefore', { time: formatDateTime(draft.notBefore) })}
+        </Text>
+      )}
+      {last?.note && (
+        <Stack gap={1}>
+          <Text isBold>
+            {t(last.action === 'submitted' ? 'review.note.writer' : 'review.note.editors')}
+          </Text>
+          <Note dir="auto">{last.note}</Note>
+        </Stack>
+      )}
       {hasEarlier && (
         <Version label={t('review.version.earlier')} state="accepted">
           <Text>
@@ -124,7 +145,14 @@ function SubmissionSection({ submission, live }: Pick<Review, 'submission' | 'li
           {importNote}
         </Notice>
       )}
-      <CodeBlock>{uri}</CodeBlock>
+      {postUrl && (
+        <Flex>
+          <Link href={postUrl} isExternal>
+            {t('review.openPost')}
+          </Link>
+        </Flex>
+      )}
+      {(!draft || hasEarlier) && <CodeBlock>{uri}</CodeBlock>}
     </Section>
   );
 }
@@ -159,83 +187,5 @@ function SignaturesSection({ checks }: { checks: SignatureCheck[] }) {
         </Notice>
       ))}
     </Section>
-  );
-}
-
-const VARIANTS = {
-  accept: 'default',
-  reject: 'tertiary',
-  revoke: 'danger-light',
-  purge: 'danger-light',
-} as const;
-
-function getDecisions({ status, latest, acceptedCid }: Submission): Decision[] {
-  if (status === 'orphaned') return ['purge'];
-  const decisions: Decision[] = acceptedCid ? ['revoke'] : [];
-  if (latest.decision === 'accepted') return decisions;
-  // Reject stays after it has been used, or Accept would move under the second tap of a double tap.
-  return [...decisions, 'reject', 'accept'];
-}
-
-/** `isStale` is true while the review is being refetched. */
-function DecisionButtons({ review, isStale }: { review: Review; isStale: boolean }) {
-  const t = useTranslate();
-  const notify = useNotify();
-  const confirm = useConfirm();
-  const navigate = useNavigate();
-  const [send, { isLoading, originalArgs }] = useDecide();
-  const { submission, article, obstacles: blockers } = review;
-  const { publication, uri, cid, status, latest, acceptedCid, entry } = submission;
-  const shown = {
-    cid,
-    decision: latest.decision,
-    acceptedCid,
-    pinsHash: review.pinsHash ?? undefined,
-  };
-  const isPossible = {
-    accept: !!article && blockers.length === 0,
-    reject: latest.decision !== 'rejected',
-    revoke: true,
-    purge: true,
-  };
-
-  async function decide(decision: Decision) {
-    const isDestructive = decision === 'revoke' || decision === 'purge';
-    if (isDestructive) {
-      const sentences = [
-        t(`decision.${decision}.text`),
-        decision === 'revoke' && entry && t('decision.revoke.entry'),
-        status === 'changed' && t('decision.revoke.revision'),
-      ];
-      const confirmation = {
-        title: t(`decision.${decision}.title`),
-        text: sentences.filter(Boolean).join(' '),
-        action: t(`decision.${decision}`),
-      };
-      if (!(await confirm(confirmation))) return;
-    }
-    try {
-      await send({ decision, publication, uri, shown, ...(!isDestructive && { cid }) }).unwrap();
-      notify.success(t(`decision.${decision}.done`));
-      if (decision === 'purge') navigate(withLastQuery(paths.inbox));
-    } catch (error) {
-      notify.failure(error);
-    }
-  }
-
-  return (
-    <Toolbar>
-      {getDecisions(submission).map((decision) => (
-        <Button
-          key={decision}
-          variant={VARIANTS[decision]}
-          disabled={isStale || isLoading || !isPossible[decision]}
-          loading={(isLoading || isStale) && originalArgs?.decision === decision}
-          onClick={() => void decide(decision)}
-        >
-          {t(`decision.${decision}`)}
-        </Button>
-      ))}
-    </Toolbar>
   );
 }

@@ -5,7 +5,7 @@ import { api, del, GUESTS_TAG, pollEvery, post, REVIEW_TAG, SETTINGS_TAG, url } 
 import { usePermission } from '../../permissions';
 
 export type SubmissionKey = Pick<Submission, 'publication' | 'uri'>;
-export type Decision = 'accept' | 'reject' | 'revoke' | 'purge';
+export type Decision = 'accept' | 'requestChanges' | 'reject' | 'revoke' | 'purge';
 
 interface SaveContributorRequest {
   publication: string;
@@ -17,9 +17,16 @@ interface SaveContributorRequest {
   shown?: Pick<Contributor, 'role' | 'expiresAt'>;
 }
 
-type DecisionRequest = SubmissionKey & { decision: Decision; cid?: string; shown: ReviewedState };
+type DecisionRequest = SubmissionKey & {
+  decision: Decision;
+  cid?: string;
+  note?: string;
+  notBefore?: string | null;
+  shown: ReviewedState;
+};
 
-type SubmissionQuery = Paging & { publication?: string; status?: string };
+type SubmissionQuery = Paging & { publication?: string; status?: string; isWaiting?: boolean };
+type ContributorQuery = Paging & { publication?: string; search?: string };
 
 const POLLING = pollEvery(10_000);
 
@@ -28,6 +35,10 @@ const { endpoints } = api.injectEndpoints({
     atprotoInbox: build.query<Inbox, void>({
       query: () => url('/inbox'),
       providesTags: [GUESTS_TAG, SETTINGS_TAG],
+    }),
+    atprotoWaiting: build.query<{ waiting: number }, void>({
+      query: () => url('/inbox/waiting'),
+      providesTags: [GUESTS_TAG],
     }),
     atprotoSubmissions: build.query<Paged<Submission>, SubmissionQuery>({
       query: (query) => url('/submissions', { ...query }),
@@ -51,11 +62,14 @@ const { endpoints } = api.injectEndpoints({
           ? [GUESTS_TAG, 'Document']
           : [GUESTS_TAG, 'Document', REVIEW_TAG],
     }),
-    atprotoContributors: build.query<Contributor[], void>({
-      query: () => url('/contributors'),
+    atprotoContributors: build.query<Paged<Contributor>, ContributorQuery>({
+      query: (query) => url('/contributors', { ...query }),
       providesTags: [GUESTS_TAG],
     }),
-    atprotoSaveContributor: build.mutation<Contributor, SaveContributorRequest>({
+    atprotoSaveContributor: build.mutation<
+      Contributor & { wasListed: boolean },
+      SaveContributorRequest
+    >({
       query: (invitation) => post('/contributors', invitation),
       invalidatesTags: [GUESTS_TAG],
     }),
@@ -70,14 +84,15 @@ export const useInbox = () =>
   endpoints.atprotoInbox.useQuery(undefined, { ...POLLING, skip: !usePermission('review') });
 
 /** Counts the submissions that await a decision. It is zero for an admin who may not review. */
-export function useWaitingCount(): number {
-  const counts = useInbox().data?.counts;
-  return counts ? counts.pending + counts.changed : 0;
+export function useWaitingCount(pollMs = POLLING.pollingInterval): number {
+  const options = { pollingInterval: pollMs, skip: !usePermission('review') };
+  return endpoints.atprotoWaiting.useQuery(undefined, options).data?.waiting ?? 0;
 }
 
 export const useSubmissions = (query: SubmissionQuery) =>
   endpoints.atprotoSubmissions.useQuery(query, POLLING);
-export const useContributors = () => endpoints.atprotoContributors.useQuery(undefined, POLLING);
+export const useContributors = (query: ContributorQuery) =>
+  endpoints.atprotoContributors.useQuery(query, POLLING);
 export const useReview = endpoints.atprotoReview.useQuery;
 export const useRefreshSubmissions = endpoints.atprotoRefreshSubmissions.useMutation;
 export const useDecide = endpoints.atprotoDecide.useMutation;

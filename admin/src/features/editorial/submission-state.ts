@@ -4,9 +4,12 @@ import type { Submission } from '../../../../shared/contracts/editorial';
  * Returns the state of the author's latest version. `status` stays `accepted` for a rejected
  * revision.
  */
-export function getLatestState({ status, latest, reason }: Submission): Submission['status'] {
+export function getLatestState(submission: Submission) {
+  const { status, latest, reason, acceptedCid } = submission;
   if (status === 'orphaned') return status;
   if (latest.decision === 'rejected') return 'rejected';
+  if (latest.decision === 'changes-requested') return 'changesRequested';
+  if (latest.decision === 'accepted' && latest.cid !== acceptedCid) return 'approved';
   return reason ? 'invalid' : status;
 }
 
