@@ -4,7 +4,7 @@ import {
   type StrapiClient,
   type StrapiOptions,
 } from '../../shared/client/strapi-client';
-import type { GuestDocument } from '../../shared/contracts/editorial';
+import type { GuestDocument, ListedContributor } from '../../shared/contracts/editorial';
 import type { PublicationListing, Redirect } from '../../shared/contracts/lookup';
 import { MAX_REDIRECTS_PER_PAGE } from '../../shared/contracts/paging';
 import { canonicalPath } from '../../shared/site-url';
@@ -12,6 +12,7 @@ import { DID_PATH, getBasePath, WEBHOOK_PATH, WELL_KNOWN_PATH } from '../../shar
 import { FallbackCache, rejectAfter } from './fallback-cache';
 import { articleTags, guessCommentsUrl, homeTags, noTags, type PageTags } from './tags';
 import { receiveWebhook, textResponse, type SiteChanged } from './webhook';
+import { toWriters, type GuestSummary, type Writer } from './writers';
 
 export interface SiteOptions extends StrapiOptions {
   /** The key of one of this site's publications, if the same Strapi serves other sites too. */
@@ -33,9 +34,6 @@ export interface SiteChange {
   isWholeSite: boolean;
 }
 
-/** A guest's article without its body, for showing in a list. */
-export type GuestSummary = Omit<GuestDocument, 'body' | 'bodyHtml' | 'textContent'>;
-
 /** A `path` is a page's path on the site, or its whole URL. */
 export interface Site {
   /** Answers the proofs and the webhook, which are all under `/.well-known/`. */
@@ -52,6 +50,8 @@ export interface Site {
   guestArticle: (path: string) => Promise<GuestDocument | undefined>;
   /** Lists the paths of guest articles, decoded as frameworks want them for static generation. */
   guestPaths: () => Promise<string[]>;
+  /** Lists the guest writers with their articles, for a masthead and a page for each. */
+  writers: () => Promise<Writer[]>;
 }
 
 /** Provides everything that a site in any framework needs, from Strapi's address alone. */
@@ -65,6 +65,7 @@ export function createSite(options: SiteOptions): Site {
     guestArticles: () => site.guestArticles(),
     guestArticle: (path) => site.guestArticle(path),
     guestPaths: () => site.guestPaths(),
+    writers: () => site.writers(),
   };
 }
 
@@ -143,12 +144,11 @@ export class StrapiSite {
     const all: Redirect[] = [];
     for (const publication of await this.withTimeout(this.publications())) {
       const base = getBasePath(publication);
-      for (let page = 1, pageCount = 1; page <= pageCount; page += 1) {
-        const query = { publication: publication.key, page, pageSize: MAX_REDIRECTS_PER_PAGE };
-        const { data, meta } = await this.withTimeout(this.strapi.redirects(query));
-        all.push(...data.map(({ from, to }) => ({ from: base + from, to: base + to })));
-        pageCount = meta.pagination.pageCount;
-      }
+      const query = { publication: publication.key, pageSize: MAX_REDIRECTS_PER_PAGE };
+      for (const { from, to } of await this.listAll((page) =>
+        this.strapi.redirects({ ...query, page }),
+      ))
+        all.push({ from: base + from, to: base + to });
     }
     return all;
   }
@@ -176,6 +176,15 @@ export class StrapiSite {
 
   async guestPaths(): Promise<string[]> {
     return (await this.guestArticles()).flatMap(({ path }) => (path ? decodeURI(path) : []));
+  }
+
+  async writers(): Promise<Writer[]> {
+    const contributors: ListedContributor[] = [];
+    for (const { key: publication } of await this.withTimeout(this.publications())) {
+      const load = () => this.listAll((page) => this.strapi.contributors({ publication, page }));
+      contributors.push(...(await this.guestCache.get(`contributors ${publication}`, load)));
+    }
+    return toWriters(contributors, await this.guestArticles());
   }
 
   /** Returns the publications that are on this site's host. */
@@ -248,13 +257,25 @@ export class StrapiSite {
     );
   }
 
-  private async listGuests(publication: string): Promise<GuestSummary[]> {
-    const articles: GuestSummary[] = [];
+  private listGuests(publication: string): Promise<GuestSummary[]> {
+    return this.listAll(async (page) => {
+      const { data, meta } = await this.strapi.guestDocuments({
+        publication,
+        page,
+        pageSize: GUESTS_PER_REQUEST,
+      });
+      return { data: data.map(({ body, bodyHtml, textContent, ...summary }) => summary), meta };
+    });
+  }
+
+  private async listAll<Item>(
+    load: (page: number) => Promise<{ data: Item[]; meta: { pagination: { pageCount: number } } }>,
+  ): Promise<Item[]> {
+    const items: Item[] = [];
     for (let page = 1; ; page += 1) {
-      const query = { publication, page, pageSize: GUESTS_PER_REQUEST };
-      const { data, meta } = await this.withTimeout(this.strapi.guestDocuments(query));
-      articles.push(...data.map(({ body, bodyHtml, textContent, ...summary }) => summary));
-      if (page >= meta.pagination.pageCount) return articles;
+      const { data, meta } = await this.withTimeout(load(page));
+      items.push(...data);
+      if (page >= meta.pagination.pageCount) return items;
     }
   }
 

@@ -75,6 +75,14 @@ export function itShowsGuests(blog) {
     expect(tags).toEqual(await tagsOfArticle(blog, blog.guest.path));
     expect(tags).toContain(`at:author at://${blog.writer.did}`);
   });
+
+  it("links a guest's byline and the masthead to a page that lists their articles", async () => {
+    const path = `/writers/${blog.writer.did.replace('did:plc:', '')}`;
+    for (const page of [blog.guest.path, '/'])
+      expect((await getPage(blog.url + page)).html).toContain(`href="${path}"`);
+    const { status, html } = await getPage(blog.url + path);
+    expect([status, />\s*Kelp\s*<\/a>/.test(html.replace(/<!--.*?-->/g, ''))]).toEqual([200, true]);
+  });
 }
 
 export function itShowsComments(blog) {

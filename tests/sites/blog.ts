@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import net from 'node:net';
+import { withPanel } from '../browser/panel';
 import { createEditor, useGuests } from '../integration/editorial/guests';
 import { articleMapping, tides, useSandbox, waitFor } from '../integration/site';
 import { startAppView } from '../sandbox/app-view';
@@ -13,10 +14,10 @@ export const WEBHOOK = '/.well-known/strapi-atproto-webhook';
  * A Strapi with two articles, a guest's and a comment, and the example `name` beside it. It publishes
  * at `blog.url`, and under `/journal` there too. The example reaches it through the proxy `blog.strapi`.
  */
-export function useBlog(name) {
+export function useBlog(name, { hasPanel = false, editorial, announce } = {}) {
   const sandbox = useSandbox();
   const guests = useGuests(sandbox);
-  const blog = { secret: 'spring-tide' };
+  const blog = { secret: 'spring-tide', guests };
 
   beforeAll(async () => {
     blog.url = `http://127.0.0.1:${await findFreePort()}`;
@@ -28,13 +29,14 @@ export function useBlog(name) {
         ...tides,
         url: blog.url,
         mappings,
-        editorial: { authority: 'com.example.tides' },
-        announce: { enabled: true, waitForPage: false },
+        editorial: { authority: 'com.example.tides', ...editorial },
+        announce: { enabled: true, waitForPage: false, ...announce },
       },
       { key: 'journal', name: 'Journal', url: `${blog.url}/journal`, mappings },
     ];
     site.app.addRestApi('article', { routes: '{ config: { find: { auth: false } } }' });
-    await site.start({ config: { publications, appViewUrl: blog.appView.url } });
+    const setup = { config: { publications, appViewUrl: blog.appView.url } };
+    await (hasPanel ? withPanel(site, setup) : site.start(setup));
     blog.strapi = Object.assign(await new FaultProxy().start(), { target: site.app.url });
 
     await site.publish({ title: 'Neap tides', slug: 'neaps', body: 'A *week* later.' });

@@ -1,4 +1,5 @@
 import { micromark } from 'micromark';
+import { byline } from 'strapi-atproto-site';
 import { guestArticle, guestArticles } from 'strapi-atproto-site/next';
 
 interface Entry {
@@ -33,6 +34,5 @@ export async function findArticle(path: string) {
   if (entry) return { title: entry.title, html: micromark(entry.body ?? '') };
 
   const guest = await guestArticle(path);
-  const author = guest?.author.displayName ?? guest?.author.handle;
-  return guest && { title: guest.title, html: guest.bodyHtml, author };
+  return guest && { title: guest.title, html: guest.bodyHtml, author: byline(guest.author) };
 }

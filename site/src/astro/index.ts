@@ -63,3 +63,4 @@ export default atproto;
 export const guestArticles: Site['guestArticles'] = () => getSite().guestArticles();
 export const guestArticle: Site['guestArticle'] = (path) => getSite().guestArticle(path);
 export const guestPaths: Site['guestPaths'] = () => getSite().guestPaths();
+export const writers: Site['writers'] = () => getSite().writers();

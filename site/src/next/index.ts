@@ -57,6 +57,7 @@ export const guestArticle: Site['guestArticle'] = (path) =>
   cachedGuests(`guest ${path}`, (site) => site.guestArticle(path));
 export const guestPaths: Site['guestPaths'] = () =>
   cachedGuests('guest paths', (site) => site.guestPaths());
+export const writers: Site['writers'] = () => cachedGuests('writers', (site) => site.writers());
 
 /** Answers an article's old path with a 301. It is for `proxy.ts`, where Next.js's data cache is out of reach. */
 export async function proxy(request: Request): Promise<Response | undefined> {

@@ -2,7 +2,7 @@ import { prerenderRoutes, useAsyncData, useNuxtApp } from '#imports';
 import type { AsyncData, NuxtError } from 'nuxt/app';
 import type { GuestDocument } from '../../../shared/contracts/editorial';
 import { canonicalPath } from '../../../shared/site-url';
-import type { GuestSummary } from '../site';
+import type { GuestSummary, Writer } from '../writers';
 import { fetchData } from './data';
 
 type Result<Data> = AsyncData<Data | undefined, NuxtError | undefined>;
@@ -22,4 +22,8 @@ export function useGuestArticle(path: string): Result<GuestDocument | null> {
   return useAsyncData(`atproto:guest-article:${canonicalPath(path)}`, () =>
     fetchData<GuestDocument | null>('guest-article', path),
   );
+}
+
+export function useWriters(): Result<Writer[]> {
+  return useAsyncData('atproto:writers', () => fetchData<Writer[]>('writers'));
 }

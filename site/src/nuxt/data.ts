@@ -2,7 +2,7 @@
 
 export const DATA_PATH = '/_atproto';
 
-export type DataName = 'tags' | 'guest-article' | 'guest-articles';
+export type DataName = 'tags' | 'guest-article' | 'guest-articles' | 'writers';
 
 export async function fetchData<Data>(name: DataName, path?: string): Promise<Data> {
   // A retry would double the wait for a slow Strapi.

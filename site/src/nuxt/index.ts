@@ -28,7 +28,8 @@ function setUp(inline: Partial<AdapterOptions>, nuxt: Nuxt): void {
   options.serverHandlers.push({ middleware: true, handler: runtimeFile('nuxt-server') });
   nuxt.hook('imports:extend', (imports) => {
     const from = runtimeFile('nuxt-composables');
-    imports.push({ name: 'useGuestArticle', from }, { name: 'useGuestArticles', from });
+    for (const name of ['useGuestArticle', 'useGuestArticles', 'useWriters'])
+      imports.push({ name, from });
   });
 
   const { compilerOptions } = options.vue;

@@ -15,6 +15,7 @@ const LOADERS: Record<DataName, (site: StrapiSite, path: string) => Promise<unkn
   tags: async (site, path) => (await site.findTags(path)) ?? null,
   'guest-article': async (site, path) => (await site.guestArticle(path)) ?? null,
   'guest-articles': (site) => site.guestArticles(),
+  writers: (site) => site.writers(),
 };
 
 /** This is a middleware and not a route, so that a route rule which caches every path skips it. */

@@ -17,15 +17,17 @@ function namesIn(entry, type, cwd = path.join(ROOT, 'site')) {
 describe.each(['module', 'commonjs'])('as %s', (type) => {
   it("the main entry has all of the plugin's client", () => {
     const client = namesIn('strapi-plugin-atproto/client', type, ROOT);
-    expect(namesIn('strapi-atproto-site', type)).toEqual([...client, 'createSite'].sort());
+    expect(namesIn('strapi-atproto-site', type)).toEqual(
+      [...client, 'byline', 'createSite'].sort(),
+    );
   });
 
   it.each([
     [
       'next',
-      'AtprotoComments GET POST atprotoMetadata generateStaticParams guestArticle guestArticles guestPaths proxy withAtproto',
+      'AtprotoComments GET POST atprotoMetadata generateStaticParams guestArticle guestArticles guestPaths proxy withAtproto writers',
     ],
-    ['astro', 'atproto default guestArticle guestArticles guestPaths'],
+    ['astro', 'atproto default guestArticle guestArticles guestPaths writers'],
     ['nuxt', 'atproto default'],
   ])('/%s has its public names', (entry, names) => {
     expect(namesIn(`strapi-atproto-site/${entry}`, type)).toEqual(names.split(' '));

@@ -1,6 +1,7 @@
 // One route serves every article, because a guest chooses their own article's path.
 
 import type { ResolvingMetadata } from 'next';
+import Link from 'next/link';
 import { notFound } from 'next/navigation';
 import { AtprotoComments, atprotoMetadata } from 'strapi-atproto-site/next';
 import { findArticle, listArticles } from '@/lib/articles';
@@ -25,7 +26,12 @@ export default async function ArticlePage(props: Props) {
   return (
     <article>
       <h1>{article.title}</h1>
-      {article.author && <p>A guest article by {article.author}</p>}
+      {article.author && (
+        <p>
+          A guest article by{' '}
+          <Link href={`/writers/${article.author.slug}`}>{article.author.name}</Link>
+        </p>
+      )}
       <div dangerouslySetInnerHTML={{ __html: article.html }} />
       <AtprotoComments />
     </article>
