@@ -30,6 +30,14 @@ function block(kind, fields) {
   };
 }
 
+function withDesk({ announce, editorial, ...publication }) {
+  return {
+    ...publication,
+    announce: { ...announce, guests: true },
+    editorial: { ...editorial, review: 'private', notify: ['desk@example.com'] },
+  };
+}
+
 /** Two contributors, who write with different apps. One article is accepted. */
 async function inviteGuests(app, network, site) {
   const publication = 'tides';
@@ -90,4 +98,4 @@ async function inviteGuests(app, network, site) {
   return { waiting: results.length, writer: harbour };
 }
 
-module.exports = { inviteGuests };
+module.exports = { inviteGuests, withDesk };

@@ -6,6 +6,7 @@ const path = require('node:path');
 const { parseArgs } = require('node:util');
 const { provideAdmin } = require('../admin-build');
 const { ROOT } = require('../child');
+const { startMailServer } = require('../mail-server');
 const { startNetwork } = require('../network');
 const { startSiteServer } = require('../site-server');
 const { ADMIN, StrapiApp } = require('../strapi-app');
@@ -13,7 +14,7 @@ const { settled } = require('../wait-for');
 const { importArchive, publication, writeBlog } = require('./blog');
 const { startBluesky } = require('./bluesky');
 const { checkSite } = require('./check-site');
-const { inviteGuests } = require('./guests');
+const { inviteGuests, withDesk } = require('./guests');
 const { draft } = require('./entries');
 const { openRestApi } = require('./rest-api');
 const { planPosts } = require('./schedule');
@@ -37,6 +38,11 @@ async function main() {
   cleanUps.push(() => elsewhere.stop());
   const club = await elsewhere.createAccount('ramblers');
 
+  const mail = await startMailServer(({ to, subject, text }) =>
+    console.log(`\nE-mail to ${to.join(', ')}: ${subject}\n${text}`),
+  );
+  cleanUps.push(() => mail.stop());
+
   const app = await StrapiApp.create(network);
   cleanUps.push(() => app.destroy());
   openRestApi(app);
@@ -44,6 +50,7 @@ async function main() {
   cleanUps.push(() => site.stop());
   app.configure({
     port: (await isFree(1337)) ? 1337 : 0,
+    smtpPort: mail.port,
     // In the file, which wins over whatever credentials the environment of a command holds.
     config: {
       atprotoService: network.url,
@@ -52,7 +59,7 @@ async function main() {
       allowPrivateNetwork: true,
       ...(!flags.fresh && {
         atprotoIdentifier: account.handle,
-        publications: [{ ...publication, url: site.url }],
+        publications: [{ ...withDesk(publication), url: site.url }],
         ...walkSettings(club, elsewhere),
       }),
     },
@@ -92,7 +99,8 @@ An archive of ${archived} notes and old articles waits for a backfill, in the pa
   node ${path.join(ROOT, 'strapi-atproto.js')} backfill --dry-run
 
 To write as a guest, sign in as ${writer?.handle} with the password ${writer?.password} at
-${app.url}/api/atproto/submit/${publication.key}`;
+${app.url}/api/atproto/submit/${publication.key}
+Their draft stays private until it is approved and they publish it. E-mails are printed here.`;
   console.log(`
 Admin     ${app.url}/admin
 Email     ${ADMIN.email}
