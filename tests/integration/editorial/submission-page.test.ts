@@ -412,4 +412,13 @@ it('keeps the formatting of pasted HTML, copies its images, and leaves out what 
   expect((await ask('preview', { form: { title: 'Mud flats', markdown } })).html).toContain(
     'alt="Boots"',
   );
+
+  const fromWord = `<html xmlns:o="urn:schemas-microsoft-com:office:office"><style>p.MsoNormal{margin:0}</style>
+    <body><!--StartFragment--><p class=MsoNormal><i>Take</i> these:<o:p></o:p></p>
+    <p class=MsoListParagraph style='mso-list:l0 level1 lfo1'><![if !supportLists]><span
+    style='mso-list:Ignore'>1.&nbsp;</span><![endif]>Boots<o:p></o:p></p><!--EndFragment--></body></html>`;
+  expect(await ask('convert-html', { html: fromWord })).toEqual({
+    markdown: expect.stringMatching(/^[*_]Take[*_] these:\n\n1\. Boots$/),
+    notes: [],
+  });
 });
