@@ -1,64 +1,76 @@
-import type { ClientRequest } from 'node:http';
-import type { FirehoseOptions } from '@atproto/sync';
+// Listens to a Jetstream or a firehose. No event is trusted as data: each is only a hint that a repo
+// should be read again. So nothing is verified here, and a commit's blocks are never decoded.
+
+import { decodeAll } from '@atproto/lex-cbor';
+import throttle from 'lodash/throttle';
 import { WebSocket, type ClientOptions } from 'ws';
-import { z } from 'zod';
+import { arrayOrEmpty, isString, objectOrEmpty } from '../../../shared/json';
 import { CodedError } from '../../../shared/messages/format';
 import { msg } from '../../../shared/messages/message';
 
 export interface Subscription {
+  kind: 'jetstream' | 'firehose';
   url: string;
-  /** This must not be empty, because a Jetstream would then send everyone's events. */
-  dids: string[];
+  /** Without it, the events of the whole network come. It must not be empty. */
+  dids?: string[];
   collections: string[];
   cursor?: number;
   signal: AbortSignal;
 }
 
-/** Events are not trusted as data. Each is only a hint that a repo should be read again. */
 export interface Listener {
   onOpen(): void;
-  /** Called when the DID's identity, its account or a subscribed collection has changed. */
-  onHint(did: string): void;
+  /**
+   * Called when the DID's identity, its account or a subscribed collection has changed. `frame` is
+   * the event as it came. In either format, the strings of its records are in it as UTF-8.
+   */
+  onHint(did: string, frame: Buffer): void;
   /** Called when every hint up to `cursor` has been delivered. */
   onProgress(cursor: number): void;
+  /** Called if the server no longer has all the events since the cursor. */
+  onGap(): void;
 }
 
-/** Listens until the subscription's signal aborts. Rejects if the connection ends before that. */
-export type Listen = (subscription: Subscription, listener: Listener) => Promise<void>;
+/** The server has understood the request and has refused it, as it does a cursor that it does not know. */
+export class StreamRefusedError extends Error {
+  override name = 'StreamRefusedError';
+}
+
+interface StreamEvent {
+  did?: unknown;
+  cursor?: unknown;
+  /** Only a commit has them. */
+  collections?: unknown[];
+  info?: unknown;
+  error?: unknown;
+}
 
 /** The largest message that the protocol allows is 5 MB. */
 const SOCKET_LIMITS: ClientOptions = { maxPayload: 6_000_000, handshakeTimeout: 15_000 };
 
 const JETSTREAM_V2_PATH = '/xrpc/network.bsky.jetstream.subscribeEvents';
+const FIREHOSE_PATH = '/xrpc/com.atproto.sync.subscribeRepos';
 const HEARTBEAT_MS = 30_000;
+const PROGRESS_MS = 100;
 /** Proxies refuse a URL with more DIDs. Jetstream v1 can take them in a message instead. */
 const MAX_DIDS_IN_URL = 100;
+/** A firehose's commit begins with this, which is `{ t: '#commit', op: 1 }` in DAG-CBOR. */
+const COMMIT_HEADER = Buffer.from('a261746723636f6d6d6974626f7001', 'hex');
 
-const v1Event = z
-  .object({
-    did: z.string(),
-    time_us: z.number(),
-    commit: z.object({ collection: z.string() }).optional(),
-  })
-  .transform(({ did, time_us: cursor, commit }) => ({
-    did,
-    cursor,
-    collection: commit?.collection,
-  }));
-const v2Event = z
-  .object({
-    payload: z.object({ did: z.string(), seq: z.number(), collection: z.string().optional() }),
-  })
-  .transform(({ payload: { did, seq: cursor, collection } }) => ({ did, cursor, collection }));
-const jetstreamEvent = z.union([v1Event, v2Event]);
+/** Listens until the subscription's signal aborts. Rejects if the connection ends before that. */
+export function listenToStream(subscription: Subscription, listener: Listener): Promise<void> {
+  const { kind, signal } = subscription;
+  const { url, protocols, hello } =
+    kind === 'firehose' ? toFirehoseRequest(subscription) : toJetstreamRequest(subscription);
+  const reader = createFrameReader(subscription, listener);
 
-export const listenToJetstream: Listen = (subscription, listener) =>
-  new Promise((resolve, reject) => {
-    const { dids, collections, signal } = subscription;
-    const { url, protocols, hello } = toJetstreamRequest(subscription);
+  return new Promise((resolve, reject) => {
     const socket = new WebSocket(url, protocols, SOCKET_LIMITS);
-    const wanted = new Set(dids);
     const stop = () => socket.terminate();
+    const fail = (error: Error) => {
+      if (!signal.aborted) reject(error);
+      stop();
+    };
     let isAlive = true;
     // A dead connection emits no event, so only a missing pong reveals it.
     const heartbeat = setInterval(() => {
@@ -73,25 +85,100 @@ export const listenToJetstream: Listen = (subscription, listener) =>
       listener.onOpen();
     });
     socket.on('pong', () => (isAlive = true));
-    socket.on('message', (data: Buffer) => {
-      const { did, cursor, collection } = parseJetstreamEvent(data) ?? {};
-      if (!did || cursor === undefined) return;
-      if (wanted.has(did) && (!collection || collections.includes(collection)))
-        listener.onHint(did);
-      listener.onProgress(cursor);
+    socket.on('message', (frame: Buffer) => {
+      // During a replay, the pong is behind all that has yet to be read.
+      isAlive = true;
+      const error = reader.read(frame);
+      if (error) fail(error);
     });
-    socket.on('error', (error) => signal.aborted || reject(error));
+    socket.on('unexpected-response', (_, { statusCode }) => {
+      const ErrorClass = statusCode === 400 ? StreamRefusedError : Error;
+      fail(new ErrorClass(`Unexpected server response: ${statusCode}`));
+    });
+    socket.on('error', fail);
     socket.on('close', (code) => {
       clearInterval(heartbeat);
+      reader.flush();
       signal.removeEventListener('abort', stop);
       if (signal.aborted) resolve();
       else reject(new CodedError(msg('network.streamClosed', { code })));
     });
   });
+}
+
+function createFrameReader({ kind, dids, collections }: Subscription, listener: Listener) {
+  const parse = kind === 'firehose' ? parseFirehoseFrame : parseJetstreamFrame;
+  const wanted = dids && new Set(dids);
+  const names = collections.map((name) => Buffer.from(name));
+  const reportProgress = throttle((frame: Buffer) => {
+    const { cursor } = parse(frame);
+    if (typeof cursor === 'number') listener.onProgress(cursor);
+  }, PROGRESS_MS);
+
+  /** Returns the error that the frame tells of, if it does. */
+  function read(frame: Buffer): Error | undefined {
+    // A firehose sends every commit, and searching the bytes costs far less than decoding them.
+    const isCommit = COMMIT_HEADER.equals(frame.subarray(0, COMMIT_HEADER.length));
+    if (isCommit && !names.some((name) => frame.includes(name))) return void reportProgress(frame);
+
+    const { did, cursor, collections: changed, info, error } = parse(frame);
+    if (isString(error)) {
+      const ErrorClass = /cursor|invalid/i.test(error) ? StreamRefusedError : Error;
+      return new ErrorClass(error);
+    }
+    if (info === 'OutdatedCursor') listener.onGap();
+    if (!isString(did) || typeof cursor !== 'number') return undefined;
+    const isSubscribed = !changed || collections.some((name) => changed.includes(name));
+    if (isSubscribed && (wanted?.has(did) ?? true)) listener.onHint(did, frame);
+    reportProgress.cancel();
+    listener.onProgress(cursor);
+  }
+  return { read, flush: () => reportProgress.flush() };
+}
+
+function parseFirehoseFrame(frame: Buffer): StreamEvent {
+  try {
+    const [header, body = {}] = [...decodeAll(frame)].map(objectOrEmpty);
+    if (header?.op === -1) return { error: body.error };
+    if (header?.t === '#info') return { info: body.name };
+    const paths = arrayOrEmpty(body.ops).map((op) => String(objectOrEmpty(op).path));
+    const collections =
+      header?.t === '#commit' ? paths.map((path) => path.split('/')[0]) : undefined;
+    return { did: body.repo ?? body.did, cursor: body.seq, collections };
+  } catch {
+    return {};
+  }
+}
+
+function parseJetstreamFrame(frame: Buffer): StreamEvent {
+  try {
+    const event = objectOrEmpty(JSON.parse(frame.toString()));
+    const { did, seq, collection, name } = objectOrEmpty(event.payload ?? event.commit);
+    const collections = collection ? [collection] : undefined;
+    return event.payload
+      ? { did, cursor: seq, collections, info: name }
+      : { did: event.did, cursor: event.time_us, collections, error: event.error };
+  } catch {
+    return {};
+  }
+}
+
+interface StreamRequest {
+  url: URL;
+  protocols: string[];
+  hello?: object;
+}
+
+function toFirehoseRequest({ url: base, cursor }: Subscription): StreamRequest {
+  const url = new URL(base.endsWith(FIREHOSE_PATH) ? base : base + FIREHOSE_PATH);
+  if (cursor !== undefined) url.searchParams.set('cursor', String(cursor));
+  return { url, protocols: [] };
+}
 
 /** A URL without the v2 path means Jetstream v1, which servers of both versions speak. */
-function toJetstreamRequest({ url: base, dids, collections, cursor }: Subscription) {
-  const url = new URL(base);
+function toJetstreamRequest(subscription: Subscription): StreamRequest {
+  const { dids = [], collections, cursor } = subscription;
+  const url = new URL(subscription.url);
   const isV2 = url.pathname.endsWith(JETSTREAM_V2_PATH);
   if (!isV2) url.pathname = url.pathname.replace(/(\/subscribe|\/)?$/, '/subscribe');
   if (cursor !== undefined) url.searchParams.set('cursor', String(cursor));
@@ -106,82 +193,3 @@ function toJetstreamRequest({ url: base, dids, collections, cursor }: Subscripti
     url.searchParams.append(isV2 ? 'collections' : 'wantedCollections', name);
   return { url, protocols: isV2 ? ['xrpc.v1.json'] : [] };
 }
-
-function parseJetstreamEvent(data: Buffer) {
-  try {
-    return jetstreamEvent.parse(JSON.parse(data.toString()));
-  } catch {
-    return undefined;
-  }
-}
-
-/** While this many commits are being decoded, another counts as a hint whatever it holds. */
-const MAX_DECODING = 20;
-
-/** `@atproto/sync` would resolve DIDs with an unguarded fetch, and a hint needs no DID document. */
-const NO_RESOLVER = {
-  did: { resolve: () => Promise.resolve(null) },
-} as unknown as FirehoseOptions['idResolver'];
-
-export const listenToFirehose: Listen = async (subscription, listener) => {
-  // The package takes a second to load, and most sites have no use for it.
-  const { Firehose, FirehoseSubscriptionError } = await import('@atproto/sync');
-  const { url, dids, collections, cursor, signal } = subscription;
-  const wanted = new Set(dids);
-  const ended = new AbortController();
-  const end = AbortSignal.any([signal, ended.signal]);
-  let socket: WebSocket | undefined;
-  let decoding = 0;
-  let latestSeq = 0;
-
-  async function track(did: string, seq: number, decode: () => Promise<void>): Promise<void> {
-    latestSeq = seq;
-    if (wanted.has(did) && decoding >= MAX_DECODING) listener.onHint(did);
-    else if (wanted.has(did)) {
-      decoding += 1;
-      await decode().finally(() => (decoding -= 1));
-    }
-    if (decoding === 0) listener.onProgress(latestSeq);
-  }
-
-  const options = {
-    ...SOCKET_LIMITS,
-    service: url.replace(/\/xrpc\/com\.atproto\.sync\.subscribeRepos$/, ''),
-    idResolver: NO_RESOLVER,
-    unauthenticatedCommits: true,
-    unauthenticatedHandles: true,
-    filterCollections: collections,
-    subscriptionReconnectDelay: 0,
-    runner: {
-      trackEvent: track,
-      // This is called before each connection. Our caller reconnects, so throwing here stops the
-      // library's own retries.
-      getCursor() {
-        if (socket || end.aborted) throw new DOMException('It has ended.', 'AbortError');
-        return cursor;
-      },
-    },
-    finishRequest(request: ClientRequest, opened: WebSocket) {
-      socket = opened;
-      opened.on('open', () => listener.onOpen());
-      opened.on('error', (error) => ended.abort(error));
-      // The delay lets the library read the last message, which may give the reason for closing.
-      opened.on('close', (code) =>
-        setTimeout(() => ended.abort(new CodedError(msg('network.streamClosed', { code }))), 50),
-      );
-      request.end();
-    },
-    handleEvent: ({ did }) => listener.onHint(did),
-    onError(error) {
-      if (error instanceof FirehoseSubscriptionError) ended.abort(error.cause);
-      // A message that cannot be read may have been one for us.
-      const did: unknown = (error as { event?: { repo?: unknown } }).event?.repo;
-      if (typeof did === 'string' && wanted.has(did)) listener.onHint(did);
-    },
-  } satisfies FirehoseOptions;
-
-  void new Firehose(options).start();
-  if (!end.aborted) await new Promise((resolve) => end.addEventListener('abort', resolve));
-  socket?.terminate();
-  if (!signal.aborted) throw ended.signal.reason;
-};
