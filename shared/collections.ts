@@ -1,6 +1,9 @@
 export const DOCUMENT = 'site.standard.document';
 export const PUBLICATION = 'site.standard.publication';
+export const SUBSCRIPTION = 'site.standard.graph.subscription';
+export const RECOMMEND = 'site.standard.graph.recommend';
 export const POST = 'app.bsky.feed.post';
+export const THREADGATE = 'app.bsky.feed.threadgate';
 
 export type EditorialKind = 'contributor' | 'acceptance';
 

@@ -27,9 +27,10 @@ interface Label {
 }
 
 /** A validated post, whose replies and threadgate are still as the AppView returned them. */
-interface ThreadNode {
+export interface ThreadNode {
   comment: Omit<Comment, 'replies' | 'hasMore'>;
-  labels: Label[];
+  /** A label on the post or its author keeps it off a site. */
+  isLabelled: boolean;
   replyCount: number;
   replies: unknown;
   threadgate: unknown;
@@ -40,8 +41,9 @@ export async function getPostThread(
   appViewUrl: string,
   uri: string,
   fetch: Fetch,
+  parentHeight = 0,
 ): Promise<Record<string, unknown> | null> {
-  const query = { uri, depth: String(MAX_COMMENT_DEPTH), parentHeight: '0' };
+  const query = { uri, depth: String(MAX_COMMENT_DEPTH), parentHeight: String(parentHeight) };
   const url = xrpcUrl(appViewUrl, 'app.bsky.feed.getPostThread', query);
   try {
     const reply = await fetchBody(url, { fetch }, readJsonObject);
@@ -63,7 +65,7 @@ export function readThread(response: Record<string, unknown> | null): Thread {
   function readReplies(value: unknown, depth: number): Comment[] {
     const kept = arrayOrEmpty(value)
       .flatMap((item) => readNode(item) ?? [])
-      .filter(({ comment, labels }) => !hidden.has(comment.uri) && !labels.some(isWarning))
+      .filter(({ comment, isLabelled }) => !hidden.has(comment.uri) && !isLabelled)
       .sort((a, b) => Date.parse(a.comment.createdAt) - Date.parse(b.comment.createdAt))
       .slice(0, remaining);
     remaining -= kept.length;
@@ -80,10 +82,10 @@ export function readThread(response: Record<string, unknown> | null): Thread {
 export function pruneComments(
   comments: Comment[],
   depth: number,
-  isHidden: (uri: string) => boolean,
+  isHidden: (comment: Comment) => boolean,
 ): Comment[] {
   return comments
-    .filter(({ uri }) => !isHidden(uri))
+    .filter((comment) => !isHidden(comment))
     .map((comment) => {
       const replies = pruneComments(comment.replies, depth - 1, isHidden);
       return depth > 1
@@ -97,7 +99,7 @@ export function flattenComments(comments: Comment[]): Comment[] {
 }
 
 /** Returns undefined for a malformed post. A blocked or deleted one has no `post` at all. */
-function readNode(value: unknown): ThreadNode | undefined {
+export function readNode(value: unknown): ThreadNode | undefined {
   const node = objectOrEmpty(value);
   const post = objectOrEmpty(node.post);
   const { uri, cid, indexedAt, threadgate, labels: postLabels = [] } = post;
@@ -140,14 +142,14 @@ function readNode(value: unknown): ThreadNode | undefined {
       likeCount: toCount(post.likeCount),
       repostCount: toCount(post.repostCount),
     },
-    labels: [...postLabels, ...authorLabels],
+    isLabelled: [...postLabels, ...authorLabels].some(isWarning),
     replyCount: toCount(post.replyCount),
     replies: node.replies,
     threadgate,
   };
 }
 
-function getHiddenReplies(threadgate: unknown): unknown[] {
+export function getHiddenReplies(threadgate: unknown): unknown[] {
   return arrayOrEmpty(objectOrEmpty(objectOrEmpty(threadgate).record).hiddenReplies);
 }
 
@@ -202,7 +204,7 @@ function readFeature(value: unknown): CommentFacet['feature'] | undefined {
   return undefined;
 }
 
-function toCount(value: unknown): number {
+export function toCount(value: unknown): number {
   return isCount(value) ? value : 0;
 }
 

@@ -6,6 +6,7 @@ export const PERMISSIONS = {
   configure: `plugin::${PLUGIN_ID}.configure`,
   resync: `plugin::${PLUGIN_ID}.resync`,
   review: `plugin::${PLUGIN_ID}.review`,
+  moderate: `plugin::${PLUGIN_ID}.moderate`,
   schedule: `plugin::${PLUGIN_ID}.schedule`,
 } as const;
 

@@ -36,3 +36,7 @@ export function cutToBytes(text: string, bytes: number): string {
   const straddling = segmenter.segment(text.slice(0, read + 2)).containing(read);
   return text.slice(0, straddling?.index ?? read);
 }
+
+export function normalizePostText(typed: string): string {
+  return typed.toWellFormed().replaceAll('\0', '\uFFFD').replace(/\r\n?/g, '\n').trim();
+}

@@ -1,6 +1,7 @@
 import { FEATURES } from './app';
 import { createPlugin } from './core/plugin';
 
+export type * from '../../shared/contracts/audience';
 export type * from '../../shared/contracts/comments';
 export type * from '../../shared/contracts/editorial';
 export type * from '../../shared/contracts/events';

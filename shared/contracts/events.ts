@@ -1,5 +1,6 @@
 // What the plugin sends through Strapi's event hub, and so to webhooks.
 
+import type { ModeratedComment } from './audience';
 import type { Submission, SubmissionStatus } from './editorial';
 import type { HeldWrite } from './schedule';
 import type { RecordOwner } from './sync';
@@ -36,6 +37,11 @@ export interface AtprotoEvents {
     status: SubmissionStatus;
     latest: Submission['latest'];
   };
+  /** A reader has replied to an article's post, or has quoted it. One instance sends it, once. */
+  'atproto.comment': Pick<
+    ModeratedComment,
+    'publication' | 'uri' | 'cid' | 'url' | 'kind' | 'status' | 'author' | 'text' | 'article'
+  >;
   /** A held write has been published, or has failed. */
   'atproto.schedule': Pick<
     HeldWrite,

@@ -6,6 +6,8 @@ export interface PublicationListing {
   uri: string | null;
   name: string;
   url: string;
+  /** The URL of the audience route, with the audience on. It is null unless `url` is set in Strapi's config/server. */
+  audienceUrl?: string | null;
 }
 
 /** The `atproto` field of a published entry, in REST and GraphQL. */

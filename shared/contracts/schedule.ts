@@ -49,6 +49,16 @@ export interface PostContent {
   langs?: string[];
 }
 
+/** A post has up to four images, or a link card. In a change, an empty list or null takes them away. */
+export interface PostEmbed {
+  images?: (ImageSource & { alt: string })[];
+  /** Without a `title`, what is missing is read from the page. */
+  card?: { url: string; title?: string; description?: string; image?: ImageSource } | null;
+}
+
+/** `data` is bytes, or base64. `file` is a URL, or the documentId, name or path of a file in the media library. */
+export type ImageSource = { data: Uint8Array | string } | { file: string };
+
 export interface RecordContent {
   /** `{ $blob: name }` anywhere in the record stands for one of `blobs`. */
   record?: Record<string, unknown>;
@@ -61,12 +71,15 @@ export type RecordAction = 'create' | 'put' | 'delete';
 /** `publication` may be left out if there is only one. An entry is then held everywhere. */
 export type HoldOptions = Timing & { publication?: string } & (
     | { kind: 'entry'; contentType: string; documentId: string }
-    | ({ kind: 'post' } & PostContent)
+    | ({ kind: 'post' } & PostContent & PostEmbed)
     | ({ kind: 'record'; action?: RecordAction; collection: string; rkey?: string } & RecordContent)
   );
 
 /** `at` and `trigger` replace each other. Null for either means a release by hand. */
-export type HoldChanges = { id: string } & Timing & Partial<PostContent> & RecordContent;
+export type HoldChanges = { id: string } & Timing &
+  Partial<PostContent> &
+  PostEmbed &
+  RecordContent;
 
 export interface HoldFilter {
   kind?: HoldKind;
@@ -103,7 +116,12 @@ interface Held {
 export type HeldWrite = Held &
   (
     | { kind: 'entry'; contentType: string; documentId: string }
-    | ({ kind: 'post'; recurring: string | null } & Required<PostContent>)
+    | ({
+        kind: 'post';
+        recurring: string | null;
+        images?: { alt: string }[];
+        card?: { url: string; title: string; description: string };
+      } & Required<PostContent>)
     | {
         kind: 'record';
         action: RecordAction;

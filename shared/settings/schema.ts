@@ -22,8 +22,10 @@ import {
   paragraphCount,
   positiveMinutes,
   postTemplate,
+  replyRules,
   sitePath,
   socketAddress,
+  templatesByLocale,
   text,
   timeZone,
   webAddress,
@@ -96,6 +98,8 @@ export const publicationSchema = options({
       template: optional(postTemplate),
       waitForPage: optional(flag),
       guests: optional(flag),
+      templates: optional(templatesByLocale),
+      replies: optional(replyRules),
     }),
   ),
   editorial: optional(
@@ -106,6 +110,9 @@ export const publicationSchema = options({
       review: optional(oneOf('public', 'private')),
       notify: optional(emailAddresses),
     }),
+  ),
+  audience: optional(
+    options({ enabled: optional(flag), comments: optional(oneOf('shown', 'approved')) }),
   ),
   mappings: optional(list(mappingSchema)).transform((value) => value ?? []),
 });
@@ -149,6 +156,8 @@ export const settingsSchema = options({
   ).transform((value) => value ?? {}),
   plcUrl: optional(webAddress).transform((value) => value ?? PLC_URL),
   appViewUrl: optional(webAddress).transform((value) => value ?? APP_VIEW_URL),
+  relayUrl: optional(webAddress),
+  backlinksUrl: optional(webAddress),
   allowPrivateNetwork: optional(flag).transform((value) => value ?? false),
   reconcileEveryMinutes: optional(minutes).transform((value) => value ?? 24 * 60),
   pollEveryMinutes: optional(minutes).transform((value) => value ?? 5),

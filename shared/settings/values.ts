@@ -5,6 +5,7 @@ import { isValidAuthority } from '../client/editorial';
 import { parseActor } from '../client/identifiers';
 import { isValidNsid } from '../client/syntax';
 import { readTimeZone } from '../datetime/time-zone';
+import { REPLY_GROUPS } from '../post';
 import { normalizeSiteUrl } from '../site-url';
 import { cutToFit, type TextLimit } from '../text-limit';
 
@@ -107,6 +108,31 @@ export const MAX_TEMPLATE_LENGTH = 3_000;
 export const postTemplate = fromTextParser(
   `text of up to ${MAX_TEMPLATE_LENGTH} characters, such as "New: {title} {url}"`,
   (value) => (value.length <= MAX_TEMPLATE_LENGTH ? value : undefined),
+);
+
+export const templatesByLocale = z
+  .record(z.string(), optional(postTemplate), 'must be an object, such as { fr: "{title} {url}" }.')
+  .transform((templates) =>
+    Object.fromEntries(
+      Object.entries(templates).flatMap(([locale, template]) =>
+        template ? [[locale.trim().replaceAll('_', '-'), template]] : [],
+      ),
+    ),
+  );
+
+type ReplyRules = 'everyone' | 'nobody' | (typeof REPLY_GROUPS)[number][];
+
+/** An empty list is refused, since it could mean nobody as well as no rule. */
+export const replyRules = fromParser<string | string[], ReplyRules>(
+  '"everyone", "nobody", or a list of "followers", "following" and "mentioned"',
+  (input) => {
+    const text = z.string().or(z.array(z.string())).safeParse(input).data?.toString() ?? '';
+    const words = [...new Set(text.toLowerCase().match(/[^\s,]+/g))];
+    const [first] = words;
+    if (words.length === 1 && (first === 'everyone' || first === 'nobody')) return first;
+    const groups = REPLY_GROUPS.filter((group) => words.includes(group));
+    return first && groups.length === words.length ? groups : undefined;
+  },
 );
 
 export function sitePath(example: string) {

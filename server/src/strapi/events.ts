@@ -12,6 +12,7 @@ const NAMES: (keyof AtprotoEvents)[] = [
   'atproto.stalled',
   'atproto.recovered',
   'atproto.submission',
+  'atproto.comment',
   'atproto.schedule',
 ];
 

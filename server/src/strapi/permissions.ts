@@ -39,6 +39,10 @@ export class Access {
     return this.ability.can(PERMISSIONS[permission]);
   }
 
+  mayReadMedia(): boolean {
+    return this.ability.can('plugin::upload.read');
+  }
+
   mayUpdateWebhooks(): boolean {
     return this.ability.can(WEBHOOK_PERMISSIONS.update);
   }
@@ -130,6 +134,7 @@ const LABELS: Record<Permission, string> = {
   configure: 'Change settings',
   resync: 'Resync and reconcile',
   review: 'Review guest articles and invite contributors',
+  moderate: 'Moderate and answer comments, and see subscribers',
   schedule: 'Schedule posts, and release what is held',
 };
 

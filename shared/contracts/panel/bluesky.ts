@@ -61,4 +61,6 @@ export interface PostComment extends Pick<
   depth: number;
   /** Hiding a comment hides the replies below it too. */
   isHidden: boolean;
+  /** It waits for approval, or its author is blocked. */
+  isWithheld?: boolean;
 }

@@ -61,6 +61,7 @@ export interface PublicationView extends Versioned {
 export interface SettingsView {
   connections: ConnectionView[];
   publications: PublicationView[];
+  locales: { code: string; name: string }[];
 }
 
 /** What a change does to the documents of entries that the plugin has seen. */

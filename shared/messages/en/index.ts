@@ -1,5 +1,6 @@
 import { accounts } from './accounts';
 import { assets } from './assets';
+import { audience } from './audience';
 import { bluesky } from './bluesky';
 import { content } from './content';
 import { documents } from './documents';
@@ -28,6 +29,7 @@ export const ENGLISH = {
   sentences: '{items}',
   ...accounts,
   ...assets,
+  ...audience,
   ...bluesky,
   ...content,
   ...documents,

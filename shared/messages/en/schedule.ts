@@ -50,6 +50,16 @@ export const schedule = {
   'schedule.movedIntoPast':
     'That moves the post of {date} into the past. Choose a later time, or skip it.',
   'schedule.noSuchField': 'A held {kind} has no {field}.',
+  'schedule.imagesAndCard': 'A post can have images or a link card, but not both.',
+  'schedule.noAltText': 'Image {number} has no alt text. Describe it for those who cannot see it.',
+  'schedule.badImage': 'Image {number} cannot be used, because {cause}.',
+  'schedule.mayNotReadMedia':
+    'Your role may not use the media library. Give an image’s URL instead.',
+  'schedule.badCardUrl': 'Give the card a web address, such as https://example.com/page.',
+  'schedule.cardUnreadable':
+    'The page could not be read, because {cause}. Give the card a title of your own.',
+  'schedule.noCardTitle': 'The page has no title. Give the card one of your own.',
+  'schedule.cardWithoutImage': 'The card goes without the page’s image, because {cause}.',
   'schedule.noText': 'A post needs some text.',
   'schedule.textTooLong': 'A post may have {graphemes} characters, and {bytes} bytes. Shorten it.',
   'schedule.textOrContentUrl': 'Give either a text or a contentUrl.',
