@@ -94,6 +94,10 @@ export class UntrustedRepo extends PublicRepo {
     super(identity.did, identity.pds, options);
   }
 
+  async isActive(): Promise<boolean> {
+    return (await this.query('sync.getRepoStatus', { did: this.did })).active === true;
+  }
+
   /** Resolves to the revision, if the PDS names one. Rejects unless the account is active. */
   async revision(): Promise<string | undefined> {
     const { active, status, rev } = await this.query('sync.getRepoStatus', { did: this.did });

@@ -1,5 +1,8 @@
-import type { JsonRecord } from '../convert/mapping/record';
 import { RichText } from '@atproto/api';
+import compact from 'lodash/compact';
+import uniq from 'lodash/uniq';
+import type { JsonRecord } from '../convert/mapping/record';
+import type { PublicRepoClient } from './public-repo-client';
 
 export interface RichTextSpan {
   text: string;
@@ -21,6 +24,23 @@ export function detectSpans(typed: string): RichTextSpan[] {
     // `RichText` keeps the handle in `did` until the mention is resolved.
     handle: mention?.did.toLowerCase(),
   }));
+}
+
+/** Resolves to a copy of `spans` in which each handle that resolves in time has its DID. */
+export function resolveMentions<Span extends RichTextSpan>(
+  publicRepos: PublicRepoClient,
+  spans: Span[],
+  timeoutMs = 10_000,
+): Promise<Span[]> {
+  return publicRepos.withDeadline(timeoutMs, async (client) => {
+    const handles = uniq(compact(spans.map(({ handle }) => handle)));
+    const dids = await Promise.all(
+      handles.map((handle) => client.resolveHandle(handle).catch(() => undefined)),
+    );
+    return spans.map((span) =>
+      span.handle ? { ...span, did: dids[handles.indexOf(span.handle)] } : span,
+    );
+  });
 }
 
 export function toFacets(parts: RichTextSpan[]): JsonRecord[] {

@@ -1,4 +1,6 @@
 import { MAIN_ACCOUNT } from '../../../shared/settings/schema';
+import { AppViewClient } from '../atproto/app-view';
+import { IndexClient } from '../atproto/indexes';
 import { LexiconCatalog } from '../atproto/lexicons/catalog';
 import { resolveLexicon } from '../atproto/lexicons/resolve';
 import type { OwnAddress } from '../atproto/oauth/client-metadata';
@@ -25,6 +27,21 @@ export class Network {
       pins: new LexiconTable(deps.db),
       resolve: async (id) => resolveLexicon(id, await this.publicRepos()),
     });
+  }
+
+  appView(beforeRequest?: () => Promise<void>): AppViewClient {
+    const { appViewUrl, allowPrivateNetwork } = this.deps.settings;
+    return new AppViewClient(
+      appViewUrl,
+      { allowPrivateNetwork, signal: this.signal },
+      beforeRequest,
+    );
+  }
+
+  /** Opens a relay or a backlink index that the settings name. */
+  index(url: string): IndexClient {
+    const { allowPrivateNetwork } = this.deps.settings;
+    return new IndexClient(url, { allowPrivateNetwork, signal: this.signal });
   }
 
   /** A handle that resolves no other way is asked of the PDS of `account`. */

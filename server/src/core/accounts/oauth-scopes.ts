@@ -34,6 +34,18 @@ export function describeMissingScopes(account: string, scopes: string[]): Messag
   return msg('accounts.missingScopes', { account, scopes });
 }
 
+/** Returns a message if the publication's account uses OAuth, and has not granted all of `scopes`. */
+export function explainMissingScopes(
+  { settings }: Pick<Core, 'settings'>,
+  publication: string | null,
+  scopes: string[],
+): Message | undefined {
+  const account = settings.publications.find(({ key }) => key === publication)?.account ?? '';
+  const granted = settings.panel.grants[account]?.scopes;
+  const missing = scopes.filter((scope) => scope && !allowsScope(granted, scope));
+  return missing.length > 0 ? describeMissingScopes(account, missing) : undefined;
+}
+
 /** Lists the OAuth scopes that the settings and the queued work of an account call for now. */
 export async function getNeededScopes(core: Core, account: string): Promise<string[]> {
   const publications = publicationsOf(core.settings, account);

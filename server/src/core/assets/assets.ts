@@ -76,16 +76,16 @@ export class Assets {
     });
   }
 
-  /** Makes a thumbnail of a file, a URL or a name in the media library. It rejects as a download does. */
-  async thumbnail(source: MediaFile | string): Promise<string> {
+  /** Reads a file, a URL or a name in the media library. It rejects as a download does. */
+  async read(source: MediaFile | string): Promise<Uint8Array> {
     const { library } = this.deps;
     const file = typeof source === 'string' ? await library.find(source) : source;
     const opened = file ? await library.open(file) : (source as string);
-    if (typeof opened !== 'string') return encodeThumbnail(opened);
+    if (typeof opened !== 'string') return opened;
     if (!/^https?:/i.test(opened) || !URL.canParse(opened)) {
       throw new UnusableError(msg('assets.notFound'));
     }
-    return encodeThumbnail(await this.download(new URL(opened)));
+    return this.download(new URL(opened));
   }
 
   /** Forgets that the blobs were uploaded, so that they are uploaded again. */
@@ -110,7 +110,7 @@ export class Assets {
 /** The admin's content security policy blocks images from other hosts, but not `data:` URLs. */
 export async function thumbnailOf(core: Core, source: MediaFile | string): Promise<Thumbnail> {
   try {
-    return { url: await core.assets.thumbnail(source), fault: null };
+    return { url: await encodeThumbnail(await core.assets.read(source)), fault: null };
   } catch (error) {
     if (!(error instanceof UnusableError || error instanceof UnavailableError)) throw error;
     return { url: null, fault: error.message };

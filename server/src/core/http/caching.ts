@@ -23,3 +23,10 @@ export function answerIfUnchanged(ctx: Context, version: string): boolean {
   if (isUnchanged) ctx.status = 304;
   return isUnchanged;
 }
+
+/** Lets any site read a public reply, whichever origins the app's CORS allows. */
+export function allowAnyOrigin(ctx: Context): void {
+  const header = 'Access-Control-Allow-Origin';
+  // An origin that it does allow is left as it is, since `*` would refuse a fetch with credentials.
+  if (!ctx.response.get(header)) ctx.set(header, '*');
+}

@@ -12,7 +12,7 @@ import { ConflictError } from '../errors';
 import type { AdminRequest } from '../http/routes';
 import { configuredAccounts, getCredentialSources } from './account-setups';
 
-export function viewSettings({ core, ctx }: AdminRequest): SettingsView {
+export async function viewSettings({ core, ctx }: AdminRequest): Promise<SettingsView> {
   const { settings } = core;
   const { ownAddress } = core.network;
   const oauthBlocker = formatMessage(findSignInBlocker(ownAddress(), ctx) ?? null);
@@ -32,6 +32,7 @@ export function viewSettings({ core, ctx }: AdminRequest): SettingsView {
   const view = {
     connections,
     publications: settings.publications.map((item) => viewPublication(core, item)),
+    locales: (await core.entries.appLocales()).map(({ code, name }) => ({ code, name })),
   } as SettingsView;
   for (const feature of core.features) feature.extendSettingsView?.(core, view);
   return view;

@@ -28,6 +28,8 @@ export interface Intervals {
   siteBulkMs: number;
   /** An e-mail about submissions waits this long for further news. */
   emailQuietMs: number;
+  /** A fresh article's comments are read this often, and the budgets of requests last this long. */
+  audienceMs: number;
 }
 
 export const DEFAULT_INTERVALS: Readonly<Intervals> = {
@@ -45,4 +47,5 @@ export const DEFAULT_INTERVALS: Readonly<Intervals> = {
   siteEditsMs: 60_000,
   siteBulkMs: 6 * 60 * 60_000,
   emailQuietMs: 10_000,
+  audienceMs: 60_000,
 };

@@ -97,13 +97,24 @@ export class SyncRecords {
     );
   }
 
+  /** Whether the source has, or may have, a record of the collection on the network. */
+  async hasInCollection(publication: string, source: string, collection: string): Promise<boolean> {
+    const states = await findStates(this.db, (query) =>
+      query
+        .where({ publication, collection, source })
+        .where((any) => any.whereNotNull('cid').orWhere({ in_flight: true }))
+        .limit(1),
+    );
+    return states.length > 0;
+  }
+
   inFlight(): Promise<SyncState[]> {
     return findStates(this.db, (query) => query.where({ in_flight: true }));
   }
 
   /** Yields the states of a scope's records on the network, a page at a time. */
-  pages(publication: string): AsyncGenerator<SyncState[]> {
-    return pagesByKey<SyncState, 'id'>('id', 0, (after) =>
+  pages(publication: string, afterId = 0): AsyncGenerator<SyncState[]> {
+    return pagesByKey<SyncState, 'id'>('id', afterId, (after) =>
       findStates(this.db, (query) =>
         query
           .where('id', '>', after)
@@ -242,8 +253,13 @@ export class SyncRecords {
     );
   }
 
-  async forget(subject: Subject): Promise<void> {
-    await this.db.run(SYNC_STATES_TABLE, (query) => whereSubjects(query, [subject]).delete());
+  /** Without a `slot`, it forgets all the subject's records. */
+  async forget(subject: Subject, slot?: string): Promise<void> {
+    await this.db.run(SYNC_STATES_TABLE, (query) =>
+      whereSubjects(query, [subject])
+        .where(slot === undefined ? {} : { slot })
+        .delete(),
+    );
   }
 
   /** Renames a slot of the subjects that start with `prefix`. Resolves to whether any had it. */
