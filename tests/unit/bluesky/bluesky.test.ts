@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { StaleCache } from '../../../server/src/features/bluesky/comments';
-import { composePost } from '../../../server/src/features/bluesky/post-record';
+import { fillTemplate, fitPost } from '../../../server/src/features/bluesky/post-record';
 import { DEFAULT_POST_TEMPLATE } from '../../../shared/post';
 
 const url = 'https://tides.example.com/articles/spring';
 const values = { title: 'Marée', description: '', url, tags: [] };
+const composePost = (template, given) => fitPost(fillTemplate(template, given));
 
 function faceted({ text, facets }) {
   return facets.map(({ index, features: [{ uri, tag }] }) => [

@@ -5,10 +5,10 @@ import { flattenComments, pruneComments, type Thread } from '../../../../shared/
 import type { Comments } from '../../../../shared/contracts/comments';
 import type { PostComment } from '../../../../shared/contracts/panel/bluesky';
 import { msg } from '../../../../shared/messages/message';
-import { fetchThread } from '../../atproto/app-view';
 import type { Core } from '../../core/core';
 import { notFound, explainRemoteError } from '../../core/errors';
 import { findPageDocuments, type PageSource } from '../documents';
+import { findCommentStore } from './comment-store';
 import { toGuestArticle } from './guest-posts';
 import { findDocumentState } from './sync-state';
 import { AnnouncementTable, HiddenCommentTable, type Article } from './tables';
@@ -76,7 +76,11 @@ export class StaleCache<Value> {
 }
 
 const CACHE_OPTIONS = { freshMs: 60_000, retryMs: 15_000, failureMs: 3_000, maxEntries: 500 };
-const NO_THREAD = { value: { post: null, replies: [] }, isStale: false };
+const never = () => false;
+const NO_THREAD = {
+  ...{ value: { post: null, replies: [] } as Thread, isStale: false },
+  ...{ isHidden: never, isWithheld: never },
+};
 
 // The cache is keyed by AT-URI, so it stays valid across a change of settings.
 const threadCache = new StaleCache<Thread>(CACHE_OPTIONS);
@@ -93,9 +97,12 @@ export async function findPublicComments(
   const [page] = await findPageDocuments(core, url);
   if (!page) return undefined;
 
-  const { value, isStale } = await loadThread(core, page);
-  const isHidden = await new HiddenCommentTable(core.db).load(value.post?.uri ?? '');
-  const data = pruneComments(value.replies, depth, isHidden);
+  const { value, isStale, isHidden, isWithheld } = await loadThread(core, page, page.listing.uri);
+  const data = pruneComments(
+    value.replies,
+    depth,
+    (item) => isHidden(item.uri) || isWithheld(item),
+  );
   return { data, meta: { post: value.post, total: flattenComments(data).length, isStale } };
 }
 
@@ -103,16 +110,15 @@ export async function findPublicComments(
  * Lists an article's comments for its editor, in the order of the thread and with the hidden ones.
  */
 export async function listComments(core: Core, article: Article): Promise<PostComment[]> {
-  const { post, replies } = await requireThread(core, article);
-  const isHidden = await new HiddenCommentTable(core.db).load(post?.uri ?? '');
+  const { value, isHidden, isWithheld } = await requireThread(core, article);
   const depths = new Map<string, number>();
-  return flattenComments(replies).map(
-    ({ uri, url, author, text, createdAt, replies: children }) => {
-      const depth = depths.get(uri) ?? 0;
-      for (const child of children) depths.set(child.uri, depth + 1);
-      return { uri, url, author, text, createdAt, depth, isHidden: isHidden(uri) };
-    },
-  );
+  return flattenComments(value.replies).map((comment) => {
+    const { uri, url, author, text, createdAt, replies } = comment;
+    const depth = depths.get(uri) ?? 0;
+    for (const child of replies) depths.set(child.uri, depth + 1);
+    const withheld = isWithheld(comment) && { isWithheld: true };
+    return { uri, url, author, text, createdAt, depth, isHidden: isHidden(uri), ...withheld };
+  });
 }
 
 export async function setCommentHidden(
@@ -120,26 +126,35 @@ export async function setCommentHidden(
   article: Article,
   { uri, isHidden }: { uri: string; isHidden: boolean },
 ): Promise<void> {
-  const { post } = await requireThread(core, article);
+  const { post } = (await requireThread(core, article)).value;
   if (!post) throw notFound(msg('bluesky.noPost'));
   await new HiddenCommentTable(core.db).set(post.uri, uri, isHidden);
+  await findCommentStore(core)?.onHidden(core, post.uri);
 }
 
-async function requireThread(core: Core, article: Article): Promise<Thread> {
-  const thread = loadThread(core, { state: article });
-  return (await explainRemoteError(msg('bluesky.commentsUnreadable'), thread)).value;
+async function requireThread(core: Core, article: Article) {
+  const documentUri = (await findDocumentState(core, article))?.uri ?? undefined;
+  const thread = loadThread(core, { state: article }, documentUri);
+  return explainRemoteError(msg('bluesky.commentsUnreadable'), thread);
 }
 
-async function loadThread(core: Core, source: ArticleSource): Promise<Cached<Thread>> {
-  const uri = await findPostUri(core, source);
-  if (!uri) return NO_THREAD;
-  const { appViewUrl, allowPrivateNetwork } = core.settings;
-  const policy = { appViewUrl, allowPrivateNetwork, signal: core.network.signal };
-  return threadCache.get(uri, () => fetchThread(policy, uri));
+async function loadThread(core: Core, source: ArticleSource, documentUri?: string) {
+  const postUri = await findPostUri(core, source);
+  const publication = (source.foreign ?? source.state)?.publication;
+  if (!postUri || !publication) return NO_THREAD;
+
+  const stored = await findCommentStore(core)?.load(core, { publication, documentUri, postUri });
+  const thread =
+    stored?.copy ?? (await threadCache.get(postUri, () => core.network.appView().thread(postUri)));
+  return {
+    ...thread,
+    isHidden: await new HiddenCommentTable(core.db).load(thread.value.post?.uri ?? ''),
+    isWithheld: (await stored?.loadWithheld(flattenComments(thread.value.replies))) ?? never,
+  };
 }
 
 /** Finds the announcement's post, or else the one that another tool has named in the document. */
-async function findPostUri(core: Core, source: ArticleSource): Promise<string | undefined> {
+export async function findPostUri(core: Core, source: ArticleSource): Promise<string | undefined> {
   const row = await findAnnouncement(core, source);
   if (row?.postUri || row?.status === 'removed') return row.postUri ?? undefined;
 

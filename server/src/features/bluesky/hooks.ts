@@ -1,6 +1,7 @@
 // Adds posts to what the documents feature and the core send and report.
 
 import map from 'lodash/map';
+import { POST } from '../../../../shared/collections';
 import type { EntryStatuses } from '../../../../shared/contracts/panel/records';
 import type { Overview } from '../../../../shared/contracts/status';
 import { msg } from '../../../../shared/messages/message';
@@ -80,7 +81,7 @@ export async function addUndeletedPosts({ records, scopes }: Core, report: Overv
   const keys = map(await scopes.publications(), 'key');
   const failures = await records.reports.latestFailures(POST_SOURCE, keys, REPORT_SAMPLES);
   report.undeletedPosts = failures.flatMap(({ id, uri, cid }) =>
-    uri && cid ? { id, url: toPostUrl(uri) } : [],
+    uri?.includes(`/${POST}/`) && cid ? { id, url: toPostUrl(uri) } : [],
   );
 }
 

@@ -1,4 +1,4 @@
-import { POST } from '../../../../shared/collections';
+import { POST, THREADGATE } from '../../../../shared/collections';
 import { repoScope } from '../../core/accounts/oauth-scopes';
 import type { Feature } from '../../core/feature';
 import { announceReleased, listBurstGuards, resolveBurst, watchPages } from './auto-post';
@@ -7,6 +7,10 @@ import { addPostsToStatuses, addUndeletedPosts, postHooks, listUnsentPosts } fro
 import { blueskyRoutes } from './routes';
 import { advanceAnnouncements, PostSource } from './source';
 import { ANNOUNCEMENTS_TABLE, AnnouncementTable, HIDDEN_COMMENTS_TABLE } from './tables';
+
+export type { CommentStore } from './comment-store';
+export { findPostUri } from './comments';
+export { HiddenCommentTable } from './tables';
 
 /** Announces new articles with a Bluesky post, and serves its replies as comments. */
 export const bluesky: Feature = {
@@ -20,7 +24,7 @@ export const bluesky: Feature = {
     list: listBurstGuards,
     confirm: (core, publication) => resolveBurst(core, publication, 'confirmed'),
   },
-  declaredOAuthScopes: [repoScope(POST)],
+  declaredOAuthScopes: [repoScope(POST), repoScope(THREADGATE)],
   documents: postHooks,
   editorial: guestPostHooks,
 

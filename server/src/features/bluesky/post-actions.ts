@@ -1,9 +1,9 @@
 // An editor's actions on an article's post. Each request is safe to send twice.
 
-import { makeAtUri, parseAtUri } from '../../../../shared/client/identifiers';
+import { makeAtUri } from '../../../../shared/client/identifiers';
 import { POST } from '../../../../shared/collections';
 import { msg } from '../../../../shared/messages/message';
-import { toPostUrl } from '../../../../shared/post';
+import { parsePostAddress, toPostUrl } from '../../../../shared/post';
 import { findDid } from '../../core/accounts/actors';
 import type { Core } from '../../core/core';
 import { badField, blocked, ConflictError, explainRemoteError } from '../../core/errors';
@@ -89,8 +89,8 @@ export async function attachPost(
   article: Article,
   { url, seenUrl }: { url: string; seenUrl?: SeenUrl },
 ): Promise<void> {
-  const parts = parseAtUri(url.replace(/^.*\/profile\/([^/]+)\/post\//i, `at://$1/${POST}/`));
-  if (parts?.collection !== POST) throw badField('url', msg('bluesky.notPostUrl'));
+  const parts = parsePostAddress(url);
+  if (!parts) throw badField('url', msg('bluesky.notPostUrl'));
   const { account } = selectPublication(core, article.publication);
   const publicRepos = await core.network.publicRepos(account);
   const did = await findDid(publicRepos, parts.repo, 'url');

@@ -1,9 +1,10 @@
 // Builds a post's record, text and facets from a template and an article's document.
 
 import { isValidLanguage } from '@atproto/syntax';
+import mapKeys from 'lodash/mapKeys';
 import sumBy from 'lodash/sumBy';
 import { z } from 'zod';
-import { POST } from '../../../../shared/collections';
+import { POST, THREADGATE } from '../../../../shared/collections';
 import type { PostPreview } from '../../../../shared/contracts/panel/bluesky';
 import { DEFAULT_POST_TEMPLATE, type StrongRef } from '../../../../shared/post';
 import type { PublicationSettings } from '../../../../shared/settings/schema';
@@ -19,6 +20,11 @@ const MAX_TAGS = 3;
 const ELLIPSIS = '…';
 /** Parts are shortened in this order. The link is reached only if a template repeats it. */
 const SHORTENING_ORDER: PartKind[] = ['description', 'tags', 'title', 'literal', 'url'];
+const REPLY_RULES = {
+  followers: 'followerRule',
+  following: 'followingRule',
+  mentioned: 'mentionRule',
+};
 
 const segmenter = new Intl.Segmenter();
 
@@ -47,6 +53,8 @@ interface PostInput extends Pick<PostTopic, 'document' | 'writer'> {
   text: string | null;
   language: string;
   createdAt: string;
+  /** Gives the handles that a person has written their DIDs. */
+  resolveMentions(parts: Part[]): Promise<Part[]>;
 }
 
 interface TemplateValues {
@@ -59,14 +67,11 @@ interface TemplateValues {
 type PartKind = keyof TemplateValues | 'literal' | 'byline';
 type Part = RichTextSpan & { kind: PartKind };
 
-export function toPostRecord(input: PostInput): JsonRecord {
+export async function toPostRecord(input: PostInput): Promise<JsonRecord> {
   const { publication, document, refs, language, createdAt } = input;
   const values = getTemplateValues(publication, document);
-  const { text, facets } = composePost(
-    input.text ?? getTemplate(publication),
-    values,
-    input.writer,
-  );
+  const parts = fillTemplate(input.text ?? getTemplate(publication, language), values);
+  const { text, facets } = fitPost(await input.resolveMentions(parts), input.writer);
   const [thumb] = findBlobRefs(document.coverImage);
   const { url: uri, title, description } = values;
   return {
@@ -88,16 +93,34 @@ export function toPostPreview(
   publication: PublicationSettings,
   document: JsonRecord,
   editorText: string | null,
+  language: string,
 ): PostPreview {
   const values = getTemplateValues(publication, document);
-  const template = getTemplate(publication);
-  const { text, isCut } = composePost(editorText ?? template, values);
+  const template = getTemplate(publication, language);
+  const { text, isCut } = fitPost(fillTemplate(editorText ?? template, values));
   const version = hashKey(JSON.stringify([values, template]));
   return { text, length: countGraphemes(text), isCut, version };
 }
 
-export function getTemplate({ announce }: PublicationSettings): string {
-  return announce?.template ?? DEFAULT_POST_TEMPLATE;
+/** A locale such as `fr-CA` that has no template of its own takes that of `fr`. */
+export function getTemplate({ announce }: PublicationSettings, locale: string): string {
+  const templates = mapKeys(announce?.templates, (_, name) => name.toLowerCase());
+  const name = locale.toLowerCase();
+  const own = templates[name] ?? templates[name.replace(/-.*/, '')];
+  return own ?? announce?.template ?? DEFAULT_POST_TEMPLATE;
+}
+
+export function limitsReplies({ announce }: PublicationSettings): boolean {
+  return (announce?.replies ?? 'everyone') !== 'everyone';
+}
+
+/** Builds the record that says who may reply to a post, unless everyone may. */
+export function toThreadgate({ announce }: PublicationSettings, post: string, createdAt: string) {
+  const { replies = 'everyone' } = announce ?? {};
+  if (replies === 'everyone') return undefined;
+  const groups = replies === 'nobody' ? [] : replies;
+  const allow = groups.map((group) => ({ $type: `${THREADGATE}#${REPLY_RULES[group]}` }));
+  return { $type: THREADGATE, post, allow, createdAt };
 }
 
 function getTemplateValues(publication: PublicationSettings, document: JsonRecord): TemplateValues {
@@ -105,25 +128,27 @@ function getTemplateValues(publication: PublicationSettings, document: JsonRecor
   return { ...values, url: publication.url + path };
 }
 
-/** Fills in a template's placeholders, and shortens the result until it fits in a post with the byline. */
-export function composePost(
-  template: string,
-  values: TemplateValues,
-  writer?: PostTopic['writer'],
-): { text: string; facets: JsonRecord[]; isCut: boolean } {
+/** Only the template's own words can have a handle in them, so a title never mentions anyone. */
+export function fillTemplate(template: string, values: TemplateValues): Part[] {
   // Splitting on a group puts the placeholders at the odd indexes.
   const pieces = wellFormed(template)
     .replace(/\r\n?/g, '\n')
     .split(/\{\s*(title|description|url|tags)\s*\}/i);
-  let parts = trimParts(
+  return trimParts(
     pieces.flatMap((piece, index) =>
       index % 2 === 0
         ? toParts('literal', detectSpans(piece))
         : fillPlaceholder(piece.toLowerCase() as keyof TemplateValues, values),
     ),
   );
-  if (writer) parts.push(...toByline(writer));
+}
 
+/** Shortens the parts until they fit in a post with the byline. */
+export function fitPost(
+  filled: Part[],
+  writer?: PostTopic['writer'],
+): { text: string; facets: JsonRecord[]; isCut: boolean } {
+  let parts = writer ? [...filled, ...toByline(writer)] : filled;
   const isCut = !fits(parts);
   for (const kind of SHORTENING_ORDER) {
     while (!fits(parts)) {
@@ -160,9 +185,9 @@ function fillPlaceholder(kind: keyof TemplateValues, values: TemplateValues): Pa
   return toParts(kind, spans.slice(1));
 }
 
-/** Drops a link or a tag whole, since half of one would be worse than none. */
+/** Drops a link, a tag or a handle whole, since half of one would be worse than none. */
 function shorten(part: Part, room: TextLimit): Part[] {
-  const text = part.link || part.tag ? '' : truncate(part.text, room);
+  const text = part.link || part.tag || part.handle ? '' : truncate(part.text, room);
   return text && text !== part.text ? [{ ...part, text }] : [];
 }
 

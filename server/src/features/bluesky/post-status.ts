@@ -2,7 +2,7 @@
 
 import { setTimeout } from 'node:timers/promises';
 import upperFirst from 'lodash/upperFirst';
-import { DOCUMENT } from '../../../../shared/collections';
+import { DOCUMENT, POST } from '../../../../shared/collections';
 import type {
   PostPreview,
   PostState,
@@ -33,6 +33,7 @@ import { getTemplate, toPostPreview } from './post-record';
 import {
   documentSubject,
   findDocumentState,
+  findLanguage,
   findPostLinkError,
   isBeingSent,
   isCurrentPost,
@@ -78,6 +79,7 @@ export async function getPostStatus(
   const document = await findDocumentState(core, article);
   const next = postUri ? undefined : await buildNextVersion(core, binding, article);
   const holds = await loadHeldBack(core, [article]);
+  const language = await findLanguage(core, article);
 
   const isHeld = !!status && UNDECIDED.includes(status) && holds.isHeld(article);
   const isUnposted = !status || status === 'lapsed';
@@ -124,8 +126,8 @@ export async function getPostStatus(
     isNew,
     isOff,
     text,
-    template: getTemplate(publication),
-    preview: previewed ? toPostPreview(publication, previewed, text).text : null,
+    template: getTemplate(publication, language),
+    preview: previewed ? toPostPreview(publication, previewed, text, language).text : null,
     isOnNetwork: !!document?.cid,
   };
 }
@@ -155,7 +157,9 @@ async function findProgress(
 ): Promise<Progress | undefined> {
   // The mark is read first, because the worker stores its results before it clears the mark.
   const isMarked = await outbox.isMarked(postSubject(row));
-  const posts = await records.of([postSubject(row)]);
+  const posts = (await records.of([postSubject(row)])).filter(
+    ({ collection }) => collection === POST,
+  );
   const removed = posts.find((post) => (post.cid || post.inFlight) && !isCurrentPost(row, post));
   if (removed) {
     const hasFailed = removed.status === 'failed';
@@ -199,7 +203,8 @@ export async function previewPost(
   const { text = (await new AnnouncementTable(core).find(article))?.text ?? null } = options;
   const { byHand = !!(await findDocumentState(core, article))?.cid } = options;
   const loadDocument = byHand ? loadCurrentDocument : buildPlannedDocument;
-  return toPostPreview(binding.publication, await loadDocument(core, binding, article), text);
+  const document = await loadDocument(core, binding, article);
+  return toPostPreview(binding.publication, document, text, await findLanguage(core, article));
 }
 
 /**

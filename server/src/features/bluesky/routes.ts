@@ -9,6 +9,7 @@ import { describeFailure } from '../../atproto/public-repo-client';
 import { wellFormed } from '../../convert/content/nodes';
 import type { Core } from '../../core/core';
 import { ConflictError, forbidden, notFound } from '../../core/errors';
+import { allowAnyOrigin } from '../../core/http/caching';
 import { identifyingText, parseArguments, pastedText } from '../../core/http/input';
 import { adminRoute, publicRoute, type AdminRequest, type HttpRoute } from '../../core/http/routes';
 import { publishing, readingTitles } from '../../core/http/visibility';
@@ -21,8 +22,6 @@ import { attachPost, editPost, removePost, sendPost } from './post-actions';
 import { findLatestEntry, getPostStatus, previewPost } from './post-status';
 import { findDocumentBinding } from './sync-state';
 import type { Article } from './tables';
-
-const ALLOW_ORIGIN = 'Access-Control-Allow-Origin';
 
 const entryInput = z.strictObject({
   contentType: identifyingText,
@@ -133,9 +132,7 @@ async function send(
 }
 
 async function servePublicComments(ctx: Context, runtime: Runtime): Promise<void> {
-  // The comments are public, so any site may read them, whichever origins the app's CORS allows.
-  // An origin that it does allow is left as it is, since `*` would refuse a fetch with credentials.
-  if (!ctx.response.get(ALLOW_ORIGIN)) ctx.set(ALLOW_ORIGIN, '*');
+  allowAnyOrigin(ctx);
   const { url, depth } = parseArguments(commentsInput, ctx.query);
   try {
     ctx.body = await findPublicComments(await runtime.current(), new URL(url), depth);

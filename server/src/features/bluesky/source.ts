@@ -1,23 +1,27 @@
-import { DOCUMENT, POST } from '../../../../shared/collections';
+import { AtUri } from '@atproto/syntax';
+import { DOCUMENT, POST, THREADGATE } from '../../../../shared/collections';
 import { formatMessage } from '../../../../shared/messages/format';
 import { getPostRef } from '../../../../shared/post';
 import type { PublicationSettings } from '../../../../shared/settings/schema';
 import type { RemoteRecord, Repo } from '../../atproto/repo';
+import { resolveMentions } from '../../atproto/rich-text';
 import type { Core } from '../../core/core';
 import { loadHeldBack } from '../../core/feature';
 import { publicationSubject } from '../../core/sync/bindings';
 import type { Task } from '../../core/sync/outbox';
-import { uriOf } from '../../core/sync/record-key';
+import { recordKeyAt, uriOf } from '../../core/sync/record-key';
 import type { SyncState } from '../../core/sync/records';
 import type { Answer, RecordSource, Resolution, Wanted } from '../../core/sync/source';
 import { Priority, type Subject } from '../../core/sync/subject';
 import { stopIfBurst } from './auto-post';
+import { findCommentStore } from './comment-store';
 import { isGuestArticle, loadGuestTopic } from './guest-posts';
-import { toPostRecord, type PostTopic } from './post-record';
+import { limitsReplies, toPostRecord, toThreadgate, type PostTopic } from './post-record';
 import {
   awaitsDocument,
   documentSubject,
   findDocumentState,
+  findLanguage,
   findPostLinkError,
   findPostState,
   isCurrentPost,
@@ -43,8 +47,12 @@ export class PostSource implements RecordSource {
     this.announcements = new AnnouncementTable(core);
   }
 
-  collections(): string[] {
-    return [POST];
+  /** An earlier post's threadgate is deleted with it, whatever the settings say by then. */
+  async collections(publication: PublicationSettings): Promise<string[]> {
+    const hasGates =
+      limitsReplies(publication) ||
+      (await this.core.records.hasInCollection(publication.key, POST_SOURCE, THREADGATE));
+    return hasGates ? [POST, THREADGATE] : [POST];
   }
 
   isEnabled({ announce }: PublicationSettings): boolean {
@@ -66,8 +74,13 @@ export class PostSource implements RecordSource {
         // deleted.
         const kept = states
           .filter((state) => state.subject === row.key && isCurrentPost(row, state))
-          .map(({ slot }) => slot);
-        answers.push({ subject: postSubject(row), wanted: [], kept });
+          .flatMap(({ slot }) => [slot, toGateSlot(slot)]);
+        const gate = await findMissingGate(this.core, row);
+        answers.push({
+          subject: postSubject(row),
+          wanted: gate ? [gate] : [],
+          kept: kept.filter((slot) => slot !== gate?.slot),
+        });
       } else {
         answers.push({ subject: postSubject(row), wanted: decision, kept: [] });
       }
@@ -76,7 +89,7 @@ export class PostSource implements RecordSource {
   }
 
   recognizes({ value }: RemoteRecord, { slot }: SyncState): Promise<boolean> {
-    return Promise.resolve(value.createdAt === slot);
+    return Promise.resolve(slot.split(' ')[0] === value.createdAt);
   }
 
   private async decide(row: Announcement, repo: Repo): Promise<Wanted[] | 'keep' | 'postpone'> {
@@ -110,7 +123,7 @@ export class PostSource implements RecordSource {
     // An editor may have reworded or stopped the post while the PDS was being read.
     const locked = await announcements.lockText(row);
     if (locked?.status !== row.status || locked.dueAt !== row.dueAt) return 'postpone';
-    return [await this.buildWanted(locked, publication, topic)];
+    return this.buildWanted(locked, publication, topic, { did: repo.did, rkey: post?.rkey });
   }
 
   /** Resolves to undefined if the entry is to have no post. */
@@ -145,23 +158,30 @@ export class PostSource implements RecordSource {
     row: Announcement,
     publication: PublicationSettings,
     { label, ref, document, writer }: PostTopic,
-  ): Promise<Wanted> {
-    const { records, entries } = this.core;
+    address: { did: string; rkey?: string },
+  ): Promise<Wanted[]> {
+    const { records, network, clock } = this.core;
     const [publicationState] = await records.of([publicationSubject(publication.key)]);
     const refs = [ref, publicationState].flatMap((item) =>
       item?.uri && item.cid ? { uri: item.uri, cid: item.cid } : [],
     );
     const createdAt = row.dueAt ?? '';
-    const value = toPostRecord({
+    const value = await toPostRecord({
       publication,
       document,
       writer,
       refs,
       text: row.text,
-      language: row.slot || (await entries.defaultLocale()),
+      language: await findLanguage(this.core, row),
       createdAt,
+      resolveMentions: async (parts) =>
+        resolveMentions(
+          await network.publicRepos(publication.account),
+          parts,
+          clock.intervals.slowHostMs,
+        ),
     });
-    return {
+    const post = {
       ...postSubject(row),
       slot: createdAt,
       collection: POST,
@@ -172,7 +192,53 @@ export class PostSource implements RecordSource {
       // With no field owned, a post that turns out to have landed is never updated.
       record: { value, owned: [] },
     };
+
+    // A threadgate has its post's key. It goes in the same commit, so that no reply slips in between.
+    const { did, rkey = recordKeyAt(createdAt) } = address;
+    const gate = toWantedGate(publication, row, uriOf(did, { collection: POST, rkey }));
+    return gate ? [{ ...post, rkey }, gate] : [post];
   }
+}
+
+function toGateSlot(postSlot: string): string {
+  return `${postSlot} threadgate`;
+}
+
+function toWantedGate(
+  publication: PublicationSettings,
+  row: Announcement,
+  postUri: string,
+): Wanted | undefined {
+  const createdAt = row.dueAt ?? '';
+  const value = toThreadgate(publication, postUri, createdAt);
+  const address = {
+    slot: toGateSlot(createdAt),
+    collection: THREADGATE,
+    rkey: new AtUri(postUri).rkey,
+  };
+  const times = { firstLiveAt: createdAt, keyTime: createdAt };
+  const label = `The threadgate of ${postUri}`;
+  return (
+    value && {
+      ...postSubject(row),
+      ...address,
+      ...times,
+      path: null,
+      label,
+      record: { value, owned: [] },
+    }
+  );
+}
+
+/** After a failure, a batch is sent in smaller parts, so a post can land without its threadgate. */
+async function findMissingGate(core: Core, row: Announcement): Promise<Wanted | undefined> {
+  const publication = core.settings.publications.find(({ key }) => key === row.publication);
+  if (!publication || !limitsReplies(publication) || !isQueued(row)) return undefined;
+  const states = await core.records.of([postSubject(row)]);
+  const post = states.find(({ slot }) => slot === row.dueAt);
+  const gate = states.find(({ slot }) => slot === toGateSlot(row.dueAt ?? ''));
+  const isMissing = post?.cid && !gate?.cid && gate?.status !== 'failed';
+  return isMissing && post.uri ? toWantedGate(publication, row, post.uri) : undefined;
 }
 
 /** Marks the post of each document that was written, and the document of each post that was. */
@@ -183,13 +249,17 @@ export async function advanceAnnouncements(core: Core, written: Subject[]): Prom
   const announcements = new AnnouncementTable(core);
   for (const row of await announcements.listQueued(subjects)) {
     const { uri: postUri, cid: postCid } = (await findPostState(core, row)) ?? {};
-    if (postUri && postCid) {
+    if (await findMissingGate(core, row)) {
+      await core.outbox.mark([postSubject(row)], { priority: Priority.followUp });
+    } else if (postUri && postCid) {
       await core.db.transaction(async () => {
         await announcements.update(row, { status: 'posted', postUri, postCid, takenDueAt: null });
         // A guest's record is not ours to add the post to.
         if (isGuestArticle(row)) return;
         await core.outbox.mark([documentSubject(row)], { priority: Priority.live });
       });
+      const article = { publication: row.publication, id: row.subject };
+      if (isGuestArticle(row)) await findCommentStore(core)?.onGuestPosted(core, article);
     } else if (subjects.includes(row.subject)) {
       await core.outbox.mark([postSubject(row)], { priority: Priority.followUp });
     }

@@ -34,6 +34,10 @@ export async function findDocumentState({ records }: Pick<Core, 'records'>, arti
   return (await records.of([documentSubject(article)])).find(({ slot }) => slot === article.slot);
 }
 
+export async function findLanguage({ entries }: Pick<Core, 'entries'>, { slot }: Article) {
+  return slot || entries.defaultLocale();
+}
+
 /** A document that is queued as bulk work is moved up, so that its post does not wait for an archive. */
 export async function awaitsDocument({ outbox }: Pick<Core, 'outbox'>, article: Article) {
   const subjects = [documentSubject(article)];

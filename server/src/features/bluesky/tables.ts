@@ -262,6 +262,20 @@ export class HiddenCommentTable {
     return (replyUri) => hidden.size > 0 && hidden.has(hashKey(replyUri));
   }
 
+  /** Builds a subquery that has a row if the reply is hidden. Both columns hold the hash of an AT-URI. */
+  query(postColumn: string, replyColumn: string): Query {
+    const table = HIDDEN_COMMENTS_TABLE.name;
+    return this.db
+      .subquery(HIDDEN_COMMENTS_TABLE)
+      .select('id')
+      .whereRaw('?? = ?? and ?? = ??', [
+        `${table}.post`,
+        postColumn,
+        `${table}.reply`,
+        replyColumn,
+      ]);
+  }
+
   async set(postUri: string, replyUri: string, isHidden: boolean): Promise<void> {
     const row = { post: hashKey(postUri), reply: hashKey(replyUri) };
     await this.db.run(HIDDEN_COMMENTS_TABLE, (query) =>
