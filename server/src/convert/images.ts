@@ -83,6 +83,11 @@ export async function detectImageType(input: Uint8Array): Promise<string | null>
   }
 }
 
+export async function measureImage(input: Uint8Array): Promise<{ width: number; height: number }> {
+  const { width, height } = await openImage(input).metadata();
+  return { width, height };
+}
+
 /** A vector image has no size of its own, so a small one is drawn larger. */
 async function openAtFullSize(input: Uint8Array): Promise<Sharp> {
   const image = openImage(input);

@@ -1,5 +1,6 @@
 // A held entry, held posts and a recurring post. The tests build on each other.
 
+import { picture } from '../../integration/pictures';
 import { gate, mayOnArticles, useSandbox, withMapping } from '../../integration/site';
 import { waitFor } from '../../sandbox/wait-for';
 import { inSequence, openPanel, withPanel } from '../panel';
@@ -135,6 +136,27 @@ step('makes one post of a form that is saved again after a lost answer', async (
   await see(/9:00\sAM E[SD]T$/, rowOf('Lost at sea'));
   const { results } = await site.ask('GET /schedule/writes?status=scheduled');
   expect(results).toMatchObject([{ text: 'Lost at sea' }]);
+});
+
+step('asks for an image’s alt text, and keeps the image through an edit of the text', async () => {
+  const { button, see, dialog } = admin;
+  const { url } = await site.app.upload('pier.jpg', await picture('teal'));
+  await button('New post').click();
+  await dialog.getByRole('textbox', { name: 'Text' }).fill('A pier');
+  await dialog.getByRole('radio', { name: 'Images' }).click();
+  await dialog.getByRole('textbox', { name: 'Image 1', exact: true }).fill(url);
+  await dialog.getByRole('radio', { name: 'By hand' }).click();
+  await button('Save', dialog).click();
+  await see('Image 1 has no alt text', dialog);
+  await dialog.getByLabel('Alt text of image 1').fill('The pier at dawn');
+  await expectAccessible('[role=dialog]');
+  await button('Save', dialog).click();
+  await closed();
+
+  await pick('Edit', rowOf('A pier'));
+  await dialog.getByRole('textbox', { name: 'Text' }).fill('The pier');
+  await button('Save', dialog).click();
+  await see('1 image', rowOf('The pier'));
 });
 
 step('warns of a time that has come, and asks before it posts', async () => {

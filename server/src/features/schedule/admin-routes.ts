@@ -13,6 +13,7 @@ import type {
   TimingQuery,
 } from '../../../../shared/contracts/panel/schedule';
 import type { HeldWrite } from '../../../../shared/contracts/schedule';
+import type { PostEmbed } from '../../../../shared/contracts/schedule';
 import { msg } from '../../../../shared/messages/message';
 import { TITLE_LIMIT } from '../../../../shared/text-limit';
 import type { Core } from '../../core/core';
@@ -85,6 +86,14 @@ async function checkMayChangeHold(request: AdminRequest, id: string): Promise<vo
   await checkMayChange(request, await getHeldWrite(request.core, id));
 }
 
+/** A file in the media library may be private, and a post would show it to everyone. */
+async function checkMayUseFiles({ core, access }: AdminRequest, { images = [], card }: PostEmbed) {
+  for (const source of access.mayReadMedia() ? [] : [...images, card?.image]) {
+    if (source && 'file' in source && (await core.assets.library.find(source.file)))
+      throw forbidden(msg('schedule.mayNotReadMedia'));
+  }
+}
+
 export const scheduleAdminRoutes = [
   adminRoute('GET /schedule', 'schedule', nothing, getSummary),
   adminRoute(
@@ -97,10 +106,12 @@ export const scheduleAdminRoutes = [
   adminRoute('GET /schedule/writes', 'schedule', schemas.holdFilter, listHoldRows),
   adminRoute('POST /schedule/writes', 'schedule', newHold, async (request, options) => {
     await checkMayChange(request, options);
+    if (options.kind === 'post') await checkMayUseFiles(request, options);
     return createHold(request.core, options);
   }),
   adminRoute('PUT /schedule/writes/:id', 'schedule', holdEdit, async (request, changes) => {
     await checkMayChangeHold(request, changes.id);
+    await checkMayUseFiles(request, changes);
     return updateHold(request.core, changes);
   }),
   adminRoute(

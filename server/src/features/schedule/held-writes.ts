@@ -16,10 +16,12 @@ import type {
   HoldChanges,
   HoldOptions,
   PostContent,
+  PostEmbed,
 } from '../../../../shared/contracts/schedule';
 import { formatMessage } from '../../../../shared/messages/format';
 import { msg, type Message } from '../../../../shared/messages/message';
-import { findBlobCids } from '../../convert/mapping/record';
+import { findBlobCids, type JsonRecord } from '../../convert/mapping/record';
+import { explainMissingScopes } from '../../core/accounts/oauth-scopes';
 import type { Core } from '../../core/core';
 import { badField, ConflictError, notFound } from '../../core/errors';
 import { entryOf } from '../../core/sync/bindings';
@@ -28,15 +30,9 @@ import { selectOnlyPublication, selectPublication } from '../../core/sync/select
 import type { Database } from '../../strapi/database';
 import { checkNoLostUpdate, createRowKey, findChangedFields, retryUpdate } from './conflicts';
 import { findEntryWarnings, prepareEntryHold, reclaimEntry } from './entry-holds';
-import {
-  createBlankHold,
-  explainMissingScopes,
-  getHeldSubjects,
-  requireDid,
-  toWriteFields,
-  withCid,
-} from './hold';
+import { createBlankHold, getHeldSubjects, requireDid, toWriteFields, withCid } from './hold';
 import { checkHasText, composeHeldPost } from './post-content';
+import { composeEmbed, describeEmbed } from './post-embed';
 import { chooseRecordKey, composeHeldRecord, explainIfManaged } from './record-content';
 import {
   HeldBlobTable,
@@ -48,7 +44,11 @@ import {
 } from './tables';
 import { parseTiming, toIso, toTiming } from './timing';
 
-const CONTENT_FIELDS = { entry: [], post: ['text', 'langs'], record: ['record', 'blobs'] } as const;
+const CONTENT_FIELDS = {
+  entry: [],
+  post: ['text', 'langs', 'images', 'card'],
+  record: ['record', 'blobs'],
+} as const;
 
 /** The columns that follow from a hold's content, and the bytes of its new blobs by CID. */
 type PreparedContent = Partial<Hold> & { files?: Map<string, Uint8Array> };
@@ -90,9 +90,9 @@ async function prepareContent(
   const did = await requireDid(core, scope);
 
   if (options.kind === 'post') {
-    const { record, warnings } = await composeHeldPost(core, account, options);
+    const { record, files, warnings } = await composePost(core, account, options);
     const address = { action: 'create', collection: POST, rkey: recordKeyAt(keyTime) } as const;
-    return { publication, ...toWriteFields({ ...address, record }, did, warnings) };
+    return { publication, files, ...toWriteFields({ ...address, record }, did, warnings) };
   }
 
   const { action = 'create', collection } = options;
@@ -106,6 +106,18 @@ async function prepareContent(
     options,
   );
   return { publication, files, ...toWriteFields({ ...address, record }, did, warnings) };
+}
+
+async function composePost(
+  core: Core,
+  account: string,
+  content: PostContent & PostEmbed,
+  stored?: JsonRecord,
+) {
+  const post = await composeHeldPost(core, account, content);
+  const { embed, files, warnings } = await composeEmbed(core, content, stored);
+  const record = { ...post.record, ...(embed && { embed }) };
+  return { record, files, warnings: [...post.warnings, ...warnings] };
 }
 
 function isSameRequest(stored: Hold, hold: Hold, options: NewHold): boolean {
@@ -188,10 +200,16 @@ async function prepareEditedContent(
   const scope = selectPublication(core, publication);
   const did = await requireDid(core, scope);
   if (kind === 'post') {
-    const stored = write.record as unknown as PostContent;
+    const stored = write.record as unknown as PostContent & { embed?: JsonRecord };
     const { text = stored.text, langs = stored.langs ?? [] } = changes;
-    const { record, warnings } = await composeHeldPost(core, scope.account, { text, langs });
-    return toWriteFields({ ...write, record }, did, warnings);
+    const content = { ...changes, text, langs };
+    const { record, files, warnings } = await composePost(
+      core,
+      scope.account,
+      content,
+      stored.embed,
+    );
+    return { files, ...toWriteFields({ ...write, record }, did, warnings) };
   }
   const { record, files, warnings } = await composeHeldRecord(
     core,
@@ -294,7 +312,8 @@ async function toHeldWrite(core: Core, hold: Hold): Promise<HeldWrite> {
   if (!content.write) return { ...common, kind: 'entry', ...entryOf(hold) };
   if (kind === 'record') return { ...common, kind, ...content.write };
   const { text, langs = [] } = content.write.record as unknown as PostContent;
-  return { ...common, kind: 'post', text, langs, recurring: hold.recurring };
+  const embed = describeEmbed(content.write.record?.embed);
+  return { ...common, kind: 'post', text, langs, ...embed, recurring: hold.recurring };
 }
 
 /** Returns the reason why the account of a released hold is not sending, if there is one. */

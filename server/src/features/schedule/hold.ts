@@ -2,10 +2,9 @@
 
 import { POST } from '../../../../shared/collections';
 import { msg, type Message } from '../../../../shared/messages/message';
-import { allowsScope } from '../../atproto/oauth/scopes';
 import { hashKey } from '../../convert/hash';
 import { computeCid, findBlobRefs, type JsonRecord } from '../../convert/mapping/record';
-import { describeMissingScopes, repoScope } from '../../core/accounts/oauth-scopes';
+import { repoScope } from '../../core/accounts/oauth-scopes';
 import type { Core } from '../../core/core';
 import { blocked } from '../../core/errors';
 import { entryOf, publicationsOf, subjectIn, type SyncScope } from '../../core/sync/bindings';
@@ -88,16 +87,4 @@ export async function listNeededScopes(
     if (await new RecurringPostTable(db).hasActive(key)) scopes.push(repoScope(POST));
   }
   return scopes;
-}
-
-/** Returns a message if the publication's account uses OAuth, and has not granted all of `scopes`. */
-export function explainMissingScopes(
-  { settings }: Pick<Core, 'settings'>,
-  publication: string | null,
-  scopes: string[],
-): Message | undefined {
-  const account = settings.publications.find(({ key }) => key === publication)?.account ?? '';
-  const granted = settings.panel.grants[account]?.scopes;
-  const missing = scopes.filter((scope) => scope && !allowsScope(granted, scope));
-  return missing.length > 0 ? describeMissingScopes(account, missing) : undefined;
 }

@@ -1,15 +1,12 @@
 import { POST } from '../../../../shared/collections';
 import type { PostContent } from '../../../../shared/contracts/schedule';
 import { msg, type Message } from '../../../../shared/messages/message';
-import { cutToFit, POST_LIMIT } from '../../../../shared/text-limit';
-import { detectSpans, toFacets } from '../../atproto/rich-text';
-import { wellFormed } from '../../convert/content/nodes';
+import { cutToFit, normalizePostText, POST_LIMIT } from '../../../../shared/text-limit';
+import { detectSpans, resolveMentions, toFacets } from '../../atproto/rich-text';
 import type { JsonRecord } from '../../convert/mapping/record';
 import type { Core } from '../../core/core';
 import { badField } from '../../core/errors';
 import type { Hold } from './tables';
-
-const MENTIONS_TIMEOUT_MS = 10_000;
 
 export interface ComposedPost {
   record: JsonRecord & { text: string };
@@ -24,15 +21,7 @@ export async function composeHeldPost(
 ): Promise<ComposedPost> {
   const text = parsePostText(content.text);
   const langs = content.langs ?? [await entries.defaultLocale()];
-  const publicRepos = await network.publicRepos(account);
-  const spans = await publicRepos.withDeadline(MENTIONS_TIMEOUT_MS, (client) =>
-    Promise.all(
-      detectSpans(text).map(async (span) => ({
-        ...span,
-        did: span.handle && (await client.resolveHandle(span.handle).catch(() => undefined)),
-      })),
-    ),
-  );
+  const spans = await resolveMentions(await network.publicRepos(account), detectSpans(text));
   const facets = toFacets(spans);
   return {
     record: {
@@ -50,12 +39,12 @@ export async function composeHeldPost(
 export function parsePostText(typed: string, field = 'text'): string {
   const error = findPostTextError(typed);
   if (error) throw badField(field, error);
-  return normalize(typed);
+  return normalizePostText(typed);
 }
 
 /** A held post that is too long is refused and never cut, because a person chose every word. */
 export function findPostTextError(typed: string): Message | undefined {
-  const text = normalize(typed);
+  const text = normalizePostText(typed);
   if (!text) return msg('schedule.noText');
   if (cutToFit(text, POST_LIMIT) === text) return undefined;
   const { graphemes, bytes } = POST_LIMIT;
@@ -67,8 +56,4 @@ export function checkHasText({ kind, content }: Hold): void {
   if (kind === 'post' && !content.write?.record?.text) {
     throw badField('text', msg('schedule.noText'));
   }
-}
-
-function normalize(text: string): string {
-  return wellFormed(text).replace(/\r\n?/g, '\n').trim();
 }

@@ -162,12 +162,12 @@ async function attachBlobs(record: Fields, blobs: RecordContent['blobs'] = {}) {
   return { record: attached as JsonRecord, files };
 }
 
-function decodeBlob(name: string, data: Uint8Array | string): Uint8Array {
+export function decodeBlob(name: string, data: Uint8Array | string, field = 'blobs'): Uint8Array {
   const text = typeof data === 'string' ? data.replace(/^data:[^,]*,|\s+/g, '') : '';
-  if (!BASE64.test(text)) throw badField('blobs', msg('schedule.blobNotBase64', { name }));
+  if (!BASE64.test(text)) throw badField(field, msg('schedule.blobNotBase64', { name }));
   const bytes = typeof data === 'string' ? Buffer.from(text, 'base64') : data;
   if (bytes.length > 0 && bytes.length <= MAX_FILE_BYTES) return bytes;
-  throw badField('blobs', msg('schedule.blobSize', { name, megabytes: MAX_FILE_BYTES / 1e6 }));
+  throw badField(field, msg('schedule.blobSize', { name, megabytes: MAX_FILE_BYTES / 1e6 }));
 }
 
 /** Copies a value into a record's JSON form. `replace` may return a substitute for any object in it. */

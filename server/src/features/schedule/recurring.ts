@@ -22,13 +22,13 @@ import type {
 import { formatMessage } from '../../../../shared/messages/format';
 import { msg } from '../../../../shared/messages/message';
 import { isPublicUrl } from '../../atproto/guarded-fetch';
-import { repoScope } from '../../core/accounts/oauth-scopes';
+import { explainMissingScopes, repoScope } from '../../core/accounts/oauth-scopes';
 import type { Core } from '../../core/core';
 import { badField, ConflictError, notFound } from '../../core/errors';
 import { selectOnlyPublication, selectPublication } from '../../core/sync/select';
 import type { Database } from '../../strapi/database';
 import { checkNoLostUpdate, createRowKey, retryUpdate } from './conflicts';
-import { explainMissingScopes, requireDid } from './hold';
+import { requireDid } from './hold';
 import { composeHeldPost, parsePostText } from './post-content';
 import { describeRecurrence } from './recurrence/describe';
 import {

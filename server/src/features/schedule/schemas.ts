@@ -22,6 +22,24 @@ const blob = z.strictObject({
     .transform((type) => type.replace(/\s*;.*/, ''))
     .pipe(z.string().regex(/^[\w.+-]+\/[\w.+-]+$/, 'Expected a media type, such as "image/png"')),
 });
+const MAX_IMAGES = 4;
+const imageData = z.strictObject({ data: blob.shape.data });
+const imageFile = z.strictObject({ file: pastedText });
+const alt = z.string().trim().max(2_000);
+const embed = {
+  images: z
+    .array(imageData.extend({ alt }).or(imageFile.extend({ alt })))
+    .max(MAX_IMAGES, `Expected at most ${MAX_IMAGES} images`)
+    .optional(),
+  card: z
+    .strictObject({
+      url: pastedText,
+      title: shortText.optional(),
+      description: shortText.optional(),
+      image: imageData.or(imageFile).optional(),
+    })
+    .nullish(),
+};
 const record = {
   record: z.record(z.string(), z.unknown()).optional(),
   blobs: z.record(z.string(), blob).optional(),
@@ -53,7 +71,7 @@ const hold = timing.extend({ publication: name.optional() });
 
 export const holdKinds = {
   entry: hold.extend({ kind: z.literal('entry'), contentType: name, documentId: name }),
-  post: hold.extend({ kind: z.literal('post'), text, langs }),
+  post: hold.extend({ kind: z.literal('post'), text, langs, ...embed }),
   record: hold.extend({
     kind: z.literal('record'),
     action: z.enum(['create', 'put', 'delete']).optional(),
@@ -69,7 +87,13 @@ export const holdOptions = z.discriminatedUnion('kind', [
   holdKinds.record,
 ]);
 
-export const holdChanges = timing.extend({ id: name, text: text.optional(), langs, ...record });
+export const holdChanges = timing.extend({
+  id: name,
+  text: text.optional(),
+  langs,
+  ...embed,
+  ...record,
+});
 
 export const holdFilter = z.strictObject({
   kind: z.enum(HOLD_KINDS).optional(),

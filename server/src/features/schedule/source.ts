@@ -3,6 +3,7 @@ import { msg, sentences, type Message } from '../../../../shared/messages/messag
 import { RateLimitError, RefusedError, UploadError } from '../../atproto/errors';
 import type { Repo } from '../../atproto/repo';
 import { computeCid } from '../../convert/mapping/record';
+import { explainMissingScopes } from '../../core/accounts/oauth-scopes';
 import type { Core } from '../../core/core';
 import type { QueuedPost } from '../../core/feature';
 import type { Task } from '../../core/sync/outbox';
@@ -11,7 +12,7 @@ import type { Reservation, SyncState } from '../../core/sync/records';
 import type { Answer, RecordSource, Resolution } from '../../core/sync/source';
 import { Priority, subjectKey, subjectOf, type Subject } from '../../core/sync/subject';
 import { retryDelaySince } from '../../core/sync/timing';
-import { buildRecord, explainMissingScopes, HELD_SOURCE } from './hold';
+import { buildRecord, HELD_SOURCE } from './hold';
 import { explainIfManaged, uploadBlobs } from './record-content';
 import { finishHold, type HoldResult } from './release';
 import { HeldBlobTable, HoldTable, RecurringPostTable, type HeldRecord, type Hold } from './tables';

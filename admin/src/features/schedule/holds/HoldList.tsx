@@ -17,6 +17,7 @@ import { findPublicationName } from '../../../components/publication-options';
 import { useDateFormat } from '../../../hooks/useDateFormat';
 import { paths } from '../../../paths';
 import { useTranslate } from '../../../translations/messages';
+import { useDescribeEmbed } from '../EmbedFields';
 import { SubjectCell } from '../SubjectCell';
 import { useEndHold, useHolds } from '../api';
 import { getReleaseMode } from '../timing';
@@ -76,6 +77,7 @@ function HoldRow({ hold, publication, onEdit }: HoldRowProps) {
   const t = useTranslate();
   const { formatDateTime } = useDateFormat();
   const [end] = useEndHold();
+  const embed = useDescribeEmbed()(hold);
   const { id, kind, status, uri, mayChange } = hold;
   const [release, cancel] = useHoldMenuItems({ kind, hasFailed: status === 'failed' }, (action) =>
     end({ id, action, expected: pick(hold, 'status', 'at', 'trigger', 'text', 'record') }),
@@ -101,7 +103,7 @@ function HoldRow({ hold, publication, onEdit }: HoldRowProps) {
     <Tr>
       <SubjectCell
         subject={subject}
-        details={[kindName, publication, uri]}
+        details={[kindName, embed, publication, uri]}
         reason={hold.reason}
         warnings={isOpen ? hold.warnings : []}
       />

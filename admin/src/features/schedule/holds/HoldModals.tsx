@@ -9,6 +9,7 @@ import { FieldError } from '../../../components/form/submit';
 import { PublicationField } from '../../../components/publication-options';
 import { useIdempotencyKey } from '../../../hooks/useIdempotencyKey';
 import { useTranslate } from '../../../translations/messages';
+import { EmbedFields, toEmbed, toEmbedValues, useDescribeEmbed } from '../EmbedFields';
 import { TimingFields } from '../TimingFields';
 import { useAddRecurring, useChangeHold, useCreateHold } from '../api';
 import { ContentFields, PostTextField, toPostContent } from '../post-fields';
@@ -30,6 +31,7 @@ export function NewPostModal({ summary, onSaved, onClose }: NewHoldModalProps) {
   const [addRecurring] = useAddRecurring();
   const initialValues = {
     ...{ isFetched: false, text: '', contentUrl: '' },
+    ...toEmbedValues(),
     ...toTimingValues(),
     publication: summary.publications[0]?.key,
   };
@@ -37,7 +39,9 @@ export function NewPostModal({ summary, onSaved, onClose }: NewHoldModalProps) {
   async function onSubmit(values: typeof initialValues) {
     const { publication, release, text, isFetched } = values;
     const preview = release === 'time' ? await timingParser.parse(values) : undefined;
+    const embed = toEmbed(values);
     if (preview?.recurrence) {
+      if (embed.card || embed.images?.length) throw new FieldError('text', t('embed.once'));
       const post = { publication, ...preview.recurrence, ...toPostContent(values) };
       await addRecurring({ ...post, idempotencyKey }).unwrap();
       return onSaved();
@@ -45,7 +49,14 @@ export function NewPostModal({ summary, onSaved, onClose }: NewHoldModalProps) {
     if (isFetched) throw new FieldError('contentUrl', t('recurring.contentUrl.once'));
     const when = await confirmTiming(values);
     onSaved(
-      await createHold({ kind: 'post', publication, text, ...when, idempotencyKey }).unwrap(),
+      await createHold({
+        kind: 'post',
+        publication,
+        text,
+        ...embed,
+        ...when,
+        idempotencyKey,
+      }).unwrap(),
     );
   }
 
@@ -57,6 +68,7 @@ export function NewPostModal({ summary, onSaved, onClose }: NewHoldModalProps) {
     >
       <PublicationField source={summary} />
       <ContentFields />
+      <EmbedFields />
       <TimingFields kind="post" mayRepeat />
     </FormModal>
   );
@@ -145,7 +157,9 @@ export function EditHoldModal({ hold, onSaved, onClose }: EditHoldModalProps) {
   const [change] = useChangeHold();
   // A failed hold's timing has been used up, so its form starts at "By hand".
   const waiting = hold.status === 'failed' ? undefined : hold;
+  const saved = useDescribeEmbed()(hold);
   const initialValues = {
+    ...toEmbedValues(saved ? 'kept' : 'none'),
     ...toTimingValues(waiting ?? { at: null, trigger: null }),
     text: hold.kind === 'post' ? hold.text : '',
     record: hold.kind === 'record' && hold.record ? JSON.stringify(hold.record, null, 2) : '',
@@ -155,6 +169,7 @@ export function EditHoldModal({ hold, onSaved, onClose }: EditHoldModalProps) {
     const { text, record } = values;
     const changes = {
       ...(text !== initialValues.text && { text }),
+      ...(values.embed !== initialValues.embed && toEmbed(values)),
       ...(record !== initialValues.record && { record: parse(record) }),
       ...(await confirmTiming(values, waiting)),
     };
@@ -169,6 +184,7 @@ export function EditHoldModal({ hold, onSaved, onClose }: EditHoldModalProps) {
       {...{ initialValues, onSubmit, onClose }}
     >
       {hold.kind === 'post' && <PostTextField />}
+      {hold.kind === 'post' && <EmbedFields saved={saved} />}
       {initialValues.record && <RecordField />}
       <TimingFields kind={hold.kind} hold={waiting} />
     </FormModal>
