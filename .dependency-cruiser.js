@@ -7,6 +7,7 @@ const FEATURE_EDGES = {
   bluesky: ['documents', 'editorial'],
   editorial: ['documents'],
   schedule: ['documents'],
+  audience: ['documents', 'editorial', 'bluesky'],
   importing: ['documents', 'editorial'],
 };
 

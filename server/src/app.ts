@@ -1,3 +1,4 @@
+import { audience } from './features/audience';
 import { bluesky } from './features/bluesky';
 import { documents } from './features/documents';
 import { editorial } from './features/editorial';
@@ -7,4 +8,12 @@ import { schedule } from './features/schedule';
 import type { Feature } from './core/feature';
 
 /** The only list of the plugin's features. Hooks run in this order, and so do the sources of one round. */
-export const FEATURES: Feature[] = [documents, mappers, bluesky, schedule, editorial, importing];
+export const FEATURES: Feature[] = [
+  documents,
+  mappers,
+  bluesky,
+  schedule,
+  editorial,
+  audience,
+  importing,
+];

@@ -2,6 +2,7 @@ import type {
   AtprotoField,
   DocumentListing,
   PageListing,
+  PublicationListing,
 } from '../../../../shared/contracts/lookup';
 import type { Message } from '../../../../shared/messages/message';
 import type { PublicationSettings } from '../../../../shared/settings/schema';
@@ -41,6 +42,8 @@ export interface DocumentHooks {
   ): Promise<ForeignDocument[]>;
   /** Resolves to a function that names the page which has a path, so that no entry's record may have it. */
   loadPathOwners?(core: Core, publication: string): Promise<FindPathOwner>;
+  /** Adds to an item of `GET /publications`. */
+  extendPublication?(core: Core, listing: PublicationListing): void;
   /** Fills in the feature's fields in a reply of `GET /pages`. */
   extendPage?(core: Core, page: PageListing, found: PageSource & { url: string }): Promise<void>;
   /** Adds to the `atproto` field of entries, within the one query that loads it. A `uri` replaces the entry's own. */

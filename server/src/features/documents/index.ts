@@ -42,7 +42,12 @@ export {
 export { getDocumentTitle, toReservation } from './capture';
 export type { DocumentHooks, PageSource, PublishedLocale } from './hooks';
 export { copiedEntryId, isImported, ownEntryId, parseOwnEntryId, siteTag } from './imported-ids';
-export { findPageDocuments, findPublicStatesAt, loadCoreForLookup } from './lookup';
+export {
+  findEntryDocuments,
+  findPageDocuments,
+  findPublicStatesAt,
+  loadCoreForLookup,
+} from './lookup';
 export { takePath } from './redirects';
 export { findLinkError } from './shared-urls';
 export { addSiteChanges, releaseSiteChanges } from './site-changes';

@@ -61,7 +61,7 @@ export const lookupRoutes = [
     const found =
       'url' in query
         ? await findPageDocuments(core, new URL(query.url))
-        : await findDocuments(core, core.settings.publications, query);
+        : await findEntryDocuments(core, query);
     ctx.body = toListReply(map(found, 'listing'));
   }),
 
@@ -97,7 +97,9 @@ async function listPublications(core: Core): Promise<PublicationListing[]> {
     publications.map(async (publication) => {
       const { key, name, url } = publication;
       const location = locations.get(key) ?? (await core.scopes.locate(publication));
-      return { key, uri: location?.uri ?? null, name, url };
+      const listing = { key, uri: location?.uri ?? null, name, url };
+      for (const hooks of listDocumentHooks(core)) hooks.extendPublication?.(core, listing);
+      return listing;
     }),
   );
 }
@@ -127,6 +129,10 @@ export async function findPageDocuments(core: Core, pageUrl: URL) {
       found.push({ ...document, url: publication.url + path });
   }
   return found;
+}
+
+export function findEntryDocuments(core: Core, entry: z.output<typeof entryQuery>) {
+  return findDocuments(core, core.settings.publications, entry);
 }
 
 /** Takes two queries, unless an entry is queued or its publication is new. */

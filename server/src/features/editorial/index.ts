@@ -27,7 +27,7 @@ import { SUBMISSIONS_TABLE } from './submission-table';
 export { fetchDisplayName } from './contributors';
 export { fetchReferences, type ReferenceSource } from './fetch-references';
 export type { EditorialHooks } from './hooks';
-export { findLiveArticle } from './live-articles';
+export { findLiveArticle, findLivePage, listGuestDids, listLiveUris } from './live-articles';
 export {
   createMemoryStore,
   parseSubmission,

@@ -210,6 +210,17 @@ export class SubmissionTable {
     return (await this.select((query) => query.where(where).whereNotNull('live_date')))[0];
   }
 
+  listLiveAfter(publication: string, id: number): Promise<SubmissionRow[]> {
+    return this.select((query) =>
+      query
+        .where({ publication })
+        .where('id', '>', id)
+        .whereNotNull('live_date')
+        .orderBy('id')
+        .limit(100),
+    );
+  }
+
   async listLivePathHashes(publication: string, limit: number): Promise<string[]> {
     const rows = await this.db.select<{ livePathHash: string }>(SUBMISSIONS_TABLE, (query) =>
       query

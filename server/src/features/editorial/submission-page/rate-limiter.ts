@@ -1,16 +1,6 @@
-import { errors } from '@strapi/utils';
 import mapValues from 'lodash/mapValues';
-import { msg, type Message } from '../../../../../shared/messages/message';
-import { toStrapiError } from '../../../core/errors';
-
-const MAX_KEYS = 10_000;
-
-interface RateLimit {
-  max: number;
-  minutes: number;
-  /** Names what is counted, in the error. */
-  unit: Message;
-}
+import { msg } from '../../../../../shared/messages/message';
+import { RateLimiter } from '../../../core/http/rate-limiter';
 
 export const RATE_LIMITS = {
   // This limit is high, because behind a proxy all visitors may seem to have one address.
@@ -23,30 +13,5 @@ export const RATE_LIMITS = {
   email: { max: 5, minutes: 60, unit: msg('submission.unit.emails') },
   write: { max: 30, minutes: 60, unit: msg('submission.unit.changes') },
 };
-
-/** Counts each key's requests in a fixed window. Each instance keeps its own counts in memory. */
-class RateLimiter {
-  private readonly windows = new Map<string, { endsAt: number; count: number }>();
-
-  constructor(private readonly limit: RateLimit) {}
-
-  consume(key: string): void {
-    const { max, minutes, unit } = this.limit;
-    const now = Date.now();
-    // A Map keeps the order of insertion, which is also the order in which the windows end.
-    for (const [oldKey, { endsAt }] of this.windows) {
-      if (endsAt > now && this.windows.size <= MAX_KEYS) break;
-      this.windows.delete(oldKey);
-    }
-
-    const window = this.windows.get(key) ?? { endsAt: now + minutes * 60_000, count: 0 };
-    this.windows.set(key, window);
-    window.count += 1;
-    if (window.count <= max) return;
-    const wait = Math.ceil((window.endsAt - now) / 60_000);
-    const detail = msg('submission.rateLimited', { max, unit, minutes, wait });
-    throw toStrapiError(errors.RateLimitError, detail);
-  }
-}
 
 export const limiters = mapValues(RATE_LIMITS, (limit) => new RateLimiter(limit));
