@@ -7,6 +7,8 @@ import { BackfillPage } from './core/operations/BackfillPage';
 import { OverviewPage } from './core/overview/OverviewPage';
 import { PublicationPage } from './core/publications/PublicationPage';
 import { PublicationsPage } from './core/publications/PublicationsPage';
+import { CommentsPage } from './features/audience/CommentsPage';
+import { SubscribersPage } from './features/audience/SubscribersPage';
 import { RecordsPage } from './features/documents/RecordsPage';
 import { SiteCheckProvider } from './features/documents/SiteCheck';
 import { WebhooksPage } from './features/documents/WebhooksPage';
@@ -21,6 +23,7 @@ import { SchedulePage } from './features/schedule/SchedulePage';
 import { HOME, paths } from './paths';
 import {
   ACCESS_PERMISSIONS,
+  MODERATE_PERMISSIONS,
   PermissionsContext,
   REVIEW_PERMISSIONS,
   SCHEDULE_PERMISSIONS,
@@ -42,7 +45,8 @@ export default function App() {
 function Pages() {
   const mayRead = usePermission('read');
   const mayReadWebhooks = useWebhookPermission('read');
-  const fallbackPath = usePermission('review') ? paths.inbox : paths.schedule;
+  const [mayReview, mayModerate] = [usePermission('review'), usePermission('moderate')];
+  const fallbackPath = mayReview ? paths.inbox : mayModerate ? paths.comments : paths.schedule;
   return (
     <Page.Protect permissions={ACCESS_PERMISSIONS}>
       <ConfirmProvider>
@@ -82,6 +86,16 @@ function Pages() {
                 <Route path="inbox" element={<InboxPage />} />
                 <Route path="inbox/review" element={<ReviewPage />} />
                 <Route path="contributors/new?" element={<ContributorsPage />} />
+              </Route>
+              <Route
+                element={
+                  <Page.Protect permissions={MODERATE_PERMISSIONS}>
+                    <Outlet />
+                  </Page.Protect>
+                }
+              >
+                <Route path="comments" element={<CommentsPage />} />
+                <Route path="subscribers" element={<SubscribersPage />} />
               </Route>
               <Route
                 path="schedule/recurring?"

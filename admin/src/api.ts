@@ -4,6 +4,7 @@ export const STATUS_TAG = 'AtprotoStatus';
 export const SETTINGS_TAG = 'AtprotoSettings';
 export const GUESTS_TAG = 'AtprotoGuests';
 export const REVIEW_TAG = 'AtprotoReview';
+export const AUDIENCE_TAG = 'AtprotoAudience';
 export const SCHEDULE_TAG = 'AtprotoSchedule';
 /** This is Strapi's own cache tag, so its list of webhooks refreshes after a change made here. */
 export const WEBHOOKS_TAG = 'Webhook';
@@ -15,6 +16,7 @@ export const api = adminApi.enhanceEndpoints({
     SETTINGS_TAG,
     GUESTS_TAG,
     REVIEW_TAG,
+    AUDIENCE_TAG,
     SCHEDULE_TAG,
     WEBHOOKS_TAG,
     ...CONTENT_MANAGER_TAGS,

@@ -23,6 +23,9 @@ export const paths = {
   inbox: `${HOME}/inbox`,
   review: ({ publication, uri }: { publication: string; uri: string }) =>
     `${HOME}/inbox/review?${new URLSearchParams({ publication, uri })}`,
+  comments: `${HOME}/comments`,
+  articleComments: (article: string) => `${HOME}/comments?${new URLSearchParams({ article })}`,
+  subscribers: `${HOME}/subscribers`,
   contributors: `${HOME}/contributors`,
   invitation: `${HOME}/contributors/new`,
 };

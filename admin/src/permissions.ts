@@ -7,11 +7,13 @@ const toPermissions = (...actions: string[]) =>
 
 export const READ_PERMISSIONS = toPermissions(PERMISSIONS.read);
 export const REVIEW_PERMISSIONS = toPermissions(PERMISSIONS.review);
+export const MODERATE_PERMISSIONS = toPermissions(PERMISSIONS.moderate);
 export const SCHEDULE_PERMISSIONS = toPermissions(PERMISSIONS.schedule);
 /** Any one of these permissions opens the plugin's pages. */
 export const ACCESS_PERMISSIONS = [
   ...READ_PERMISSIONS,
   ...REVIEW_PERMISSIONS,
+  ...MODERATE_PERMISSIONS,
   ...SCHEDULE_PERMISSIONS,
 ];
 

@@ -5,6 +5,7 @@ import { Section } from '../components/Layout';
 import { LinkButton } from '../components/LinkButton';
 import { Page } from '../components/Page';
 import { Select } from '../components/Select';
+import { useAudienceStatus } from '../features/audience/api';
 import { useInbox, useWaitingCount } from '../features/editorial/api';
 import { useMappers } from '../features/mappers/api';
 import { useHasSchedule } from '../features/schedule/api';
@@ -14,6 +15,7 @@ import { useTranslate } from '../translations/messages';
 
 const SECTIONS = [
   { name: 'publishing', pages: ['overview', 'records', 'backfill', 'schedule', 'mappers'] },
+  { name: 'audience', pages: ['comments', 'subscribers'] },
   { name: 'guests', pages: ['inbox', 'contributors'] },
   { name: 'settings', pages: ['connection', 'publications', 'mappings', 'webhooks', 'features'] },
 ] as const;
@@ -48,6 +50,10 @@ function useSections() {
 export function SideNavigation() {
   const t = useTranslate();
   const sections = useSections();
+  const counts: Record<string, number | undefined> = {
+    inbox: useWaitingCount(),
+    comments: useAudienceStatus().data?.pending,
+  };
   return (
     <SubNav.Main aria-label={t('title')}>
       <SubNav.Header label={t('title')} />
@@ -61,7 +67,7 @@ export function SideNavigation() {
                 to={paths[page]}
                 end={page === 'overview'}
                 label={t(`${page}.title`)}
-                endAction={page === 'inbox' && <WaitingBadge />}
+                endAction={<CountBadge number={counts[page]} />}
               />
             ))}
           </SubNav.Section>
@@ -71,9 +77,8 @@ export function SideNavigation() {
   );
 }
 
-function WaitingBadge() {
+function CountBadge({ number = 0 }) {
   const t = useTranslate();
-  const number = useWaitingCount();
   if (number === 0) return null;
   return (
     <Badge size="S" backgroundColor="primary200" textColor="neutral800">
@@ -125,15 +130,23 @@ function useFeatures() {
   const may = {
     read: usePermission('read'),
     review: usePermission('review'),
+    moderate: usePermission('moderate'),
     schedule: usePermission('schedule'),
   };
   const { data: inbox } = useInbox();
   const { data: mappers } = useMappers({ skip: !may.read });
   const hasGuests = !!inbox && (inbox.hasContributors || Object.values(inbox.counts).some(Boolean));
   const hasMappers = !!mappers && (mappers.mappers.length > 0 || !!mappers.stream);
+  const hasAudience = !!useAudienceStatus().data?.publications.length;
 
   const features = [
     { name: 'schedule', needs: 'schedule', pages: ['schedule'], isUsed: useHasSchedule() },
+    {
+      name: 'audience',
+      needs: 'moderate',
+      pages: ['comments', 'subscribers'],
+      isUsed: hasAudience,
+    },
     { name: 'guests', needs: 'review', pages: ['inbox', 'contributors'], isUsed: hasGuests },
     { name: 'mappers', needs: 'read', pages: ['mappers'], isUsed: hasMappers },
   ] as const;

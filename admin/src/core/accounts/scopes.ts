@@ -1,10 +1,17 @@
-import { DOCUMENT, getEditorialAuthority, POST, PUBLICATION } from '../../../../shared/collections';
+import {
+  DOCUMENT,
+  getEditorialAuthority,
+  POST,
+  PUBLICATION,
+  THREADGATE,
+} from '../../../../shared/collections';
 import { useTranslate, type TranslationKey } from '../../translations/messages';
 
 const SCOPE_KEYS: Record<string, TranslationKey | undefined> = {
   [`repo:${PUBLICATION}`]: 'scope.publications',
   [`repo:${DOCUMENT}`]: 'scope.documents',
   [`repo:${POST}`]: 'scope.posts',
+  [`repo:${THREADGATE}`]: 'scope.threadgates',
   'blob:image/*': 'scope.images',
   'blob:text/markdown': 'scope.texts',
 };

@@ -13,7 +13,8 @@ import { Notice } from '../../components/Notice';
 import { RequestButton } from '../../components/RequestButton';
 import { StateBadge } from '../../components/StateBadge';
 import { Caption, Text } from '../../components/Text';
-import { PostSections } from '../../features/bluesky/PostSection';
+import { EntryAudience } from '../../features/audience/EntryAudience';
+import { isPostOrphaned, PostSections } from '../../features/bluesky/PostSection';
 import { GuestEntrySection } from '../../features/editorial/GuestEntrySection';
 import { HoldSection } from '../../features/schedule/holds/HoldSection';
 import { useRunRequest } from '../../hooks/requests';
@@ -57,7 +58,12 @@ function PanelContent({ query }: { query: EntryQuery }) {
   if (!statuses) return <Text isMuted>{t(error ? 'error.unknown' : 'loading')}</Text>;
   const { publications, entries, enableAutoSync } = statuses;
   const [entry] = entries;
-  const posts = entry && <PostSections query={query} entry={entry} publications={publications} />;
+  const posts = entry && (
+    <>
+      <PostSections query={query} entry={entry} publications={publications} />
+      <EntryAudience query={query} entry={entry} />
+    </>
+  );
   const [record] = entry?.records ?? [];
 
   // The guest owns this entry's record, so the panel offers no way to send or hold it.
@@ -143,7 +149,7 @@ function PublicationState({ statuses, publication, record }: PublicationProps) {
             isPublic={!!record.uri}
             details={record}
           />
-          {record.postUrl && (!record.uri || record.next === 'remove') && (
+          {record.postUrl && isPostOrphaned(record) && (
             <Link href={record.postUrl} isExternal>
               {t('entry.public.post')}
             </Link>

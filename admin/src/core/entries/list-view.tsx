@@ -1,7 +1,8 @@
 import { useTable } from '@strapi/strapi/admin';
 import type { EntryState } from '../../../../shared/contracts/panel/records';
 import { StateBadge } from '../../components/StateBadge';
-import { Text } from '../../components/Text';
+import { Caption, Text } from '../../components/Text';
+import { isPostOrphaned } from '../../features/bluesky/PostSection';
 import { useRunRequest } from '../../hooks/requests';
 import { usePermission } from '../../permissions';
 import { getTranslation, useTranslate } from '../../translations/messages';
@@ -47,10 +48,16 @@ export function addStatusColumn(view: ListView): ListView {
 }
 
 function StatusCell({ contentType, documentId }: { contentType: string; documentId?: string }) {
+  const t = useTranslate();
   const { data } = useEntries(usePageQuery(contentType));
   const records = data?.entries.find((entry) => entry.documentId === documentId)?.records;
   const state = PRECEDENCE.find((item) => records?.some((record) => record.state === item));
-  return state ? <StateBadge state={state} /> : <Text>-</Text>;
+  if (state) return <StateBadge state={state} />;
+  return records?.some(isPostOrphaned) ? (
+    <Caption>{t('post.orphaned.inList')}</Caption>
+  ) : (
+    <Text>-</Text>
+  );
 }
 
 /** Describes the bulk resync button to the Content Manager's list view. */

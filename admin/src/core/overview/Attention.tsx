@@ -6,6 +6,7 @@ import { List, ListItem, Section } from '../../components/Layout';
 import { LinkButton } from '../../components/LinkButton';
 import { LevelIcon, type Level } from '../../components/Notice';
 import { Text } from '../../components/Text';
+import { useAudienceStatus } from '../../features/audience/api';
 import { RetryButton } from '../../features/documents/RecordsPage';
 import { PurgeButton } from '../../features/documents/mappings/PurgeButton';
 import { useWaitingCount } from '../../features/editorial/api';
@@ -54,6 +55,7 @@ function useAttentionItems(status: Overview): AttentionItem[] {
   const describeScopes = useDescribeScopes();
   const waiting = useWaitingCount();
   const failedHolds = useSchedule().data?.failed ?? 0;
+  const { stale, pending = 0 } = useAudienceStatus().data ?? {};
   const items: AttentionItem[] = [];
   const add = (level: Level, title: string, lines: AttentionItem['lines'], actions: ReactNode) =>
     items.push({ level, title, lines, actions });
@@ -162,6 +164,11 @@ function useAttentionItems(status: Overview): AttentionItem[] {
   if (waiting > 0) {
     const open = link(`${paths.inbox}?status=waiting`, t('attention.openInbox'));
     add('info', t('attention.submissions', { count: waiting }), [], open);
+  }
+  if (stale) add('warning', t('audience.stale'), [stale], null);
+  if (pending > 0) {
+    const open = link(`${paths.comments}?status=pending`, t('open'));
+    add('info', t('attention.comments', { count: pending }), [], open);
   }
   return items;
 }

@@ -6,6 +6,7 @@ import { Notice } from '../../components/Notice';
 import { LoadingState, Page } from '../../components/Page';
 import { StateBadge } from '../../components/StateBadge';
 import { Caption, Text } from '../../components/Text';
+import { AudienceOverview } from '../../features/audience/AudienceOverview';
 import { VerificationBadge, VerifyButton } from '../../features/documents/SiteCheck';
 import { useTranslate } from '../../translations/messages';
 import { Account } from '../accounts/Account';
@@ -48,6 +49,7 @@ export function OverviewPage() {
           </Section>
         )}
       </Columns>
+      <AudienceOverview />
       {publications.length > 0 && (
         <Section title={t('publications.title')}>
           <List>

@@ -1,25 +1,13 @@
-import { Box, Button, Flex, TextInput, Typography } from '@strapi/design-system';
-import { useDebounce, useStrapiApp } from '@strapi/strapi/admin';
-import { useState, type ComponentType } from 'react';
+import { Box, Flex, TextInput, Typography } from '@strapi/design-system';
+import { useDebounce } from '@strapi/strapi/admin';
 import { useTheme } from 'styled-components';
 import { Columns, Section, Stack } from '../../components/Layout';
+import { ImageField } from '../../components/form/ImageField';
 import { CheckboxField, FormField, useInput } from '../../components/form/fields';
 import { usePermission } from '../../permissions';
 import { useTranslate } from '../../translations/messages';
 import { useThumbnail } from '../settings/api';
 import type { PublicationValues } from './values';
-
-interface Asset {
-  id: number;
-  documentId?: string;
-}
-
-type MediaLibrary = ComponentType<{
-  allowedTypes: string[];
-  multiple: boolean;
-  onClose: () => void;
-  onSelectAssets: (assets: Asset[]) => void;
-}>;
 
 const COLORS = ['background', 'foreground', 'accent', 'accentForeground'] as const;
 
@@ -34,7 +22,11 @@ export function AppearanceSection({ values }: { values: PublicationValues }) {
     <Section title={t('appearance.title')}>
       <Columns $min="32rem" $gap={6}>
         <Stack>
-          <IconField error={icon?.fault} />
+          <ImageField
+            name="icon"
+            label={t('icon')}
+            hint={icon?.fault ? t('icon.error', { error: icon.fault }) : t('icon.hint')}
+          />
           <CheckboxField name="hasTheme" label={t('theme.enable')} />
           {values.hasTheme && (
             <Columns $min="16rem">
@@ -47,55 +39,6 @@ export function AppearanceSection({ values }: { values: PublicationValues }) {
         <ThemePreview values={values} icon={source ? icon?.url : undefined} />
       </Columns>
     </Section>
-  );
-}
-
-function IconField({ error }: { error?: string | null }) {
-  const t = useTranslate();
-  const { value = '', disabled, set } = useInput<string>('icon');
-  const [isBrowsing, setIsBrowsing] = useState(false);
-  const Library = useStrapiApp('IconField', (app) => app.components)['media-library'] as
-    MediaLibrary | undefined;
-
-  function choose([file]: Asset[]) {
-    // Only a file's documentId survives `strapi import`. The server converts an id to it on save.
-    if (file) set(file.documentId ?? String(file.id));
-    setIsBrowsing(false);
-  }
-  return (
-    <Box>
-      <FormField
-        name="icon"
-        label={t('icon')}
-        hint={error ? t('icon.error', { error }) : t('icon.hint')}
-      >
-        <Flex gap={2}>
-          <Box flex="1">
-            <TextInput
-              value={value}
-              disabled={disabled}
-              onChange={({ target }) => set(target.value)}
-            />
-          </Box>
-          {Library && !disabled && (
-            <Button variant="tertiary" size="L" onClick={() => setIsBrowsing(true)}>
-              {t('icon.browse')}
-            </Button>
-          )}
-        </Flex>
-      </FormField>
-      {Library && isBrowsing && (
-        // React bubbles a portal's events, so the media library's own forms would submit ours.
-        <div onSubmit={(event) => event.stopPropagation()}>
-          <Library
-            allowedTypes={['images']}
-            multiple={false}
-            onClose={() => setIsBrowsing(false)}
-            onSelectAssets={choose}
-          />
-        </div>
-      )}
-    </Box>
   );
 }
 

@@ -11,6 +11,7 @@ import { RequestButton } from '../../components/RequestButton';
 import { StateBadge } from '../../components/StateBadge';
 import { TimeZoneField } from '../../components/form/TimeZoneField';
 import { SelectField, TextField } from '../../components/form/fields';
+import { AudienceSection } from '../../features/audience/AudienceSection';
 import { AnnounceSection } from '../../features/bluesky/AnnounceSection';
 import { VerificationBadge, VerifyButton } from '../../features/documents/SiteCheck';
 import { EditorialSection } from '../../features/editorial/EditorialSection';
@@ -123,6 +124,7 @@ function PublicationForm({ settings }: { settings: SettingsView }) {
           </Section>
           <AppearanceSection values={values} />
           <AnnounceSection />
+          <AudienceSection />
           {view && <EditorialSection view={view} />}
           {status && <RecordSection status={status} />}
         </Page>

@@ -1,4 +1,6 @@
+import isEmpty from 'lodash/isEmpty';
 import mapValues from 'lodash/mapValues';
+import pickBy from 'lodash/pickBy';
 import type { PublicationDetails } from '../../../../shared/contracts/panel/settings';
 import { DEFAULT_POST_TEMPLATE } from '../../../../shared/post';
 import type { Rgb } from '../../../../shared/settings/values';
@@ -18,6 +20,7 @@ export function toHex({ r, g, b }: Rgb): string {
 
 export function toValues(details: Partial<PublicationDetails> = {}) {
   const { name = '', url = '', description = '', icon = '', account = 'main', theme } = details;
+  const { replies = 'everyone' } = details.announce ?? {};
   return {
     ...{ name, url, description, icon, account },
     timeZone: details.timeZone ?? 'UTC',
@@ -29,6 +32,13 @@ export function toValues(details: Partial<PublicationDetails> = {}) {
       guests: details.announce?.guests ?? false,
       waitForPage: details.announce?.waitForPage ?? false,
       template: details.announce?.template ?? DEFAULT_POST_TEMPLATE,
+      templates: (details.announce?.templates ?? {}) as Record<string, string>,
+      replies: Array.isArray(replies) ? 'some' : replies,
+      replyGroups: Array.isArray(replies) ? replies : [],
+    },
+    audience: {
+      enabled: details.audience?.enabled ?? false,
+      comments: details.audience?.comments ?? 'shown',
     },
     editorial: {
       importInto: details.editorial?.importInto ?? '',
@@ -41,9 +51,18 @@ export function toValues(details: Partial<PublicationDetails> = {}) {
 }
 
 export function toSettings(values: PublicationValues): object {
-  const { hasTheme, theme, announce, editorial, timeZone, ...rest } = values;
+  const { hasTheme, theme, announce, audience, editorial, timeZone, ...rest } = values;
   const { enabled, guests, waitForPage, template } = announce;
   const hasTemplate = !['', DEFAULT_POST_TEMPLATE].includes(template.trim());
+  const templates = pickBy(announce.templates, (text) => text.trim());
+  const options = {
+    ...pickBy({ guests, waitForPage }),
+    ...(hasTemplate && { template }),
+    ...(!isEmpty(templates) && { templates }),
+    ...(announce.replies !== 'everyone' && {
+      replies: announce.replies === 'some' ? announce.replyGroups : announce.replies,
+    }),
+  };
   const { submissionPage, review, ...texts } = editorial;
   const isPrivate = review === 'private';
   const hasEditorial =
@@ -53,14 +72,8 @@ export function toSettings(values: PublicationValues): object {
     // Text that is no time zone has an empty value, which the server must refuse and not take for UTC.
     ...(timeZone !== 'UTC' && { timeZone: timeZone || '?' }),
     ...(hasTheme && { theme }),
-    ...((enabled || guests || waitForPage || hasTemplate) && {
-      announce: {
-        enabled,
-        ...(guests && { guests }),
-        ...(waitForPage && { waitForPage }),
-        ...(hasTemplate && { template }),
-      },
-    }),
+    ...((enabled || !isEmpty(options)) && { announce: { enabled, ...options } }),
+    ...((audience.enabled || audience.comments !== 'shown') && { audience }),
     ...(hasEditorial && {
       editorial: {
         ...texts,

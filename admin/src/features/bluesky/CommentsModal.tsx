@@ -66,6 +66,7 @@ function CommentRow({ article, comment, isUnderHidden }: CommentRowProps) {
         <Author author={author} />
         <Flex gap={2} shrink={0}>
           {(isHidden || isUnderHidden) && <StateBadge state="hidden" />}
+          {comment.isWithheld && !isHidden && <StateBadge state="withheld" />}
           <RequestButton
             variant="tertiary"
             aria-label={t(`comment.${verb}.label`, { account: formatAccount(author) })}

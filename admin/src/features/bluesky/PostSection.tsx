@@ -1,7 +1,11 @@
 import { Button, Checkbox, Divider, Flex, Link } from '@strapi/design-system';
 import { useEffect, useRef, useState } from 'react';
 import type { PostStatus } from '../../../../shared/contracts/panel/bluesky';
-import type { EntryStatus, EntryStatuses } from '../../../../shared/contracts/panel/records';
+import type {
+  EntryRecord,
+  EntryStatus,
+  EntryStatuses,
+} from '../../../../shared/contracts/panel/records';
 import { useConfirm } from '../../components/ConfirmDialog';
 import { Stack } from '../../components/Layout';
 import { Notice } from '../../components/Notice';
@@ -21,6 +25,11 @@ interface PostSectionsProps {
   query: EntryQuery;
   entry: EntryStatus;
   publications: EntryStatuses['publications'];
+}
+
+/** Whether the entry's post is public although its article is off the network, or is about to be. */
+export function isPostOrphaned({ postUrl, uri, next }: EntryRecord): boolean {
+  return !!postUrl && (!uri || next === 'remove');
 }
 
 /** Shows this locale's Bluesky post for each publication in the side panel. */
@@ -50,6 +59,9 @@ export function PostSections({
           article={{ ...subject, publication: status.publication }}
           status={status}
           isGuest={records.some(({ state }) => state === 'guest')}
+          isOrphaned={records.some(
+            (item) => item.publication === status.publication && isPostOrphaned(item),
+          )}
           showsName={statuses.length > 1}
         />
       ))}
@@ -61,15 +73,33 @@ interface PostSectionProps {
   article: ArticleQuery;
   status: PostStatus;
   isGuest: boolean;
+  isOrphaned: boolean;
   showsName: boolean;
 }
 
-function PostSection({ article, status, isGuest, showsName }: PostSectionProps) {
+function PostSection({ article, status, isGuest, isOrphaned, showsName }: PostSectionProps) {
   const t = useTranslate();
   const runRequest = useRunRequest();
   const confirm = useConfirm();
   const [remove] = useRemovePost();
   const [modal, setModal] = useState<PostAction>();
+
+  // The offer is made once, when the editor takes the article down, and then stays as a button.
+  const mayOffer = isOrphaned && status.state === 'posted' && status.mayChange;
+  const wasOrphaned = useRef(isOrphaned);
+  useEffect(() => {
+    if (mayOffer && !wasOrphaned.current) void offerRemoval();
+    wasOrphaned.current = isOrphaned;
+  });
+
+  async function offerRemoval() {
+    const offer = {
+      title: t('post.orphaned'),
+      text: t('post.orphaned.text'),
+      action: t('post.delete'),
+    };
+    if (await confirm(offer)) await runRequest(remove({ ...article, seenUrl: status.url }));
+  }
 
   const title = showsName ? t('post.title.in', { name: status.publicationName }) : t('post.title');
   const actions = getPostActions(status, isGuest);
@@ -108,6 +138,11 @@ function PostSection({ article, status, isGuest, showsName }: PostSectionProps) 
       )}
       {!isNew && !isCollapsed && isUnposted && <NoPostReason status={status} />}
       {!isUnposted && <PostProgress article={article} status={status} />}
+      {mayOffer && (
+        <Button variant="danger-light" fullWidth onClick={() => void offerRemoval()}>
+          {t('post.delete')}
+        </Button>
+      )}
       {(modal === 'editText' || modal === 'send') && (
         <PostTextModal {...modalProps} status={status} postsNow={modal === 'send'} />
       )}
