@@ -15,7 +15,7 @@ const external = ['#imports', 'astro:*', 'next/*', 'react', 'strapi-atproto-site
 
 const ADAPTERS = {
   next: 'site/src/next/index.ts',
-  'next-comments': 'site/src/next/comments.ts',
+  'next-elements': 'site/src/next/elements.ts',
   astro: 'site/src/astro/index.ts',
   nuxt: 'site/src/nuxt/index.ts',
 };
@@ -34,8 +34,8 @@ const RUNTIME_FILES = {
 const clientComponent = {
   name: 'client-component',
   setup(build) {
-    const path = `./next-comments${build.initialOptions.outExtension['.js']}`;
-    build.onResolve({ filter: /^\.\/comments$/ }, () => ({ path, external: true }));
+    const path = `./next-elements${build.initialOptions.outExtension['.js']}`;
+    build.onResolve({ filter: /^\.\/elements$/ }, () => ({ path, external: true }));
   },
 };
 

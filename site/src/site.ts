@@ -10,7 +10,14 @@ import { MAX_REDIRECTS_PER_PAGE } from '../../shared/contracts/paging';
 import { canonicalPath } from '../../shared/site-url';
 import { DID_PATH, getBasePath, WEBHOOK_PATH, WELL_KNOWN_PATH } from '../../shared/well-known';
 import { FallbackCache, rejectAfter } from './fallback-cache';
-import { articleTags, guessCommentsUrl, homeTags, noTags, type PageTags } from './tags';
+import {
+  articleTags,
+  findAudienceUrl,
+  guessCommentsUrl,
+  homeTags,
+  noTags,
+  type PageTags,
+} from './tags';
 import { receiveWebhook, textResponse, type SiteChanged } from './webhook';
 import { toWriters, type GuestSummary, type Writer } from './writers';
 
@@ -204,7 +211,7 @@ export class StrapiSite {
   private async loadTags(path: string): Promise<PageTags> {
     const candidates = await this.findPublicationsAt(path);
     const home = candidates.find((publication) => getBasePath(publication) === path);
-    if (home?.uri) return homeTags(home.uri);
+    if (home?.uri) return homeTags(home.uri, findAudienceUrl(home, home.url, this.options));
     if (!candidates[0]) return noTags();
 
     const url = getOrigin(candidates[0].url) + path;
@@ -212,7 +219,9 @@ export class StrapiSite {
     const page = pages.find((item) => candidates.some(({ uri }) => uri === item.publicationUri));
     if (!page) return noTags();
     const warn = (text: string) => this.warn(text);
-    return articleTags(page, page.commentsUrl ?? guessCommentsUrl(url, this.options, warn));
+    const publication = candidates.find(({ uri }) => uri === page.publicationUri) ?? candidates[0];
+    const commentsUrl = page.commentsUrl ?? guessCommentsUrl(url, this.options, warn);
+    return articleTags(page, commentsUrl, findAudienceUrl(publication, url, this.options));
   }
 
   /** Most sites' redirects fit in one reply, and then no page costs a request of its own. */

@@ -1,7 +1,8 @@
 import { documentLink, publicationLink, toTag } from '../../shared/client/link-tags';
 import { getRepoDid } from '../../shared/client/proofs';
 import { createUrlBuilder, type StrapiOptions } from '../../shared/client/strapi-client';
-import type { PageListing } from '../../shared/contracts/lookup';
+import { AUDIENCE_REL } from '../../shared/contracts/audience';
+import type { PageListing, PublicationListing } from '../../shared/contracts/lookup';
 import { isLoopbackHost } from '../../shared/loopback';
 
 /** What belongs in a page's `<head>`, as each tag's attributes and as HTML. */
@@ -11,22 +12,33 @@ export interface PageTags {
   html: string;
 }
 
-export function homeTags(publicationUri: string): PageTags {
-  return toPageTags([publicationLink(publicationUri)], {
+export function homeTags(publicationUri: string, audienceUrl?: string): PageTags {
+  return toPageTags([publicationLink(publicationUri), ...toAudienceLinks(audienceUrl)], {
     'at:canonical': [publicationUri],
     'at:me': [`at://${getRepoDid(publicationUri)}`],
   });
 }
 
-export function articleTags(page: PageListing, commentsUrl: string): PageTags {
+export function articleTags(
+  page: PageListing,
+  commentsUrl: string,
+  audienceUrl?: string,
+): PageTags {
   const { uri, publicationUri, bskyPostUri, authors } = page;
   const replies = { rel: 'replies', type: 'application/json', href: commentsUrl };
-  return toPageTags([documentLink(uri), publicationLink(publicationUri), replies], {
-    'at:canonical': [uri],
-    'at:alternate': bskyPostUri ? [publicationUri, bskyPostUri] : [publicationUri],
-    'at:author': authors.map((did) => `at://${did}`),
-    'at:me': [`at://${getRepoDid(publicationUri)}`],
-  });
+  return toPageTags(
+    [documentLink(uri), publicationLink(publicationUri), replies, ...toAudienceLinks(audienceUrl)],
+    {
+      'at:canonical': [uri],
+      'at:alternate': bskyPostUri ? [publicationUri, bskyPostUri] : [publicationUri],
+      'at:author': authors.map((did) => `at://${did}`),
+      'at:me': [`at://${getRepoDid(publicationUri)}`],
+    },
+  );
+}
+
+function toAudienceLinks(href?: string): PageTags['link'] {
+  return href ? [{ rel: AUDIENCE_REL, type: 'application/json', href }] : [];
 }
 
 export function noTags(): PageTags {
@@ -58,6 +70,18 @@ export function guessCommentsUrl(
   );
   // A loopback address gives nothing away, and works on the developer's own machine.
   return isLoopbackHost(route.hostname) ? route.href : NO_COMMENTS;
+}
+
+/** Returns the URL of a page's counts, unless the audience is off or readers cannot reach Strapi. */
+export function findAudienceUrl(
+  { audienceUrl }: PublicationListing,
+  url: string,
+  strapi: StrapiOptions,
+) {
+  if (audienceUrl === undefined) return undefined;
+  if (audienceUrl) return `${audienceUrl}?${new URLSearchParams({ url })}`;
+  const route = createUrlBuilder(strapi)('audience', { url });
+  return !isInternal(route) || isInternal(new URL(url)) ? route.href : undefined;
 }
 
 function isInternal({ hostname }: URL): boolean {

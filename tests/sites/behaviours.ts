@@ -113,6 +113,28 @@ export function itShowsComments(blog) {
       await close();
     }
   });
+
+  it('has buttons that subscribe to the publication, and recommend the article that is open', async () => {
+    const { page, errors, close } = await openBrowser();
+    const findButton = (name, ...parts) =>
+      page
+        .locator(
+          `atproto-${name} a${parts.map((part) => `[href*="${encodeURIComponent(part)}"]`).join('')}`,
+        )
+        .filter({ visible: true });
+    try {
+      await page.goto(blog.url);
+      await findButton('subscribe', blog.url).waitFor();
+      await page.getByRole('link', { name: 'Kelp' }).click();
+      await findButton('recommend', blog.guest.uri, blog.guest.path).click();
+      await page.getByRole('heading', { name: 'Recommend “Kelp”' }).waitFor();
+      await page.getByRole('link', { name: 'Back to the site' }).click();
+      await page.getByRole('heading', { name: 'Kelp', exact: true }).waitFor();
+      expect(errors).toEqual([]);
+    } finally {
+      await close();
+    }
+  });
 }
 
 export function itRefreshesOnTheWebhook(blog) {

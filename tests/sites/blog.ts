@@ -31,6 +31,7 @@ export function useBlog(name, { hasPanel = false, editorial, announce } = {}) {
         mappings,
         editorial: { authority: 'com.example.tides', ...editorial },
         announce: { enabled: true, waitForPage: false, ...announce },
+        audience: { enabled: true },
       },
       { key: 'journal', name: 'Journal', url: `${blog.url}/journal`, mappings },
     ];
@@ -43,6 +44,7 @@ export function useBlog(name, { hasPanel = false, editorial, announce } = {}) {
     blog.post = await waitFor(async () => (await site.account.posts())[0]);
     blog.appView.addPost({ ...blog.post, record: blog.post.value });
     blog.appView.reply(blog.post.uri, { text: COMMENT });
+    await site.app.service('audience').refresh();
     // An article with an old date gets no post.
     blog.publishUnannounced = (data) => site.publish({ date: '2020-03-10', ...data });
     const moved = await blog.publishUnannounced({

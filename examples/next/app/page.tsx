@@ -1,7 +1,7 @@
 import type { ResolvingMetadata } from 'next';
 import Link from 'next/link';
 import { byline } from 'strapi-atproto-site';
-import { atprotoMetadata, writers } from 'strapi-atproto-site/next';
+import { AtprotoSubscribe, atprotoMetadata, writers } from 'strapi-atproto-site/next';
 import { listArticles } from '@/lib/articles';
 
 export function generateMetadata(_: unknown, parent: ResolvingMetadata) {
@@ -14,6 +14,7 @@ export default async function HomePage() {
   return (
     <>
       <h1>Articles</h1>
+      <AtprotoSubscribe />
       <ul>
         {articles.map(({ path, title }) => (
           <li key={path}>

@@ -13,9 +13,9 @@ export type { AdapterOptions } from '../adapter';
 
 const NAME = 'strapi-atproto-site';
 
-/** This script loads the custom element only on a page that uses it. */
+/** This script loads the custom elements only on a page that uses one. */
 const LOAD_ELEMENTS = `
-  const load = () => document.querySelector('atproto-comments') && import('${NAME}/elements');
+  const load = () => document.querySelector('atproto-comments,atproto-subscribe,atproto-recommend') && import('${NAME}/elements');
   load();
   document.addEventListener('astro:after-swap', load);`;
 

@@ -1,9 +1,9 @@
 import { createCache } from '../../../shared/cache';
 import { fetchComments, findSource, SOURCE_ATTRIBUTES, type Source } from './comments-source';
-import { COMMENTS_STYLE, EMPTY_STYLE } from './comments-style';
 import { DEFAULT_LABELS, renderError, renderThread, type Labels } from './comments-view';
 import { createStyleSheet } from './dom';
 import { getLocale, observePage } from './page';
+import { COMMENTS_STYLE, EMPTY_STYLE } from './style';
 
 const CACHE_MS = 60_000;
 const LABEL_NAMES = Object.keys(DEFAULT_LABELS) as (keyof Labels)[];

@@ -23,9 +23,8 @@ import {
   type Thread,
 } from '../../../shared/comments';
 import { isCount, isString, objectOrEmpty } from '../../../shared/json';
-import { isLoopbackHost } from '../../../shared/loopback';
 import { getPostRef } from '../../../shared/post';
-import { findLink } from './page';
+import { findLink, findSrc, isUnreachableLoopback } from './page';
 
 export const SOURCE_ATTRIBUTES = ['src', 'plc-url', 'appview-url'];
 const TIMEOUT_MS = 15_000;
@@ -42,9 +41,9 @@ interface DocumentSource {
 export type Source = string | DocumentSource;
 
 export function findSource(element: Element): Source | undefined {
-  const [src, plcUrl, appViewUrl] = SOURCE_ATTRIBUTES.map((name) => element.getAttribute(name));
-  // A relative `src` names another thread on each page.
-  if (src) return URL.canParse(src, element.baseURI) ? new URL(src, element.baseURI).href : src;
+  const [, plcUrl, appViewUrl] = SOURCE_ATTRIBUTES.map((name) => element.getAttribute(name));
+  const src = findSrc(element);
+  if (src) return src;
   // Only Strapi knows what editors have hidden, so a page that names it never uses the AppView.
   const replies = findLink('replies', 'application/json');
   if (replies) return isUnreachableLoopback(replies.href) ? undefined : replies.href;
@@ -57,15 +56,6 @@ export function findSource(element: Element): Source | undefined {
   // A guest can change the `bskyPostRef` in their own repo after the article has been accepted.
   if (publication !== null && publication?.repo !== record.repo) return undefined;
   return { ...record, plcUrl: plcUrl || PLC_URL, appViewUrl: appViewUrl || APP_VIEW_URL };
-}
-
-/** A site whose server reaches Strapi on loopback may name that address in a public page. */
-function isUnreachableLoopback(href: string): boolean {
-  return (
-    URL.canParse(href) &&
-    isLoopbackHost(new URL(href).hostname) &&
-    !isLoopbackHost(location.hostname)
-  );
 }
 
 /** Rejects if a request fails, times out or gets a malformed response. */

@@ -9,8 +9,8 @@ import { cached, GUESTS_TAG, revalidate } from './cache';
 import type { NextAdapterConfig } from './config';
 
 export type { AdapterOptions } from '../adapter';
-export { AtprotoComments } from './comments';
 export { withAtproto } from './config';
+export { AtprotoComments, AtprotoRecommend, AtprotoSubscribe } from './elements';
 
 type Icon = { url: string | URL; rel?: string; type?: string };
 type Icons = Partial<Record<'icon' | 'apple' | 'shortcut' | 'other', Icon[]>>;

@@ -34,7 +34,8 @@ function setUp(inline: Partial<AdapterOptions>, nuxt: Nuxt): void {
 
   const { compilerOptions } = options.vue;
   const { isCustomElement } = compilerOptions;
-  compilerOptions.isCustomElement = (tag) => tag === 'atproto-comments' || !!isCustomElement?.(tag);
+  compilerOptions.isCustomElement = (tag) =>
+    /^atproto-(comments|subscribe|recommend)$/.test(tag) || !!isCustomElement?.(tag);
 
   nuxt.hook('nitro:init', (nitro) => {
     nitro.hooks.hook('prerender:done', async () => {

@@ -8,7 +8,8 @@ const ELEMENTS = 'strapi-atproto-site/elements';
 
 it('is one file of under 10 KB gzipped', () => {
   const code = fs.readFileSync(path.join(PACKAGE, 'dist/elements.mjs'), 'utf8');
-  expect(code).toContain('customElements.define("atproto-comments"');
+  for (const name of ['comments', 'subscribe', 'recommend'])
+    expect(code).toContain(`"atproto-${name}"`);
   expect(code).not.toMatch(/\b(import|require)\b/);
   expect(gzipSync(code).length).toBeLessThan(10_000);
 });

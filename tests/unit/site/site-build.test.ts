@@ -25,7 +25,7 @@ describe.each(['module', 'commonjs'])('as %s', (type) => {
   it.each([
     [
       'next',
-      'AtprotoComments GET POST atprotoMetadata generateStaticParams guestArticle guestArticles guestPaths proxy withAtproto writers',
+      'AtprotoComments AtprotoRecommend AtprotoSubscribe GET POST atprotoMetadata generateStaticParams guestArticle guestArticles guestPaths proxy withAtproto writers',
     ],
     ['astro', 'atproto default guestArticle guestArticles guestPaths writers'],
     ['nuxt', 'atproto default'],

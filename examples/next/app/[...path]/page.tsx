@@ -3,7 +3,12 @@
 import type { ResolvingMetadata } from 'next';
 import Link from 'next/link';
 import { notFound } from 'next/navigation';
-import { AtprotoComments, atprotoMetadata } from 'strapi-atproto-site/next';
+import {
+  AtprotoComments,
+  AtprotoRecommend,
+  AtprotoSubscribe,
+  atprotoMetadata,
+} from 'strapi-atproto-site/next';
 import { findArticle, listArticles } from '@/lib/articles';
 
 type Props = PageProps<'/[...path]'>;
@@ -33,6 +38,8 @@ export default async function ArticlePage(props: Props) {
         </p>
       )}
       <div dangerouslySetInnerHTML={{ __html: article.html }} />
+      <AtprotoRecommend />
+      <AtprotoSubscribe />
       <AtprotoComments />
     </article>
   );

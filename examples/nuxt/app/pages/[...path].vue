@@ -22,6 +22,8 @@ useHead({ title: article.title });
       A guest article by <NuxtLink :to="`/writers/${author.slug}`">{{ author.name }}</NuxtLink>
     </p>
     <div v-html="article.bodyHtml" />
+    <atproto-recommend />
+    <atproto-subscribe />
     <atproto-comments />
   </article>
 </template>

@@ -9,6 +9,7 @@ const masthead = (writers.value ?? []).filter(({ role }) => role).map(byline);
 
 <template>
   <h1>Articles</h1>
+  <atproto-subscribe />
   <ul>
     <li v-for="{ path, title } in [...(own ?? []), ...(guests ?? [])]" :key="title + path">
       <NuxtLink v-if="path" :to="path">{{ title }}</NuxtLink>
