@@ -7,14 +7,14 @@ const { createDemoSite } = require('./demo/site');
 const FALLBACK = '<!doctype html><title>Home</title>';
 
 /** Serves the demo's public site for `app`. Without `hasProofs`, it has only a fallback page. */
-async function startSiteServer(app) {
+async function startSiteServer(app, options) {
   const site = { hasProofs: true };
 
   async function answer({ url, method }) {
     if (!site.hasProofs)
       return new Response(FALLBACK, { headers: { 'content-type': 'text/html' } });
     // Made for each request, since the app starts later, and may restart on another port.
-    const handle = createDemoSite({ strapiUrl: app.url, plcUrl: app.network.plcUrl });
+    const handle = createDemoSite({ strapiUrl: app.url, plcUrl: app.network.plcUrl, ...options });
     return handle(new Request(site.url + url, { method }));
   }
 

@@ -18,6 +18,7 @@ const publication = {
   },
   showInDiscover: true,
   announce: { enabled: true },
+  audience: { enabled: true },
   editorial: {
     authority: 'com.example.tides',
     importInto: 'api::article.article',

@@ -1,12 +1,14 @@
 'use strict';
 
+const { isDeepStrictEqual } = require('node:util');
 const unescape = require('lodash/unescape');
 const { createStrapiClient, verifyDocument, verifyPublication } = require('../../../dist/client');
+const { waitFor } = require('../wait-for');
 
 const read = async (url) => (await fetch(url)).text();
 
 /** Rejects unless the site passes the plugin's verification on every page that its front page lists. */
-async function checkSite(app, { pages, discussed, replies }) {
+async function checkSite(app, { pages, discussed, counts }) {
   const strapi = createStrapiClient({ strapiUrl: app.url });
   const [publication] = await strapi.publications();
 
@@ -24,7 +26,13 @@ async function checkSite(app, { pages, discussed, replies }) {
   const problem = checks.find(({ level }) => level === 'problem');
   if (problem) throw new Error(`The doctor found a problem: ${problem.text}`);
 
+  const { replies, subscribers } = counts;
+  const audience = `${app.url}/api/atproto/audience?url=${encodeURIComponent(discussed)}`;
+  await waitFor(async () => isDeepStrictEqual(JSON.parse(await read(audience)).data, counts), {
+    explain: () => read(audience),
+  });
   await checkComments(discussed, replies);
+  console.log(`${subscribers} readers on the second PDS subscribe.`);
   console.log(`The site and its ${pages} articles are verified, and one has ${replies} comments.`);
 }
 

@@ -31,12 +31,12 @@ async function main() {
   const network = await startNetwork();
   cleanUps.push(() => network.stop());
   const account = await network.createAccount('tides');
-  const bluesky = await startBluesky(account);
-  cleanUps.push(() => bluesky.stop());
 
   const elsewhere = await startNetwork({ beside: network });
   cleanUps.push(() => elsewhere.stop());
   const club = await elsewhere.createAccount('ramblers');
+  const bluesky = await startBluesky(account, [network, elsewhere]);
+  cleanUps.push(() => bluesky.stop());
 
   const mail = await startMailServer(({ to, subject, text }) =>
     console.log(`\nE-mail to ${to.join(', ')}: ${subject}\n${text}`),
@@ -46,16 +46,19 @@ async function main() {
   const app = await StrapiApp.create(network);
   cleanUps.push(() => app.destroy());
   openRestApi(app);
-  const site = await startSiteServer(app);
+  const site = await startSiteServer(app, { replyForm: bluesky.replyForm });
   cleanUps.push(() => site.stop());
   app.configure({
     port: (await isFree(1337)) ? 1337 : 0,
     smtpPort: mail.port,
+    // A reply should arrive while somebody is watching.
+    intervals: { audienceMs: 3_000 },
     // In the file, which wins over whatever credentials the environment of a command holds.
     config: {
       atprotoService: network.url,
       atprotoAppPassword: account.appPassword,
       appViewUrl: bluesky.url,
+      relayUrl: bluesky.relayUrl,
       allowPrivateNetwork: true,
       ...(!flags.fresh && {
         atprotoIdentifier: account.handle,
@@ -82,9 +85,9 @@ async function main() {
     writer = guests.writer;
     console.log(`${guests.waiting} guest articles, in repos on a second PDS, wait in the inbox.`);
     const discussed = `${site.url}/en/articles/limpets`;
-    const replies = await bluesky.discuss(discussed, `${site.url}/en/articles/spring-tides`);
+    const counts = await bluesky.discuss(discussed, `${site.url}/en/articles/spring-tides`);
     // The one more is the guest article that was accepted.
-    await checkSite(app, { pages: published + 1, discussed, replies });
+    await checkSite(app, { pages: published + 1, discussed, counts });
   }
   if (flags.once) return;
   const archived = await importArchive(app);
@@ -100,7 +103,10 @@ An archive of ${archived} notes and old articles waits for a backfill, in the pa
 
 To write as a guest, sign in as ${writer?.handle} with the password ${writer?.password} at
 ${app.url}/api/atproto/submit/${publication.key}
-Their draft stays private until it is approved and they publish it. E-mails are printed here.`;
+Their draft stays private until it is approved and they publish it. E-mails are printed here.
+
+To subscribe and recommend on the site, use ${bluesky.visitor.handle} with the password ${bluesky.visitor.password}.
+The form below an article replies from that account. All three show under Audience in the panel.`;
   console.log(`
 Admin     ${app.url}/admin
 Email     ${ADMIN.email}

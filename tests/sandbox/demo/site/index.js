@@ -10,7 +10,7 @@ const { articlePage, frontPage, noticePage } = require('./pages');
 const PAGE_SIZE = 24;
 const ELEMENTS = require.resolve('../../../../site/dist/elements.mjs');
 
-/** The one script that may run is the element's, and it may ask only Strapi. */
+/** The one script that may run is the elements', and it may ask only Strapi. */
 function pageHeaders(origin, strapiUrl) {
   const policy = [
     `script-src ${origin}/elements.mjs`,
@@ -26,7 +26,7 @@ function pageHeaders(origin, strapiUrl) {
 }
 
 /** A function from `Request` to `Response`. */
-function createDemoSite({ strapiUrl, plcUrl }) {
+function createDemoSite({ strapiUrl, plcUrl, replyForm }) {
   const strapi = createStrapiClient({ strapiUrl });
   // A real site would keep the caches. Here an edit should show at once.
   const site = createSite({ strapiUrl, cacheSeconds: 0 });
@@ -87,7 +87,7 @@ function createDemoSite({ strapiUrl, plcUrl }) {
       return [404, noticePage(publication, 'Not found', 'No article is at this address.')];
     const article = await findArticle(publication, listing);
     if (!article) return [503, noticePage(publication, 'On its way', 'Reload in a moment.')];
-    return [200, articlePage(publication, { article, listing, head })];
+    return [200, articlePage(publication, { article, listing, head, replyForm })];
   }
 
   return async (request) => {

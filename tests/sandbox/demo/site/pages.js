@@ -25,6 +25,7 @@ function layout({ name, iconUrl, basicTheme }, { title = name, listing, head, ma
         </header>
         <main>${main}</main>
         <footer>Written in Strapi, and read from the AT Protocol.</footer>
+        <script type="module" src="/elements.mjs"></script>
       </body>
     </html>`;
 }
@@ -52,6 +53,7 @@ function card(article) {
 
 function frontPage(publication, { articles, older, head }) {
   const main = html`<h1>${publication.description ?? publication.name}</h1>
+    <atproto-subscribe></atproto-subscribe>
     ${articles.length === 0 && html`<p>Nothing has been published yet.</p>`}
     <ul class="cards">
       ${articles.map(card)}
@@ -60,7 +62,19 @@ function frontPage(publication, { articles, older, head }) {
   return layout(publication, { head, main });
 }
 
-function articlePage(publication, { article, listing, head }) {
+function replyBox({ action, handle }, url) {
+  return html`<form class="reply" method="post" action="${action}">
+    <input type="hidden" name="url" value="${url}" />
+    <label for="reply">Reply as @${handle}</label>
+    <input id="reply" name="text" maxlength="300" required />
+    <button class="button">Reply</button>
+    <p class="meta">
+      This form stands in for Bluesky’s app. Reload in a few seconds to see the reply.
+    </p>
+  </form>`;
+}
+
+function articlePage(publication, { article, listing, head, replyForm }) {
   const { title, description, cover, tags } = article;
   const main = html`<article>
       ${byline(article, listing.readingTime)}
@@ -69,8 +83,10 @@ function articlePage(publication, { article, listing, head }) {
       ${cover && html`<img src="${cover}" alt="" />`} ${article.body()}
       <p class="tags">${tags.map((tag) => html`<span>${tag}</span>`)}</p>
     </article>
+    <atproto-recommend></atproto-recommend>
+    <atproto-subscribe></atproto-subscribe>
     <atproto-comments></atproto-comments>
-    <script type="module" src="/elements.mjs"></script>`;
+    ${replyForm && replyBox(replyForm, listing.url)}`;
   return layout(publication, { title, listing, head, main });
 }
 
