@@ -77,7 +77,7 @@ use_data INTEROP_DIR interop
 use_data LAUNCHPAD_DIR launchpad
 
 # The gate leaves these integration files to the part `slow`.
-SLOW_TESTS='tests/integration/core/(command-line|data-transfer|deployments|health|heavy-entries|limits|model-changes|order|pacing|processes|random-faults|runs).test.ts'
+SLOW_TESTS='tests/integration/(audience/(comments|readers)|core/(command-line|data-transfer|deployments|health|heavy-entries|limits|model-changes|order|pacing|processes|random-faults|runs)).test.ts'
 
 # SQLite compiles much sooner without optimisation.
 export CFLAGS=-O0

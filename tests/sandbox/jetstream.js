@@ -16,11 +16,14 @@ async function startJetstream() {
     connections.push(connection);
   });
 
-  /** Returns the event's cursor. Without a `collection` it is an identity event. */
-  function emit(did, collection) {
+  /** Returns the event's cursor. Without a `collection` it is an identity event, and a `record` of null is a deletion. */
+  function emit(did, collection, record) {
     clock += 1;
     const kind = collection ? 'commit' : 'identity';
-    const change = collection ? { operation: 'create', collection, rkey: 'a' } : { did };
+    const operation = record === null ? 'delete' : 'create';
+    const change = collection
+      ? { operation, collection, rkey: 'a', ...(record && { record }) }
+      : { did };
     const $type = `network.bsky.jetstream.subscribeEvents#${kind}`;
     for (const { socket, pathname } of connections) {
       const message = pathname.startsWith('/xrpc/')

@@ -24,10 +24,11 @@ function publishedLexicons(own = []) {
   const lexicons = new Lexicons([...documents, ...structuredClone(own)]);
   return {
     assertValid(record) {
-      if (record.$type === 'app.bsky.feed.post') {
+      if (record.$type.startsWith('app.bsky.')) {
         bluesky.assertValidRecord(record.$type, jsonToLex(record));
         // `@atproto/api` does not know `associatedRefs` yet.
-        const card = record.embed && lexicons.validate(record.embed.$type, jsonToLex(record.embed));
+        const card =
+          record.embed?.external && lexicons.validate(record.embed.$type, jsonToLex(record.embed));
         if (card && !card.success) throw card.error;
         return;
       }
