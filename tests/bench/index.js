@@ -12,6 +12,7 @@ const { bulkJobs, topicTimes } = require('./bulk');
 const { lookupQueries } = require('./lookups');
 const { arrivals, publishTimes } = require('./publishing');
 const { median, percentile, ratioRow, row, spread } = require('./report');
+const { eventRate } = require('./stream');
 const { visitorTimes } = require('./visitors');
 
 /** Runs the steps in turn, `times` over, and resolves to the results of each turn. */
@@ -119,6 +120,20 @@ const PARTS = {
     );
     const figure = `${ownMs} ms without round trips, ${ms} ms with`;
     row('Publish to record, 95th percentile', figure, 'under 250', ownMs < 250);
+  },
+
+  async stream(network) {
+    for (const kind of ['jetstream', 'firehose']) {
+      const turns = (await alternate(3, () => eventRate(network, kind))).flat();
+      const rates = turns.map(({ perSecond }) => perSecond);
+      const figure = `${spread(rates, 0)}, of ${turns[0].bytes.toFixed(0)} bytes each`;
+      row(
+        `Events of a ${kind} for a second of one core`,
+        figure,
+        'at least 10,000',
+        median(rates) >= 10_000,
+      );
+    }
   },
 };
 const ON_POSTGRES = ['html', 'visitors'];

@@ -34,12 +34,12 @@ let count = 0;
 const newAccount = (network) => network.createAccount(`bench${(count += 1)}`);
 
 /** Runs `measure` on a freshly started Strapi with an account of its own, and `archive` in its database. */
-async function withSite(network, { archive = [], hasPlugin = true, fields }, measure) {
+async function withSite(network, { archive = [], hasPlugin = true, fields, config }, measure) {
   const account = await newAccount(network);
   const app = await StrapiApp.create(network, { databaseUrl: process.env.SANDBOX_DATABASE_URL });
   try {
     app.configure({
-      config: { allowPrivateNetwork: true, publications: [withFields(fields)] },
+      config: { allowPrivateNetwork: true, publications: [withFields(fields)], ...config },
       env: {
         ATPROTO_SERVICE: network.url,
         ATPROTO_IDENTIFIER: account.handle,
