@@ -70,6 +70,7 @@ export const ROLES = {
   operator: ['read', 'resync'],
   reviewer: ['review'],
   scheduler: ['schedule'],
+  moderator: ['moderate'],
 };
 
 /** Strapi's own permissions on webhooks. */

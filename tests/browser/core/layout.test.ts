@@ -2,6 +2,10 @@
 
 import { TID } from '@atproto/common-web';
 import { ARTICLE, articleMapping, DOCUMENT, NOTE, tides, useSandbox } from '../../integration/site';
+import { startAppView } from '../../sandbox/app-view';
+import { startJetstream } from '../../sandbox/jetstream';
+import { createReader } from '../../sandbox/reader';
+import { waitFor } from '../../sandbox/wait-for';
 import { WALK, walkLexicon, walkMapper, WALKS } from '../../sandbox/walks';
 import { mayOnEntries, mayOnWebhooks, openPanel, openPanelAs, ROLES, withPanel } from '../panel';
 
@@ -12,7 +16,7 @@ const WIDTHS = [390, 1280];
 const sandbox = useSandbox({ lexicons: [walkLexicon] });
 /** What stands for the names in braces in `PAGES`. */
 const parameters = {};
-let site, admin, currentRole;
+let site, appView, jetstream, admin, currentRole;
 
 /** For each role its pages, each with an action that shows once the page has loaded. */
 const PAGES = {
@@ -37,10 +41,14 @@ const PAGES = {
   },
   reviewer: { inbox: 'Review', 'inbox/review?{article}': 'Accept', contributors: 'Remove' },
   scheduler: { schedule: /^Options of/, 'schedule/recurring': /^Options of/ },
+  moderator: { comments: 'Answer', subscribers: 'Profile' },
 };
 
 async function fillLists(guest) {
-  await site.ask('POST /publications', { settings: { name: 'Tides', url: tides.url } });
+  const features = { announce: { enabled: true, waitForPage: false }, audience: { enabled: true } };
+  await site.ask('POST /publications', {
+    settings: { name: 'Tides', url: tides.url, ...features },
+  });
   const url = `https://${WORD.toLowerCase()}.example.com`;
   const { key } = await site.ask('POST /publications', { settings: { name: LONG, url } });
   parameters.publication = key;
@@ -71,6 +79,17 @@ async function fillLists(guest) {
   await site.settled();
   await site.ask('POST /submissions/refresh', {});
   await site.ask('POST /mappers/pull', {});
+}
+
+async function gatherAudience() {
+  const reader = await createReader(sandbox.network, 'oystercatcherwatch');
+  const [post] = await site.account.posts();
+  await reader.setProfile({ displayName: WORD });
+  await reader.reply(await reader.reply(post, LONG), WORD + WORD);
+  const { value } = await reader.subscribe(post.value.embed.external.associatedRefs[1]);
+  jetstream.emit(reader.did, value.$type, value);
+  await site.ask('POST /audience/refresh', {});
+  await waitFor(async () => (await site.ask('GET /audience/subscribers')).results.length > 0);
 }
 
 /** Runs in the page. Names the controls that are cut off, and the boxes that scroll sideways. */
@@ -127,15 +146,23 @@ beforeAll(async () => {
   const guest = await sandbox.network.createAccount('oystercatcherclub');
   const mappers = [{ ...walkMapper, follow: [guest.did] }];
   site = await sandbox.newSite();
-  await withPanel(site, { config: { publications: [], lexicons: [walkLexicon], mappers } });
+  [appView, jetstream] = [await startAppView([sandbox.network]), await startJetstream()];
+  const servers = { appViewUrl: appView.url, stream: { kind: 'jetstream', url: jetstream.url } };
+  await withPanel(site, {
+    config: { publications: [], lexicons: [walkLexicon], mappers, ...servers },
+  });
   await fillLists(guest);
+  await gatherAudience();
   parameters.mapper = (await site.ask('GET /mappers')).mappers[0].key;
 });
 afterEach(async () => {
   await admin.page.unrouteAll({ behavior: 'ignoreErrors' });
   expect(admin.errors).toEqual([]);
 });
-afterAll(() => admin?.close());
+afterAll(async () => {
+  await admin?.close();
+  for (const server of [appView, jetstream]) server?.stop();
+});
 
 describe.each(Object.keys(PAGES))('as the %s', (role) => {
   it.each(Object.entries(PAGES[role]))('/%s keeps its actions in sight', async (path, name) => {

@@ -14,6 +14,7 @@ const { createGuest } = require('../../sandbox/guest');
 const { startJetstream } = require('../../sandbox/jetstream');
 const { startMailServer } = require('../../sandbox/mail-server');
 const { startNetwork } = require('../../sandbox/network');
+const { createReader } = require('../../sandbox/reader');
 const { StrapiApp } = require('../../sandbox/strapi-app');
 const { visitPage } = require('../../sandbox/submission-page');
 const { settled, waitFor } = require('../../sandbox/wait-for');
@@ -34,6 +35,7 @@ function settingsFor(guest, streamUrl) {
       {
         ...{ key: publication, name: 'Tide Tables', url: SITE, mappings },
         announce: { enabled: true },
+        audience: { enabled: true },
         editorial: { review: 'private', notify: ['desk@example.com'] },
       },
     ],
@@ -44,7 +46,7 @@ function settingsFor(guest, streamUrl) {
   };
 }
 
-async function publishArticles({ app, account, guest, appView, ask }) {
+async function publishArticles({ app, account, guest, reader, ask }) {
   const publish = async (slug, title, more) => {
     const data = { slug, title, body: 'The sea **rises**.', ...more };
     const { documentId } = await app.documents(ARTICLE).create({ data, status: 'published' });
@@ -56,8 +58,7 @@ async function publishArticles({ app, account, guest, appView, ask }) {
     account.posts().then((posts) => posts.length > 0 && posts),
   );
   await settled(app);
-  appView.addPost({ uri, cid, record });
-  const reply = appView.reply(uri, { text: 'Buy now.' });
+  const reply = await reader.reply({ uri, cid, value: record }, 'Buy now.');
   await ask('PUT /entries/comments', { ...spring, publication, uri: reply.uri, isHidden: true });
 
   await ask('PUT /entries/exclusion', { ...(await publish('ebb', 'Ebb')), isExcluded: true });
@@ -71,6 +72,19 @@ async function publishArticles({ app, account, guest, appView, ask }) {
   await app.documents(ARTICLE).update({ documentId, data, status: 'published' });
   await settled(app);
   return publish;
+}
+
+async function gatherAudience({ app, account, reader, guest, jetstream }) {
+  const [post] = await account.posts();
+  const [article, home] = post.value.embed.external.associatedRefs;
+  const { uri } = await reader.reply(post, 'Why twice a month?');
+  for (const { value } of [await reader.subscribe(home), await reader.recommend(article)])
+    jetstream.emit(reader.did, value.$type, value);
+  const audience = app.service('audience');
+  await waitFor(async () => (await audience.listSubscribers()).results.length > 0);
+  await audience.refresh();
+  await audience.reply({ uri, text: 'New moon and full moon.' });
+  await audience.erase({ actor: guest.did });
 }
 
 async function acceptGuestArticle({ app, guest }) {
@@ -158,6 +172,7 @@ async function leaveWorkWaiting({ app, guest }) {
 async function useEverything(network, app, { appView, jetstream, mail }) {
   const account = await network.createAccount('tides');
   const guest = await createGuest(network, 'harbour', SITE);
+  const reader = await createReader(network, 'sandpiper');
   await guest.put(WALKS, { $type: 'com.atproto.lexicon.schema', ...walkLexicon });
   network.dns.records.set('_lexicon.tides.example.com', `did=${guest.did}`);
   await account.put(TID.nextStr(), {
@@ -187,6 +202,7 @@ async function useEverything(network, app, { appView, jetstream, mail }) {
   await ask('POST /publications', { settings: { name: 'Logbook', url: `${SITE}/logbook` } });
   const steps = [
     publishArticles,
+    gatherAudience,
     acceptGuestArticle,
     saveDraft,
     mapWalks,
@@ -195,7 +211,7 @@ async function useEverything(network, app, { appView, jetstream, mail }) {
   ];
   for (const step of [...steps, leaveWorkWaiting]) {
     await settled(app);
-    await step({ app, account, guest, appView, ask });
+    await step({ app, account, guest, reader, jetstream, ask });
   }
   const documents = (await account.documents()).map(({ uri, cid, value }) => ({
     uri,
@@ -237,7 +253,7 @@ async function save(fixture, folder) {
 async function main() {
   const network = await startNetwork();
   const standIns = {
-    appView: await startAppView(),
+    appView: await startAppView([network]),
     jetstream: await startJetstream(),
     mail: await startMailServer(),
   };

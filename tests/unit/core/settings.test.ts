@@ -51,6 +51,16 @@ describe('parseSettings', () => {
     [withPublication({ name: undefined }), 'publications[0].name is missing'],
     [{ publications: [{ key: 'a', url: publication.url }] }, 'publications[0].name is missing'],
     [withPublication({ name: 'x'.repeat(501) }), 'publications[0].name must be text of 1 to 500'],
+    [
+      withPublication({ announce: { replies: [] } }),
+      'announce.replies must be "everyone", "nobody", or a list',
+    ],
+    [
+      withPublication({ announce: { replies: ['nobody', 'followers'] } }),
+      'announce.replies must be',
+    ],
+    [withPublication({ announce: { templates: { fr: 1 } } }), 'announce.templates.fr'],
+    [withPublication({ audience: { comments: 'held' } }), 'audience.comments must be'],
     [withPublication({ key: 'my blog' }), 'publications[0].key must be a name'],
     [withPublication({ url: 'tides' }), 'publications[0].url must be a web address'],
     [withPublication({ url: 'ftp://example.com' }), 'publications[0].url must be a web address'],
