@@ -126,7 +126,7 @@ export function itShowsComments(blog) {
       await page.goto(blog.url);
       await findButton('subscribe', blog.url).waitFor();
       await page.getByRole('link', { name: 'Kelp' }).click();
-      await findButton('recommend', blog.guest.uri, blog.guest.path).click();
+      await findButton('recommend', blog.guest.uri, encodeURI(blog.guest.path)).click();
       await page.getByRole('heading', { name: 'Recommend “Kelp”' }).waitFor();
       await page.getByRole('link', { name: 'Back to the site' }).click();
       await page.getByRole('heading', { name: 'Kelp', exact: true }).waitFor();

@@ -2,13 +2,14 @@
 
 import { picture } from '../../integration/pictures';
 import { gate, mayOnArticles, useSandbox, withMapping } from '../../integration/site';
+import { startFileServer } from '../../sandbox/file-server';
 import { waitFor } from '../../sandbox/wait-for';
 import { inSequence, openPanel, withPanel } from '../panel';
 
 const sandbox = useSandbox();
 const step = inSequence();
 const timezoneId = 'America/New_York';
-let site, admin, entry;
+let site, web, admin, entry;
 
 const rowOf = (name) => admin.page.getByRole('row', { name });
 const holdSection = () => admin.sidePanel.getByRole('group', { name: 'Hold' });
@@ -32,7 +33,10 @@ beforeAll(async () => {
   admin = await openPanel(site, { user, timezoneId });
 });
 afterEach(() => expect(admin.errors).toEqual([]));
-afterAll(() => admin?.close());
+afterAll(async () => {
+  await admin?.close();
+  web?.stop();
+});
 
 step(
   'lets an editor with no permission of the plugin hold an entry until a time, and release it',
@@ -136,27 +140,6 @@ step('makes one post of a form that is saved again after a lost answer', async (
   await see(/9:00\sAM E[SD]T$/, rowOf('Lost at sea'));
   const { results } = await site.ask('GET /schedule/writes?status=scheduled');
   expect(results).toMatchObject([{ text: 'Lost at sea' }]);
-});
-
-step('asks for an image’s alt text, and keeps the image through an edit of the text', async () => {
-  const { button, see, dialog } = admin;
-  const { url } = await site.app.upload('pier.jpg', await picture('teal'));
-  await button('New post').click();
-  await dialog.getByRole('textbox', { name: 'Text' }).fill('A pier');
-  await dialog.getByRole('radio', { name: 'Images' }).click();
-  await dialog.getByRole('textbox', { name: 'Image 1', exact: true }).fill(url);
-  await dialog.getByRole('radio', { name: 'By hand' }).click();
-  await button('Save', dialog).click();
-  await see('Image 1 has no alt text', dialog);
-  await dialog.getByLabel('Alt text of image 1').fill('The pier at dawn');
-  await expectAccessible('[role=dialog]');
-  await button('Save', dialog).click();
-  await closed();
-
-  await pick('Edit', rowOf('A pier'));
-  await dialog.getByRole('textbox', { name: 'Text' }).fill('The pier');
-  await button('Save', dialog).click();
-  await see('1 image', rowOf('The pier'));
 });
 
 step('warns of a time that has come, and asks before it posts', async () => {
@@ -329,4 +312,31 @@ step('keeps its buttons on the screen of a phone', async () => {
       }
     }
   }
+});
+
+step('asks for an image’s alt text, and keeps the image through an edit of the text', async () => {
+  const { button, see, dialog } = admin;
+  const { url } = await site.app.upload('pier.jpg', await picture('teal'));
+  web = await startFileServer();
+  web.files.set('/pier.jpg', await picture('teal'));
+  await admin.go('schedule');
+  await button('New post').click();
+  await dialog.getByRole('textbox', { name: 'Text' }).fill('A pier');
+  await dialog.getByRole('radio', { name: 'Images' }).click();
+  await dialog.getByRole('textbox', { name: 'Image 1', exact: true }).fill(url);
+  await dialog.getByRole('radio', { name: 'By hand' }).click();
+  await expectAccessible('[role=dialog]');
+  await button('Save', dialog).click();
+  await see('Your role may not use the media library', dialog);
+  await dialog.getByRole('textbox', { name: 'Image 1', exact: true }).fill(`${web.url}/pier.jpg`);
+  await button('Save', dialog).click();
+  await see('Image 1 has no alt text', dialog);
+  await dialog.getByLabel('Alt text of image 1').fill('The pier at dawn');
+  await button('Save', dialog).click();
+  await closed();
+
+  await pick('Edit', rowOf('A pier'));
+  await dialog.getByRole('textbox', { name: 'Text' }).fill('The pier');
+  await button('Save', dialog).click();
+  await see('1 image', rowOf('The pier'));
 });
