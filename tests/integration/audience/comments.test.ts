@@ -387,7 +387,8 @@ it('reads an archive in batches within its budget, tells of none of its old comm
     });
 
   await enable(600_000);
-  await waitFor(async () => (await total()) >= 27);
+  const threadCount = () => own.calls.filter((method) => method.endsWith('getPostThread')).length;
+  await waitFor(async () => own.requests >= 30 && (await total()) === threadCount());
   await site.recordOf(await site.publish());
   expect(own.requests).toBe(30);
 
@@ -400,7 +401,7 @@ it('reads an archive in batches within its budget, tells of none of its old comm
     strapi.db.connection('atproto_audience_articles').pluck('due_at'),
   );
   own.stop();
-  expect(own.calls.filter((method) => method.endsWith('getPostThread'))).toHaveLength(50);
+  expect(threadCount()).toBe(50);
   expect(
     dueTimes.filter((time) => Number(time) > Date.now() + 86_400_000).length,
   ).toBeGreaterThanOrEqual(75);

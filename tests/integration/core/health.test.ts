@@ -100,6 +100,8 @@ it('tells of a longer one everywhere, with true counts and one alert between two
 
 it("takes a wait for a backfill's quota, and a paused run, for no stall", async () => {
   await site.settled();
+  // A write that has failed is read back a minute later, which on a slow machine is during this test.
+  await site.app.run((strapi) => strapi.db.connection('atproto_marks').delete());
   await site.importArticles(5);
   const headers = () => ({ 'ratelimit-reset': Math.floor(Date.now() / 1000) + 12 });
   site.proxy.inject('applyWrites', () => ({ status: 429, headers: headers() }), { times: 1 });
